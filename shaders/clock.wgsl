@@ -1,0 +1,73 @@
+// Keeps time on the device, so that the host never waits for dt.
+
+@group(0) @binding(1) var<storage, read_write> clock: Clock;
+@group(0) @binding(2) var<storage, read_write> tally: Tally;
+
+const WORD = 4294967296.0;
+
+fn ticks_sum(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    let low = a.x + b.x;
+    return vec2(low, a.y + b.y + u32(low < a.x));
+}
+
+fn ticks_difference(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
+    return vec2(a.x - b.x, a.y - b.y - u32(a.x < b.x));
+}
+
+fn ticks_less(a: vec2<u32>, b: vec2<u32>) -> bool {
+    return a.y < b.y || (a.y == b.y && a.x < b.x);
+}
+
+fn duration_of(ticks: vec2<u32>) -> real {
+    return (real(ticks.y) + real(ticks.x) * (1.0 / WORD)) * clock.high_tick;
+}
+
+fn ticks_of(duration: real) -> vec2<u32> {
+    let words = duration / clock.high_tick;
+    let high = u32(words);
+    return vec2(u32((words - real(high)) * WORD), high);
+}
+
+// After the first stage: dt from the CFL condition, cut to land on the goal.
+@compute @workgroup_size(THREADS)
+fn choose_step(@builtin(local_invocation_index) thread: u32) {
+    var rate = real();
+    for (var tile = thread; tile < parameters.tile_count; tile += THREADS) {
+        rate = max(rate, tally.rates[tile]);
+    }
+    rate = workgroup_maximum(thread, rate);
+    if thread != 0u || clock.state != RUNNING {
+        return;
+    }
+    let dt = parameters.cfl / rate;
+    let remaining = duration_of(ticks_difference(clock.goal, clock.now));
+    if dt >= remaining {
+        clock.dt = remaining;
+        clock.next = clock.goal;
+        return;
+    }
+    let next = ticks_sum(clock.now, ticks_of(dt));
+    clock.dt = dt;
+    clock.next = select(clock.goal, next, ticks_less(next, clock.goal));
+    if !is_finite(rate) || all(next == clock.now) {
+        clock.state = STALLED;
+    }
+}
+
+// After the third stage: accept the step, or stop before it.
+@compute @workgroup_size(1)
+fn close_step() {
+    if clock.state != RUNNING {
+        return;
+    }
+    clock.bad_cell = atomicExchange(&tally.bad_cell, NO_CELL);
+    if clock.bad_cell != NO_CELL {
+        clock.state = UNPHYSICAL;
+        return;
+    }
+    clock.now = clock.next;
+    clock.steps++;
+    if all(clock.now == clock.goal) {
+        clock.state = ARRIVED;
+    }
+}

@@ -1,0 +1,52 @@
+// States of an ideal gas. The host's prelude defines `real`, EPSILON and TINY.
+
+// U = (rho, m, n, E), as seen from a face: m is normal to it and n runs along it.
+// Grids store cells as an x-face sees them; `transposed` turns them to a y-face.
+alias Conserved = vec4<real>;
+
+// The state on one side of a face, with what every flux derives from it.
+struct FaceState {
+    conserved: Conserved,
+    velocity: real,
+    pressure: real,
+    sound_speed: real,
+}
+
+// The same state with x and y exchanged.
+fn transposed(state: Conserved) -> Conserved {
+    return state.xzyw;
+}
+
+// The mirror image in the face.
+fn mirrored(state: Conserved) -> Conserved {
+    return Conserved(state.x, -state.y, state.z, state.w);
+}
+
+fn momentum_squared(state: Conserved) -> real {
+    return state.y * state.y + state.z * state.z;
+}
+
+fn pressure_of(state: Conserved) -> real {
+    let kinetic = momentum_squared(state) * 0.5 * (1.0 / state.x);
+    return parameters.gamma_minus_one * (state.w - kinetic);
+}
+
+// Derives u, p and c. A pressure below the round-off of E is noise and may be negative,
+// so it is raised to that level.
+fn face_state(conserved: Conserved) -> FaceState {
+    let volume = 1.0 / conserved.x;
+    let pressure = max(pressure_of(conserved), conserved.w * EPSILON);
+    let sound_speed = sqrt(parameters.gamma * pressure * volume);
+    return FaceState(conserved, conserved.y * volume, pressure, sound_speed);
+}
+
+// F(U) - s U: what crosses a line that moves at `speed`.
+fn flux_through(state: FaceState, speed: real) -> Conserved {
+    let carried = state.conserved * (state.velocity - speed);
+    return Conserved(
+        carried.x,
+        carried.y + state.pressure,
+        carried.z,
+        carried.w + state.pressure * state.velocity,
+    );
+}

@@ -1,0 +1,101 @@
+// One stage, shaped for software adapters. They load and store lane by lane, which makes memory
+// dear, workgroup memory no cheaper, and variables almost free. So each thread marches up a
+// block of TILE_COLUMNS columns by itself, and holds all that it will need again in variables.
+//
+// The host repeats the body of each loop marked "unrolled", so that arrays have constant indices.
+
+const ROW_LENGTH = TILE_COLUMNS + 2 * REACH;
+
+// What a column carries from one row to the next.
+struct Column {
+    cells: Window,
+    high_face: FaceState,
+    lower_flux: Conserved,
+}
+
+var<private> columns: array<Column, TILE_COLUMNS>;
+
+fn load_clamped(i: i32, j: i32) -> Loaded {
+    return load_cell(index_of(min(i, parameters.nx + REACH - 1), j));
+}
+
+@compute @workgroup_size(THREADS)
+fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
+    if clock.state != RUNNING || id.x >= parameters.tile_count {
+        return;
+    }
+    dt = clock.dt;
+    let across = u32(parameters.nx + TILE_COLUMNS - 1) / u32(TILE_COLUMNS);
+    let first_column = i32(id.x % across) * TILE_COLUMNS;
+    let first_row = i32(id.x / across) * parameters.tile_rows;
+    let end_row = min(first_row + parameters.tile_rows, parameters.ny);
+    let count = min(TILE_COLUMNS, parameters.nx - first_column);
+
+    if TWO_D {
+        for (var j = first_row - REACH; j < first_row + REACH - 2; j++) {
+            for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
+                columns[k].cells = shifted(columns[k].cells, load_clamped(first_column + k, j));
+            }
+        }
+    }
+
+    var rate = real();
+    // Each turn reconstructs row j, finds the fluxes under it, and completes row j - 1.
+    for (var j = select(end_row, first_row - 1, TWO_D); j <= end_row; j++) {
+        var own: array<Loaded, TILE_COLUMNS>;
+        var y_inflows: array<Conserved, TILE_COLUMNS>;
+        for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
+            if TWO_D {
+                let cells = shifted(columns[k].cells, load_clamped(first_column + k, j + REACH - 1));
+                let faces = reconstruct(column_stencil(cells));
+                let upper = numerical_flux(columns[k].high_face, faces.low);
+                let counts = (j >= first_row) & (k < count);
+                rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
+                y_inflows[k] = transposed(net_inflow(columns[k].lower_flux, upper.flux, parameters.inverse_dy));
+                own[k] = cells[REACH - 2];
+                columns[k] = Column(cells, faces.high, upper.flux);
+            } else {
+                own[k] = load_clamped(first_column + k, 0);
+            }
+        }
+        if j <= first_row {
+            continue;
+        }
+
+        var row: array<Conserved, ROW_LENGTH>;
+        for (var k = 0; k < REACH; k++) { // unrolled
+            row[k] = load_clamped(first_column - REACH + k, j - 1).current;
+            row[REACH + TILE_COLUMNS + k] = load_clamped(first_column + TILE_COLUMNS + k, j - 1).current;
+        }
+        for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
+            row[REACH + k] = own[k].current;
+        }
+        var stencil: Stencil;
+        for (var k = 0; k < STENCIL; k++) { // unrolled
+            stencil[k] = row[k];
+        }
+        var high_face = reconstruct(stencil).high;
+        var fluxes: array<Conserved, ROW_FACES>;
+        for (var k = 0; k < ROW_FACES; k++) { // unrolled
+            for (var m = 0; m < STENCIL; m++) { // unrolled
+                stencil[m] = row[k + 1 + m];
+            }
+            let faces = reconstruct(stencil);
+            let low = numerical_flux(high_face, faces.low);
+            rate = max(rate, select(real(), low.speed * parameters.inverse_dx, k <= count));
+            fluxes[k] = low.flux;
+            high_face = faces.high;
+        }
+        for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
+            if k < count {
+                let x_inflow = net_inflow(fluxes[k], fluxes[k + 1], parameters.inverse_dx);
+                store_cell(first_column + k, j - 1, own[k], x_inflow + y_inflows[k]);
+            }
+        }
+    }
+    if STAGE == 1 {
+        tally.rates[id.x] = rate;
+    } else {
+        report_bad_cell();
+    }
+}

@@ -1,0 +1,109 @@
+// One stage, shaped for hardware. A workgroup is a row of threads, one per column, that marches
+// up a tile. Each flux is computed once: y-fluxes are carried in registers from row to row,
+// and x-fluxes pass between neighbours through workgroup memory.
+//
+//   thread    0   1 | 2   3  ...  THREADS-3 | THREADS-2  THREADS-1
+//             halo  |   columns it stores   |   halo
+//
+// Faces between tiles go through the same lines as all others, so that both tiles round them
+// alike and no mass leaks.
+
+var<workgroup> row_cells: array<Conserved, THREADS>;
+var<workgroup> row_high_faces: array<FaceState, THREADS>;
+var<workgroup> row_low_fluxes: array<Conserved, THREADS>;
+
+struct RowPart {
+    inflow: Conserved,
+    // At the cell's left face.
+    speed: real,
+}
+
+// Every thread must call this. The results of the halo threads mean nothing.
+fn x_part(thread: u32, cell: Conserved) -> RowPart {
+    let left = (thread - 1u) % THREADS;
+    let right = (thread + 1u) % THREADS;
+    row_cells[thread] = cell;
+    workgroupBarrier();
+    var stencil: Stencil;
+    for (var k = 0; k < STENCIL; k++) { // unrolled
+        if k == REACH - 1 {
+            stencil[k] = cell;
+        } else {
+            stencil[k] = row_cells[u32(i32(thread) + k + 1 - REACH) % THREADS];
+        }
+    }
+    let faces = reconstruct(stencil);
+    row_high_faces[thread] = faces.high;
+    workgroupBarrier();
+    let low = numerical_flux(row_high_faces[left], faces.low);
+    row_low_fluxes[thread] = low.flux;
+    workgroupBarrier();
+    return RowPart(net_inflow(low.flux, row_low_fluxes[right], parameters.inverse_dx), low.speed);
+}
+
+@compute @workgroup_size(THREADS)
+fn stage(
+    @builtin(local_invocation_index) thread: u32,
+    @builtin(workgroup_id) tile: vec3<u32>,
+    @builtin(num_workgroups) tiles: vec3<u32>,
+) {
+    if clock.state != RUNNING {
+        return;
+    }
+    dt = clock.dt;
+    let first_column = i32(tile.x) * TILE_COLUMNS;
+    let end_column = min(first_column + TILE_COLUMNS, parameters.nx);
+    let own_column = first_column + i32(thread) - REACH;
+    let has_face = own_column >= first_column && own_column <= end_column;
+    let has_cell = has_face && own_column < end_column;
+    // Threads past the end of the row still reach every barrier, with a copy of its last ghost.
+    let i = min(own_column, parameters.nx + REACH - 1);
+
+    var rate = real();
+    if TWO_D {
+        let first_row = i32(tile.y) * parameters.tile_rows;
+        let end_row = min(first_row + parameters.tile_rows, parameters.ny);
+        var cells: Window;
+        for (var j = first_row - REACH; j < first_row + REACH - 2; j++) {
+            cells = shifted(cells, load_cell(index_of(i, j)));
+        }
+        var high_face = FaceState();
+        var lower_flux = Conserved();
+        // Each turn reconstructs row j, finds the flux under it, and completes row j - 1.
+        for (var j = first_row - 1; j <= end_row; j++) {
+            cells = shifted(cells, load_cell(index_of(i, j + REACH - 1)));
+            let faces = reconstruct(column_stencil(cells));
+            var upper = FaceFlux();
+            if j >= first_row {
+                upper = numerical_flux(high_face, faces.low);
+                rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, has_cell));
+            }
+            if j > first_row {
+                let y_inflow = transposed(net_inflow(lower_flux, upper.flux, parameters.inverse_dy));
+                let x = x_part(thread, cells[REACH - 2].current);
+                rate = max(rate, select(real(), x.speed * parameters.inverse_dx, has_face));
+                if has_cell {
+                    store_cell(i, j - 1, cells[REACH - 2], x.inflow + y_inflow);
+                }
+            }
+            high_face = faces.high;
+            lower_flux = upper.flux;
+        }
+    } else {
+        let cell = load_cell(index_of(i, 0));
+        let x = x_part(thread, cell.current);
+        rate = select(real(), x.speed * parameters.inverse_dx, has_face);
+        if has_cell {
+            store_cell(i, 0, cell, x.inflow);
+        }
+    }
+
+    if STAGE == 1 {
+        let largest = workgroup_maximum(thread, rate);
+        if thread == 0u {
+            tally.rates[tile.y * tiles.x + tile.x] = largest;
+        }
+    } else {
+        report_bad_cell();
+    }
+}

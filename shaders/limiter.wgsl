@@ -1,0 +1,16 @@
+// Slope limiters.
+
+// The argument nearer to zero if both have the same sign, else zero.
+fn minmod(a: real, b: real) -> real {
+    return max(min(a, b), min(max(a, b), 0.0));
+}
+
+// s/2, with s = theta minmod(backward, (backward + forward)/(2 theta), forward).
+fn limited_half_slope(previous: Conserved, cell: Conserved, next: Conserved) -> Conserved {
+    let backward = cell - previous;
+    let forward = next - cell;
+    let central = (next - previous) * parameters.central_weight;
+    let lowest = min(min(backward, forward), central);
+    let highest = max(max(backward, forward), central);
+    return parameters.half_theta * max(lowest, min(highest, Conserved()));
+}

@@ -1,0 +1,36 @@
+// Safeguards that keep density and pressure positive. The paper has none.
+
+// The share of the mean pressure that a face or a sub-cell must keep.
+const KEPT_PRESSURE = 1e-3;
+
+// Shader compilers assume that no NaN exists, so only the exponent bits can tell.
+fn is_finite(value: real) -> bool {
+    let exponent = 0x7f800000u;
+    return (bitcast<u32>(f32(value)) & exponent) != exponent;
+}
+
+// Whether density and pressure are positive and finite.
+fn is_physical(state: Conserved) -> bool {
+    let margin = (state.x + state.x) * state.w - momentum_squared(state);
+    return (state.x > 0.0) & (margin > 0.0) & is_finite(margin);
+}
+
+// False only where `slope_scale` is 1. It bounds the cell's pressure by (gamma - 1) E,
+// which spares almost every cell a division.
+fn may_need_slope_scaling(cell: Conserved, lowest_face_pressure: real) -> bool {
+    return lowest_face_pressure < parameters.gamma_minus_one * KEPT_PRESSURE * cell.w;
+}
+
+// The factor on a cell's slopes that keeps the pressure at both its faces positive.
+fn slope_scale(cell: Conserved, half_slope: Conserved) -> real {
+    let p_cell = max(pressure_of(cell), 0.0);
+    let p_low = min(pressure_of(cell - half_slope), pressure_of(cell + half_slope));
+    let p_kept = p_cell * KEPT_PRESSURE;
+    return select(real(1.0), (p_cell - p_kept) / (p_cell - p_low), p_low < p_kept);
+}
+
+// The most kinetic energy per unit mass that a sharpened shear layer may take from the
+// fan's internal energy per unit mass.
+fn shear_energy_limit(internal_energy: real) -> real {
+    return max(internal_energy * (1.0 - KEPT_PRESSURE), 0.0);
+}

@@ -1,0 +1,27 @@
+// Piecewise linear reconstruction of the conserved variables.
+//
+//      previous   |     cell     |    next
+//                 |low       high|
+//              j - 1/2        j + 1/2
+
+struct CellFaces {
+    low: FaceState,
+    high: FaceState,
+}
+
+// A cell, with its neighbours on both sides along the normal.
+alias Stencil = array<Conserved, STENCIL>;
+
+fn reconstruct(stencil: Stencil) -> CellFaces {
+    let cell = stencil[1];
+    let half_slope = limited_half_slope(stencil[0], cell, stencil[2]);
+    var faces = linear_faces(cell, half_slope);
+    if may_need_slope_scaling(cell, min(faces.low.pressure, faces.high.pressure)) {
+        faces = linear_faces(cell, half_slope * slope_scale(cell, half_slope));
+    }
+    return faces;
+}
+
+fn linear_faces(cell: Conserved, half_slope: Conserved) -> CellFaces {
+    return CellFaces(face_state(cell - half_slope), face_state(cell + half_slope));
+}

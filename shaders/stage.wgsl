@@ -1,0 +1,80 @@
+// What one Runge-Kutta stage reads and writes, whatever the shape of its kernel.
+//
+//   STAGE   start   input    output
+//     1       U       U       L(U), and the wave speeds that set dt
+//     2       U      L(U)     V2, forming V1 = U + dt L(U) as it loads
+//     3       U       V2      the next U
+//
+// So dt needs no pass of its own, and U survives a step that fails.
+
+// Not a uniform: lavapipe compiles a shader anew, at each dispatch, for a uniform that it branches on.
+@group(0) @binding(1) var<storage, read> clock: Clock;
+@group(0) @binding(2) var<storage, read> start_cells: array<Stored>;
+@group(0) @binding(3) var<storage, read> input_cells: array<Stored>;
+@group(0) @binding(4) var<storage, read_write> output_cells: array<Conserved>;
+@group(0) @binding(5) var<storage, read_write> tally: Tally;
+
+var<private> dt: real;
+// This thread's part of `tally.bad_cell`.
+var<private> bad_cell = NO_CELL;
+
+struct Loaded {
+    // V, the state whose fluxes this stage computes.
+    current: Conserved,
+    // U, where forming V has read it already.
+    start: Conserved,
+}
+
+fn load_cell(index: u32) -> Loaded {
+    let given = unpacked(input_cells[index]);
+    if STAGE == 2 {
+        let start = unpacked(start_cells[index]);
+        return Loaded(start + given * dt, start);
+    }
+    return Loaded(given, Conserved());
+}
+
+// The cells of a column that are held while marching up it, lowest first.
+alias Window = array<Loaded, STENCIL>;
+
+fn shifted(cells: Window, above: Loaded) -> Window {
+    var moved: Window;
+    for (var k = 0; k < STENCIL; k++) { // unrolled
+        moved[(k + STENCIL - 1) % STENCIL] = cells[k];
+    }
+    moved[STENCIL - 1] = above;
+    return moved;
+}
+
+fn column_stencil(cells: Window) -> Stencil {
+    var stencil: Stencil;
+    for (var k = 0; k < STENCIL; k++) { // unrolled
+        stencil[k] = transposed(cells[k].current);
+    }
+    return stencil;
+}
+
+fn store_cell(i: i32, j: i32, cell: Loaded, tendency: Conserved) {
+    let index = index_of(i, j);
+    if STAGE == 1 {
+        output_cells[index] = tendency;
+        return;
+    }
+    var start = cell.start;
+    if STAGE == 3 {
+        start = unpacked(start_cells[index]);
+    }
+    let result = combine(start, cell.current, tendency, dt, WEIGHT);
+    output_cells[index] = result;
+    let given_is_good = (STAGE == 3) | is_physical(cell.current);
+    let failed_stage = u32(STAGE) - u32(!given_is_good);
+    let failure = ((failed_stage - 1u) << CELL_BITS) | u32(j * parameters.nx + i);
+    bad_cell = min(bad_cell, select(failure, NO_CELL, given_is_good & is_physical(result)));
+}
+
+// Once per thread, since a software adapter pays for an atomic even in a branch not taken.
+fn report_bad_cell() {
+    if bad_cell != NO_CELL {
+        atomicMin(&tally.bad_cell, bad_cell);
+    }
+}

@@ -1,0 +1,156 @@
+//! Finds and chooses graphics adapters.
+
+use std::fmt;
+
+use crate::{Error, InputError, Kernel, Result};
+
+/// What kind of device an adapter is. Earlier kinds are preferred.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum AdapterKind {
+    /// A graphics card with its own memory.
+    Discrete,
+    /// A GPU that shares the processor's memory.
+    Integrated,
+    /// A virtual or unidentified GPU.
+    Other,
+    /// A driver that runs shaders on the processor.
+    Software,
+}
+
+impl fmt::Display for AdapterKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Discrete => "discrete",
+            Self::Integrated => "integrated",
+            Self::Other => "other",
+            Self::Software => "software",
+        })
+    }
+}
+
+/// A graphics adapter that the `gpu` back end can use.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct AdapterInfo {
+    /// The name that the driver gives.
+    pub name: String,
+    /// The kind of device.
+    pub kind: AdapterKind,
+    /// The graphics interface: `vulkan`, `metal`, `dx12` or `gl`.
+    pub api: String,
+    /// The driver's name and version.
+    pub driver: String,
+    /// Whether it computes in double precision.
+    pub has_f64: bool,
+    /// The most bytes that one copy of the state may take.
+    pub largest_buffer: u64,
+}
+
+/// The adapters on this machine, best first. Empty if there is no graphics driver.
+pub fn adapters() -> Vec<AdapterInfo> {
+    Adapter::all().into_iter().map(|adapter| adapter.info).collect()
+}
+
+pub struct Adapter {
+    pub(super) handle: wgpu::Adapter,
+    pub info: AdapterInfo,
+}
+
+impl Adapter {
+    fn all() -> Vec<Self> {
+        // GL has an open report of missing barriers, so it needs WGPU_BACKEND=gl.
+        let descriptor = wgpu::InstanceDescriptor {
+            backends: wgpu::Backends::PRIMARY,
+            ..wgpu::InstanceDescriptor::new_without_display_handle()
+        }
+        .with_env();
+        let backends = descriptor.backends;
+        let handles =
+            pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+        let computes = |handle: &wgpu::Adapter| {
+            handle
+                .get_downlevel_capabilities()
+                .flags
+                .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        };
+        let mut all: Vec<Self> = handles.into_iter().filter(computes).map(Self::new).collect();
+        all.sort_by_key(|adapter| (adapter.info.kind, !adapter.info.has_f64));
+        all
+    }
+
+    fn new(handle: wgpu::Adapter) -> Self {
+        let (info, limits) = (handle.get_info(), handle.limits());
+        let info = AdapterInfo {
+            kind: match info.device_type {
+                wgpu::DeviceType::DiscreteGpu => AdapterKind::Discrete,
+                wgpu::DeviceType::IntegratedGpu => AdapterKind::Integrated,
+                wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => AdapterKind::Other,
+                wgpu::DeviceType::Cpu => AdapterKind::Software,
+            },
+            api: info.backend.to_string(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+            name: info.name,
+            has_f64: handle.features().contains(wgpu::Features::SHADER_F64),
+            largest_buffer: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
+        };
+        Self { handle, info }
+    }
+
+    /// The kernel to run, when `wish` is asked for.
+    pub fn kernel(&self, wish: Kernel) -> Kernel {
+        match (wish, self.info.kind) {
+            (Kernel::Auto, AdapterKind::Software) => Kernel::Columns,
+            (Kernel::Auto, _) => Kernel::Tiled,
+            _ => wish,
+        }
+    }
+
+    /// The best adapter that is a real GPU.
+    pub fn hardware() -> Option<Self> {
+        Self::all().into_iter().find(|adapter| adapter.info.kind != AdapterKind::Software)
+    }
+
+    /// The adapter with this index or with this in its name; without a wish, the best one.
+    pub fn choose(wish: Option<&str>) -> Result<Self> {
+        let mut all = Self::all();
+        if all.is_empty() {
+            return Err(Error::Device(
+                "no graphics adapter was found\nhelp: install your GPU's driver or a software one \
+                 (Debian: mesa-vulkan-drivers), or use --backend auto"
+                    .to_owned(),
+            ));
+        }
+        let names: Vec<&str> = all.iter().map(|adapter| adapter.info.name.as_str()).collect();
+        let index = wish.map_or(Ok(0), |wish| find(wish, &names))?;
+        Ok(all.swap_remove(index))
+    }
+}
+
+fn find(wish: &str, names: &[&str]) -> Result<usize, InputError> {
+    let wanted = wish.trim().to_lowercase();
+    let found = match wanted.parse::<usize>() {
+        // A larger number is part of a name, such as 3060.
+        Ok(index) if index < 100 => (index < names.len()).then_some(index),
+        _ => names.iter().position(|name| name.to_lowercase().contains(&wanted)),
+    };
+    found.ok_or_else(|| {
+        let listed: Vec<String> =
+            names.iter().enumerate().map(|(k, name)| format!("{k} for {name}")).collect();
+        InputError::new(format!("no adapter matches `{wish}`"))
+            .help(format!("use {}", listed.join(", or ")))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_adapter_is_found_by_index_or_by_part_of_its_name() {
+        let find =
+            |wish| super::find(wish, &["NVIDIA GeForce RTX 3060", "llvmpipe (LLVM 15)"]).ok();
+        assert_eq!(
+            ["1", "3060", "LLVMPIPE", "5", "radeon"].map(find),
+            [Some(1), Some(0), Some(1), None, None]
+        );
+    }
+}

@@ -1,0 +1,126 @@
+//! The device's copies of the state, and transfers to and from them.
+
+use std::ops::Range;
+
+use wgpu::BufferUsages as Usage;
+
+use super::device::Device;
+use crate::scheme::reconstruction::REACH;
+use crate::snapshot::Cells;
+use crate::{Grid, Precision, Result};
+
+/// Transfers go in pieces of about this size, so that they need no further copy of the state.
+const PIECE_BYTES: u64 = 8 << 20;
+const GHOSTS: u64 = REACH as u64;
+
+/// Where cells lie in a state buffer: the twin of `index_of` in `shaders/layout.wgsl`.
+#[derive(Clone, Copy)]
+pub struct StateLayout {
+    nx: u64,
+    ny: u64,
+    ghost_rows: u64,
+    precision: Precision,
+}
+
+impl StateLayout {
+    pub fn new(grid: &Grid, precision: Precision) -> Self {
+        let ghost_rows = if grid.is_2d() { GHOSTS } else { 0 };
+        Self { nx: grid.nx() as u64, ny: grid.ny() as u64, ghost_rows, precision }
+    }
+
+    pub fn resized(self, [nx, ny]: [u64; 2]) -> Self {
+        Self { nx, ny, ..self }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        (self.ny + 2 * self.ghost_rows) * self.row_bytes()
+    }
+
+    /// With ghosts.
+    fn row_bytes(&self) -> u64 {
+        (self.nx + 2 * GHOSTS) * self.precision.cell_bytes()
+    }
+
+    /// The bytes of a row that are not ghosts.
+    fn interior(&self) -> Range<usize> {
+        let cell = self.precision.cell_bytes();
+        (GHOSTS * cell) as usize..((GHOSTS + self.nx) * cell) as usize
+    }
+
+    fn piece_rows(&self) -> u64 {
+        (PIECE_BYTES / self.row_bytes()).clamp(1, self.ny)
+    }
+
+    /// Where the given piece starts in the buffer.
+    fn piece_offset(&self, piece: usize) -> u64 {
+        (self.ghost_rows + piece as u64 * self.piece_rows()) * self.row_bytes()
+    }
+}
+
+pub struct Buffers {
+    layout: StateLayout,
+    /// U and its successor take turns in the first two. The third holds the second stage.
+    pub states: [wgpu::Buffer; 3],
+    pub parameters: wgpu::Buffer,
+    pub clock: wgpu::Buffer,
+    pub tally: wgpu::Buffer,
+    /// One for each batch in flight.
+    pub statuses: [wgpu::Buffer; 2],
+    piece: wgpu::Buffer,
+}
+
+impl Buffers {
+    pub fn new(device: &Device, layout: StateLayout, tiles: u32) -> Self {
+        // Enough for `Parameters` or `Clock` in either precision.
+        const BLOCK_BYTES: u64 = 256;
+        let copied = Usage::COPY_SRC | Usage::COPY_DST;
+        Self {
+            layout,
+            states: [(); 3]
+                .map(|()| device.buffer("state", layout.bytes(), Usage::STORAGE | copied)),
+            parameters: device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied),
+            clock: device.buffer("clock", BLOCK_BYTES, Usage::STORAGE | copied),
+            tally: device.buffer("tally", 8 * (1 + u64::from(tiles)), Usage::STORAGE | copied),
+            statuses: [(); 2].map(|()| device.readable_buffer("status", BLOCK_BYTES)),
+            piece: device.readable_buffer("read-back", layout.piece_rows() * layout.row_bytes()),
+        }
+    }
+
+    pub fn upload(&self, device: &Device, cells: &Cells) -> Result<()> {
+        let (row_bytes, interior) = (self.layout.row_bytes() as usize, self.layout.interior());
+        let pieces = cells.bytes().chunks(self.layout.piece_rows() as usize * interior.len());
+        for (index, piece) in pieces.enumerate() {
+            let mut padded = vec![0; piece.len() / interior.len() * row_bytes];
+            for (row, cells) in padded.chunks_mut(row_bytes).zip(piece.chunks(interior.len())) {
+                row[interior.clone()].copy_from_slice(cells);
+            }
+            device.queue.write_buffer(&self.states[0], self.layout.piece_offset(index), &padded);
+            device.wait(device.queue.submit([]))?;
+        }
+        Ok(())
+    }
+
+    pub fn download(&self, device: &Device, state: usize) -> Result<Cells> {
+        let layout = &self.layout;
+        let (row_bytes, interior) = (layout.row_bytes() as usize, layout.interior());
+        let mut cells = Cells::zeroed(layout.precision, (layout.nx * layout.ny) as usize);
+        let pieces = cells.bytes_mut().chunks_mut(layout.piece_rows() as usize * interior.len());
+        for (index, piece) in pieces.enumerate() {
+            let size = (piece.len() / interior.len() * row_bytes) as u64;
+            let mut encoder = device.encoder();
+            encoder.copy_buffer_to_buffer(
+                &self.states[state],
+                layout.piece_offset(index),
+                &self.piece,
+                0,
+                size,
+            );
+            device.read(device.submit_for(encoder, &self.piece), |padded| {
+                for (row, cells) in padded.chunks(row_bytes).zip(piece.chunks_mut(interior.len())) {
+                    cells.copy_from_slice(&row[interior.clone()]);
+                }
+            })?;
+        }
+        Ok(cells)
+    }
+}

@@ -1,0 +1,167 @@
+//! Checks that need the back end's insides. `tests/` has the rest.
+
+use std::mem::offset_of;
+use std::ops::ControlFlow;
+
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use super::layout::{Clock, Parameters};
+use super::pace::Pace;
+use super::shader::Module;
+use super::*;
+use crate::backend::{Goal, Halt, Progress};
+use crate::scheme::runge_kutta::Stage;
+use crate::{Case, Kernel, Scheme, Settings};
+
+fn problem(case: &Case, precision: Precision) -> Problem {
+    Problem::new(case, &Settings { precision: Some(precision), ..Settings::default() })
+}
+
+fn implosion(cells: usize) -> Case {
+    Case::builtin("implosion").unwrap().with_cells(&[cells]).unwrap()
+}
+
+fn start(case: &Case) -> GpuSolver<f32> {
+    let device = Device::open(&Adapter::choose(None).unwrap(), Precision::F32).unwrap();
+    let cells = case.initial_cells(Precision::F32).unwrap();
+    GpuSolver::new(device, &problem(case, Precision::F32), &cells).unwrap()
+}
+
+fn parse(source: &str) -> naga::Module {
+    naga::front::wgsl::parse_str(source)
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
+}
+
+#[test]
+fn every_shader_variant_validates_and_translates() {
+    let modules =
+        [Module::Boundary, Module::Clock].into_iter().chain(Stage::ALL.map(Module::Stage));
+    for module in modules {
+        for case in ["implosion", "shock-entropy"].map(|name| Case::builtin(name).unwrap()) {
+            for &precision in Precision::ALL {
+                for (&scheme, kernel) in
+                    Scheme::ALL.iter().flat_map(|s| [(s, Kernel::Tiled), (s, Kernel::Columns)])
+                {
+                    let problem = Problem { scheme, kernel, ..problem(&case, precision) };
+                    let mut sources =
+                        vec![module.source(&problem, false), module.source(&problem, true)];
+                    sources.dedup();
+                    sources.iter().for_each(|source| translate(source, precision));
+                }
+            }
+        }
+    }
+}
+
+fn translate(source: &str, precision: Precision) {
+    use naga::back::{hlsl, msl, spv};
+    let module = parse(source);
+    let capabilities = match precision {
+        Precision::F32 => Capabilities::SHADER_INT64,
+        Precision::F64 => Capabilities::FLOAT64,
+    };
+    let info = Validator::new(ValidationFlags::all(), capabilities)
+        .validate(&module)
+        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
+
+    let (options, pipeline) = (hlsl::Options::default(), hlsl::PipelineOptions::default());
+    let mut text = String::new();
+    let written =
+        hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+    assert!(written.entry_point_names.iter().all(Result::is_ok));
+
+    // Metal has no f64.
+    if precision == Precision::F32 {
+        let options = msl::Options { lang_version: (2, 3), ..msl::Options::default() };
+        let metal = msl::write_string(&module, &info, &options, &msl::PipelineOptions::default());
+        assert!(metal.unwrap().1.entry_point_names.iter().all(Result::is_ok));
+    }
+}
+
+/// The offsets of a WGSL struct's members, and its size under an empty name.
+fn shader_layout(module: &naga::Module, name: &str) -> Vec<(String, usize)> {
+    let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).unwrap();
+    let naga::TypeInner::Struct { members, span } = &found.inner else {
+        panic!("{name} is no struct")
+    };
+    let offsets =
+        members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize));
+    offsets.chain([(String::new(), *span as usize)]).collect()
+}
+
+macro_rules! host_layout {
+    ($type:ty: $($field:ident)+) => {
+        [$((stringify!($field).to_owned(), offset_of!($type, $field)),)+ (String::new(), size_of::<$type>())]
+    };
+}
+
+#[test]
+fn host_and_shader_structs_have_one_layout() {
+    fn check<T>(precision: Precision) {
+        let module = parse(&Module::Clock.source(&problem(&implosion(8), precision), false));
+        assert_eq!(
+            shader_layout(&module, "Parameters"),
+            host_layout!(Parameters<T>: gamma gamma_minus_one half_theta central_weight inverse_dx
+                inverse_dy cfl unused boundaries nx ny tile_rows tile_count)
+        );
+        assert_eq!(
+            shader_layout(&module, "Clock"),
+            host_layout!(Clock<T>: dt high_tick now next goal steps state bad_cell unused)
+        );
+    }
+    check::<f32>(Precision::F32);
+    check::<f64>(Precision::F64);
+}
+
+#[test]
+fn results_do_not_depend_on_the_batch_size() {
+    let results = [1, 7, 200].map(|steps| {
+        let mut solver = start(&implosion(24));
+        solver.pace = Pace::at_most(steps);
+        let mut progress = Progress::default();
+        for time in [0.03, 0.2] {
+            let goal = Goal { time, steps: u64::MAX };
+            let halt =
+                solver.advance(&mut progress, goal, &mut |_| ControlFlow::Continue(())).unwrap();
+            assert_eq!((halt, progress.time), (Halt::Reached, time));
+        }
+        (progress, solver.cells().unwrap())
+    });
+    assert!(results[0].0.steps > 50);
+    assert!(results.iter().all(|result| *result == results[0]));
+}
+
+#[test]
+fn the_full_implosion_fits_the_default_limits_in_52_bytes_per_cell() {
+    let (case, mut adapter) = (implosion(2000), Adapter::choose(None).unwrap());
+    adapter.info.largest_buffer = wgpu::Limits::default().max_storage_buffer_binding_size;
+    let problem = problem(&case, Precision::F32);
+    admit(&adapter, &problem).unwrap();
+    let device = Device::open(&adapter, Precision::F32).unwrap();
+    assert!(device.handle.limits().check_limits(&wgpu::Limits::default()));
+
+    let cells = case.initial_cells(Precision::F32).unwrap();
+    let mut solver = GpuSolver::<f32>::new(device, &problem, &cells).unwrap();
+    assert!(solver.cells().unwrap() == cells, "the state changed on its way there and back");
+    let report = solver.device.handle.generate_allocator_report();
+    let states = solver.buffers.states.iter().map(wgpu::Buffer::size).sum();
+    assert!(report.map_or(states, |report| report.total_allocated_bytes) <= 52 * 2000 * 2000);
+}
+
+#[test]
+fn an_adapter_without_f64_refuses_it() {
+    let mut adapter = Adapter::choose(None).unwrap();
+    adapter.info.has_f64 = false;
+    let refusal = admit(&adapter, &problem(&implosion(8), Precision::F64)).unwrap_err();
+    assert!(refusal.is_bad_input() && refusal.to_string().contains("has no f64"), "{refusal}");
+}
+
+#[test]
+fn a_refusal_names_the_largest_grid_that_fits() {
+    let mut adapter = Adapter::choose(None).unwrap();
+    adapter.info.largest_buffer = 1 << 20;
+    let admit = |cells| admit(&adapter, &problem(&implosion(cells), Precision::F32));
+    assert!(admit(1000).unwrap_err().to_string().ends_with("--cells 252x252"));
+    assert!(admit(252).is_ok() && admit(253).is_err());
+}

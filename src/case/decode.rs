@@ -1,0 +1,74 @@
+//! Reads a text file however an editor saved it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::InputError;
+
+/// The largest case file, in bytes.
+pub const LARGEST_FILE: usize = 1 << 20;
+
+pub fn read(path: &Path) -> Result<String, InputError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| InputError::unreadable(path, cause))?;
+    check_size(bytes.len())
+        .and_then(|()| decode(&bytes))
+        .map_err(|error| error.in_file(&path.display().to_string(), ""))
+}
+
+pub fn check_size(bytes: usize) -> Result<(), InputError> {
+    if bytes > LARGEST_FILE {
+        return Err(InputError::new("the file is larger than the limit of 1 MiB for a case"));
+    }
+    Ok(())
+}
+
+/// Without byte-order mark, and with `\n` ending each line.
+pub fn normalise(text: &str) -> String {
+    text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn decode(bytes: &[u8]) -> Result<String, InputError> {
+    // TOML starts with an ASCII character, so a zero byte there shows the width of an unmarked file.
+    let (text, complete) = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+        [0, 0, ..] => utf32(bytes, u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => bytes.utf8_chunks().next().map_or((String::new(), true), |chunk| {
+            (chunk.valid().to_owned(), chunk.invalid().is_empty())
+        }),
+    };
+    if complete {
+        return Ok(text);
+    }
+    let line = 1 + text.matches('\n').count();
+    Err(InputError::new(format!("line {line} is neither UTF-8 nor UTF-16 text"))
+        .help("save the file as UTF-8"))
+}
+
+/// The text up to the first fault, and whether there was none.
+fn valid_prefix(
+    characters: impl Iterator<Item = Option<char>>,
+    whole_units: bool,
+) -> (String, bool) {
+    let mut complete = whole_units;
+    let text = characters.inspect(|c| complete &= c.is_some()).map_while(|c| c).collect();
+    (text, complete)
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
+    let (units, rest) = bytes.as_chunks();
+    valid_prefix(
+        char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok),
+        rest.is_empty(),
+    )
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> (String, bool) {
+    let (units, rest) = bytes.as_chunks();
+    valid_prefix(units.iter().copied().map(unit).map(char::from_u32), rest.is_empty())
+}

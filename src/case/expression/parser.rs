@@ -1,0 +1,227 @@
+//! Builds the tree by precedence climbing. Error spans count bytes of the expression's own text.
+
+use std::ops::Range;
+
+use super::lexer::{Token, tokens};
+use super::{Expression, Function, Variable};
+use crate::InputError;
+use crate::choice::unknown;
+
+/// Limits that keep parsing, evaluating and dropping a tree within any thread's stack.
+pub const DEEPEST_NESTING: usize = 64;
+pub const MOST_TOKENS: usize = 1000;
+
+/// The names that an expression may use.
+#[derive(Clone, Debug)]
+pub struct Scope {
+    names: Vec<(String, Expression)>,
+}
+
+impl Default for Scope {
+    fn default() -> Self {
+        Self { names: vec![("pi".to_owned(), Expression::Number(std::f64::consts::PI))] }
+    }
+}
+
+impl Scope {
+    pub fn define(&mut self, name: &str, meaning: Expression) {
+        self.names.push((name.to_owned(), meaning));
+    }
+
+    pub fn define_coordinates(&mut self, is_2d: bool) {
+        self.define("x", Expression::Variable(Variable::X));
+        if is_2d {
+            self.define("y", Expression::Variable(Variable::Y));
+        }
+    }
+
+    pub fn parse(&self, text: &str) -> Result<Expression, InputError> {
+        let tokens = tokens(text)?;
+        if let Some((_, span)) = tokens.get(MOST_TOKENS + 1) {
+            let message =
+                format!("the expression is longer than the limit of {MOST_TOKENS} tokens");
+            return Err(InputError::new(message).at(span.clone()));
+        }
+        let mut parser = Parser { scope: self, tokens, position: 0, depth: 0 };
+        let expression = parser.expression(Precedence::Lowest)?;
+        parser.expect(Token::End, "an operator")?;
+        Ok(expression)
+    }
+
+    /// The exact name, or failing that the same in another letter case.
+    fn look_up(&self, word: &str) -> Result<Expression, InputError> {
+        let exact = self.names.iter().find(|(name, _)| name == word);
+        let found =
+            exact.or_else(|| self.names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)));
+        found.map(|(_, meaning)| meaning.clone()).ok_or_else(|| {
+            let names: Vec<&str> = self.names.iter().map(|(name, _)| name.as_str()).collect();
+            unknown("name", word, &names)
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Precedence {
+    Lowest,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Power,
+}
+
+fn infix(token: Token) -> Option<(Function, Precedence)> {
+    let Token::Symbol(symbol) = token else { return None };
+    Some(match symbol {
+        "or" => (Function::Or, Precedence::Or),
+        "and" => (Function::And, Precedence::And),
+        "<" => (Function::Less, Precedence::Comparison),
+        "<=" => (Function::LessOrEqual, Precedence::Comparison),
+        ">" => (Function::Greater, Precedence::Comparison),
+        ">=" => (Function::GreaterOrEqual, Precedence::Comparison),
+        "==" => (Function::Equal, Precedence::Comparison),
+        "!=" => (Function::NotEqual, Precedence::Comparison),
+        "+" => (Function::Add, Precedence::Sum),
+        "-" => (Function::Subtract, Precedence::Sum),
+        "*" => (Function::Multiply, Precedence::Product),
+        "/" => (Function::Divide, Precedence::Product),
+        "^" => (Function::Power, Precedence::Power),
+        _ => return None,
+    })
+}
+
+struct Parser<'a> {
+    scope: &'a Scope,
+    tokens: Vec<(Token<'a>, Range<usize>)>,
+    position: usize,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Token<'a> {
+        self.tokens[self.position].0
+    }
+
+    fn span(&self) -> Range<usize> {
+        self.tokens[self.position].1.clone()
+    }
+
+    fn accept(&mut self, token: Token) -> bool {
+        let found = self.peek() == token;
+        self.position += usize::from(found && token != Token::End);
+        found
+    }
+
+    fn expect(&mut self, token: Token, what: &str) -> Result<(), InputError> {
+        if self.accept(token) {
+            return Ok(());
+        }
+        let help = match self.peek() {
+            Token::Number(_) | Token::Name(_) | Token::Symbol("(") => {
+                "write products with `*`, as in 2*x"
+            }
+            Token::Symbol(",") => "write decimals with a point, as in 0.5",
+            _ => "check that the brackets match",
+        };
+        Err(InputError::new(format!("expected {what}")).at(self.span()).help(help))
+    }
+
+    /// The longest expression whose operators all bind more tightly than `above`.
+    fn expression(&mut self, above: Precedence) -> Result<Expression, InputError> {
+        self.depth += 1;
+        if self.depth > DEEPEST_NESTING {
+            let message =
+                format!("the expression nests deeper than the limit of {DEEPEST_NESTING}");
+            return Err(InputError::new(message).at(self.span()));
+        }
+        let mut left = self.operand()?;
+        while let Some((function, precedence)) = infix(self.peek()).filter(|(_, p)| *p > above) {
+            self.position += 1;
+            left = match precedence {
+                Precedence::Comparison => self.comparisons(left, function)?,
+                // Powers group to the right: 2^3^2 is 2^9.
+                Precedence::Power => {
+                    Expression::call(function, vec![left, self.expression(Precedence::Product)?])
+                }
+                _ => Expression::call(function, vec![left, self.expression(precedence)?]),
+            };
+        }
+        self.depth -= 1;
+        Ok(left)
+    }
+
+    /// Reads `a < b < c` as `a < b and b < c`.
+    fn comparisons(&mut self, left: Expression, first: Function) -> Result<Expression, InputError> {
+        let start = self.position;
+        let middle = self.expression(Precedence::Comparison)?;
+        let Some((second, Precedence::Comparison)) = infix(self.peek()) else {
+            return Ok(Expression::call(first, vec![left, middle]));
+        };
+        // The middle is copied, so chains inside chains would double the tree at each level.
+        let is_comparison = |token| matches!(infix(token), Some((_, Precedence::Comparison)));
+        let nested =
+            self.tokens[start..self.position].iter().any(|(token, _)| is_comparison(*token));
+        self.position += 1;
+        let right = self.expression(Precedence::Comparison)?;
+        if nested || is_comparison(self.peek()) {
+            let error = InputError::new("too many comparisons in one chain").at(self.span());
+            return Err(error.help("join them with `and`"));
+        }
+        let lower = Expression::call(first, vec![left, middle.clone()]);
+        let upper = Expression::call(second, vec![middle, right]);
+        Ok(Expression::call(Function::And, vec![lower, upper]))
+    }
+
+    fn operand(&mut self) -> Result<Expression, InputError> {
+        let (token, span) = (self.peek(), self.span());
+        self.accept(token);
+        match token {
+            Token::Number(value) => Ok(Expression::Number(value)),
+            Token::Name(name) if self.accept(Token::Symbol("(")) => self.call(name, span),
+            Token::Name(name) => self.scope.look_up(name).map_err(|error| error.at(span)),
+            Token::Symbol("+") => self.expression(Precedence::Product),
+            Token::Symbol("-") => {
+                Ok(Expression::call(Function::Negate, vec![self.expression(Precedence::Product)?]))
+            }
+            Token::Symbol("not") => {
+                Ok(Expression::call(Function::Not, vec![self.expression(Precedence::And)?]))
+            }
+            Token::Symbol("(") => {
+                let inner = self.expression(Precedence::Lowest)?;
+                self.expect(Token::Symbol(")"), "`)`")?;
+                Ok(inner)
+            }
+            Token::Symbol(_) | Token::End => {
+                Err(InputError::new("expected a number, a name or `(`")
+                    .at(span)
+                    .help("something is missing here"))
+            }
+        }
+    }
+
+    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Expression, InputError> {
+        let names: Vec<&str> = Function::NAMED.iter().map(|(name, ..)| *name).collect();
+        let index =
+            crate::choice::position("function", name, &names).map_err(|e| e.at(span.clone()))?;
+        let (name, function, count) = Function::NAMED[index];
+        let mut arguments = vec![self.expression(Precedence::Lowest)?];
+        while self.accept(Token::Symbol(",")) {
+            arguments.push(self.expression(Precedence::Lowest)?);
+        }
+        self.expect(Token::Symbol(")"), "`)`")?;
+        if matches!(function, Function::Min | Function::Max) && arguments.len() > count {
+            let first = arguments.remove(0);
+            return Ok(arguments
+                .into_iter()
+                .fold(first, |a, b| Expression::call(function, vec![a, b])));
+        }
+        if arguments.len() != count {
+            let plural = if count == 1 { "" } else { "s" };
+            let message =
+                format!("`{name}` takes {count} argument{plural}, not {}", arguments.len());
+            return Err(InputError::new(message).at(span));
+        }
+        Ok(Expression::call(function, arguments))
+    }
+}

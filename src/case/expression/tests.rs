@@ -1,0 +1,81 @@
+use super::parser::{DEEPEST_NESTING, MOST_TOKENS};
+use super::*;
+
+fn parse(text: &str) -> Result<Expression, crate::InputError> {
+    let mut scope = Scope::default();
+    scope.define_coordinates(true);
+    scope.parse(text)
+}
+
+fn value(text: &str) -> f64 {
+    parse(text).unwrap().value(&Point { x: 3.0, y: -2.0 })
+}
+
+#[test]
+fn operators_have_the_usual_precedence() {
+    for (text, expected) in [
+        ("-x^2", -9.0),
+        ("-x**2", -9.0),
+        ("2^3^2", 512.0),
+        ("2^-1*4", 2.0),
+        ("x - y - 1", 4.0),
+        ("12/x/2", 2.0),
+        ("1 + 2*x^2", 19.0),
+        ("x*-y", 6.0),
+        ("1e2 + .5 + 2.E-1*5", 101.5),
+        ("not x > 4 and y > 0", 0.0),
+        ("x > 1 or x > 4 AND y > 0", 1.0),
+        ("4 < x < 5", 0.0),
+        ("1 < x <= 3", 1.0),
+        ("if(y < 0, min(x, 7, 1), sqrt(y))", 1.0),
+        ("mod(y, x) + hypot(x, 4) + Cos(PI)", 5.0),
+        ("\u{2212}x \u{d7} 2", -6.0),
+    ] {
+        assert_eq!(value(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn comparisons_ignore_round_off() {
+    assert_eq!(value("0.1 + 0.2 > 0.3"), 0.0);
+    assert_eq!(value("0.1 + 0.2 == 0.3"), 1.0);
+    assert_eq!(value("0.3 + 1e-11 > 0.3"), 1.0);
+    assert_eq!(value("1e-30 > 0"), 1.0);
+    assert_eq!(value("1/0 > 1"), 1.0);
+}
+
+#[test]
+fn an_undefined_value_is_not_hidden_by_a_comparison() {
+    for text in ["sqrt(y) < 1", "not sqrt(y) < 1", "max(sqrt(y), 1)", "x > 0 and ln(y) > 0"] {
+        assert!(value(text).is_nan(), "{text}");
+    }
+    assert_eq!(value("y > 0 and ln(y) > 0"), 0.0);
+}
+
+#[test]
+fn errors_point_at_the_fault() {
+    for (text, span, words) in [
+        ("1 + sinn(x)", 4..8, "did you mean `sin`"),
+        ("2x", 1..2, "2*x"),
+        ("(1 + x", 6..6, "expected `)`"),
+        ("x = 1", 2..3, "`==`"),
+        ("atan2(x)", 0..5, "takes 2 arguments"),
+        ("1.2.3", 0..5, "not a number"),
+        ("z", 0..1, "unknown name `z`"),
+        ("", 0..0, "expected a number"),
+    ] {
+        let error = parse(text).unwrap_err();
+        assert_eq!(error.span(), Some(span), "{text}");
+        assert!(error.to_string().contains(words), "{text}: {error}");
+    }
+}
+
+#[test]
+fn depth_and_length_are_limited() {
+    let nested = |depth| format!("{}x{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(value(&nested(DEEPEST_NESTING - 1)), 3.0);
+    assert!(parse(&nested(DEEPEST_NESTING)).unwrap_err().to_string().contains("nests deeper"));
+    let sum = |terms| vec!["x"; terms].join("+");
+    assert_eq!(value(&sum(MOST_TOKENS / 2)), 1500.0);
+    assert!(parse(&sum(MOST_TOKENS)).unwrap_err().to_string().contains("longer than"));
+}

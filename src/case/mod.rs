@@ -1,0 +1,202 @@
+//! A problem to solve: gas, grid, boundaries and initial state.
+
+mod boundary;
+mod catalogue;
+mod decode;
+mod expression;
+mod file;
+mod initial;
+mod table;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use boundary::Boundaries;
+pub use boundary::{Boundary, Side};
+use catalogue::CATALOGUE;
+use initial::Initial;
+
+use crate::{Grid, InputError, Primitive, Settings, choice};
+
+type Result<T> = std::result::Result<T, InputError>;
+
+/// A problem to solve, from a case file, the built-in catalogue or a closure.
+#[derive(Clone, Debug)]
+pub struct Case {
+    name: String,
+    title: Option<String>,
+    citation: Option<String>,
+    gamma: f64,
+    t_end: f64,
+    grid: Grid,
+    pub(crate) boundaries: Boundaries,
+    initial: Initial,
+    settings: Settings,
+    frames: Option<usize>,
+    source: Option<Arc<Source>>,
+}
+
+/// A case file's text, and what messages call it.
+#[derive(Debug)]
+struct Source {
+    label: String,
+    text: String,
+}
+
+impl Source {
+    fn attach(&self, error: InputError) -> InputError {
+        error.in_file(&self.label, &self.text)
+    }
+}
+
+impl Case {
+    const DEFAULT_GAMMA: f64 = 1.4;
+
+    /// A case whose initial state is `initial(x, y)` at each cell's centre, with y = 0 in 1-D.
+    /// It starts with gamma = 1.4 and free sides.
+    pub fn new(
+        name: &str,
+        grid: Grid,
+        t_end: f64,
+        initial: impl Fn(f64, f64) -> Primitive + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Ok(Self {
+            name: name.to_owned(),
+            title: None,
+            citation: None,
+            gamma: Self::DEFAULT_GAMMA,
+            t_end: check_t_end(t_end)?,
+            grid,
+            boundaries: Boundaries::default(),
+            initial: Initial::Function(Arc::new(initial)),
+            settings: Settings::default(),
+            frames: None,
+            source: None,
+        })
+    }
+
+    /// The names of the built-in cases.
+    pub fn builtin_names() -> Vec<&'static str> {
+        CATALOGUE.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// The built-in case of this name.
+    pub fn builtin(name: &str) -> Result<Self> {
+        let names = Self::builtin_names();
+        let (name, text) = CATALOGUE[choice::position("case", name, &names)?];
+        Self::from_toml(name, text)
+    }
+
+    /// Reads a case file, in UTF-8 or UTF-16. The case takes the file's name.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = decode::normalise(&decode::read(path)?);
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        file::parse(&name, Source { label: path.display().to_string(), text })
+    }
+
+    /// Parses the text of a case file.
+    pub fn from_toml(name: &str, text: &str) -> Result<Self> {
+        decode::check_size(text.len())?;
+        file::parse(name, Source { label: name.to_owned(), text: decode::normalise(text) })
+    }
+
+    /// The same case with other cell counts: `[nx, ny]`, or `[nx]` to keep the cells' shape.
+    pub fn with_cells(self, cells: &[usize]) -> Result<Self> {
+        Ok(Self { grid: self.grid.with_cells(cells)?, ..self })
+    }
+
+    /// The same case with another final time.
+    pub fn with_t_end(self, t_end: f64) -> Result<Self> {
+        Ok(Self { t_end: check_t_end(t_end)?, ..self })
+    }
+
+    /// The same case with another ratio of specific heats. Expressions from a case file keep
+    /// the `gamma` that they were read with.
+    pub fn with_gamma(self, gamma: f64) -> Result<Self> {
+        Ok(Self { gamma: check_gamma(gamma)?, ..self })
+    }
+
+    /// The same case with `boundary` on each of `sides`. Periodic sides are set in opposite pairs.
+    pub fn with_boundary(mut self, sides: &[Side], boundary: Boundary) -> Result<Self> {
+        sides.iter().for_each(|&side| self.boundaries.set(side, boundary));
+        self.boundaries.validate(&self.grid).map_err(|(_, error)| error)?;
+        Ok(self)
+    }
+
+    /// The name: a built-in case's, or its file's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The title, or failing that the name.
+    pub fn title(&self) -> &str {
+        self.title.as_deref().unwrap_or(&self.name)
+    }
+
+    /// Where the problem was published.
+    pub fn citation(&self) -> Option<&str> {
+        self.citation.as_deref()
+    }
+
+    /// The ratio of specific heats.
+    pub fn gamma(&self) -> f64 {
+        self.gamma
+    }
+
+    /// The final time.
+    pub fn t_end(&self) -> f64 {
+        self.t_end
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The solver options that the case file gives, with defaults for the rest.
+    pub fn settings(&self) -> Settings {
+        self.settings.clone()
+    }
+
+    /// The text of the case file, if the case came from one.
+    pub fn toml(&self) -> Option<&str> {
+        self.source.as_deref().map(|source| source.text.as_str())
+    }
+
+    pub(crate) fn frames(&self) -> Option<usize> {
+        self.frames
+    }
+
+    fn with_source(&self, error: InputError) -> InputError {
+        self.source.iter().fold(error, |error, source| source.attach(error))
+    }
+}
+
+fn check_gamma(gamma: f64) -> Result<f64> {
+    if gamma > 1.0 && gamma.is_finite() {
+        return Ok(gamma);
+    }
+    Err(InputError::new(format!("`gamma` must be above 1, not {gamma}"))
+        .help("air has 1.4, and a monatomic gas \"5/3\""))
+}
+
+fn check_t_end(t_end: f64) -> Result<f64> {
+    if t_end >= 0.0 && t_end.is_finite() {
+        return Ok(t_end);
+    }
+    Err(InputError::new(format!("`t_end` must be finite and not negative, not {t_end}"))
+        .help("a run starts at t = 0"))
+}
+
+pub(crate) fn check_frames(intervals: usize) -> Result<usize> {
+    // Frame numbers have four digits.
+    const MOST_FRAME_INTERVALS: usize = 9999;
+    if (1..=MOST_FRAME_INTERVALS).contains(&intervals) {
+        return Ok(intervals);
+    }
+    Err(InputError::new(format!(
+        "`frames` must be from 1 to {MOST_FRAME_INTERVALS}, not {intervals}"
+    ))
+    .help("leave it out to get the final state only"))
+}

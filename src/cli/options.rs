@@ -1,0 +1,132 @@
+//! Options that say which case to solve, and how.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::error::ErrorKind;
+use ldcu::{Backend, Case, InputError, Kernel, Precision, Scheme, Settings};
+
+/// Parses one of the library's choices with its suggestions, and lists them in `--help`.
+#[derive(Clone)]
+pub struct Choices<T: 'static>(pub &'static [T], pub fn(T) -> &'static str);
+
+impl<T: FromStr<Err = InputError> + Copy + Send + Sync> TypedValueParser for Choices<T> {
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        _: &clap::Command,
+        option: Option<&clap::Arg>,
+        word: &OsStr,
+    ) -> Result<T, clap::Error> {
+        let option = option.and_then(clap::Arg::get_long).unwrap_or_default();
+        let refuse =
+            |error| clap::Error::raw(ErrorKind::InvalidValue, format!("in --{option}: {error}\n"));
+        word.to_string_lossy().parse().map_err(refuse)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(|&choice| PossibleValue::new(self.1(choice)))))
+    }
+}
+
+macro_rules! choices {
+    ($type:ty) => {
+        $crate::cli::options::Choices(<$type>::ALL, <$type>::name)
+    };
+}
+
+#[derive(Clone)]
+pub struct CellCounts(pub Vec<usize>);
+
+impl FromStr for CellCounts {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let counts = text.split(['x', 'X', '\u{d7}']).map(|count| count.trim().parse());
+        counts
+            .collect::<Result<_, _>>()
+            .map(Self)
+            .map_err(|_| "write N or NXxNY, such as 400 or 800x200")
+    }
+}
+
+#[derive(clap::Args)]
+pub struct CaseOptions {
+    /// A built-in case (see `ldcu cases`) or a case file
+    case: PathBuf,
+    /// Cell counts; N alone keeps the case's cell shape
+    #[arg(long, value_name = "N|NXxNY")]
+    cells: Option<CellCounts>,
+    /// The final time
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    t_end: Option<f64>,
+}
+
+impl CaseOptions {
+    pub fn load(&self) -> Result<Case, InputError> {
+        let mut case = find_case(&self.case)?;
+        if let Some(CellCounts(counts)) = &self.cells {
+            case = case.with_cells(counts)?;
+        }
+        self.t_end.into_iter().try_fold(case, Case::with_t_end)
+    }
+}
+
+/// A bare word is a built-in case if there is one of that name; anything else is a file.
+fn find_case(word: &Path) -> Result<Case, InputError> {
+    if word.extension().is_some() || word.components().count() > 1 {
+        return Case::from_file(word);
+    }
+    Case::builtin(&word.to_string_lossy()).or_else(|unknown| {
+        let file =
+            [word.to_owned(), word.with_extension("toml")].into_iter().find(|path| path.is_file());
+        file.map_or(Err(unknown), Case::from_file)
+    })
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub struct SolverOptions {
+    /// The numerical flux [default: ldcu]
+    #[arg(long, value_parser = choices!(Scheme))]
+    scheme: Option<Scheme>,
+    /// The limiter's parameter, from 1 to 2 [default: 1.3]
+    #[arg(long, allow_negative_numbers = true)]
+    theta: Option<f64>,
+    /// The CFL number [default: 0.475]
+    #[arg(long, allow_negative_numbers = true)]
+    cfl: Option<f64>,
+    /// What computes; auto prefers a hardware GPU [default: auto]
+    #[arg(long, value_parser = choices!(Backend))]
+    backend: Option<Backend>,
+    /// The GPU: an index or part of a name from `ldcu adapters`
+    #[arg(long)]
+    adapter: Option<String>,
+    /// The GPU kernel's shape; auto goes by the kind of adapter [default: auto]
+    #[arg(long, value_parser = choices!(Kernel))]
+    kernel: Option<Kernel>,
+    /// The most CPU threads to step with [default: one per core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// The number type [default: f32; f64 on the reference back end]
+    #[arg(long, value_parser = choices!(Precision))]
+    precision: Option<Precision>,
+}
+
+impl SolverOptions {
+    /// `settings`, with what the command line gives in their place.
+    pub fn over(&self, mut settings: Settings) -> Settings {
+        settings.scheme = self.scheme.unwrap_or(settings.scheme);
+        settings.theta = self.theta.unwrap_or(settings.theta);
+        settings.cfl = self.cfl.or(settings.cfl);
+        settings.backend = self.backend.unwrap_or(settings.backend);
+        settings.adapter = self.adapter.clone().or(settings.adapter);
+        settings.kernel = self.kernel.unwrap_or(settings.kernel);
+        settings.threads = self.threads.or(settings.threads);
+        settings.precision = self.precision.or(settings.precision);
+        settings
+    }
+}

@@ -1,0 +1,77 @@
+//! A progress bar on a terminal, and occasional plain lines elsewhere.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use ldcu::{Progress, Simulation};
+
+use super::print::{duration, rate, rounded, say};
+
+const BAR_STEPS: u64 = 1000;
+const BAR_INTERVAL: Duration = Duration::from_millis(100);
+const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
+const LONGEST_LINE_INTERVAL: Duration = Duration::from_secs(60);
+
+pub struct Reporter {
+    bar: Option<ProgressBar>,
+    cells: f64,
+    t_end: f64,
+    step_limit: Option<u64>,
+    start: Progress,
+    started: Instant,
+    next_report: Duration,
+}
+
+impl Reporter {
+    pub fn new(simulation: &Simulation, step_limit: Option<u64>) -> Self {
+        let style =
+            ProgressStyle::with_template("{bar:12} {wide_msg}").expect("the template is valid");
+        let bar =
+            std::io::stderr().is_terminal().then(|| ProgressBar::new(BAR_STEPS).with_style(style));
+        Self {
+            next_report: if bar.is_some() { BAR_INTERVAL } else { FIRST_LINE_AFTER },
+            bar,
+            cells: simulation.case().grid().cell_count() as f64,
+            t_end: simulation.case().t_end(),
+            step_limit,
+            start: simulation.progress(),
+            started: Instant::now(),
+        }
+    }
+
+    /// The share of the run that is done.
+    fn share(&self, progress: Progress) -> f64 {
+        let of_steps = self.step_limit.map_or(0.0, |limit| progress.steps as f64 / limit as f64);
+        (progress.time / self.t_end).max(of_steps)
+    }
+
+    pub fn report(&mut self, progress: Progress) {
+        let elapsed = self.started.elapsed();
+        if elapsed < self.next_report {
+            return;
+        }
+        let (seconds, share) = (elapsed.as_secs_f64(), self.share(progress));
+        let message = format!(
+            "t = {}, step {}, {}, {} left",
+            rounded(progress.time),
+            progress.steps,
+            rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds),
+            duration(seconds * (1.0 - share) / (share - self.share(self.start))),
+        );
+        if let Some(bar) = &self.bar {
+            bar.set_message(message);
+            bar.set_position((share * BAR_STEPS as f64) as u64);
+            self.next_report = elapsed + BAR_INTERVAL;
+        } else {
+            say!("{:3.0}%  {message}", 100.0 * share);
+            self.next_report = elapsed + elapsed.min(LONGEST_LINE_INTERVAL);
+        }
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

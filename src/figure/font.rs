@@ -1,0 +1,46 @@
+//! The embedded font, and how much room text takes in it.
+
+use skrifa::MetadataProvider;
+use skrifa::instance::{LocationRef, Size};
+
+pub const FAMILY: &str = "DejaVu Sans";
+
+pub fn data() -> &'static [u8] {
+    dejavu::sans::regular()
+}
+
+/// The width of `text` at font size `size`, without kerning, which only narrows it.
+pub fn width(text: &str, size: f64) -> f64 {
+    let font = skrifa::FontRef::new(data()).expect("the embedded font is valid");
+    let (glyphs, metrics) =
+        (font.charmap(), font.glyph_metrics(Size::new(1000.0), LocationRef::default()));
+    let advance =
+        |c| glyphs.map(c).and_then(|glyph| metrics.advance_width(glyph)).unwrap_or(1000.0);
+    f64::from(text.chars().map(advance).sum::<f32>()) * size / 1000.0
+}
+
+/// `text` in lines no wider than `room`, broken between words where possible.
+pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if width(&format!("{line} {word}"), size) <= room => {
+                *line += &format!(" {word}")
+            }
+            _ if width(word, size) <= room => lines.push(word.to_owned()),
+            _ => lines.extend(break_word(word, size, room)),
+        }
+    }
+    lines
+}
+
+fn break_word(word: &str, size: f64, room: f64) -> Vec<String> {
+    let mut pieces: Vec<String> = Vec::new();
+    for letter in word.chars() {
+        match pieces.last_mut() {
+            Some(piece) if width(&format!("{piece}{letter}"), size) <= room => piece.push(letter),
+            _ => pieces.push(letter.to_string()),
+        }
+    }
+    pieces
+}

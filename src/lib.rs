@@ -1,0 +1,46 @@
+//! A solver for the 1-D and 2-D Euler equations of an ideal gas, on any GPU or on the CPU, built
+//! on the low-dissipation central-upwind scheme of Chu, Kurganov and Xin.
+//!
+//! A [`Case`] states a problem, a [`Simulation`] advances it, and a [`Snapshot`] holds its fields.
+//! A [`Run`] does all that and writes a folder of results, as the `ldcu` program does.
+//!
+//! ```
+//! use ldcu::{Case, Field, Grid, Primitive, Settings, Simulation};
+//!
+//! let sod = Case::new("sod", Grid::line([0.0, 1.0], 200)?, 0.2, |x, _| {
+//!     if x < 0.5 { Primitive::new(1.0, 0.0, 0.0, 1.0) } else { Primitive::new(0.125, 0.0, 0.0, 0.1) }
+//! })?;
+//! let mut simulation = Simulation::new(&sod, &Settings::default())?;
+//! simulation.advance_to(sod.t_end())?;
+//! let density = simulation.snapshot()?.field(Field::Density);
+//! assert!((density[155] - 0.2656).abs() < 1e-3);
+//! # Ok::<(), ldcu::Error>(())
+//! ```
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+
+mod backend;
+mod case;
+mod choice;
+mod error;
+mod figure;
+mod grid;
+mod output;
+mod run;
+mod scheme;
+mod settings;
+mod simulation;
+mod snapshot;
+mod text;
+
+pub use backend::Progress;
+pub use backend::gpu::{AdapterInfo, AdapterKind, adapters};
+pub use case::{Boundary, Case, Side};
+pub use error::{Error, InputError, Result};
+pub use grid::Grid;
+pub use output::{Frame, Manifest, Status};
+pub use run::{Run, RunOptions};
+pub use scheme::flux::Scheme;
+pub use settings::{Backend, Kernel, Precision, Settings};
+pub use simulation::{Engine, Simulation};
+pub use snapshot::{Field, Primitive, Snapshot};

@@ -1,0 +1,33 @@
+//! Slope limiters.
+
+use super::real::Real;
+
+/// The argument nearer to zero if both have the same sign, else zero.
+#[inline(always)]
+pub fn minmod<R: Real>(a: R, b: R) -> R {
+    a.min(b).max(a.max(b).min(a.zero()))
+}
+
+/// The generalised minmod limiter (van Leer 1979; Sweby 1984).
+#[derive(Clone, Copy, Debug)]
+pub struct Limiter<R> {
+    pub half_theta: R,
+    pub central_weight: R,
+}
+
+impl<R: Real> Limiter<R> {
+    #[inline(always)]
+    pub fn new(theta: R) -> Self {
+        Self { half_theta: theta.times(0.5), central_weight: theta.times(2.0).inverse() }
+    }
+
+    /// s/2, with s = theta minmod(backward, (backward + forward)/(2 theta), forward).
+    #[inline(always)]
+    pub fn half_slope(&self, previous: R, cell: R, next: R) -> R {
+        let (backward, forward) = (cell - previous, next - cell);
+        let central = (next - previous) * self.central_weight;
+        let lowest = backward.min(forward).min(central);
+        let highest = backward.max(forward).max(central);
+        self.half_theta * lowest.max(highest.min(cell.zero()))
+    }
+}

@@ -1,0 +1,18 @@
+//! The numerics, as pure functions that are generic over the number type.
+//!
+//! Each file has a twin of the same name in `shaders/`. `docs/scheme.md` states the formulas.
+//! Everything here is `#[inline(always)]`, because SIMD instructions are only emitted for code
+//! that is inlined into a function compiled for them.
+
+mod anti_diffusion;
+mod fan;
+pub mod flux;
+pub mod gas;
+mod limiter;
+pub mod positivity;
+pub mod real;
+pub mod reconstruction;
+pub mod runge_kutta;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,43 @@
+//! Safeguards that keep density and pressure positive. The paper has none.
+
+use super::gas::{Conserved, Gas};
+use super::real::Real;
+
+/// The share of the mean pressure that a face or a sub-cell must keep.
+const KEPT_PRESSURE: f64 = 1e-3;
+
+/// Whether density and pressure are positive and finite. A NaN fails every comparison.
+#[inline(always)]
+pub fn is_physical<R: Real>(state: Conserved<R>) -> R::Mask {
+    let margin = (state.density + state.density) * state.energy - state.momentum_squared();
+    let (zero, infinity) = (margin.zero(), margin.constant(f64::INFINITY));
+    zero.less_than(state.density) & zero.less_than(margin) & margin.less_than(infinity)
+}
+
+/// False only where [`slope_scale`] is 1. It bounds the cell's pressure by (gamma - 1) E,
+/// which spares almost every cell a division.
+#[inline(always)]
+pub fn may_need_slope_scaling<R: Real>(
+    gas: &Gas<R>,
+    cell: Conserved<R>,
+    lowest_face_pressure: R,
+) -> R::Mask {
+    lowest_face_pressure.less_than(gas.gamma_minus_one.times(KEPT_PRESSURE) * cell.energy)
+}
+
+/// The factor on a cell's slopes that keeps the pressure at both its faces positive
+/// (after Zhang and Shu 2010). It suffices because pressure is concave in U.
+#[inline(always)]
+pub fn slope_scale<R: Real>(gas: &Gas<R>, cell: Conserved<R>, half_slope: Conserved<R>) -> R {
+    let p_cell = gas.pressure(cell).max(cell.energy.zero());
+    let p_low = gas.pressure(cell - half_slope).min(gas.pressure(cell + half_slope));
+    let p_kept = p_cell.times(KEPT_PRESSURE);
+    R::select(p_low.less_than(p_kept), (p_cell - p_kept) / (p_cell - p_low), p_cell.constant(1.0))
+}
+
+/// The most kinetic energy per unit mass that a sharpened shear layer may take from the
+/// fan's internal energy per unit mass.
+#[inline(always)]
+pub fn shear_energy_limit<R: Real>(internal_energy: R) -> R {
+    internal_energy.times(1.0 - KEPT_PRESSURE).max(internal_energy.zero())
+}

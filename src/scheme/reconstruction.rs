@@ -1,0 +1,51 @@
+//! Piecewise linear reconstruction of the conserved variables.
+
+use super::gas::{Conserved, FaceState, Gas};
+pub use super::limiter::Limiter;
+use super::positivity::{may_need_slope_scaling, slope_scale};
+use super::real::Real;
+
+/// How many cells on each side of a face decide its flux, and so the depth of the ghost layers.
+pub const REACH: usize = 2;
+
+/// The states at the two faces of one cell.
+///
+/// ```text
+///      previous   |     cell     |    next
+///                 |low       high|
+///              j - 1/2        j + 1/2
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct CellFaces<R> {
+    pub low: FaceState<R>,
+    pub high: FaceState<R>,
+}
+
+#[inline(always)]
+pub fn reconstruct<R: Real>(
+    gas: &Gas<R>,
+    limiter: &Limiter<R>,
+    [previous, cell, next]: [Conserved<R>; 3],
+) -> CellFaces<R> {
+    let (p, c, n) = (previous.to_array(), cell.to_array(), next.to_array());
+    let half_slope = Conserved {
+        density: limiter.half_slope(p[0], c[0], n[0]),
+        normal_momentum: limiter.half_slope(p[1], c[1], n[1]),
+        tangential_momentum: limiter.half_slope(p[2], c[2], n[2]),
+        energy: limiter.half_slope(p[3], c[3], n[3]),
+    };
+    let faces = linear_faces(gas, cell, half_slope);
+    if R::any(may_need_slope_scaling(gas, cell, faces.low.pressure.min(faces.high.pressure))) {
+        return linear_faces(gas, cell, half_slope * slope_scale(gas, cell, half_slope));
+    }
+    faces
+}
+
+#[inline(always)]
+fn linear_faces<R: Real>(
+    gas: &Gas<R>,
+    cell: Conserved<R>,
+    half_slope: Conserved<R>,
+) -> CellFaces<R> {
+    CellFaces { low: gas.face_state(cell - half_slope), high: gas.face_state(cell + half_slope) }
+}

@@ -1,0 +1,195 @@
+//! Reading case files, good and bad.
+
+use ldcu::{Case, Precision, Scheme, Simulation};
+use proptest::prelude::*;
+
+use crate::support::*;
+
+pub const SMALL: &str = r#"title = "Ein Stoß"
+t_end = 0.1
+
+[grid]
+x = [0.0, 1.0]
+y = [0.0, 1.0]
+cells = [8, 6]
+
+[boundary]
+left = "wall"
+
+[[initial]]
+rho = 1.0
+p = 1.0
+
+[[initial]]
+where = "x + y < 0.6"
+rho = "2 + x"
+u = 0.5
+p = 3.0
+"#;
+
+/// The error from reading `text` and setting up its initial state.
+pub fn refusal(text: &str) -> ldcu::InputError {
+    let set_up = |case| Simulation::new(&case, &quickest(Precision::F32));
+    match Case::from_toml("case", text).map_err(ldcu::Error::from).and_then(set_up) {
+        Err(ldcu::Error::Input(error)) => error,
+        other => panic!("{other:?} for\n{text}"),
+    }
+}
+
+#[test]
+fn every_file_in_cases_is_built_in() {
+    let files = std::fs::read_dir("cases").unwrap().map(|entry| entry.unwrap().path());
+    let mut stems: Vec<String> =
+        files.map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned()).collect();
+    let mut names = Case::builtin_names();
+    stems.sort();
+    names.sort_unstable();
+    assert_eq!(stems, names);
+    assert!(names.iter().all(|name| Case::builtin(name).unwrap().citation().is_some()));
+}
+
+#[test]
+fn a_mistake_gets_its_line_its_key_and_a_suggestion() {
+    for (good, bad, line, words) in [
+        ("t_end", "t_edn", 2, "did you mean `t_end`?"),
+        ("t_end = 0.1", "t_end = -1", 2, "`t_end` must be"),
+        ("t_end = 0.1", "t_end = 0,1", 2, "decimals as 0.5"),
+        ("t_end = 0.1", "t_end = 0.1\ngamma = 1", 3, "`gamma` must be above 1"),
+        ("t_end = 0.1", "t_end = 0.1\ncfl = 2", 3, "`cfl` must be"),
+        ("t_end = 0.1", "t_end = 0.1\nframes = 0", 3, "`frames` must be"),
+        ("t_end = 0.1", "t_end = 0.1\nT_END = 2", 3, "`t_end` is given twice"),
+        ("t_end = 0.1", "t_end = 0.1\nscheme = 'lcdu'", 3, "did you mean `ldcu`?"),
+        ("x = [0.0, 1.0]", "x = [1.0, 0.0]", 5, "`x` must run from a lower"),
+        ("[8, 6]", "[8]", 7, "`cells` must be two counts"),
+        ("[8, 6]", "[8, 3]", 7, "at least 4"),
+        ("[8, 6]", "[8, 6.5]", 7, "whole number"),
+        ("[8, 6]", "[1000000, 1000000]", 7, "32768x32768"),
+        ("\"wall\"", "\"wal\"", 10, "did you mean `wall`?"),
+        ("\"wall\"", "\"periodic\"", 10, "set right = \"periodic\""),
+        ("\"wall\"", "\u{201c}wall\u{201d}", 10, "straight quotes"),
+        ("rho = 1.0", "density = 1.0", 13, "did you mean `rho`?"),
+        ("rho = 1.0\n", "", 12, "`rho` is missing"),
+        ("p = 3.0", "p = 3.0\ngamma = 2", 21, "belongs at the top"),
+        ("2 + x", "2 + sinn(x)", 18, "in `rho`: unknown function `sinn`"),
+        (
+            "2 + x",
+            "x - 0.5",
+            18,
+            "`rho` is -0.4375 in [[initial]] entry 2, at cell (0, 0), x = 0.0625",
+        ),
+        ("u = 0.5", "u = '1/0'", 19, "`u` is inf"),
+        ("x + y < 0.6", "sqrt(x - 0.5) < 1", 17, "`where` is undefined"),
+    ] {
+        let error = refusal(&SMALL.replacen(good, bad, 1));
+        let message = error.to_string();
+        assert_eq!(error.line(), Some(line), "{message}");
+        assert!(message.contains(words) && message.contains("help:"), "{message}");
+    }
+}
+
+#[test]
+fn a_cell_without_a_state_is_reported() {
+    let text = SMALL.replacen("rho = 1.0", "where = 'x < 0.5'\nrho = 1.0", 1);
+    let message = refusal(&text).to_string();
+    assert!(message.contains("no [[initial]] entry gives a state at cell (4, 0)"), "{message}");
+}
+
+#[test]
+fn files_as_people_save_them_read_as_clean_ones() {
+    let sandbox = Sandbox::new();
+    let read = |bytes: Vec<u8>| {
+        sandbox.write("case.toml", bytes);
+        let case = Case::from_file(sandbox.path("case.toml")).unwrap();
+        (case.title().to_owned(), solve(&case, &quickest(Precision::F64)))
+    };
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let (clean, marked) = (read(SMALL.into()), format!("\u{feff}{SMALL}"));
+    for variant in [
+        marked.clone().into(),
+        utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(SMALL, u16::to_le_bytes),
+        SMALL.replace('\n', "\r\n").into(),
+        SMALL.replace('\n', "\r").into(),
+        SMALL.replace("wall", "Wall").replace("rho", "RHO").replace("[grid]", "[Grid]").into(),
+        SMALL.replace(".0", "").replace("[8, 6]", "[8.0, 6.0]").into(),
+    ] {
+        assert!(read(variant) == clean);
+    }
+    sandbox.write("latin.toml", b"t_end = 1\ntitle = \"Sto\xdf\"");
+    assert!(
+        Case::from_file(sandbox.path("latin.toml"))
+            .unwrap_err()
+            .to_string()
+            .contains("line 2 is neither")
+    );
+}
+
+#[test]
+fn an_oversized_file_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("big.toml", format!("{SMALL}#{}", " ".repeat(1 << 20)));
+    assert!(
+        Case::from_file(sandbox.path("big.toml"))
+            .unwrap_err()
+            .to_string()
+            .contains("limit of 1 MiB")
+    );
+}
+
+#[test]
+fn solver_options_may_stand_in_the_file() {
+    let text = format!("scheme = 'LDCU_OLD'\ntheta = 2\ncfl = '1/4'\nprecision = 'f64'\n{SMALL}");
+    let settings = Case::from_toml("case", &text).unwrap().settings();
+    assert_eq!((settings.scheme, settings.theta, settings.cfl()), (Scheme::LdcuOld, 2.0, 0.25));
+    assert_eq!(settings.precision(), Precision::F64);
+}
+
+#[test]
+fn centres_on_the_implosions_edge_all_fall_outside() {
+    let state = initial(&Case::builtin("implosion").unwrap(), Precision::F64);
+    assert!(cells(&state).all(|(i, j)| (state.primitive(i, j).rho < 1.0) == (i + j < 299)));
+}
+
+#[test]
+fn one_cell_count_keeps_the_shape_of_the_cells() {
+    let case = Case::from_toml("case", SMALL).unwrap().with_cells(&[40]).unwrap();
+    assert_eq!(case.grid().to_string(), "40x30");
+}
+
+/// A small case either sets up, or is refused in words.
+fn reads_or_explains(text: &str) -> bool {
+    let set_up = |case: Case| Simulation::new(&case.with_cells(&[8])?, &quickest(Precision::F32));
+    match Case::from_toml("case", text).map_err(ldcu::Error::from).and_then(set_up) {
+        Ok(_) => true,
+        Err(error) => error.is_bad_input() && !error.to_string().is_empty(),
+    }
+}
+
+proptest! {
+    #![proptest_config(property_config(1500))]
+
+    #[test]
+    fn a_damaged_case_file_never_panics(
+        name in proptest::sample::select(Case::builtin_names()),
+        edits in proptest::collection::vec((any::<prop::sample::Index>(), 0..4usize, "[-\\[\\]{}\"'=,.#\n\\\\0-9a-zé∑ ]{0,3}"), 1..4),
+    ) {
+        let mut text: Vec<char> = Case::builtin(name).unwrap().toml().unwrap().chars().collect();
+        for (place, removed, inserted) in edits {
+            let start = place.index(text.len());
+            text.splice(start..(start + removed).min(text.len()), inserted.chars());
+        }
+        prop_assert!(reads_or_explains(&text.into_iter().collect::<String>()));
+    }
+
+    #[test]
+    fn no_expression_panics(expression in "(x|y|1|0|1e999|pi|sqrt\\(|if\\(|min\\(|not | and |[-+*/^<>=(),.é ]){0,14}") {
+        prop_assert!(reads_or_explains(&SMALL.replace("2 + x", &expression)));
+    }
+
+    #[test]
+    fn no_text_panics(text in "(\\PC|\n){0,80}") {
+        prop_assert!(reads_or_explains(&text));
+    }
+}

@@ -1,0 +1,99 @@
+//! The program's commands and options.
+
+use crate::case_files::SMALL;
+use crate::support::*;
+
+#[test]
+fn a_printed_case_runs_as_the_built_in_one() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.succeed("cases").stdout.contains("implosion"));
+    sandbox.write("mine.toml", sandbox.succeed("cases explosion").stdout);
+    sandbox.succeed("run mine.toml --cells 12 --out a");
+    sandbox.succeed("run explosion --cells 12 --out b");
+    assert_eq!(sandbox.read("a/final.npy"), sandbox.read("b/final.npy"));
+}
+
+#[test]
+fn adapters_are_listed() {
+    let name = &ldcu::adapters()[0].name;
+    assert!(Sandbox::new().succeed("adapters").stdout.contains(name));
+}
+
+#[test]
+fn the_command_line_wins_over_the_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", format!("scheme = 'ldcu-old'\ntheta = 1.5\nframes = 2\n{SMALL}"));
+    sandbox.succeed(
+        "run case.toml --theta 1.1 --t-end 0.05 --cells 10x5 --backend reference --out run",
+    );
+    let manifest = sandbox.manifest("run");
+    let expected = serde_json::json!({
+        "format": 1, "case": "case", "cells": [10, 5], "scheme": "ldcu-old", "theta": 1.1, "cfl": 0.475,
+        "backend": "reference", "adapter": null, "precision": "f64", "time": 0.05, "status": "finished",
+    });
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&manifest[key], value, "{key}");
+    }
+    assert_eq!(manifest["frames"].as_array().unwrap().len(), 3);
+    assert!(manifest["cell_steps_per_second"].as_f64().unwrap() > 0.0);
+    assert!(manifest["case_toml"].as_str().unwrap().ends_with(SMALL));
+}
+
+#[test]
+fn bad_options_are_refused_before_anything_is_written() {
+    let sandbox = Sandbox::new();
+    for (line, words) in [
+        ("run implsion", "did you mean `implosion`?"),
+        ("run nowhere.toml", "cannot read nowhere.toml"),
+        ("run implosion --scheme lcdu", "did you mean `ldcu`?"),
+        ("run implosion --cels 8", "--cells"),
+        ("run implosion --cells 8y8", "NXxNY"),
+        ("run implosion --cells 2", "at least 4"),
+        ("run shock-entropy --cells 8x8", "1-D"),
+        ("run implosion --cfl -1", "`cfl` must be"),
+        ("run implosion --theta nan", "`theta` must be"),
+        ("run implosion --t-end inf", "`t_end` must be"),
+        ("run implosion --frames 0", "`frames` must be"),
+        ("run implosion --threads 0", "`threads` must be"),
+        ("run implosion --adapter abacus", "no adapter matches `abacus`"),
+        (
+            "run implosion --cells 32000 --backend gpu --precision f64",
+            "the largest grid of this shape that fits is --cells",
+        ),
+        ("cases nothing", "unknown case"),
+    ] {
+        sandbox.ldcu(line).expect(2, &[words]);
+    }
+    assert_eq!(sandbox.list("."), [""; 0]);
+}
+
+#[test]
+fn without_a_driver_auto_runs_and_gpu_refuses() {
+    let sandbox = Sandbox::new();
+    // This interface is not compiled in, so wgpu finds no adapter.
+    let run = |line| Outcome::of(sandbox.command(line).env("WGPU_BACKEND", "noop"));
+    run("run implosion --cells 8 --backend gpu").expect(1, &["no graphics adapter"]);
+    assert_eq!(sandbox.list("."), [""; 0]);
+    run("run implosion --cells 8")
+        .expect(0, &["no hardware GPU", "finished at t = 2.5", "files: out"]);
+}
+
+#[test]
+fn quiet_prints_nothing() {
+    let outcome = Sandbox::new().succeed("run implosion --cells 8 --quiet");
+    assert_eq!((outcome.stdout, outcome.stderr), Default::default());
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_the_run_with_status_130() {
+    use std::io::BufRead;
+    let sandbox = Sandbox::new();
+    let mut command =
+        sandbox.command("run implosion --cells 40 --t-end 1e6 --backend gpu --out run");
+    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    std::io::BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    Outcome::from(child.wait_with_output().unwrap()).expect(130, &["interrupted"]);
+    assert_eq!(sandbox.manifest("run")["status"], "interrupted");
+}

@@ -1,0 +1,179 @@
+//! What the tests share.
+
+use std::path::Path;
+use std::process::Command;
+
+use ldcu::{Backend, Case, Field, Kernel, Precision, Settings, Simulation, Snapshot};
+
+pub fn settings(backend: Backend, precision: Precision) -> Settings {
+    let mut settings = Settings::default();
+    settings.backend = backend;
+    settings.precision = Some(precision);
+    settings
+}
+
+/// Every way to compute in `precision`, the reference first.
+pub fn engines(precision: Precision) -> Vec<Settings> {
+    let gpu = |kernel| {
+        let mut settings = settings(Backend::Gpu, precision);
+        settings.kernel = kernel;
+        settings
+    };
+    vec![settings(Backend::Reference, precision), gpu(Kernel::Tiled), gpu(Kernel::Columns)]
+}
+
+/// The quickest way, for tests that are about the scheme and not a back end.
+pub fn quickest(precision: Precision) -> Settings {
+    settings(Backend::Reference, precision)
+}
+
+pub fn builtin(name: &str, cells: &[usize]) -> Case {
+    Case::builtin(name).unwrap().with_cells(cells).unwrap()
+}
+
+pub fn start(case: &Case, settings: &Settings) -> Simulation {
+    Simulation::new(case, settings)
+        .unwrap_or_else(|error| panic!("{}, {settings:?}: {error}", case.name()))
+}
+
+pub fn solve(case: &Case, settings: &Settings) -> Snapshot {
+    let mut simulation = start(case, settings);
+    simulation
+        .advance_to(case.t_end())
+        .unwrap_or_else(|error| panic!("{}, {settings:?}: {error}", case.name()));
+    simulation.snapshot().unwrap()
+}
+
+pub fn initial(case: &Case, precision: Precision) -> Snapshot {
+    start(case, &quickest(precision)).snapshot().unwrap()
+}
+
+pub fn cells(snapshot: &Snapshot) -> impl Iterator<Item = (usize, usize)> + use<> {
+    let (nx, ny) = (snapshot.grid().nx(), snapshot.grid().ny());
+    (0..ny).flat_map(move |j| (0..nx).map(move |i| (i, j)))
+}
+
+/// The largest of `values`; NaN if any is, so that no comparison passes.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::MIN, |a, b| if b > a || b.is_nan() { b } else { a })
+}
+
+/// The largest difference in any conserved variable.
+pub fn distance(a: &Snapshot, b: &Snapshot) -> f64 {
+    largest(cells(a).flat_map(|(i, j)| {
+        let (a, b) = (a.conserved(i, j), b.conserved(i, j));
+        (0..4).map(move |k| (a[k] - b[k]).abs())
+    }))
+}
+
+/// The mean absolute difference of the density from `exact(x, y)` at the cell centres.
+pub fn density_error(snapshot: &Snapshot, exact: impl Fn(f64, f64) -> f64) -> f64 {
+    let errors = cells(snapshot).zip(snapshot.field(Field::Density)).map(|((i, j), density)| {
+        let [x, y] = snapshot.grid().centre(i, j);
+        (density - exact(x, y)).abs()
+    });
+    errors.sum::<f64>() / snapshot.grid().cell_count() as f64
+}
+
+pub fn read_npy<T: npyz::Deserialize>(path: impl AsRef<Path>) -> (Vec<u64>, Vec<T>) {
+    let file = npyz::NpyFile::new(std::io::Cursor::new(std::fs::read(path).unwrap())).unwrap();
+    (file.shape().to_vec(), file.into_vec().unwrap())
+}
+
+/// An empty folder in which to run the program.
+pub struct Sandbox(tempfile::TempDir);
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        command.output().unwrap().into()
+    }
+
+    /// Asserts the exit status, and that standard error holds each of `phrases`.
+    #[track_caller]
+    pub fn expect(self, status: i32, phrases: &[&str]) -> Self {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
+        assert!(!self.stderr.contains("panicked"), "{}", self.stderr);
+        for phrase in phrases {
+            assert!(self.stderr.contains(phrase), "no {phrase:?} in:\n{}", self.stderr);
+        }
+        self
+    }
+}
+
+impl From<std::process::Output> for Outcome {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ldcu"));
+        command.current_dir(self.0.path()).args(line.split_whitespace());
+        command
+    }
+
+    pub fn ldcu(&self, line: &str) -> Outcome {
+        Outcome::of(&mut self.command(line))
+    }
+
+    #[track_caller]
+    pub fn succeed(&self, line: &str) -> Outcome {
+        self.ldcu(line).expect(0, &[])
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn manifest(&self, folder: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.read(&format!("{folder}/run.json"))).unwrap()
+    }
+
+    /// The names in a folder, sorted.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+/// Seeded, and without regression files.
+pub fn property_config(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
