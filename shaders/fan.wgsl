@@ -5,13 +5,12 @@
 //      U-      \        /      U+
 //     ----------  face  ----------
 
-// Below this speed the fan counts as closed: the paper's epsilon.
-const SLOWEST_WAVE = 1e-12;
-
-// What crosses a face, and the speed of its fastest wave.
-struct FaceFlux {
-    flux: Conserved,
-    speed: real,
+// (a-, a+): the fastest waves that leave a face in each direction, or zero.
+fn wave_speeds(left: FaceState, right: FaceState) -> vec2<real> {
+    return vec2(
+        min(min(left.velocity - left.sound_speed, right.velocity - right.sound_speed), 0.0),
+        max(max(left.velocity + left.sound_speed, right.velocity + right.sound_speed), 0.0),
+    );
 }
 
 struct Fan {
@@ -27,8 +26,9 @@ struct Fan {
 }
 
 fn new_fan(left: FaceState, right: FaceState) -> Fan {
-    let a_plus = max(max(left.velocity + left.sound_speed, right.velocity + right.sound_speed), 0.0);
-    let a_minus = min(min(left.velocity - left.sound_speed, right.velocity - right.sound_speed), 0.0);
+    let speeds = wave_speeds(left, right);
+    let a_minus = speeds.x;
+    let a_plus = speeds.y;
     let inverse_width = 1.0 / (a_plus - a_minus);
 
     // The paper's U* and flux, regrouped around what crosses the edges of the fan.
@@ -47,14 +47,4 @@ fn new_fan(left: FaceState, right: FaceState) -> Fan {
         content.w * per_mass,
         inflow * (a_plus * inverse_width) - outflow * (a_minus * inverse_width),
     );
-}
-
-// The central-upwind flux plus the anti-diffusion `q`.
-fn flux_with(fan: Fan, q: Conserved) -> FaceFlux {
-    let speed = max(fan.a_plus, -fan.a_minus);
-    var flux = fan.central_upwind_flux + q;
-    if speed < SLOWEST_WAVE {
-        flux = (flux_through(fan.left, 0.0) + flux_through(fan.right, 0.0)) * 0.5;
-    }
-    return FaceFlux(flux, speed);
 }

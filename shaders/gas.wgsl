@@ -31,11 +31,18 @@ fn pressure_of(state: Conserved) -> real {
     return parameters.gamma_minus_one * (state.w - kinetic);
 }
 
-// Derives u, p and c. A pressure below the round-off of E is noise and may be negative,
-// so it is raised to that level.
 fn face_state(conserved: Conserved) -> FaceState {
+    return face_state_at(conserved, pressure_of(conserved));
+}
+
+// For a state whose pressure may be below the round-off of E. Such a pressure is noise and
+// may be negative, so it is raised to that level.
+fn floored_face_state(conserved: Conserved) -> FaceState {
+    return face_state_at(conserved, max(pressure_of(conserved), conserved.w * EPSILON));
+}
+
+fn face_state_at(conserved: Conserved, pressure: real) -> FaceState {
     let volume = 1.0 / conserved.x;
-    let pressure = max(pressure_of(conserved), conserved.w * EPSILON);
     let sound_speed = sqrt(parameters.gamma * pressure * volume);
     return FaceState(conserved, conserved.y * volume, pressure, sound_speed);
 }

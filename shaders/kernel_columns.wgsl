@@ -27,9 +27,16 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
     dt = clock.dt;
     let across = u32(parameters.nx + TILE_COLUMNS - 1) / u32(TILE_COLUMNS);
     let first_column = i32(id.x % across) * TILE_COLUMNS;
-    let first_row = i32(id.x / across) * parameters.tile_rows;
-    let end_row = min(first_row + parameters.tile_rows, parameters.ny);
     let count = min(TILE_COLUMNS, parameters.nx - first_column);
+    // Bands alternate between bottom and top. The driver deals workgroups out to its threads
+    // in equal runs, and these should hold equal work when only a triangle is computed.
+    let turn = id.x / across;
+    let band = select(turn / 2u, parameters.tile_count / across - 1u - turn / 2u, turn % 2u == 1u);
+    let first_row = i32(band) * parameters.tile_rows;
+    let end_row = min(first_row + parameters.tile_rows, stored_rows(first_column + count));
+    if first_row >= end_row {
+        return;
+    }
 
     if TWO_D {
         for (var j = first_row - REACH; j < first_row + REACH - 2; j++) {
@@ -42,14 +49,15 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
     var rate = real();
     // Each turn reconstructs row j, finds the fluxes under it, and completes row j - 1.
     for (var j = select(end_row, first_row - 1, TWO_D); j <= end_row; j++) {
+        let skipped = select(0, first_stored(j - 1) - first_column, SYMMETRIC);
         var own: array<Loaded, TILE_COLUMNS>;
         var y_inflows: array<Conserved, TILE_COLUMNS>;
         for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
             if TWO_D {
                 let cells = shifted(columns[k].cells, load_clamped(first_column + k, j + REACH - 1));
                 let faces = reconstruct(column_stencil(cells));
-                let upper = numerical_flux(columns[k].high_face, faces.low);
-                let counts = (j >= first_row) & (k < count);
+                let upper = face_flux(columns[k].high_face, faces.low);
+                let counts = (j >= first_row) & (k >= skipped) & (k < count);
                 rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
                 y_inflows[k] = transposed(net_inflow(columns[k].lower_flux, upper.flux, parameters.inverse_dy));
                 own[k] = cells[REACH - 2];
@@ -81,13 +89,13 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
                 stencil[m] = row[k + 1 + m];
             }
             let faces = reconstruct(stencil);
-            let low = numerical_flux(high_face, faces.low);
-            rate = max(rate, select(real(), low.speed * parameters.inverse_dx, k <= count));
+            let low = face_flux(high_face, faces.low);
+            rate = max(rate, select(real(), low.speed * parameters.inverse_dx, (k >= skipped) & (k <= count)));
             fluxes[k] = low.flux;
             high_face = faces.high;
         }
         for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
-            if k < count {
+            if (k >= skipped) & (k < count) {
                 let x_inflow = net_inflow(fluxes[k], fluxes[k + 1], parameters.inverse_dx);
                 store_cell(first_column + k, j - 1, own[k], x_inflow + y_inflows[k]);
             }

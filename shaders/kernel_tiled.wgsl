@@ -9,8 +9,11 @@
 // alike and no mass leaks.
 
 var<workgroup> row_cells: array<Conserved, THREADS>;
-var<workgroup> row_high_faces: array<FaceState, THREADS>;
+var<workgroup> row_high_states: array<Conserved, THREADS>;
+var<workgroup> row_high_pressures: array<real, THREADS>;
 var<workgroup> row_low_fluxes: array<Conserved, THREADS>;
+// The second stage holds U as well as V. Parking one row of it here keeps that within 64 registers.
+var<workgroup> parked_starts: array<Conserved, THREADS>;
 
 struct RowPart {
     inflow: Conserved,
@@ -33,9 +36,10 @@ fn x_part(thread: u32, cell: Conserved) -> RowPart {
         }
     }
     let faces = reconstruct(stencil);
-    row_high_faces[thread] = faces.high;
+    row_high_states[thread] = faces.high.conserved;
+    row_high_pressures[thread] = faces.high.pressure;
     workgroupBarrier();
-    let low = numerical_flux(row_high_faces[left], faces.low);
+    let low = face_flux(face_state_at(row_high_states[left], row_high_pressures[left]), faces.low);
     row_low_fluxes[thread] = low.flux;
     workgroupBarrier();
     return RowPart(net_inflow(low.flux, row_low_fluxes[right], parameters.inverse_dx), low.speed);
@@ -62,7 +66,10 @@ fn stage(
     var rate = real();
     if TWO_D {
         let first_row = i32(tile.y) * parameters.tile_rows;
-        let end_row = min(first_row + parameters.tile_rows, parameters.ny);
+        let end_row = min(first_row + parameters.tile_rows, stored_rows(end_column));
+        if first_row >= end_row {
+            return;
+        }
         var cells: Window;
         for (var j = first_row - REACH; j < first_row + REACH - 2; j++) {
             cells = shifted(cells, load_cell(index_of(i, j)));
@@ -72,18 +79,28 @@ fn stage(
         // Each turn reconstructs row j, finds the flux under it, and completes row j - 1.
         for (var j = first_row - 1; j <= end_row; j++) {
             cells = shifted(cells, load_cell(index_of(i, j + REACH - 1)));
+            if STAGE == 2 {
+                parked_starts[thread] = cells[REACH - 2].start;
+            }
             let faces = reconstruct(column_stencil(cells));
             var upper = FaceFlux();
             if j >= first_row {
-                upper = numerical_flux(high_face, faces.low);
-                rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, has_cell));
+                // Deriving u and c only now spares the registers that would carry them.
+                upper = face_flux(face_state_at(high_face.conserved, high_face.pressure), faces.low);
+                let counts = has_cell && own_column >= first_stored(j - 1);
+                rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
             }
             if j > first_row {
                 let y_inflow = transposed(net_inflow(lower_flux, upper.flux, parameters.inverse_dy));
                 let x = x_part(thread, cells[REACH - 2].current);
-                rate = max(rate, select(real(), x.speed * parameters.inverse_dx, has_face));
-                if has_cell {
-                    store_cell(i, j - 1, cells[REACH - 2], x.inflow + y_inflow);
+                let is_stored = own_column >= first_stored(j - 1);
+                rate = max(rate, select(real(), x.speed * parameters.inverse_dx, has_face && is_stored));
+                if has_cell && is_stored {
+                    var cell = cells[REACH - 2];
+                    if STAGE == 2 {
+                        cell.start = parked_starts[thread];
+                    }
+                    store_cell(i, j - 1, cell, x.inflow + y_inflow);
                 }
             }
             high_face = faces.high;

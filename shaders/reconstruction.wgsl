@@ -15,13 +15,10 @@ alias Stencil = array<Conserved, STENCIL>;
 fn reconstruct(stencil: Stencil) -> CellFaces {
     let cell = stencil[1];
     let half_slope = limited_half_slope(stencil[0], cell, stencil[2]);
-    var faces = linear_faces(cell, half_slope);
+    var faces = CellFaces(face_state(cell - half_slope), face_state(cell + half_slope));
     if may_need_slope_scaling(cell, min(faces.low.pressure, faces.high.pressure)) {
-        faces = linear_faces(cell, half_slope * slope_scale(cell, half_slope));
+        let scaled = half_slope * slope_scale(cell, half_slope);
+        faces = CellFaces(floored_face_state(cell - scaled), floored_face_state(cell + scaled));
     }
     return faces;
-}
-
-fn linear_faces(cell: Conserved, half_slope: Conserved) -> CellFaces {
-    return CellFaces(face_state(cell - half_slope), face_state(cell + half_slope));
 }

@@ -54,7 +54,19 @@ fn column_stencil(cells: Window) -> Stencil {
     return stencil;
 }
 
-fn store_cell(i: i32, j: i32, cell: Loaded, tendency: Conserved) {
+// The first column that is stored of row j. To its left are ghosts, and then stale cells.
+fn first_stored(j: i32) -> i32 {
+    return select(0, j, SYMMETRIC);
+}
+
+// One past the last row that is stored of the columns before `end_column`.
+fn stored_rows(end_column: i32) -> i32 {
+    return select(parameters.ny, end_column, SYMMETRIC);
+}
+
+fn store_cell(i: i32, j: i32, cell: Loaded, computed: Conserved) {
+    // A cell on the diagonal is its own mirror image, however the hardware rounded.
+    let tendency = select(computed, computed.xyyw, SYMMETRIC && i == j);
     let index = index_of(i, j);
     if STAGE == 1 {
         output_cells[index] = tendency;

@@ -22,6 +22,7 @@
 mod backend;
 mod case;
 mod choice;
+mod engine;
 mod error;
 mod figure;
 mod grid;
@@ -35,12 +36,13 @@ mod text;
 
 pub use backend::Progress;
 pub use backend::gpu::{AdapterInfo, AdapterKind, adapters};
-pub use case::{Boundary, Case, Side};
+pub use case::{Boundary, Case, Side, Symmetry};
+pub use engine::Engine;
 pub use error::{Error, InputError, Result};
 pub use grid::Grid;
 pub use output::{Frame, Manifest, Status};
 pub use run::{Run, RunOptions};
 pub use scheme::flux::Scheme;
 pub use settings::{Backend, Kernel, Precision, Settings};
-pub use simulation::{Engine, Simulation};
+pub use simulation::Simulation;
 pub use snapshot::{Field, Primitive, Snapshot};

@@ -84,7 +84,10 @@ impl Run {
     }
 
     /// Runs to the end, or until `watch` breaks, and returns what `run.json` then says.
-    pub fn execute(self, mut watch: impl FnMut(Progress) -> ControlFlow<()>) -> Result<Manifest> {
+    pub fn execute(
+        self,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<Manifest> {
         let Self { mut simulation, folder, manifest } = self;
         let (times, step_limit) = (frame_times(&manifest), manifest.step_limit.unwrap_or(u64::MAX));
         let frames = Frames::new(folder.clone(), manifest.grid, &manifest.title);

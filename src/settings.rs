@@ -14,6 +14,8 @@ choice! {
         Auto = "auto",
         /// Any wgpu adapter, the software one too. Never falls back to the CPU.
         Gpu = "gpu",
+        /// The processor, with threads and SIMD.
+        Cpu = "cpu",
         /// Plain loops on one thread: slow, and the standard that the others are held to.
         Reference = "reference",
     }
@@ -74,6 +76,8 @@ pub struct Settings {
     pub threads: Option<usize>,
     /// `None` is f64 on the reference back end and f32 elsewhere.
     pub precision: Option<Precision>,
+    /// Whether to compute only half of a case that declares a [`Symmetry`](crate::Symmetry).
+    pub symmetry: bool,
 }
 
 impl Default for Settings {
@@ -87,6 +91,7 @@ impl Default for Settings {
             kernel: Kernel::default(),
             threads: None,
             precision: None,
+            symmetry: true,
         }
     }
 }

@@ -4,34 +4,9 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use crate::backend::gpu::{self, Adapter};
-use crate::backend::{Goal, Halt, Problem, Solver, reference};
-use crate::{
-    AdapterInfo, Backend, Case, Error, InputError, Precision, Progress, Result, Settings, Snapshot,
-};
-
-/// What a simulation runs on.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Engine {
-    /// The back end; never [`Backend::Auto`].
-    pub backend: Backend,
-    /// The adapter, on the `gpu` back end.
-    pub adapter: Option<AdapterInfo>,
-    /// The precision.
-    pub precision: Precision,
-    /// Choices that were made for the user, who should hear of them.
-    pub notices: Vec<String>,
-}
-
-impl fmt::Display for Engine {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} on {}", self.precision, self.backend)?;
-        self.adapter
-            .iter()
-            .try_for_each(|adapter| write!(formatter, " ({}, {})", adapter.name, adapter.api))
-    }
-}
+use crate::backend::{Goal, Halt, Solver, cpu, gpu, reference};
+use crate::engine::Plan;
+use crate::{Case, Engine, Error, InputError, Progress, Result, Settings, Snapshot};
 
 /// A case being advanced in time.
 pub struct Simulation {
@@ -46,39 +21,15 @@ pub struct Simulation {
 impl Simulation {
     /// Sets `case` up at t = 0 on the back end that `settings` ask for.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
-        settings.validate()?;
-        let mut problem = Problem::new(case, settings);
-        let mut notices = Vec::new();
-        let adapter = match (settings.backend, settings.adapter.as_deref()) {
-            (Backend::Gpu, wish) | (Backend::Auto, wish @ Some(_)) => Some(Adapter::choose(wish)?),
-            (Backend::Auto, None) => Adapter::hardware().or_else(|| {
-                notices.push("no hardware GPU was found, so this runs on the processor".to_owned());
-                None
-            }),
-            (Backend::Reference, _) => None,
-        };
-        problem.kernel =
-            adapter.as_ref().map_or(problem.kernel, |adapter| adapter.kernel(problem.kernel));
-        let (precision, kernel) = (problem.precision, problem.kernel);
-        let (backend, solver) = match &adapter {
-            Some(adapter) => {
-                gpu::admit(adapter, &problem)?;
-                (Backend::Gpu, gpu::solver(adapter, &problem, &case.initial_cells(precision)?)?)
-            }
-            None => {
-                reference::admit(&problem)?;
-                (Backend::Reference, reference::solver(problem, case.initial_cells(precision)?))
-            }
-        };
-        let engine =
-            Engine { backend, adapter: adapter.map(|adapter| adapter.info), precision, notices };
-        let settings = Settings {
-            backend,
-            adapter: engine.adapter.as_ref().map(|adapter| adapter.name.clone()),
-            kernel,
-            cfl: Some(settings.cfl()),
-            precision: Some(precision),
-            ..settings.clone()
+        let Plan { problem, adapter, engine, settings } = Plan::new(case, settings)?;
+        let mut cells = case.initial_cells(problem.precision)?;
+        if problem.symmetric {
+            case.symmetrise(&mut cells)?;
+        }
+        let solver = match (&adapter, engine.threads) {
+            (Some(adapter), _) => gpu::solver(adapter, &problem, &cells)?,
+            (None, Some(threads)) => cpu::solver(problem, cells, threads)?,
+            (None, None) => reference::solver(problem, cells),
         };
         let (progress, stepping_time) = Default::default();
         Ok(Self { case: case.clone(), settings, engine, solver, progress, stepping_time })
@@ -131,7 +82,7 @@ impl Simulation {
         &mut self,
         time: f64,
         steps: u64,
-        mut watch: impl FnMut(Progress) -> ControlFlow<()>,
+        mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<()> {
         if !(time >= self.progress.time && time.is_finite()) {
             let message = format!("cannot advance from t = {} to t = {time}", self.progress.time);
@@ -155,7 +106,10 @@ impl Simulation {
     /// A copy of the present state.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         let Progress { time, steps, .. } = self.progress;
-        let cells = self.solver.cells()?;
+        let mut cells = self.solver.cells()?;
+        if self.settings.symmetry {
+            cells.mirror(self.case.grid().nx());
+        }
         Ok(Snapshot { grid: *self.case.grid(), gamma: self.case.gamma(), time, steps, cells })
     }
 }

@@ -91,6 +91,21 @@ impl Cells {
         }
     }
 
+    /// Fills the cells above the diagonal of a square grid from those below it.
+    pub fn mirror(&mut self, side: usize) {
+        fn mirror<T: Copy>(cells: &mut [[T; 4]], side: usize) {
+            for (i, j) in (0..side).flat_map(|j| (0..j).map(move |i| (i, j))) {
+                let [rho, m, n, energy] = cells[i * side + j];
+                cells[j * side + i] = [rho, n, m, energy];
+            }
+            cells.iter_mut().step_by(side + 1).for_each(|cell| cell[2] = cell[1]);
+        }
+        match self {
+            Self::F32(cells) => mirror(cells, side),
+            Self::F64(cells) => mirror(cells, side),
+        }
+    }
+
     pub fn bytes(&self) -> &[u8] {
         match self {
             Self::F32(cells) => bytemuck::cast_slice(cells),

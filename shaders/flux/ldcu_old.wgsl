@@ -1,6 +1,6 @@
 // The paper's OLD flux (Kurganov and Xin 2023): the jump in the fan stays at the face.
 
-fn numerical_flux(left: FaceState, right: FaceState) -> FaceFlux {
+fn numerical_flux(left: FaceState, right: FaceState) -> Conserved {
     let fan = new_fan(left, right);
-    return flux_with(fan, anti_diffusion(fan, fan.a_minus, fan.a_plus));
+    return fan.central_upwind_flux + anti_diffusion(fan, fan.a_minus, fan.a_plus);
 }

@@ -1,5 +1,6 @@
 //! The back ends, and what they have in common.
 
+pub mod cpu;
 pub mod gpu;
 mod host;
 mod memory;
@@ -10,6 +11,8 @@ use std::ops::ControlFlow;
 pub use memory::Capacity;
 
 use crate::case::Boundaries;
+use crate::scheme::gas::Conserved;
+use crate::scheme::real::Float;
 use crate::snapshot::Cells;
 use crate::{Case, Grid, Kernel, Precision, Result, Scheme, Settings};
 
@@ -24,6 +27,8 @@ pub struct Problem {
     pub cfl: f64,
     pub precision: Precision,
     pub kernel: Kernel,
+    /// Whether only the cells with i >= j are computed and stored.
+    pub symmetric: bool,
 }
 
 impl Problem {
@@ -37,7 +42,26 @@ impl Problem {
             cfl: settings.cfl(),
             precision: settings.precision(),
             kernel: settings.kernel,
+            symmetric: settings.symmetry
+                && case.symmetry().is_some()
+                && case.grid().nx() == case.grid().ny(),
         }
+    }
+
+    /// The first column that is stored of row `j`.
+    pub fn first_stored(&self, j: usize) -> usize {
+        if self.symmetric { j } else { 0 }
+    }
+
+    /// The cell at (i, j), from the `stored` ones.
+    #[inline(always)]
+    pub fn unfolded<T: Float>(
+        &self,
+        i: usize,
+        j: usize,
+        stored: impl Fn(usize, usize) -> Conserved<T>,
+    ) -> Conserved<T> {
+        if i < self.first_stored(j) { stored(j, i).transposed() } else { stored(i, j) }
     }
 }
 
@@ -79,11 +103,12 @@ pub enum Halt {
 }
 
 /// Hears of progress between steps, and may ask for a stop.
-pub type Watcher<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 
 pub trait Solver: Send {
     /// Steps towards `goal`, keeping `progress` up to date.
     fn advance(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt>;
 
+    /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;
 }

@@ -3,8 +3,9 @@
 use super::host::Stepper;
 use super::{Capacity, Problem, Solver};
 use crate::Result;
-use crate::scheme::flux::FaceFlux;
+use crate::scheme::face::{FaceFlux, face_flux};
 use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::guard::Eager;
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Float;
 use crate::scheme::reconstruction::{Limiter, REACH, reconstruct};
@@ -62,7 +63,12 @@ where
             for (index, cell) in current.iter_mut().enumerate() {
                 *cell = combine(self.cells[index], *cell, self.tendency[index], dt, weight);
             }
-            if let Some(index) = current.iter().position(|&cell| !is_physical(cell)) {
+            // Both halves of a symmetric problem are computed here, and agree to the last bit.
+            let nx = self.problem.grid.nx();
+            let is_stored = |index: &usize| index % nx >= self.problem.first_stored(index / nx);
+            if let Some(index) =
+                (0..current.len()).filter(|&index| !is_physical(current[index])).find(is_stored)
+            {
                 return Err(index);
             }
         }
@@ -120,7 +126,10 @@ fn line_fluxes<T: Float>(
     let line: Vec<_> = (-(REACH as isize)..(count + REACH) as isize).map(cell).collect();
     let faces: Vec<_> = line
         .windows(3)
-        .map(|three| reconstruct(&gas, &limiter, [three[0], three[1], three[2]]))
+        .map(|three| reconstruct(&gas, &limiter, [three[0], three[1], three[2]], &mut Eager))
         .collect();
-    faces.windows(2).map(|pair| problem.scheme.flux(pair[0].high, pair[1].low)).collect()
+    faces
+        .windows(2)
+        .map(|pair| face_flux(problem.scheme, pair[0].high, pair[1].low, &mut Eager))
+        .collect()
 }

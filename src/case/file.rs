@@ -21,6 +21,7 @@ const TOP: Keys = Keys {
         "source",
         "gamma",
         "t_end",
+        "symmetry",
         "grid",
         "boundary",
         "initial",
@@ -86,7 +87,7 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         top.optional("frames", |value| check_frames(value.count(&scope)?).map_err(value.locate()))?;
 
     scope.define_coordinates(grid.is_2d());
-    Ok(Case {
+    let case = Case {
         name: name.to_owned(),
         title: top.optional("title", Value::string)?.map(str::to_owned),
         citation: top.optional("source", Value::string)?.map(str::to_owned),
@@ -95,10 +96,15 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         grid,
         boundaries: read_boundaries(&top, &grid)?,
         initial: read_initial(&top, &scope)?,
+        symmetry: top.optional("symmetry", Value::choice)?,
         settings,
         frames,
         source: Some(Arc::clone(source)),
-    })
+    };
+    if let Some(declaration) = top.get("symmetry") {
+        case.check_symmetric_set_up().map_err(declaration.locate())?;
+    }
+    Ok(case)
 }
 
 fn syntax_error(text: &str, error: &toml::de::Error) -> InputError {

@@ -6,6 +6,7 @@ mod decode;
 mod expression;
 mod file;
 mod initial;
+mod symmetry;
 mod table;
 
 use std::path::Path;
@@ -15,6 +16,7 @@ pub(crate) use boundary::Boundaries;
 pub use boundary::{Boundary, Side};
 use catalogue::CATALOGUE;
 use initial::Initial;
+pub use symmetry::Symmetry;
 
 use crate::{Grid, InputError, Primitive, Settings, choice};
 
@@ -31,6 +33,7 @@ pub struct Case {
     grid: Grid,
     pub(crate) boundaries: Boundaries,
     initial: Initial,
+    symmetry: Option<Symmetry>,
     settings: Settings,
     frames: Option<usize>,
     source: Option<Arc<Source>>,
@@ -69,6 +72,7 @@ impl Case {
             grid,
             boundaries: Boundaries::default(),
             initial: Initial::Function(Arc::new(initial)),
+            symmetry: None,
             settings: Settings::default(),
             frames: None,
             source: None,
@@ -124,6 +128,17 @@ impl Case {
         Ok(self)
     }
 
+    /// The same case with a declared symmetry, so that only half of it is computed.
+    pub fn with_symmetry(self, symmetry: Symmetry) -> Result<Self> {
+        let case = Self { symmetry: Some(symmetry), ..self };
+        case.check_symmetric_set_up().map(|()| case)
+    }
+
+    /// The symmetry that the case declares.
+    pub fn symmetry(&self) -> Option<Symmetry> {
+        self.symmetry
+    }
+
     /// The name: a built-in case's, or its file's.
     pub fn name(&self) -> &str {
         &self.name
@@ -168,7 +183,7 @@ impl Case {
         self.frames
     }
 
-    fn with_source(&self, error: InputError) -> InputError {
+    pub(crate) fn with_source(&self, error: InputError) -> InputError {
         self.source.iter().fold(error, |error, source| source.attach(error))
     }
 }

@@ -27,9 +27,9 @@ pub fn adapters() -> Result<()> {
         say!("No graphics adapter was found. `ldcu run` works without one, on the processor.");
         return Ok(());
     }
-    let rows = adapters.into_iter().enumerate().map(|(index, adapter)| {
+    let rows = adapters.into_iter().map(|adapter| {
         [
-            index.to_string(),
+            adapter.index.to_string(),
             adapter.name,
             adapter.kind.to_string(),
             adapter.api,

@@ -1,5 +1,6 @@
 //! Arguments, progress and messages: the only part of the program that prints.
 
+mod bench;
 mod list;
 mod options;
 mod print;
@@ -28,6 +29,8 @@ enum Command {
     },
     /// List the graphics adapters, best first
     Adapters,
+    /// Measure the speed of each back end on this machine
+    Bench(bench::Arguments),
 }
 
 pub fn main() -> ExitCode {
@@ -35,6 +38,7 @@ pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(arguments) => run::run(&arguments),
         Command::Cases { name } => list::cases(name.as_deref()).map(done),
+        Command::Bench(arguments) => bench::run(&arguments).map(done),
         Command::Adapters => list::adapters().map(done),
     };
     outcome.unwrap_or_else(|error| {

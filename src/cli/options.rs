@@ -38,6 +38,8 @@ macro_rules! choices {
     };
 }
 
+pub(super) use choices;
+
 #[derive(Clone)]
 pub struct CellCounts(pub Vec<usize>);
 
@@ -114,6 +116,9 @@ pub struct SolverOptions {
     /// The number type [default: f32; f64 on the reference back end]
     #[arg(long, value_parser = choices!(Precision))]
     precision: Option<Precision>,
+    /// Compute the whole grid, even if the case declares a symmetry
+    #[arg(long)]
+    no_symmetry: bool,
 }
 
 impl SolverOptions {
@@ -127,6 +132,7 @@ impl SolverOptions {
         settings.kernel = self.kernel.unwrap_or(settings.kernel);
         settings.threads = self.threads.or(settings.threads);
         settings.precision = self.precision.or(settings.precision);
+        settings.symmetry &= !self.no_symmetry;
         settings
     }
 }

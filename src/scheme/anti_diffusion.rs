@@ -2,6 +2,7 @@
 
 use super::fan::Fan;
 use super::gas::Conserved;
+use super::guard::Guard;
 use super::limiter::minmod;
 use super::positivity::shear_energy_limit;
 use super::real::Real;
@@ -9,7 +10,12 @@ use super::real::Real;
 /// (q_rho, u* q_rho, q_n, q_E) for a jump that the edges of the fan leave at `b_minus` and
 /// `b_plus` (Chu, Kurganov and Xin, section 2.3.1).
 #[inline(always)]
-pub fn anti_diffusion<R: Real>(fan: &Fan<R>, b_minus: R, b_plus: R) -> Conserved<R> {
+pub fn anti_diffusion<R: Real>(
+    fan: &Fan<R>,
+    b_minus: R,
+    b_plus: R,
+    guard: &mut impl Guard<R>,
+) -> Conserved<R> {
     let (left, star, right) = (fan.left.conserved, fan.star, fan.right.conserved);
     let (u_star, v_star) = (fan.u_star, fan.v_star);
     let q_density =
@@ -31,7 +37,7 @@ pub fn anti_diffusion<R: Real>(fan: &Fan<R>, b_minus: R, b_plus: R) -> Conserved
     let kinetic_energy = (u_star * u_star + v_star * v_star).times(0.5);
     let limit = shear_energy_limit(fan.specific_energy - kinetic_energy);
     let too_sharp = limit.less_than(shear_energy);
-    if R::any(too_sharp) {
+    if guard.trips(too_sharp) {
         shear = R::select(too_sharp, shear * (limit / shear_energy).sqrt(), shear);
         shear_energy = R::select(too_sharp, limit, shear_energy);
         q_tangential = R::select(too_sharp, shear + v_star * q_density, q_tangential);

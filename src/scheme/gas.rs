@@ -139,12 +139,24 @@ impl<R: Real> Gas<R> {
         self.gamma_minus_one * (state.energy - kinetic)
     }
 
-    /// Derives u, p and c. A pressure below the round-off of E is noise and may be negative,
-    /// so it is raised to that level.
     #[inline(always)]
     pub fn face_state(&self, conserved: Conserved<R>) -> FaceState<R> {
+        self.face_state_at(conserved, self.pressure(conserved))
+    }
+
+    /// For a state whose pressure may be below the round-off of E. Such a pressure is noise and
+    /// may be negative, so it is raised to that level.
+    #[inline(always)]
+    pub fn floored_face_state(&self, conserved: Conserved<R>) -> FaceState<R> {
+        self.face_state_at(
+            conserved,
+            self.pressure(conserved).max(conserved.energy.times(R::EPSILON)),
+        )
+    }
+
+    #[inline(always)]
+    fn face_state_at(&self, conserved: Conserved<R>, pressure: R) -> FaceState<R> {
         let volume = conserved.density.inverse();
-        let pressure = self.pressure(conserved).max(conserved.energy.times(R::EPSILON));
         FaceState {
             conserved,
             velocity: conserved.normal_momentum * volume,

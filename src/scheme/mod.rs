@@ -5,9 +5,11 @@
 //! that is inlined into a function compiled for them.
 
 mod anti_diffusion;
+pub mod face;
 mod fan;
 pub mod flux;
 pub mod gas;
+pub mod guard;
 mod limiter;
 pub mod positivity;
 pub mod real;

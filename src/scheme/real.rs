@@ -1,6 +1,6 @@
 //! The arithmetic that the scheme needs, so that one text serves scalars and SIMD lanes.
 
-use std::ops::{Add, BitAnd, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 /// A floating-point number, or several of them side by side.
 pub trait Real:
@@ -12,7 +12,10 @@ pub trait Real:
     + Neg<Output = Self>
 {
     /// The outcome of a comparison, one truth value per lane.
-    type Mask: Copy + BitAnd<Output = Self::Mask> + Not<Output = Self::Mask>;
+    type Mask: Copy
+        + BitAnd<Output = Self::Mask>
+        + BitOr<Output = Self::Mask>
+        + Not<Output = Self::Mask>;
     /// The spacing of numbers just above 1.
     const EPSILON: f64;
     /// The smallest positive normal number.

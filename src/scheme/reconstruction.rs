@@ -1,6 +1,7 @@
 //! Piecewise linear reconstruction of the conserved variables.
 
 use super::gas::{Conserved, FaceState, Gas};
+use super::guard::Guard;
 pub use super::limiter::Limiter;
 use super::positivity::{may_need_slope_scaling, slope_scale};
 use super::real::Real;
@@ -26,6 +27,7 @@ pub fn reconstruct<R: Real>(
     gas: &Gas<R>,
     limiter: &Limiter<R>,
     [previous, cell, next]: [Conserved<R>; 3],
+    guard: &mut impl Guard<R>,
 ) -> CellFaces<R> {
     let (p, c, n) = (previous.to_array(), cell.to_array(), next.to_array());
     let half_slope = Conserved {
@@ -34,18 +36,13 @@ pub fn reconstruct<R: Real>(
         tangential_momentum: limiter.half_slope(p[2], c[2], n[2]),
         energy: limiter.half_slope(p[3], c[3], n[3]),
     };
-    let faces = linear_faces(gas, cell, half_slope);
-    if R::any(may_need_slope_scaling(gas, cell, faces.low.pressure.min(faces.high.pressure))) {
-        return linear_faces(gas, cell, half_slope * slope_scale(gas, cell, half_slope));
+    let (low, high) = (gas.face_state(cell - half_slope), gas.face_state(cell + half_slope));
+    if guard.trips(may_need_slope_scaling(gas, cell, low.pressure.min(high.pressure))) {
+        let scaled = half_slope * slope_scale(gas, cell, half_slope);
+        return CellFaces {
+            low: gas.floored_face_state(cell - scaled),
+            high: gas.floored_face_state(cell + scaled),
+        };
     }
-    faces
-}
-
-#[inline(always)]
-fn linear_faces<R: Real>(
-    gas: &Gas<R>,
-    cell: Conserved<R>,
-    half_slope: Conserved<R>,
-) -> CellFaces<R> {
-    CellFaces { low: gas.face_state(cell - half_slope), high: gas.face_state(cell + half_slope) }
+    CellFaces { low, high }
 }

@@ -4,7 +4,7 @@ use super::gas::Conserved;
 use super::real::Real;
 
 /// One of the three evaluations of L in a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     First,
     Second,

@@ -75,7 +75,30 @@ fn without_a_driver_auto_runs_and_gpu_refuses() {
     run("run implosion --cells 8 --backend gpu").expect(1, &["no graphics adapter"]);
     assert_eq!(sandbox.list("."), [""; 0]);
     run("run implosion --cells 8")
-        .expect(0, &["no hardware GPU", "finished at t = 2.5", "files: out"]);
+        .expect(0, &["no hardware GPU", "on cpu", "finished at t = 2.5", "files: out"]);
+}
+
+#[test]
+fn bench_reports_each_size_and_precision() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.succeed("bench --backend cpu --cells 16,24 --seconds 0.1 --json").stdout;
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let rows = report["results"].as_array().unwrap();
+    let measured: Vec<String> =
+        rows.iter().map(|row| format!("{} {}", row["precision"], row["cells"])).collect();
+    assert_eq!(
+        measured,
+        ["\"f32\" [16,16]", "\"f32\" [24,24]", "\"f64\" [16,16]", "\"f64\" [24,24]"]
+    );
+    let number = |key: &str| rows[0][key].as_f64().unwrap();
+    let share = 128.0 * number("cell_steps_per_second") / number("copy_bytes_per_second");
+    assert!(share > 0.0 && (number("bandwidth_fraction") / share - 1.0).abs() < 1e-12);
+    assert!(
+        sandbox
+            .succeed("bench --backend gpu --precision f32 --cells 16 --seconds 0.1")
+            .stdout
+            .contains("16x16")
+    );
 }
 
 #[test]

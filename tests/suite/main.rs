@@ -8,3 +8,4 @@ mod failure;
 mod output;
 mod paper;
 mod support;
+mod symmetry;

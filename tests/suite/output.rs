@@ -15,7 +15,7 @@ pub fn raw(sandbox: &Sandbox, name: &str) -> Vec<f32> {
 fn frames_land_on_their_times_and_hold_the_state() {
     let sandbox = Sandbox::new();
     sandbox.write("case.toml", SMALL);
-    for backend in ["reference", "gpu"] {
+    for backend in ["reference", "cpu", "gpu"] {
         sandbox.succeed(&format!("run case.toml --t-end 0.3 --frames 3 --backend {backend} --precision f32 --out {backend}"));
         let manifest = ldcu::Manifest::read(sandbox.path(backend)).unwrap();
         let times: Vec<f64> = manifest.frames.iter().map(|frame| frame.time).collect();

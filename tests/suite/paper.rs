@@ -87,8 +87,28 @@ fn example_4_the_old_scheme_oscillates_at_the_free_sides() {
     });
 }
 
+#[test]
+#[ignore = "full size"]
+fn example_5_has_a_long_jet_on_the_diagonal() {
+    let state = solve(&Case::builtin("implosion").unwrap(), &quickest(Precision::F64));
+    let density = state.field(Field::Density);
+    let (lowest, highest) =
+        (-largest(density.iter().map(|rho| -rho)), largest(density.iter().copied()));
+    // A vortex's core is a minimum of pressure; the leading pair is the one farthest from the corner.
+    let ahead =
+        cells(&state).filter(|&(i, j)| i >= j && i - j < 60 && (500..700).contains(&(i + j)));
+    let pressure = |&(i, j): &(usize, usize)| state.primitive(i, j).p;
+    let (i, j) = ahead.min_by(|a, b| pressure(a).total_cmp(&pressure(b))).unwrap();
+    let [x, y] = state.grid().centre(i, j);
+    println!("{} steps, density {lowest} to {highest}, core at ({x}, {y})", state.steps());
+    assert!(state.steps().abs_diff(20_590) < 30);
+    assert!((lowest - 0.403).abs() < 0.005 && (highest - 1.051).abs() < 0.005);
+    assert!((x - 0.155).hypot(y - 0.145) < 0.003);
+}
+
 fn implosion_keeps_its_totals_and_symmetry(cells_a_side: usize, engine: &Settings) {
     let case = builtin("implosion", &[cells_a_side]);
+    let engine = &without_symmetry(engine);
     let (before, state) = (initial(&case, Precision::F32).totals(), solve(&case, engine));
     for k in [0, 3] {
         let drift = (state.totals()[k] / before[k] - 1.0).abs();
@@ -109,6 +129,7 @@ fn a_small_implosion_keeps_its_totals_and_its_symmetry_to_the_last_bit() {
 }
 
 #[test]
+#[ignore = "full size"]
 fn the_128x128_implosion_keeps_its_totals_and_its_symmetry_on_the_gpu() {
     implosion_keeps_its_totals_and_symmetry(128, &settings(Backend::Gpu, Precision::F32));
 }

@@ -19,12 +19,23 @@ pub fn engines(precision: Precision) -> Vec<Settings> {
         settings.kernel = kernel;
         settings
     };
-    vec![settings(Backend::Reference, precision), gpu(Kernel::Tiled), gpu(Kernel::Columns)]
+    vec![
+        settings(Backend::Reference, precision),
+        quickest(precision),
+        gpu(Kernel::Tiled),
+        gpu(Kernel::Columns),
+    ]
 }
 
 /// The quickest way, for tests that are about the scheme and not a back end.
 pub fn quickest(precision: Precision) -> Settings {
-    settings(Backend::Reference, precision)
+    settings(Backend::Cpu, precision)
+}
+
+pub fn without_symmetry(settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    settings.symmetry = false;
+    settings
 }
 
 pub fn builtin(name: &str, cells: &[usize]) -> Case {

@@ -33,6 +33,8 @@ impl fmt::Display for AdapterKind {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct AdapterInfo {
+    /// Its place in [`adapters`].
+    pub index: usize,
     /// The name that the driver gives.
     pub name: String,
     /// The kind of device.
@@ -76,12 +78,14 @@ impl Adapter {
         };
         let mut all: Vec<Self> = handles.into_iter().filter(computes).map(Self::new).collect();
         all.sort_by_key(|adapter| (adapter.info.kind, !adapter.info.has_f64));
+        all.iter_mut().enumerate().for_each(|(index, adapter)| adapter.info.index = index);
         all
     }
 
     fn new(handle: wgpu::Adapter) -> Self {
         let (info, limits) = (handle.get_info(), handle.limits());
         let info = AdapterInfo {
+            index: 0,
             kind: match info.device_type {
                 wgpu::DeviceType::DiscreteGpu => AdapterKind::Discrete,
                 wgpu::DeviceType::IntegratedGpu => AdapterKind::Integrated,

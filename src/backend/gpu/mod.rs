@@ -1,6 +1,9 @@
 //! The scheme on any wgpu adapter. No other part of the crate names wgpu.
 
 mod adapter;
+#[cfg(test)]
+mod amd_compiler;
+mod bandwidth;
 mod buffers;
 mod device;
 mod layout;
@@ -13,6 +16,7 @@ mod tests;
 mod tiling;
 
 pub use adapter::{Adapter, AdapterInfo, AdapterKind, adapters};
+pub use bandwidth::copy_bandwidth;
 use buffers::StateLayout;
 use device::Device;
 use solver::GpuSolver;

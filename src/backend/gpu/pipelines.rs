@@ -11,13 +11,22 @@ use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
 
 const UNIFORM: BufferBindingType = BufferBindingType::Uniform;
-const READ: BufferBindingType = BufferBindingType::Storage { read_only: true };
-const WRITE: BufferBindingType = BufferBindingType::Storage { read_only: false };
+pub const READ: BufferBindingType = BufferBindingType::Storage { read_only: true };
+pub const WRITE: BufferBindingType = BufferBindingType::Storage { read_only: false };
 
-struct Dispatch {
+pub struct Dispatch {
     pipeline: wgpu::ComputePipeline,
     bindings: wgpu::BindGroup,
     workgroups: [u32; 3],
+}
+
+impl Dispatch {
+    pub fn record(&self, pass: &mut wgpu::ComputePass) {
+        let [x, y, z] = self.workgroups;
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.bindings, &[]);
+        pass.dispatch_workgroups(x, y, z);
+    }
 }
 
 /// A step's dispatches, for each of the two buffers that U can be in.
@@ -37,8 +46,11 @@ impl StepPlan {
         });
 
         let grid = &problem.grid;
-        let (side_length, sides) =
-            if grid.is_2d() { (grid.nx().max(grid.ny()), 4) } else { (1, 2) };
+        let (side_length, sides) = if grid.is_2d() {
+            (grid.nx().max(grid.ny()), 4 + u32::from(problem.symmetric))
+        } else {
+            (1, 2)
+        };
         let ghost_groups = [(side_length as u32).div_ceil(THREADS), REACH as u32, sides];
         let Buffers { states, parameters, clock, tally, .. } = buffers;
         Self([0, 1].map(|current| {
@@ -65,21 +77,18 @@ impl StepPlan {
 
     /// Records a step that starts from state buffer `current`.
     pub fn record(&self, pass: &mut wgpu::ComputePass, current: usize) {
-        for Dispatch { pipeline, bindings, workgroups: [x, y, z] } in &self.0[current] {
-            pass.set_pipeline(pipeline);
-            pass.set_bind_group(0, bindings, &[]);
-            pass.dispatch_workgroups(*x, *y, *z);
-        }
+        self.0[current].iter().for_each(|dispatch| dispatch.record(pass));
     }
 }
 
-struct Entry {
+/// A compiled entry point.
+pub struct Entry {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
 }
 
 impl Entry {
-    fn new(device: &Device, source: &str, entry: &str, kinds: &[BufferBindingType]) -> Self {
+    pub fn new(device: &Device, source: &str, entry: &str, kinds: &[BufferBindingType]) -> Self {
         let device = &device.handle;
         let entries: Vec<_> = (0..)
             .zip(kinds)
@@ -131,7 +140,12 @@ impl Entry {
         Self { pipeline, layout }
     }
 
-    fn bind(&self, device: &Device, buffers: &[&wgpu::Buffer], workgroups: [u32; 3]) -> Dispatch {
+    pub fn bind(
+        &self,
+        device: &Device,
+        buffers: &[&wgpu::Buffer],
+        workgroups: [u32; 3],
+    ) -> Dispatch {
         let entries: Vec<_> = (0..)
             .zip(buffers)
             .map(|(binding, buffer)| wgpu::BindGroupEntry {

@@ -34,7 +34,7 @@ impl Module {
             Self::Stage(stage) => {
                 source += &constant("STAGE", stage as u32 + 1);
                 source += &constant("WEIGHT", stage.weight());
-                source += files!("limiter", "reconstruction", "fan", "anti_diffusion");
+                source += files!("limiter", "reconstruction", "fan", "anti_diffusion", "face");
                 source += problem.scheme.wgsl();
                 source += if wide { files!("storage_wide") } else { files!("storage_plain") };
                 source += files!("runge_kutta", "stage");
@@ -57,6 +57,10 @@ impl Module {
             + &counts.map(|(name, count)| constant(name, count)).concat()
             + &unroll(&source.lines().collect::<Vec<_>>(), &counts)
     }
+}
+
+pub fn copy_source() -> String {
+    constant("THREADS: u32", THREADS) + files!("copy")
 }
 
 /// Repeats the body of each `for (var k = 0; k < COUNT; k++) { // unrolled`, with `k` a constant.
@@ -99,6 +103,7 @@ fn prelude(problem: &Problem) -> String {
         format!("{extension}alias real = {};\n", problem.precision),
         constant("EPSILON", epsilon),
         constant("TINY", tiny),
+        constant("SYMMETRIC", problem.symmetric),
         constant("TWO_D", problem.grid.is_2d()),
         unsigned.map(|(name, value)| constant(&format!("{name}: u32"), value)).concat(),
     ]

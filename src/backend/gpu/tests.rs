@@ -13,7 +13,7 @@ use crate::backend::{Goal, Halt, Progress};
 use crate::scheme::runge_kutta::Stage;
 use crate::{Case, Kernel, Scheme, Settings};
 
-fn problem(case: &Case, precision: Precision) -> Problem {
+pub fn problem(case: &Case, precision: Precision) -> Problem {
     Problem::new(case, &Settings { precision: Some(precision), ..Settings::default() })
 }
 
@@ -27,13 +27,14 @@ fn start(case: &Case) -> GpuSolver<f32> {
     GpuSolver::new(device, &problem(case, Precision::F32), &cells).unwrap()
 }
 
-fn parse(source: &str) -> naga::Module {
+pub fn parse(source: &str) -> naga::Module {
     naga::front::wgsl::parse_str(source)
         .unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)))
 }
 
 #[test]
 fn every_shader_variant_validates_and_translates() {
+    translate(&shader::copy_source(), Precision::F32);
     let modules =
         [Module::Boundary, Module::Clock].into_iter().chain(Stage::ALL.map(Module::Stage));
     for module in modules {

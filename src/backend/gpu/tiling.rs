@@ -35,10 +35,23 @@ impl Tiling {
             }
             // A thread to a tile, and one or two SIMD vectors of them to a workgroup.
             Kernel::Columns => {
-                let (columns, threads) = (8, 16);
+                // Wider tiles load less halo, but take seconds longer to compile.
+                let columns = if problem.grid.is_2d()
+                    && nx * ny >= 1 << 18
+                    && problem.precision == Precision::F32
+                {
+                    8
+                } else {
+                    4
+                };
+                let threads = 16;
                 let across = nx.div_ceil(columns);
-                let rows =
-                    tile_height(ny, 64, 64u32.div_ceil(across), MOST_WORKGROUPS * threads / across);
+                let rows = tile_height(
+                    ny,
+                    128,
+                    64u32.div_ceil(across).max(ny.min(1024) / 64),
+                    MOST_WORKGROUPS * threads / across,
+                );
                 let tiles = across * ny.div_ceil(rows);
                 Self { columns, rows, tiles, threads, workgroups: [tiles.div_ceil(threads), 1, 1] }
             }

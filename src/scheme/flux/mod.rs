@@ -1,17 +1,11 @@
 //! Numerical fluxes: one file each, here and in `shaders/flux/`.
 
 use super::gas::{Conserved, FaceState};
+use super::guard::Guard;
 use super::real::Real;
 
 mod ldcu;
 mod ldcu_old;
-
-/// What crosses a face, and the speed of its fastest wave.
-#[derive(Clone, Copy, Debug)]
-pub struct FaceFlux<R> {
-    pub flux: Conserved<R>,
-    pub speed: R,
-}
 
 macro_rules! fluxes {
     ($($(#[$meta:meta])* $variant:ident = $name:literal in $file:ident,)+) => {
@@ -23,8 +17,14 @@ macro_rules! fluxes {
 
         impl Scheme {
             #[inline(always)]
-            pub(crate) fn flux<R: Real>(self, left: FaceState<R>, right: FaceState<R>) -> FaceFlux<R> {
-                match self { $(Self::$variant => $file::flux(left, right),)+ }
+            pub(crate) fn flux<R: Real>(self, left: FaceState<R>, right: FaceState<R>, guard: &mut impl Guard<R>) -> Conserved<R> {
+                match self { $(Self::$variant => $file::flux(left, right, guard),)+ }
+            }
+
+            /// Calls `work` with a constant, so that each flux gets its own copy of a loop.
+            #[inline(always)]
+            pub(crate) fn specialised(self, work: impl FnOnce(Self)) {
+                match self { $(Self::$variant => work(Self::$variant),)+ }
             }
 
             /// The WGSL twin, which defines `numerical_flux`.

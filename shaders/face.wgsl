@@ -1,0 +1,19 @@
+// What crosses a face, whichever numerical flux is in use.
+
+// Below this speed the fan counts as closed: the paper's epsilon.
+const SLOWEST_WAVE = 1e-12;
+
+// The flux, and the speed of the fastest wave.
+struct FaceFlux {
+    flux: Conserved,
+    speed: real,
+}
+
+fn face_flux(left: FaceState, right: FaceState) -> FaceFlux {
+    let speeds = wave_speeds(left, right);
+    let speed = max(speeds.y, -speeds.x);
+    if speed < SLOWEST_WAVE {
+        return FaceFlux((flux_through(left, 0.0) + flux_through(right, 0.0)) * 0.5, speed);
+    }
+    return FaceFlux(numerical_flux(left, right), speed);
+}

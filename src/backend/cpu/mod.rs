@@ -1,0 +1,207 @@
+//! The scheme on SIMD lanes and threads. It does the reference's arithmetic in the reference's
+//! order, so results depend on neither the instruction set nor the thread count.
+
+mod denormals;
+mod lanes;
+mod passes;
+mod prefetch;
+mod rows;
+mod state;
+#[cfg(test)]
+mod tests;
+mod tile;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use fearless_simd::{Level, dispatch};
+use lanes::{Element, MOST_LANES};
+use rayon::prelude::*;
+use state::State;
+use tile::{Findings, Scratch, StageInput, Tile};
+
+use super::host::Stepper;
+use super::{Capacity, Problem, Solver};
+use crate::scheme::runge_kutta::Stage;
+use crate::snapshot::Cells;
+use crate::{Error, Grid, Result};
+
+/// With fewer cells than this, a thread spends more time waiting for the others than it saves.
+const CELLS_PER_THREAD: usize = 2048;
+/// Enough tiles that a thread which is held up does not hold up the rest.
+const TILES_PER_THREAD: usize = 16;
+const SHORTEST_TILE: usize = 32;
+
+/// The threads worth using on `grid`, if at most `wish` may be.
+pub fn threads(grid: &Grid, wish: Option<usize>) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    wish.unwrap_or_else(cores).min(grid.cell_count() / CELLS_PER_THREAD).max(1)
+}
+
+/// The instruction set that this processor runs the scheme with.
+pub fn instruction_set() -> String {
+    let level = format!("{:?}", Level::new());
+    let names = [
+        ("Avx512", "AVX-512"),
+        ("Avx2", "AVX2"),
+        ("Sse4", "SSE4.2"),
+        ("Sse2", "SSE2"),
+        ("Neon", "NEON"),
+    ];
+    names
+        .iter()
+        .find(|(variant, _)| level.starts_with(variant))
+        .map_or("portable", |(_, name)| name)
+        .to_owned()
+}
+
+/// Bytes read plus bytes written per second, when `threads` threads copy more than any cache holds.
+pub fn copy_bandwidth(threads: usize) -> f64 {
+    const BYTES: usize = 128 << 20;
+    let (source, mut copy) = (vec![1u8; BYTES], vec![2u8; BYTES]);
+    let share = BYTES.div_ceil(threads);
+    let timed_copy = |_| {
+        let started = std::time::Instant::now();
+        std::thread::scope(|scope| {
+            for (from, to) in source.chunks(share).zip(copy.chunks_mut(share)) {
+                scope.spawn(|| std::hint::black_box(to).copy_from_slice(from));
+            }
+        });
+        2.0 * BYTES as f64 / started.elapsed().as_secs_f64()
+    };
+    (0..4).map(timed_copy).fold(0.0, f64::max)
+}
+
+pub fn admit(problem: &Problem) -> Result<()> {
+    // Three states and a snapshot.
+    Capacity::host().admit(&problem.grid, |[nx, ny]| {
+        let padded = nx.next_multiple_of(MOST_LANES as u64) * ny;
+        (3 * padded + nx * ny) * problem.precision.cell_bytes()
+    })
+}
+
+pub fn solver(problem: Problem, cells: Cells, threads: usize) -> Result<Box<dyn Solver>> {
+    Ok(match cells {
+        Cells::F32(cells) => Box::new(Cpu::new(problem, &cells, threads, Level::new())?),
+        Cells::F64(cells) => Box::new(Cpu::new(problem, &cells, threads, Level::new())?),
+    })
+}
+
+struct Cpu<T> {
+    problem: Problem,
+    level: Level,
+    /// U; L(U) and then the next U; the second stage's result.
+    states: [State<T>; 3],
+    /// `None` with one thread, which is then the caller's.
+    pool: Option<Arc<rayon::ThreadPool>>,
+    scratch: Vec<Mutex<Box<Scratch<T>>>>,
+}
+
+impl<T: Element> Cpu<T> {
+    fn new(problem: Problem, cells: &[[T; 4]], threads: usize, level: Level) -> Result<Self> {
+        let (nx, ny) = (problem.grid.nx(), problem.grid.ny());
+        let state = || {
+            State::zeroed(nx, ny).map_err(|cause| Error::Device(format!("out of memory: {cause}")))
+        };
+        let mut states = [state()?, state()?, state()?];
+        for (j, row) in cells.chunks(nx).enumerate() {
+            (problem.first_stored(j)..nx).for_each(|i| states[0].set(i, j, row[i]));
+        }
+        let pool =
+            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+        let pool = pool
+            .transpose()
+            .map_err(|cause| Error::Device(format!("cannot start {threads} threads: {cause}")))?;
+        let scratch = (0..threads).map(|_| Mutex::new(Scratch::new())).collect();
+        Ok(Self { problem, level, states, pool: pool.map(Arc::new), scratch })
+    }
+
+    fn run(&mut self, stage: Stage, dt: T) -> Findings {
+        let Self { problem, level, states: [start, next, spare], pool, scratch } = self;
+        let (given, output) = match stage {
+            Stage::First => (&*start, next),
+            Stage::Second => (&*next, spare),
+            Stage::Third => (&*spare, next),
+        };
+        let input = StageInput { problem, stage, dt, start: start.view(), given: given.view() };
+        let tiles = tiles(&problem.grid, output, scratch.len());
+        let march = |thread: usize, tile| {
+            let scratch = &mut *scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
+            denormals::flushed(
+                || dispatch!(*level, simd => tile::compute(simd, &input, tile, scratch)),
+            )
+        };
+        match pool {
+            None => tiles.map(|tile| march(0, tile)).fold(Findings::default(), Findings::merge),
+            Some(pool) => pool.install(|| {
+                let tiles = tiles.collect::<Vec<_>>().into_par_iter().with_max_len(1);
+                let findings =
+                    tiles.map(|tile| march(pool.current_thread_index().unwrap_or(0), tile));
+                findings.reduce(Findings::default, Findings::merge)
+            }),
+        }
+    }
+}
+
+/// Cuts `output` into bands of rows, or in 1-D into stretches of its one row.
+fn tiles<'a, T: Element>(
+    grid: &Grid,
+    output: &'a mut State<T>,
+    threads: usize,
+) -> impl Iterator<Item = Tile<'a, T>> {
+    let (nx, is_2d) = (grid.nx(), grid.is_2d());
+    let pitch = nx.div_ceil(MOST_LANES);
+    let (units, unit) = if is_2d { (grid.ny(), pitch) } else { (pitch, 1) };
+    let per_thread =
+        (units / threads / SHORTEST_TILE).clamp(1, if threads == 1 { 1 } else { TILES_PER_THREAD });
+    let size = units.div_ceil(threads * per_thread);
+    output.blocks_mut().chunks_mut(size * unit).enumerate().map(move |(index, output)| {
+        let range = index * size..index * size + output.len() / unit;
+        if is_2d {
+            Tile { columns: 0..nx, rows: range, output }
+        } else {
+            Tile {
+                columns: range.start * MOST_LANES..nx.min(range.end * MOST_LANES),
+                rows: 0..1,
+                output,
+            }
+        }
+    })
+}
+
+impl<T: Element> Stepper for Cpu<T>
+where
+    Cells: From<Vec<[T; 4]>>,
+{
+    type Float = T;
+
+    fn pool(&self) -> Option<Arc<rayon::ThreadPool>> {
+        self.pool.clone()
+    }
+
+    fn begin_step(&mut self) -> T {
+        let [along_x, along_y] = self.run(Stage::First, T::from_f64(0.0)).speeds.map(T::from_f64);
+        let [inverse_dx, inverse_dy] =
+            [self.problem.grid.dx(), self.problem.grid.dy()].map(|d| T::from_f64(1.0 / d));
+        T::from_f64(self.problem.cfl) / (along_x * inverse_dx).max(along_y * inverse_dy)
+    }
+
+    fn finish_step(&mut self, dt: T) -> Result<(), usize> {
+        for stage in [Stage::Second, Stage::Third] {
+            if let Some((_, cell)) = self.run(stage, dt).unphysical {
+                return Err(cell);
+            }
+        }
+        self.states.swap(0, 1);
+        Ok(())
+    }
+
+    fn cells(&self) -> Cells {
+        let state = self.states[0].view();
+        let mut cells: Vec<[T; 4]> = bytemuck::zeroed_vec(self.problem.grid.cell_count());
+        for (j, row) in cells.chunks_mut(self.problem.grid.nx()).enumerate() {
+            (self.problem.first_stored(j)..row.len())
+                .for_each(|i| row[i] = state.get(i, j).to_array());
+        }
+        cells.into()
+    }
+}

@@ -1,0 +1,291 @@
+//! The SIMD loops over one row of a strip.
+//!
+//! They are separate and short on purpose: a processor overlaps the long chains of divisions in
+//! successive iterations only if several iterations fit its window.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::lanes::{Element, Lanes, MOST_LANES};
+use super::prefetch::Upcoming;
+use super::rows::{
+    CellRow, FaceRow, MARGIN, PLANE_LENGTH, WIDEST_STRIP, load_planes, store_planes,
+};
+use super::state::Block;
+use crate::backend::Problem;
+use crate::scheme::face::face_flux;
+use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::guard::{Eager, Hopeful};
+use crate::scheme::positivity::is_physical;
+use crate::scheme::real::Real;
+use crate::scheme::reconstruction::{Limiter, reconstruct};
+use crate::scheme::runge_kutta::{Stage, combine, net_inflow};
+
+/// Runs the body at each whole vector that covers `$range`, compiled for the instruction set.
+macro_rules! for_lanes {
+    ($at:ident in $range:expr, $body:block) => {{
+        let Range { start: mut $at, end } = $range;
+        // Always true; it shows the compiler that the planes are long enough.
+        let end = end.min(WIDEST_STRIP + 2);
+        while $at < end {
+            $body
+            $at += Lanes::<S, T>::COUNT;
+        }
+    }};
+}
+
+/// Runs a loop without its safeguards' branches, and again with them if any lane needed one.
+macro_rules! hopefully {
+    ($passes:ident, $guard:ident, $body:expr) => {{
+        align_stack();
+        let $guard = &mut Hopeful::new($passes.splat(0.0));
+        $body;
+        if $guard.was_let_down() {
+            let $guard = &mut Eager;
+            $body;
+        }
+    }};
+}
+
+/// The compiler spills vectors to a stack that is aligned to only 16 bytes, where many of them
+/// straddle cache lines. One aligned variable makes it align the whole frame.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct Aligned(#[expect(dead_code, reason = "only its address matters")] u8);
+    std::hint::black_box(&mut Aligned(0));
+}
+
+pub struct Fluxes<T> {
+    pub flux: CellRow<T>,
+    pub speed: [T; PLANE_LENGTH],
+}
+
+impl<T: Element> Fluxes<T> {
+    pub fn new() -> Self {
+        Self { flux: CellRow::new(), speed: [T::from_f64(0.0); PLANE_LENGTH] }
+    }
+}
+
+/// The fluxes round a row of cells. A 1-D problem has none below and above.
+pub struct Surroundings<'a, T> {
+    pub sides: &'a CellRow<T>,
+    pub below_and_above: Option<[&'a CellRow<T>; 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Passes<'a, S, T> {
+    pub simd: S,
+    pub problem: &'a Problem,
+    pub dt: T,
+    pub inverse_spacing: [T; 2],
+}
+
+impl<S: Simd, T: Element> Passes<'_, S, T> {
+    #[inline(always)]
+    fn splat(&self, value: f64) -> Lanes<S, T> {
+        Lanes::splat(self.simd, T::from_f64(value))
+    }
+
+    /// Copies `start` to `cells` from `first` on, adding dt times `tendency` if there is one.
+    pub fn load(
+        self,
+        start: &[Block<T>],
+        tendency: Option<&[Block<T>]>,
+        cells: &mut CellRow<T>,
+        first: usize,
+    ) {
+        let simd = self.simd;
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let dt = Lanes::splat(simd, self.dt);
+                let places =
+                    (first / MOST_LANES..PLANE_LENGTH / MOST_LANES).map(|block| block * MOST_LANES);
+                for (index, (block, place)) in start.iter().zip(places).enumerate() {
+                    for lane in Self::in_block() {
+                        let mut cell = load_planes(simd, block, lane);
+                        if let Some(tendency) = tendency {
+                            cell = cell + load_planes(simd, &tendency[index], lane) * dt;
+                        }
+                        cells.store(place + lane, cell);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn in_block() -> impl Iterator<Item = usize> {
+        (0..MOST_LANES / Lanes::<S, T>::COUNT).map(|vector| vector * Lanes::<S, T>::COUNT)
+    }
+
+    /// Faces at `at` belong to column `at - 1`, so that the halo cell has a place.
+    pub fn reconstruct_x(
+        self,
+        cells: &CellRow<T>,
+        faces: [&mut FaceRow<T>; 2],
+        range: Range<usize>,
+    ) {
+        let simd = self.simd;
+        self.reconstruct(
+            faces,
+            range.start..range.end + 2,
+            #[inline(always)]
+            move |at| {
+                [
+                    cells.load(simd, MARGIN + at - 2),
+                    cells.load(simd, MARGIN + at - 1),
+                    cells.load(simd, MARGIN + at),
+                ]
+            },
+        );
+    }
+
+    pub fn reconstruct_y(
+        self,
+        rows: [&CellRow<T>; 3],
+        faces: [&mut FaceRow<T>; 2],
+        range: Range<usize>,
+    ) {
+        let simd = self.simd;
+        self.reconstruct(
+            faces,
+            range,
+            #[inline(always)]
+            move |at| {
+                [
+                    rows[0].load(simd, MARGIN + at).transposed(),
+                    rows[1].load(simd, MARGIN + at).transposed(),
+                    rows[2].load(simd, MARGIN + at).transposed(),
+                ]
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn reconstruct(
+        self,
+        [low, high]: [&mut FaceRow<T>; 2],
+        range: Range<usize>,
+        stencil: impl Fn(usize) -> [Conserved<Lanes<S, T>>; 3],
+    ) {
+        self.simd.vectorize(
+            #[inline(always)]
+            move || {
+                let gamma = self.problem.gamma;
+                let gas =
+                    Gas { gamma: self.splat(gamma), gamma_minus_one: self.splat(gamma - 1.0) };
+                let limiter = Limiter::new(self.splat(self.problem.theta));
+                hopefully!(
+                    self,
+                    guard,
+                    for_lanes!(at in range.clone(), {
+                        let faces = reconstruct(&gas, &limiter, stencil(at), guard);
+                        low.store_face(at, faces.low);
+                        high.store_face(at, faces.high);
+                    })
+                );
+            },
+        );
+    }
+
+    /// The flux at `at` is between `left` at `at` and `right` at `at + SHIFT`.
+    pub fn flux<const SHIFT: usize, const STREAMS: usize>(
+        self,
+        [left, right]: [&FaceRow<T>; 2],
+        out: &mut Fluxes<T>,
+        range: Range<usize>,
+        upcoming: [Upcoming<T>; STREAMS],
+    ) {
+        let simd = self.simd;
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                self.problem.scheme.specialised(
+                    #[inline(always)]
+                    move |scheme| {
+                        hopefully!(self, guard, for_lanes!(at in range.clone(), {
+                            for stream in upcoming {
+                                stream.request(at, Lanes::<S, T>::COUNT);
+                            }
+                            let face = face_flux(scheme, left.load_face(simd, at), right.load_face(simd, at + SHIFT), guard);
+                            out.flux.store(at, face.flux);
+                            face.speed.store(&mut out.speed, at);
+                        }));
+                    },
+                );
+            },
+        );
+    }
+
+    pub fn fastest(self, fluxes: &mut Fluxes<T>, range: Range<usize>) -> T {
+        fluxes.speed[range.end..][..MOST_LANES].fill(T::from_f64(0.0));
+        self.simd.vectorize(
+            #[inline(always)]
+            move || {
+                let mut fastest = self.splat(0.0);
+                for_lanes!(at in range, { fastest = fastest.max(Lanes::load(self.simd, &fluxes.speed, at)) });
+                fastest.largest()
+            },
+        )
+    }
+
+    /// Writes the stage's output for the blocks from column `first` of the strip on, and returns
+    /// whether any lane was unphysical.
+    pub fn update(
+        self,
+        stage: Stage,
+        (start, current): (&[Block<T>], &CellRow<T>),
+        fluxes: Surroundings<T>,
+        output: &mut [Block<T>],
+        first: usize,
+    ) -> bool {
+        let simd = self.simd;
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let [inverse_dx, inverse_dy] = self.inverse_spacing;
+                let (inverse_dx, inverse_dy) =
+                    (Lanes::splat(simd, inverse_dx), Lanes::splat(simd, inverse_dy));
+                let (dt, weight) = (Lanes::splat(simd, self.dt), self.splat(stage.weight()));
+                let mut physical = dt.zero().less_than(weight);
+                let places =
+                    (first / MOST_LANES..WIDEST_STRIP / MOST_LANES).map(|block| block * MOST_LANES);
+                for ((start, output), place) in start.iter().zip(output).zip(places) {
+                    for lane in Self::in_block() {
+                        let at = place + lane;
+                        let mut tendency = net_inflow(
+                            fluxes.sides.load(simd, at),
+                            fluxes.sides.load(simd, at + 1),
+                            inverse_dx,
+                        );
+                        if let Some([below, above]) = fluxes.below_and_above {
+                            tendency = tendency
+                                + net_inflow(
+                                    below.load(simd, at),
+                                    above.load(simd, at),
+                                    inverse_dy,
+                                )
+                                .transposed();
+                        }
+                        if stage == Stage::First {
+                            store_planes(output, lane, tendency);
+                            continue;
+                        }
+                        let current = current.load(simd, MARGIN + at);
+                        let result =
+                            combine(load_planes(simd, start, lane), current, tendency, dt, weight);
+                        store_planes(output, lane, result);
+                        physical = physical & is_physical(result);
+                        if stage == Stage::Second {
+                            physical = physical & is_physical(current);
+                        }
+                    }
+                }
+                Lanes::<S, T>::any(!physical)
+            },
+        )
+    }
+}

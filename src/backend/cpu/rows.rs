@@ -1,0 +1,94 @@
+//! One row of a strip in a thread's scratch memory, with one plane per variable.
+
+use fearless_simd::Simd;
+
+use super::lanes::{Element, Lanes, MOST_LANES};
+use crate::scheme::gas::{Conserved, FaceState};
+
+/// The most columns in a strip: few enough that a row's planes stay in cache.
+pub const WIDEST_STRIP: usize = 256;
+/// Where a strip's first column is in a row of cells. Its halo comes before.
+pub const MARGIN: usize = MOST_LANES;
+/// A fixed length lets the compiler drop bounds checks, and address all planes from one register.
+pub const PLANE_LENGTH: usize = MARGIN + WIDEST_STRIP + 2 * MOST_LANES;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub struct Planes<T, const N: usize>(pub [[T; PLANE_LENGTH]; N]);
+
+pub type CellRow<T> = Planes<T, 4>;
+pub type FaceRow<T> = Planes<T, 7>;
+
+impl<T: Element, const N: usize> Planes<T, N> {
+    /// Lanes past the end of a row are computed too, so they start as a harmless gas at rest.
+    pub fn new() -> Self {
+        let at_rest = [1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
+        Self(std::array::from_fn(|plane| [T::from_f64(at_rest[plane]); PLANE_LENGTH]))
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S, at: usize) -> Conserved<Lanes<S, T>> {
+        load_planes(simd, &self.0, at)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, at: usize, state: Conserved<Lanes<S, T>>) {
+        store_planes(&mut self.0, at, state);
+    }
+
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> Conserved<T> {
+        [self.0[0][at], self.0[1][at], self.0[2][at], self.0[3][at]].into()
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, at: usize, cell: Conserved<T>) {
+        [self.0[0][at], self.0[1][at], self.0[2][at], self.0[3][at]] = cell.to_array();
+    }
+}
+
+impl<T: Element> FaceRow<T> {
+    #[inline(always)]
+    pub fn load_face<S: Simd>(&self, simd: S, at: usize) -> FaceState<Lanes<S, T>> {
+        FaceState {
+            conserved: self.load(simd, at),
+            velocity: Lanes::load(simd, &self.0[4], at),
+            pressure: Lanes::load(simd, &self.0[5], at),
+            sound_speed: Lanes::load(simd, &self.0[6], at),
+        }
+    }
+
+    #[inline(always)]
+    pub fn store_face<S: Simd>(&mut self, at: usize, face: FaceState<Lanes<S, T>>) {
+        self.store(at, face.conserved);
+        face.velocity.store(&mut self.0[4], at);
+        face.pressure.store(&mut self.0[5], at);
+        face.sound_speed.store(&mut self.0[6], at);
+    }
+}
+
+#[inline(always)]
+pub fn load_planes<S: Simd, T: Element, const LENGTH: usize>(
+    simd: S,
+    planes: &[[T; LENGTH]],
+    at: usize,
+) -> Conserved<Lanes<S, T>> {
+    Conserved {
+        density: Lanes::load(simd, &planes[0], at),
+        normal_momentum: Lanes::load(simd, &planes[1], at),
+        tangential_momentum: Lanes::load(simd, &planes[2], at),
+        energy: Lanes::load(simd, &planes[3], at),
+    }
+}
+
+#[inline(always)]
+pub fn store_planes<S: Simd, T: Element, const LENGTH: usize>(
+    planes: &mut [[T; LENGTH]],
+    at: usize,
+    state: Conserved<Lanes<S, T>>,
+) {
+    state.density.store(&mut planes[0], at);
+    state.normal_momentum.store(&mut planes[1], at);
+    state.tangential_momentum.store(&mut planes[2], at);
+    state.energy.store(&mut planes[3], at);
+}

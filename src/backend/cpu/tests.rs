@@ -1,0 +1,47 @@
+use std::ops::ControlFlow;
+
+use super::*;
+use crate::backend::{Goal, Progress, reference};
+use crate::{Case, Precision, Settings};
+
+/// Every instruction set that this processor has.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let older = [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)];
+    #[cfg(not(target_arch = "x86_64"))]
+    let older: [Option<Level>; 0] = [];
+    older.into_iter().flatten().chain([best, Level::baseline()]).collect()
+}
+
+fn stepped(mut solver: impl std::ops::DerefMut<Target = dyn Solver>) -> (Progress, Cells) {
+    let (mut progress, goal) = (Progress::default(), Goal { time: 1.0, steps: 12 });
+    solver.advance(&mut progress, goal, &mut |_| ControlFlow::Continue(())).unwrap();
+    (progress, solver.cells().unwrap())
+}
+
+#[test]
+fn every_instruction_set_and_thread_count_gives_the_references_bits() {
+    let case = Case::builtin("riemann-3").unwrap().with_cells(&[301, 70]).unwrap();
+    for &precision in Precision::ALL {
+        let problem =
+            Problem::new(&case, &Settings { precision: Some(precision), ..Settings::default() });
+        let cells = case.initial_cells(precision).unwrap();
+        // Flushing is the one difference from the reference.
+        let expected =
+            denormals::flushed(|| stepped(reference::solver(problem.clone(), cells.clone())));
+        for (level, threads) in
+            levels().into_iter().flat_map(|level| [1, 2, 5].map(|threads| (level, threads)))
+        {
+            let solver: Box<dyn Solver> = match &cells {
+                Cells::F32(cells) => {
+                    Box::new(Cpu::new(problem.clone(), cells, threads, level).unwrap())
+                }
+                Cells::F64(cells) => {
+                    Box::new(Cpu::new(problem.clone(), cells, threads, level).unwrap())
+                }
+            };
+            assert!(stepped(solver) == expected, "{precision} with {threads} threads of {level:?}");
+        }
+    }
+}

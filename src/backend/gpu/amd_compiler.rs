@@ -1,0 +1,174 @@
+//! Hardware evidence without hardware: Mesa's AMD compiler runs with no card, and reports what it
+//! makes of our SPIR-V. wgpu cannot open its stand-in device, so this calls Vulkan directly.
+//! `scripts/kernel-stats` sets up the environment.
+
+use std::collections::HashMap;
+
+use ash::vk;
+use naga::back::spv;
+use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+use super::shader::Module;
+use super::tests::{parse, problem};
+use crate::backend::Problem;
+use crate::scheme::runge_kutta::Stage;
+use crate::{Case, Kernel, Precision, Scheme};
+
+const COLUMNS: [&str; 7] = [
+    "VGPRs",
+    "SGPRs",
+    "Spilled VGPRs",
+    "Scratch size",
+    "LDS size",
+    "Subgroups per SIMD",
+    "Instructions",
+];
+
+/// SPIR-V as a release build hands it to a driver that has robust buffer access, as AMD's do.
+fn spir_v(source: &str) -> Vec<u32> {
+    let module = parse(source);
+    let info =
+        Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
+    let options = spv::Options {
+        lang_version: (1, 3),
+        bounds_check_policies: BoundsCheckPolicies {
+            index: BoundsCheckPolicy::Restrict,
+            ..Default::default()
+        },
+        zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
+        force_loop_bounding: false,
+        ..spv::Options::default()
+    };
+    spv::write_vec(&module, &info, &options, None).unwrap()
+}
+
+struct Compiler {
+    device: ash::Device,
+    properties: ash::khr::pipeline_executable_properties::Device,
+    layout: vk::PipelineLayout,
+    /// Keeps the library loaded.
+    _entry: ash::Entry,
+}
+
+impl Compiler {
+    fn new() -> Self {
+        // SAFETY: each call gets structures that outlive it and handles that earlier calls made.
+        // Nothing is ever destroyed, so no handle dangles.
+        unsafe {
+            let entry = ash::Entry::load().unwrap();
+            let application = vk::ApplicationInfo::default().api_version(vk::API_VERSION_1_2);
+            let instance = entry
+                .create_instance(
+                    &vk::InstanceCreateInfo::default().application_info(&application),
+                    None,
+                )
+                .unwrap();
+            let physical = instance.enumerate_physical_devices().unwrap()[0];
+            let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+            let extensions = [ash::khr::pipeline_executable_properties::NAME.as_ptr()];
+            let features = vk::PhysicalDeviceFeatures::default()
+                .shader_float64(true)
+                .robust_buffer_access(true);
+            let mut reporting =
+                vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+                    .pipeline_executable_info(true);
+            let description = vk::DeviceCreateInfo::default()
+                .queue_create_infos(&queues)
+                .enabled_extension_names(&extensions)
+                .enabled_features(&features)
+                .push_next(&mut reporting);
+            let device = instance.create_device(physical, &description, None).unwrap();
+
+            let binding = |index| {
+                let kind = if index == 0 {
+                    vk::DescriptorType::UNIFORM_BUFFER
+                } else {
+                    vk::DescriptorType::STORAGE_BUFFER
+                };
+                let binding =
+                    vk::DescriptorSetLayoutBinding::default().binding(index).descriptor_type(kind);
+                binding.descriptor_count(1).stage_flags(vk::ShaderStageFlags::COMPUTE)
+            };
+            let bindings: Vec<_> = (0..6).map(binding).collect();
+            let set = device.create_descriptor_set_layout(
+                &vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings),
+                None,
+            );
+            let layout = device.create_pipeline_layout(
+                &vk::PipelineLayoutCreateInfo::default().set_layouts(&[set.unwrap()]),
+                None,
+            );
+            let properties =
+                ash::khr::pipeline_executable_properties::Device::new(&instance, &device);
+            Self { device, properties, layout: layout.unwrap(), _entry: entry }
+        }
+    }
+
+    fn statistics(&self, code: &[u32]) -> HashMap<String, u64> {
+        // SAFETY: as in `new`. Every statistic that this driver reports is a 64-bit integer.
+        unsafe {
+            let module = self
+                .device
+                .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(code), None)
+                .unwrap();
+            let stage = vk::PipelineShaderStageCreateInfo::default()
+                .stage(vk::ShaderStageFlags::COMPUTE)
+                .module(module)
+                .name(c"stage");
+            let description = vk::ComputePipelineCreateInfo::default()
+                .flags(vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)
+                .stage(stage)
+                .layout(self.layout);
+            let pipeline = self
+                .device
+                .create_compute_pipelines(vk::PipelineCache::null(), &[description], None)
+                .unwrap()[0];
+            let executable = vk::PipelineExecutableInfoKHR::default().pipeline(pipeline);
+            let statistics =
+                self.properties.get_pipeline_executable_statistics(&executable).unwrap();
+            let name = |statistic: &vk::PipelineExecutableStatisticKHR| {
+                statistic.name_as_c_str().unwrap().to_string_lossy().into_owned()
+            };
+            statistics.iter().map(|statistic| (name(statistic), statistic.value.u64)).collect()
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the environment of scripts/kernel-stats"]
+fn the_hardware_kernel_spills_nothing() {
+    let family = std::env::var("RADV_FORCE_FAMILY").expect("run this through scripts/kernel-stats");
+    let (compiler, implosion) = (Compiler::new(), Case::builtin("implosion").unwrap());
+    let plain =
+        Problem { kernel: Kernel::Tiled, symmetric: false, ..problem(&implosion, Precision::F32) };
+    // Each with the most vector registers that it may take on navi21, where 64 allow full occupancy.
+    let mut variants: Vec<_> = Scheme::ALL
+        .iter()
+        .map(|&scheme| (scheme.to_string(), Problem { scheme, ..plain.clone() }, 64))
+        .collect();
+    variants.push(("ldcu, symmetric".to_owned(), Problem { symmetric: true, ..plain.clone() }, 64));
+    variants.push((
+        "ldcu, f64".to_owned(),
+        Problem { precision: Precision::F64, ..plain.clone() },
+        256,
+    ));
+
+    println!("\n{family:32} stage  {}", COLUMNS.join("  "));
+    let mut faults = Vec::new();
+    for (name, problem, most_registers) in variants {
+        for stage in Stage::ALL {
+            let statistics =
+                compiler.statistics(&spir_v(&Module::Stage(stage).source(&problem, false)));
+            let cells = COLUMNS.map(|column| format!("{:1$}", statistics[column], column.len()));
+            println!("{name:32} {:5}  {}", stage as u32 + 1, cells.join("  "));
+            let spills = statistics["Spilled VGPRs"]
+                + statistics["Spilled SGPRs"]
+                + statistics["Scratch size"];
+            if spills > 0 || family == "navi21" && statistics["VGPRs"] > most_registers {
+                faults.push(format!("{name}, {stage:?}"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "spills or too many registers: {faults:?}");
+}

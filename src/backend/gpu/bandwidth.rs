@@ -1,0 +1,46 @@
+//! Measures how fast a kernel can copy a device's memory.
+
+use std::time::{Duration, Instant};
+
+use super::device::Device;
+use super::pipelines::{Entry, READ, WRITE};
+use super::tiling::THREADS;
+use super::{Adapter, shader};
+use crate::{Precision, Result};
+
+/// Two buffers of this size exceed a GPU's caches, and any adapter can bind them.
+const BYTES: u64 = 128 << 20;
+const LONG_ENOUGH: Duration = Duration::from_millis(100);
+
+/// Bytes read plus bytes written per second.
+pub fn copy_bandwidth(adapter: &Adapter) -> Result<f64> {
+    let device = Device::open(adapter, Precision::F32)?;
+    device.guarded(|| {
+        let [source, destination] =
+            [(); 2].map(|()| device.buffer("copy", BYTES, wgpu::BufferUsages::STORAGE));
+        let entry = Entry::new(&device, &shader::copy_source(), "copy", &[READ, WRITE]);
+        let copy = entry.bind(
+            &device,
+            &[&source, &destination],
+            [256, (BYTES / 16 / 256) as u32 / THREADS, 1],
+        );
+        let timed = |repeats: u32| {
+            let mut encoder = device.encoder();
+            let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
+            (0..repeats).for_each(|_| copy.record(&mut pass));
+            drop(pass);
+            let (commands, started) = (encoder.finish(), Instant::now());
+            device.wait(device.queue.submit([commands])).map(|()| started.elapsed())
+        };
+        // The first run also clears the buffers.
+        timed(1)?;
+        let mut repeats = 1;
+        loop {
+            let took = timed(repeats)?;
+            if took >= LONG_ENOUGH {
+                return Ok(2.0 * BYTES as f64 * f64::from(repeats) / took.as_secs_f64());
+            }
+            repeats *= 2;
+        }
+    })
+}

@@ -1,0 +1,68 @@
+//! A declared symmetry, and the checks that the case really has it.
+
+use super::{Case, Side};
+use crate::InputError;
+use crate::choice::choice;
+use crate::snapshot::Cells;
+
+choice! {
+    /// A symmetry that lets the solver compute half of the grid and mirror it.
+    pub enum Symmetry as "symmetry" {
+        /// Nothing changes when x and y, and u and v, are exchanged.
+        Diagonal = "diagonal",
+    }
+}
+
+/// Relative differences up to this are round-off, in f32 or in an expression.
+const SAME_WITHIN: f64 = 1e-6;
+
+fn refusal(reason: &str) -> InputError {
+    InputError::new(format!("`symmetry` is \"diagonal\", but {reason}"))
+        .help("remove `symmetry`, or make the case the same with x and y exchanged")
+}
+
+impl Case {
+    /// Checks what does not depend on the cells.
+    pub(super) fn check_symmetric_set_up(&self) -> Result<(), InputError> {
+        if !self.grid.is_2d() {
+            return Err(refusal("the case is 1-D"));
+        }
+        if (self.grid.dx() * self.grid.nx() as f64 / (self.grid.dy() * self.grid.ny() as f64) - 1.0)
+            .abs()
+            > 1e-12
+        {
+            return Err(refusal("the domain is not square"));
+        }
+        for (side, image) in [(Side::Left, Side::Bottom), (Side::Right, Side::Top)] {
+            if self.boundaries.get(side) != self.boundaries.get(image) {
+                return Err(refusal(&format!("the `{side}` and `{image}` sides differ")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that `cells` are symmetric to round-off, and makes them so exactly.
+    pub(crate) fn symmetrise(&self, cells: &mut Cells) -> Result<(), InputError> {
+        self.check_symmetric_set_up().map_err(|error| self.with_source(error))?;
+        let side = self.grid.nx();
+        for (i, j) in (0..side).flat_map(|j| (j..side).map(move |i| (i, j))) {
+            let (cell, [rho, m, n, energy]) = (cells.get(j * side + i), cells.get(i * side + j));
+            let momentum = (rho * energy).sqrt();
+            let pairs = [
+                (cell[0], rho, rho),
+                (cell[1], n, momentum),
+                (cell[2], m, momentum),
+                (cell[3], energy, energy),
+            ];
+            if pairs.iter().any(|(value, image, scale)| (value - image).abs() > SAME_WITHIN * scale)
+            {
+                let place = self.grid.describe_cell(i, j);
+                return Err(self.with_source(refusal(&format!(
+                    "the state at cell {place} differs from its mirror image"
+                ))));
+            }
+        }
+        cells.mirror(side);
+        Ok(())
+    }
+}

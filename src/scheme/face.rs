@@ -1,0 +1,35 @@
+//! What crosses a face, whichever numerical flux is in use.
+
+use super::fan::wave_speeds;
+use super::flux::Scheme;
+use super::gas::{Conserved, FaceState};
+use super::guard::Guard;
+use super::real::Real;
+
+/// Below this speed the fan counts as closed: the paper's epsilon.
+const SLOWEST_WAVE: f64 = 1e-12;
+
+/// The flux, and the speed of the fastest wave.
+#[derive(Clone, Copy, Debug)]
+pub struct FaceFlux<R> {
+    pub flux: Conserved<R>,
+    pub speed: R,
+}
+
+#[inline(always)]
+pub fn face_flux<R: Real>(
+    scheme: Scheme,
+    left: FaceState<R>,
+    right: FaceState<R>,
+    guard: &mut impl Guard<R>,
+) -> FaceFlux<R> {
+    let (a_minus, a_plus) = wave_speeds(&left, &right);
+    let speed = a_plus.max(-a_minus);
+    let mut flux = scheme.flux(left, right, guard);
+    let closed = speed.less_than(speed.constant(SLOWEST_WAVE));
+    if guard.trips(closed) {
+        let sum = left.flux_through(speed.zero()) + right.flux_through(speed.zero());
+        flux = Conserved::select(closed, sum * speed.constant(0.5), flux);
+    }
+    FaceFlux { flux, speed }
+}
