@@ -47,6 +47,17 @@ fn half_the_grid_gives_the_answer_of_the_whole() {
 }
 
 #[test]
+fn half_of_a_grid_that_is_wider_than_a_strip_gives_the_answer_of_the_whole() {
+    let [half, whole] = [quickest(Precision::F64), without_symmetry(&quickest(Precision::F64))]
+        .map(|engine| {
+            let mut simulation = start(&chevrons(1061, Boundary::Periodic), &engine);
+            simulation.advance_steps(2).unwrap();
+            simulation.snapshot().unwrap()
+        });
+    assert_eq!(distance(&half, &whole), 0.0);
+}
+
+#[test]
 fn a_case_that_is_not_symmetric_is_refused() {
     let declared = format!("symmetry = 'diagonal'\n{}", SMALL.replace("[8, 6]", "[8, 8]"));
     let walled = declared.replace("left =", "bottom = 'wall'\nleft =");

@@ -93,7 +93,7 @@ struct Cpu<T> {
     states: [State<T>; 3],
     /// `None` with one thread, which is then the caller's.
     pool: Option<Arc<rayon::ThreadPool>>,
-    scratch: Vec<Mutex<Box<Scratch<T>>>>,
+    scratch: Vec<Mutex<Scratch<T>>>,
 }
 
 impl<T: Element> Cpu<T> {

@@ -10,7 +10,7 @@ use fearless_simd::Simd;
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::prefetch::Upcoming;
 use super::rows::{
-    CellRow, FaceRow, MARGIN, PLANE_LENGTH, WIDEST_STRIP, load_planes, store_planes,
+    CellRow, FaceRow, MARGIN, PLANE_LENGTH, Planes, WIDEST_STRIP, load_planes, store_planes,
 };
 use super::state::Block;
 use crate::backend::Problem;
@@ -58,13 +58,13 @@ fn align_stack() {
 }
 
 pub struct Fluxes<T> {
-    pub flux: CellRow<T>,
-    pub speed: [T; PLANE_LENGTH],
+    pub flux: Box<CellRow<T>>,
+    speed: Box<Planes<T, 1>>,
 }
 
 impl<T: Element> Fluxes<T> {
     pub fn new() -> Self {
-        Self { flux: CellRow::new(), speed: [T::from_f64(0.0); PLANE_LENGTH] }
+        Self { flux: CellRow::new(), speed: Planes::new() }
     }
 }
 
@@ -199,7 +199,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         range: Range<usize>,
         upcoming: [Upcoming<T>; STREAMS],
     ) {
-        let simd = self.simd;
+        let (simd, flux, speed) = (self.simd, &mut *out.flux, &mut out.speed.0[0]);
         simd.vectorize(
             #[inline(always)]
             move || {
@@ -211,8 +211,8 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                                 stream.request(at, Lanes::<S, T>::COUNT);
                             }
                             let face = face_flux(scheme, left.load_face(simd, at), right.load_face(simd, at + SHIFT), guard);
-                            out.flux.store(at, face.flux);
-                            face.speed.store(&mut out.speed, at);
+                            flux.store(at, face.flux);
+                            face.speed.store(speed, at);
                         }));
                     },
                 );
@@ -221,12 +221,12 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
     }
 
     pub fn fastest(self, fluxes: &mut Fluxes<T>, range: Range<usize>) -> T {
-        fluxes.speed[range.end..][..MOST_LANES].fill(T::from_f64(0.0));
+        fluxes.speed.0[0][range.end..][..MOST_LANES].fill(T::from_f64(0.0));
         self.simd.vectorize(
             #[inline(always)]
             move || {
                 let mut fastest = self.splat(0.0);
-                for_lanes!(at in range, { fastest = fastest.max(Lanes::load(self.simd, &fluxes.speed, at)) });
+                for_lanes!(at in range, { fastest = fastest.max(Lanes::load(self.simd, &fluxes.speed.0[0], at)) });
                 fastest.largest()
             },
         )

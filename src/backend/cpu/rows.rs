@@ -5,8 +5,10 @@ use fearless_simd::Simd;
 use super::lanes::{Element, Lanes, MOST_LANES};
 use crate::scheme::gas::{Conserved, FaceState};
 
-/// The most columns in a strip: few enough that a row's planes stay in cache.
-pub const WIDEST_STRIP: usize = 256;
+/// The most bytes of one variable in a strip's row: few enough that all planes stay in a core's
+/// own cache, and enough to make up for starting each pass.
+pub const STRIP_BYTES: usize = 8192;
+pub const WIDEST_STRIP: usize = STRIP_BYTES / size_of::<f32>();
 /// Where a strip's first column is in a row of cells. Its halo comes before.
 pub const MARGIN: usize = MOST_LANES;
 /// A fixed length lets the compiler drop bounds checks, and address all planes from one register.
@@ -21,9 +23,9 @@ pub type FaceRow<T> = Planes<T, 7>;
 
 impl<T: Element, const N: usize> Planes<T, N> {
     /// Lanes past the end of a row are computed too, so they start as a harmless gas at rest.
-    pub fn new() -> Self {
+    pub fn new() -> Box<Self> {
         let at_rest = [1.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0];
-        Self(std::array::from_fn(|plane| [T::from_f64(at_rest[plane]); PLANE_LENGTH]))
+        Box::new(Self(std::array::from_fn(|plane| [T::from_f64(at_rest[plane]); PLANE_LENGTH])))
     }
 
     #[inline(always)]

@@ -22,8 +22,12 @@ fn stepped(mut solver: impl std::ops::DerefMut<Target = dyn Solver>) -> (Progres
 
 #[test]
 fn every_instruction_set_and_thread_count_gives_the_references_bits() {
-    let case = Case::builtin("riemann-3").unwrap().with_cells(&[301, 70]).unwrap();
-    for &precision in Precision::ALL {
+    // Rows in several bands, and rows in several strips.
+    for (cells, &precision) in [[61, 70], [2101, 9]]
+        .iter()
+        .flat_map(|cells| Precision::ALL.iter().map(move |p| (cells, p)))
+    {
+        let case = Case::builtin("riemann-3").unwrap().with_cells(cells).unwrap();
         let problem =
             Problem::new(&case, &Settings { precision: Some(precision), ..Settings::default() });
         let cells = case.initial_cells(precision).unwrap();

@@ -10,7 +10,7 @@ use fearless_simd::Simd;
 use super::lanes::{Element, MOST_LANES};
 use super::passes::{Fluxes, Passes, Surroundings};
 use super::prefetch::Upcoming;
-use super::rows::{CellRow, FaceRow, MARGIN, WIDEST_STRIP};
+use super::rows::{CellRow, FaceRow, MARGIN, STRIP_BYTES};
 use super::state::{Block, View, cell_of};
 use crate::backend::Problem;
 use crate::scheme::gas::Conserved;
@@ -59,23 +59,23 @@ impl Findings {
 /// A thread's working memory.
 pub struct Scratch<T> {
     /// The latest rows of cells, each at its row number modulo the window.
-    cells: [CellRow<T>; WINDOW],
-    low_faces: FaceRow<T>,
+    cells: [Box<CellRow<T>>; WINDOW],
+    low_faces: Box<FaceRow<T>>,
     /// These two pairs take turns at holding what the previous row left for this one.
-    high_faces: [FaceRow<T>; 2],
+    high_faces: [Box<FaceRow<T>>; 2],
     y_fluxes: [Fluxes<T>; 2],
     x_fluxes: Fluxes<T>,
 }
 
 impl<T: Element> Scratch<T> {
-    pub fn new() -> Box<Self> {
-        Box::new(Self {
-            cells: [CellRow::new(); WINDOW],
+    pub fn new() -> Self {
+        Self {
+            cells: std::array::from_fn(|_| CellRow::new()),
             low_faces: FaceRow::new(),
-            high_faces: [FaceRow::new(); 2],
+            high_faces: [FaceRow::new(), FaceRow::new()],
             y_fluxes: [Fluxes::new(), Fluxes::new()],
             x_fluxes: Fluxes::new(),
-        })
+        }
     }
 }
 
@@ -99,8 +99,9 @@ pub fn compute<S: Simd, T: Element>(
         [problem.grid.dx(), problem.grid.dy()].map(|spacing| T::from_f64(1.0 / spacing));
     let passes = Passes { simd, problem, dt: input.dt, inverse_spacing };
     let start = start.max(problem.first_stored(tile.rows.start) / MOST_LANES * MOST_LANES);
-    let width =
-        (end - start).div_ceil((end - start).div_ceil(WIDEST_STRIP)).next_multiple_of(MOST_LANES);
+    let width = (end - start)
+        .div_ceil((end - start).div_ceil(STRIP_BYTES / size_of::<T>()))
+        .next_multiple_of(MOST_LANES);
     let mut findings = Findings::default();
     for first in (start..end).step_by(width) {
         let columns = first..end.min(first + width);
@@ -225,7 +226,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let Scratch { cells, low_faces, high_faces, y_fluxes, .. } = &mut *self.scratch;
         let (high, high_below) = in_turn(high_faces, j);
         self.passes.reconstruct_y(
-            [-1, 0, 1].map(|k| &cells[slot(j + k)]),
+            [-1, 0, 1].map(|k| &*cells[slot(j + k)]),
             [low_faces, high],
             span.clone(),
         );
@@ -260,7 +261,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         }
 
         let (below, above) = in_turn(y_fluxes, j);
-        let below_and_above = input.problem.grid.is_2d().then_some([&below.flux, &above.flux]);
+        let below_and_above = input.problem.grid.is_2d().then_some([&*below.flux, &*above.flux]);
         let fluxes = Surroundings { sides: &x_fluxes.flux, below_and_above };
         let (start, output) =
             (&input.start.row(j as usize)[blocks], &mut self.tile.output[output..]);
