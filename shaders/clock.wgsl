@@ -3,8 +3,6 @@
 @group(0) @binding(1) var<storage, read_write> clock: Clock;
 @group(0) @binding(2) var<storage, read_write> tally: Tally;
 
-const WORD = 4294967296.0;
-
 fn ticks_sum(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
     let low = a.x + b.x;
     return vec2(low, a.y + b.y + u32(low < a.x));
@@ -16,10 +14,6 @@ fn ticks_difference(a: vec2<u32>, b: vec2<u32>) -> vec2<u32> {
 
 fn ticks_less(a: vec2<u32>, b: vec2<u32>) -> bool {
     return a.y < b.y || (a.y == b.y && a.x < b.x);
-}
-
-fn duration_of(ticks: vec2<u32>) -> real {
-    return (real(ticks.y) + real(ticks.x) * (1.0 / WORD)) * clock.high_tick;
 }
 
 fn ticks_of(duration: real) -> vec2<u32> {
@@ -40,7 +34,8 @@ fn choose_step(@builtin(local_invocation_index) thread: u32) {
         return;
     }
     let dt = parameters.cfl / rate;
-    let remaining = duration_of(ticks_difference(clock.goal, clock.now));
+    let remaining = duration_of(ticks_difference(clock.goal, clock.now), clock.high_tick);
+    clock.stable_dt = dt;
     if dt >= remaining {
         clock.dt = remaining;
         clock.next = clock.goal;
@@ -61,6 +56,7 @@ fn close_step() {
         return;
     }
     clock.bad_cell = atomicExchange(&tally.bad_cell, NO_CELL);
+    clock.floored_cells = atomicExchange(&tally.floored_cells, 0u);
     if clock.bad_cell != NO_CELL {
         clock.state = UNPHYSICAL;
         return;

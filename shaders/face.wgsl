@@ -9,9 +9,12 @@ struct FaceFlux {
     speed: real,
 }
 
-fn face_flux(left: FaceState, right: FaceState) -> FaceFlux {
+fn face_flux(before: FaceState, after: FaceState) -> FaceFlux {
+    let left = across(after, before);
+    let right = across(before, after);
     let speeds = wave_speeds(left, right);
-    let speed = max(speeds.y, -speeds.x);
+    // Still solid after mirroring: there is no gas on either side.
+    let speed = select(max(speeds.y, -speeds.x), real(), is_solid(left.conserved));
     if speed < SLOWEST_WAVE {
         return FaceFlux((flux_through(left, 0.0) + flux_through(right, 0.0)) * 0.5, speed);
     }

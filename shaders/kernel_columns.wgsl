@@ -55,8 +55,9 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
         for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
             if TWO_D {
                 let cells = shifted(columns[k].cells, load_clamped(first_column + k, j + REACH - 1));
-                let faces = reconstruct(column_stencil(cells));
-                let upper = face_flux(columns[k].high_face, faces.low);
+                let stencil = column_stencil(cells);
+                let faces = reconstruct(stencil);
+                let upper = low_flux(columns[k].high_face, faces, stencil, parameters.inverse_dy);
                 let counts = (j >= first_row) & (k >= skipped) & (k < count);
                 rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
                 y_inflows[k] = transposed(net_inflow(columns[k].lower_flux, upper.flux, parameters.inverse_dy));
@@ -89,7 +90,7 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
                 stencil[m] = row[k + 1 + m];
             }
             let faces = reconstruct(stencil);
-            let low = face_flux(high_face, faces.low);
+            let low = low_flux(high_face, faces, stencil, parameters.inverse_dx);
             rate = max(rate, select(real(), low.speed * parameters.inverse_dx, (k >= skipped) & (k <= count)));
             fluxes[k] = low.flux;
             high_face = faces.high;
@@ -104,6 +105,6 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
     if STAGE == 1 {
         tally.rates[id.x] = rate;
     } else {
-        report_bad_cell();
+        report_cells();
     }
 }

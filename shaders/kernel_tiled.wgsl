@@ -39,7 +39,8 @@ fn x_part(thread: u32, cell: Conserved) -> RowPart {
     row_high_states[thread] = faces.high.conserved;
     row_high_pressures[thread] = faces.high.pressure;
     workgroupBarrier();
-    let low = face_flux(face_state_at(row_high_states[left], row_high_pressures[left]), faces.low);
+    let before = face_state_at(row_high_states[left], row_high_pressures[left]);
+    let low = low_flux(before, faces, stencil, parameters.inverse_dx);
     row_low_fluxes[thread] = low.flux;
     workgroupBarrier();
     return RowPart(net_inflow(low.flux, row_low_fluxes[right], parameters.inverse_dx), low.speed);
@@ -82,11 +83,13 @@ fn stage(
             if STAGE == 2 {
                 parked_starts[thread] = cells[REACH - 2].start;
             }
-            let faces = reconstruct(column_stencil(cells));
+            let stencil = column_stencil(cells);
+            let faces = reconstruct(stencil);
             var upper = FaceFlux();
             if j >= first_row {
                 // Deriving u and c only now spares the registers that would carry them.
-                upper = face_flux(face_state_at(high_face.conserved, high_face.pressure), faces.low);
+                let before = face_state_at(high_face.conserved, high_face.pressure);
+                upper = low_flux(before, faces, stencil, parameters.inverse_dy);
                 let counts = has_cell && own_column >= first_stored(j - 1);
                 rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
             }
@@ -121,6 +124,6 @@ fn stage(
             tally.rates[tile.y * tiles.x + tile.x] = largest;
         }
     } else {
-        report_bad_cell();
+        report_cells();
     }
 }

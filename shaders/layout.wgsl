@@ -1,6 +1,10 @@
 // What the host and the kernels share. A test holds these structs to their Rust twins.
 
+// Each stage has its own copy, since a buffer cannot change between them.
 struct Parameters {
+    // One over the solver's units of (rho, u, v, p).
+    inverse_units: vec4<real>,
+    gravity: vec2<real>,
     gamma: real,
     gamma_minus_one: real,
     half_theta: real,
@@ -8,12 +12,17 @@ struct Parameters {
     inverse_dx: real,
     inverse_dy: real,
     cfl: real,
-    unused: real,
+    time_unit: real,
+    // Of the Runge-Kutta stage.
+    weight: real,
+    step_fraction: real,
     // Left, right, bottom, top.
     boundaries: vec4<u32>,
+    table_starts: vec4<u32>,
+    table_strides: vec4<u32>,
     nx: i32,
     ny: i32,
-    // Rows that one workgroup of a stage marches through.
+    // Rows that one tile of a stage marches through.
     tile_rows: i32,
     tile_count: u32,
 }
@@ -21,8 +30,11 @@ struct Parameters {
 // Times are 64-bit counts of ticks, as (low, high) words: a sum of f32 steps would drift.
 struct Clock {
     dt: real,
+    // dt before it was cut to land on the goal.
+    stable_dt: real,
     // The duration of 2^32 ticks.
     high_tick: real,
+    unused: real,
     now: vec2<u32>,
     next: vec2<u32>,
     goal: vec2<u32>,
@@ -30,7 +42,13 @@ struct Clock {
     // RUNNING, ARRIVED, UNPHYSICAL or STALLED. Past RUNNING, every kernel returns at once.
     state: u32,
     bad_cell: u32,
-    unused: u32,
+    floored_cells: u32,
+}
+
+const WORD = 4294967296.0;
+
+fn duration_of(ticks: vec2<u32>, high_tick: real) -> real {
+    return (real(ticks.y) + real(ticks.x) * (1.0 / WORD)) * high_tick;
 }
 
 // What the stages report to the clock.
@@ -38,6 +56,7 @@ struct Tally {
     // The lowest j nx + i of a cell that is not physical, or NO_CELL. The stage stands above
     // its CELL_BITS, so that the first cell to fail wins over the neighbours that it spoils.
     bad_cell: atomic<u32>,
+    floored_cells: atomic<u32>,
     // Per tile, the largest wave speed over cell size. Not one atomic: those have no f64.
     rates: array<real>,
 }

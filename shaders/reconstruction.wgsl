@@ -14,11 +14,14 @@ alias Stencil = array<Conserved, STENCIL>;
 
 fn reconstruct(stencil: Stencil) -> CellFaces {
     let cell = stencil[1];
-    let half_slope = limited_half_slope(stencil[0], cell, stencil[2]);
+    let half_slope = limited_half_slope(beyond(cell, stencil[0]), cell, beyond(cell, stencil[2]));
     var faces = CellFaces(face_state(cell - half_slope), face_state(cell + half_slope));
     if may_need_slope_scaling(cell, min(faces.low.pressure, faces.high.pressure)) {
         let scaled = half_slope * slope_scale(cell, half_slope);
         faces = CellFaces(floored_face_state(cell - scaled), floored_face_state(cell + scaled));
     }
+    // Hardware may do anything with the NaNs that a solid cell has made so far.
+    faces.low.conserved = unless_solid(cell, faces.low.conserved);
+    faces.high.conserved = unless_solid(cell, faces.high.conserved);
     return faces;
 }

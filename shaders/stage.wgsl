@@ -5,7 +5,8 @@
 //     2       U      L(U)     V2, forming V1 = U + dt L(U) as it loads
 //     3       U       V2      the next U
 //
-// So dt needs no pass of its own, and U survives a step that fails.
+// So dt needs no pass of its own, and U survives a step that fails. A CAREFUL step knows its dt
+// beforehand, and runs the kernel of stage 3 three times.
 
 // Not a uniform: lavapipe compiles a shader anew, at each dispatch, for a uniform that it branches on.
 @group(0) @binding(1) var<storage, read> clock: Clock;
@@ -15,8 +16,9 @@
 @group(0) @binding(5) var<storage, read_write> tally: Tally;
 
 var<private> dt: real;
-// This thread's part of `tally.bad_cell`.
+// This thread's part of the tally.
 var<private> bad_cell = NO_CELL;
+var<private> floored_cells = 0u;
 
 struct Loaded {
     // V, the state whose fluxes this stage computes.
@@ -64,29 +66,50 @@ fn stored_rows(end_column: i32) -> i32 {
     return select(parameters.ny, end_column, SYMMETRIC);
 }
 
-fn store_cell(i: i32, j: i32, cell: Loaded, computed: Conserved) {
+// The flux at the low face of the cell in the middle of `stencil`.
+fn low_flux(before: FaceState, faces: CellFaces, stencil: Stencil, inverse_spacing: real) -> FaceFlux {
+    var face = face_flux(before, faces.low);
+    if CAREFUL {
+        let reach = dt * select(2.0, 4.0, TWO_D) * inverse_spacing;
+        face.flux = limited_flux(face.flux, stencil[REACH - 2], stencil[REACH - 1], reach);
+    }
+    return face;
+}
+
+fn store_cell(i: i32, j: i32, cell: Loaded, inflow: Conserved) {
     // A cell on the diagonal is its own mirror image, however the hardware rounded.
-    let tendency = select(computed, computed.xyyw, SYMMETRIC && i == j);
+    var tendency = select(inflow, inflow.xyyw, SYMMETRIC && i == j);
+    if GRAVITY {
+        tendency += gravity_source(cell.current);
+    }
     let index = index_of(i, j);
     if STAGE == 1 {
-        output_cells[index] = tendency;
+        output_cells[index] = unless_solid(cell.current, tendency);
         return;
     }
     var start = cell.start;
     if STAGE == 3 {
         start = unpacked(start_cells[index]);
     }
-    let result = combine(start, cell.current, tendency, dt, WEIGHT);
-    output_cells[index] = result;
+    var result = combine(start, cell.current, tendency, dt, parameters.weight);
+    if CAREFUL {
+        let floor = floored(result);
+        result = floor.cell;
+        floored_cells += u32(floor.was_raised & !is_solid(start));
+    }
+    output_cells[index] = unless_solid(start, result);
     let given_is_good = (STAGE == 3) | is_physical(cell.current);
-    let failed_stage = u32(STAGE) - u32(!given_is_good);
-    let failure = ((failed_stage - 1u) << CELL_BITS) | u32(j * parameters.nx + i);
-    bad_cell = min(bad_cell, select(failure, NO_CELL, given_is_good & is_physical(result)));
+    let is_good = (given_is_good & is_physical(result)) | is_solid(start);
+    let failure = ((u32(STAGE) - u32(!given_is_good) - 1u) << CELL_BITS) | u32(j * parameters.nx + i);
+    bad_cell = min(bad_cell, select(failure, NO_CELL, is_good));
 }
 
 // Once per thread, since a software adapter pays for an atomic even in a branch not taken.
-fn report_bad_cell() {
+fn report_cells() {
     if bad_cell != NO_CELL {
         atomicMin(&tally.bad_cell, bad_cell);
+    }
+    if CAREFUL && floored_cells > 0u {
+        atomicAdd(&tally.floored_cells, floored_cells);
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use crate::backend::gpu::{self, Adapter};
-use crate::backend::{Problem, cpu, reference};
+use crate::backend::{Problem, Solver, cpu, reference};
+use crate::snapshot::Cells;
 use crate::{AdapterInfo, Backend, Case, Precision, Result, Settings};
 
 /// What a simulation runs on.
@@ -18,7 +19,7 @@ pub struct Engine {
     pub threads: Option<usize>,
     /// The precision.
     pub precision: Precision,
-    /// Choices that were made for the user, who should hear of them.
+    /// Warnings, and choices that were made for the user, who should hear of them.
     pub notices: Vec<String>,
 }
 
@@ -54,6 +55,8 @@ pub(crate) struct Plan {
     pub problem: Problem,
     pub adapter: Option<Adapter>,
     pub engine: Engine,
+    /// Bytes in all copies of the state.
+    pub memory: u64,
     /// With every default and automatic choice filled in.
     pub settings: Settings,
 }
@@ -76,15 +79,15 @@ impl Plan {
                 .ok(),
             (Backend::Cpu | Backend::Reference, _) => None,
         };
-        let backend = match &adapter {
+        let (backend, memory) = match &adapter {
             Some(adapter) => {
                 problem.kernel = adapter.kernel(problem.kernel);
-                gpu::admit(adapter, &problem).map(|()| Backend::Gpu)
+                gpu::admit(adapter, &problem).map(|bytes| (Backend::Gpu, bytes))
             }
             None if settings.backend == Backend::Reference => {
-                reference::admit(&problem).map(|()| Backend::Reference)
+                reference::admit(&problem).map(|bytes| (Backend::Reference, bytes))
             }
-            None => cpu::admit(&problem).map(|()| Backend::Cpu),
+            None => cpu::admit(&problem).map(|bytes| (Backend::Cpu, bytes)),
         }?;
         let engine = Engine {
             backend,
@@ -103,7 +106,16 @@ impl Plan {
             symmetry: problem.symmetric,
             ..settings.clone()
         };
-        Ok(Self { problem, adapter, engine, settings })
+        Ok(Self { problem, adapter, engine, memory, settings })
+    }
+
+    /// `cells` are in the solver's units.
+    pub fn solver(&self, cells: Cells) -> Result<Box<dyn Solver>> {
+        match (&self.adapter, self.engine.threads) {
+            (Some(adapter), _) => gpu::solver(adapter, &self.problem, &cells),
+            (None, Some(threads)) => cpu::solver(self.problem.clone(), cells, threads),
+            (None, None) => Ok(reference::solver(self.problem.clone(), cells)),
+        }
     }
 }
 

@@ -27,11 +27,15 @@ pub enum Error {
         largest: String,
     },
 
-    /// A step would have left a cell with a density or pressure that is not positive and finite.
-    /// The simulation keeps the state from before that step.
+    /// A prescribed boundary state went bad in the course of the run.
+    #[error(transparent)]
+    Boundary(InputError),
+
+    /// Even a much shorter, careful step would have left a cell with a density or pressure that is
+    /// not positive and finite. The simulation keeps the state from before that step.
     #[error(
         "density or pressure stopped being positive and finite in the step from t = {}, \
-         at cell {place}\nhelp: try a smaller --cfl, or --precision f64",
+         at cell {place}\nhelp: try --precision f64, or less extreme states",
         crate::text::number(*.time)
     )]
     #[non_exhaustive]

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use crate::case::check_frames;
 use crate::output::{Folder, Frames, write_csv, write_npy};
-use crate::{Case, Manifest, Progress, Result, Settings, Simulation, Snapshot, Status};
+use crate::{
+    Case, Interventions, Manifest, Progress, Result, Settings, Simulation, Snapshot, Status,
+};
 
 /// `run.json` lists every frame, so writing it after each would take quadratic time.
 const MANIFEST_INTERVAL: Duration = Duration::from_secs(1);
@@ -56,6 +58,9 @@ impl Run {
             time: 0.0,
             stepping_seconds: 0.0,
             cell_steps_per_second: 0.0,
+            interventions: Interventions::default(),
+            notices: Vec::new(),
+            errors: Vec::new(),
             density_range: None,
             frames: Vec::new(),
             case_toml: case.toml().map(str::to_owned),
@@ -65,6 +70,7 @@ impl Run {
         let obsolete = options.out.as_ref().map(check).transpose()?.unwrap_or_default();
         let simulation = Simulation::new(case, settings)?;
         manifest.settings = simulation.settings().clone();
+        manifest.notices = simulation.engine().notices.clone();
         let folder = match &options.out {
             Some(out) => Folder::claim(out, &obsolete)?,
             None => Folder::fresh(Path::new("out"), case.name())?,
@@ -91,8 +97,13 @@ impl Run {
         let Self { mut simulation, folder, manifest } = self;
         let (times, step_limit) = (frame_times(&manifest), manifest.step_limit.unwrap_or(u64::MAX));
         let frames = Frames::new(folder.clone(), manifest.grid, &manifest.title);
-        let mut writer =
-            Writer::Idle(Box::new(Recorder { folder, frames, manifest, saved: Instant::now() }));
+        let mut writer = Writer::Idle(Box::new(Recorder {
+            case: simulation.case().clone(),
+            folder,
+            frames,
+            manifest,
+            saved: Instant::now(),
+        }));
 
         let mut outcome = Ok(Status::Finished);
         for time in times {
@@ -142,6 +153,7 @@ fn frame_times(manifest: &Manifest) -> Vec<f64> {
 
 /// Writes the files of a run.
 struct Recorder {
+    case: Case,
     folder: Folder,
     frames: Frames,
     manifest: Manifest,
@@ -152,6 +164,7 @@ impl Recorder {
     fn record(&mut self, snapshot: &Snapshot, stepping: Duration, status: Status) -> Result<()> {
         self.frames.add(snapshot)?;
         if status != Status::Running {
+            self.manifest.errors = self.case.errors(snapshot);
             self.folder.write("final.npy", |writer| write_npy(writer, snapshot))?;
             if !snapshot.grid.is_2d() {
                 self.folder.write("final.csv", |writer| write_csv(writer, snapshot))?;
@@ -182,6 +195,7 @@ impl Recorder {
         let outcome = outcome.and_then(|status| redrawn.map(|()| status));
         self.manifest.status = *outcome.as_ref().unwrap_or(&Status::Failed);
         self.manifest.error = outcome.as_ref().err().map(ToString::to_string);
+        self.manifest.interventions = simulation.interventions();
         let Progress { time, steps, .. } = simulation.progress();
         let saved = self.save(time, steps, simulation.stepping_time());
         outcome.and(saved).map(|()| self.manifest)

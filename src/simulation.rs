@@ -4,9 +4,49 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use crate::backend::{Goal, Halt, Solver, cpu, gpu, reference};
+use serde::{Deserialize, Serialize};
+
+use crate::backend::{Goal, Halt, Solver};
 use crate::engine::Plan;
+use crate::scheme::reconstruction::REACH;
+use crate::start::Start;
+use crate::units::Units;
 use crate::{Case, Engine, Error, InputError, Progress, Result, Settings, Snapshot};
+
+/// How often a failed step's dt is halved before the run gives up.
+const MOST_HALVINGS: i32 = 20;
+
+/// How often the last resorts kept a simulation physical.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Interventions {
+    /// Steps that were taken again, shorter and with limited fluxes. They conserve everything.
+    pub retried_steps: u64,
+    /// Times in those steps that a cell's density or energy was raised out of round-off.
+    pub floored_cells: u64,
+}
+
+/// What a simulation would need, found without running it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// What it would run on.
+    pub engine: Engine,
+    /// The bytes that its copies of the state would take.
+    pub memory: u64,
+    /// The steps to the final time, if the waves stay as fast as they start.
+    pub steps: u64,
+}
+
+impl Forecast {
+    /// Makes every check that [`Simulation::new`] makes.
+    pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
+        let Plan { problem, mut engine, memory, .. } = Plan::new(case, settings)?;
+        let start = Start::new(case, &problem)?;
+        engine.notices.extend(start.warning);
+        Ok(Self { engine, memory, steps: (case.t_end() / start.dt).ceil() as u64 })
+    }
+}
 
 /// A case being advanced in time.
 pub struct Simulation {
@@ -14,25 +54,33 @@ pub struct Simulation {
     settings: Settings,
     engine: Engine,
     solver: Box<dyn Solver>,
+    units: Units,
+    /// In the solver's units.
     progress: Progress,
+    interventions: Interventions,
     stepping_time: Duration,
 }
 
 impl Simulation {
     /// Sets `case` up at t = 0 on the back end that `settings` ask for.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
-        let Plan { problem, adapter, engine, settings } = Plan::new(case, settings)?;
-        let mut cells = case.initial_cells(problem.precision)?;
-        if problem.symmetric {
-            case.symmetrise(&mut cells)?;
-        }
-        let solver = match (&adapter, engine.threads) {
-            (Some(adapter), _) => gpu::solver(adapter, &problem, &cells)?,
-            (None, Some(threads)) => cpu::solver(problem, cells, threads)?,
-            (None, None) => reference::solver(problem, cells),
-        };
-        let (progress, stepping_time) = Default::default();
-        Ok(Self { case: case.clone(), settings, engine, solver, progress, stepping_time })
+        let mut plan = Plan::new(case, settings)?;
+        let Start { cells, units, warning, .. } = Start::new(case, &plan.problem)?;
+        plan.problem.units = units;
+        plan.engine.notices.extend(warning);
+        let solver = plan.solver(cells)?;
+        let (progress, interventions, stepping_time) = Default::default();
+        let Plan { settings, engine, .. } = plan;
+        Ok(Self {
+            case: case.clone(),
+            settings,
+            engine,
+            solver,
+            units,
+            progress,
+            interventions,
+            stepping_time,
+        })
     }
 
     /// The case.
@@ -52,7 +100,12 @@ impl Simulation {
 
     /// The present time and step count.
     pub fn progress(&self) -> Progress {
-        self.progress
+        self.progress.scaled(self.units.time())
+    }
+
+    /// How often the last resorts have acted.
+    pub fn interventions(&self) -> Interventions {
+        self.interventions
     }
 
     /// The wall-clock time spent in stepping.
@@ -67,11 +120,9 @@ impl Simulation {
 
     /// Takes `steps` steps, or fewer if the case's final time comes first.
     pub fn advance_steps(&mut self, steps: u64) -> Result<()> {
-        self.advance(
-            self.case.t_end().max(self.progress.time),
-            steps,
-            |_| ControlFlow::Continue(()),
-        )
+        self.advance(self.case.t_end().max(self.progress().time), steps, |_| {
+            ControlFlow::Continue(())
+        })
     }
 
     /// Steps until `time`, for at most `steps` steps, or until `watch` breaks.
@@ -82,34 +133,81 @@ impl Simulation {
         &mut self,
         time: f64,
         steps: u64,
+        watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
+    ) -> Result<()> {
+        let now = self.progress().time;
+        if !(time >= now && time.is_finite()) {
+            return Err(
+                InputError::new(format!("cannot advance from t = {now} to t = {time}")).into()
+            );
+        }
+        let goal = Goal {
+            time: time / self.units.time(),
+            steps: self.progress.steps.saturating_add(steps),
+        };
+        let started = Instant::now();
+        let outcome = self.reach(goal, watch);
+        self.stepping_time += started.elapsed();
+        outcome
+    }
+
+    fn reach(
+        &mut self,
+        goal: Goal,
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        if !(time >= self.progress.time && time.is_finite()) {
-            let message = format!("cannot advance from t = {} to t = {time}", self.progress.time);
-            return Err(InputError::new(message).into());
-        }
-        let goal = Goal { time, steps: self.progress.steps.saturating_add(steps) };
-        let started = Instant::now();
-        let halt = self.solver.advance(&mut self.progress, goal, &mut watch);
-        self.stepping_time += started.elapsed();
-        let (time, grid) = (self.progress.time, self.case.grid());
-        match halt? {
-            Halt::Reached | Halt::Interrupted => Ok(()),
-            Halt::Stalled => Err(Error::Stalled { time }),
-            Halt::Unphysical { cell } => {
-                let (i, j) = (cell % grid.nx(), cell / grid.nx());
-                Err(Error::Unphysical { time, cell: [i, j], place: grid.describe_cell(i, j) })
+        let time_unit = self.units.time();
+        let mut watch = |progress: Progress| watch(progress.scaled(time_unit));
+        loop {
+            match self.solver.advance(&mut self.progress, goal, &mut watch)? {
+                Halt::Reached | Halt::Interrupted => return Ok(()),
+                Halt::Stalled => {
+                    self.check_boundaries(0.0)?;
+                    return Err(Error::Stalled { time: self.progress().time });
+                }
+                Halt::Unphysical { cell, stable_dt } => self.retry(goal, cell, stable_dt)?,
+            }
+            if watch(self.progress).is_break() {
+                return Ok(());
             }
         }
     }
 
+    /// Takes a careful step in place of one that failed at `cell`. Nothing is remembered of it,
+    /// so a run that is resumed retries the same steps.
+    fn retry(&mut self, goal: Goal, cell: usize, stable_dt: f64) -> Result<()> {
+        self.check_boundaries(stable_dt.min(goal.time - self.progress.time))?;
+        let shorter = (1..=MOST_HALVINGS).map(|halvings| stable_dt / 2f64.powi(halvings));
+        for dt in shorter.take_while(|&dt| dt >= goal.time * f64::EPSILON) {
+            if let Some(floored) = self.solver.step_carefully(&mut self.progress, goal, dt)? {
+                self.interventions.retried_steps += 1;
+                self.interventions.floored_cells += floored;
+                return Ok(());
+            }
+        }
+        let (grid, time) = (self.case.grid(), self.progress().time);
+        let (i, j) = (cell % grid.nx(), cell / grid.nx());
+        Err(Error::Unphysical { time, cell: [i, j], place: grid.describe_cell(i, j) })
+    }
+
+    /// Blames a prescribed state, if one goes bad within the next `dt`.
+    fn check_boundaries(&self, dt: f64) -> Result<()> {
+        if !self.case.boundaries.depend_on_time() {
+            return Ok(());
+        }
+        let interval = [0.0, dt].map(|ahead| (self.progress.time + ahead) * self.units.time());
+        let survey = self.case.boundaries.survey(self.case.grid(), interval, REACH, |_| ());
+        survey.map_err(|error| Error::Boundary(self.case.with_source(error)))
+    }
+
     /// A copy of the present state.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let Progress { time, steps, .. } = self.progress;
+        let Progress { time, steps, .. } = self.progress();
         let mut cells = self.solver.cells()?;
         if self.settings.symmetry {
             cells.mirror(self.case.grid().nx());
         }
+        self.units.to_user(&mut cells);
         Ok(Snapshot { grid: *self.case.grid(), gamma: self.case.gamma(), time, steps, cells })
     }
 }
@@ -118,6 +216,6 @@ impl fmt::Debug for Simulation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Simulation");
         fields.field("case", &self.case.name()).field("engine", &self.engine);
-        fields.field("progress", &self.progress).finish_non_exhaustive()
+        fields.field("progress", &self.progress()).finish_non_exhaustive()
     }
 }

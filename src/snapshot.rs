@@ -1,7 +1,6 @@
 //! The state of a simulation at one time.
 
 use crate::choice::choice;
-use crate::scheme::gas::{Conserved, Gas};
 use crate::{Grid, Precision};
 
 /// Density, velocity and pressure at a point.
@@ -23,6 +22,10 @@ impl Primitive {
         Self { rho, u, v, p }
     }
 
+    pub(crate) fn sound_speed(self, gamma: f64) -> f64 {
+        (gamma * self.p / self.rho).sqrt()
+    }
+
     /// (rho, rho u, rho v, E).
     pub(crate) fn conserved(self, gamma: f64) -> [f64; 4] {
         let Self { rho, u, v, p } = self;
@@ -30,8 +33,9 @@ impl Primitive {
     }
 
     pub(crate) fn from_conserved(cell: [f64; 4], gamma: f64) -> Self {
-        let [rho, m, n, _] = cell;
-        Self::new(rho, m / rho, n / rho, Gas::new(gamma).pressure(Conserved::from(cell)))
+        let [rho, m, n, energy] = cell;
+        let (u, v) = (m / rho, n / rho);
+        Self::new(rho, u, v, (gamma - 1.0) * (energy - 0.5 * (m * u + n * v)))
     }
 }
 
@@ -91,6 +95,11 @@ impl Cells {
         }
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = [f64; 4]> {
+        (0..self.bytes().len() / self.precision().cell_bytes() as usize)
+            .map(|index| self.get(index))
+    }
+
     /// Fills the cells above the diagonal of a square grid from those below it.
     pub fn mirror(&mut self, side: usize) {
         fn mirror<T: Copy>(cells: &mut [[T; 4]], side: usize) {
@@ -147,7 +156,7 @@ impl Snapshot {
         self.steps
     }
 
-    /// (rho, rho u, rho v, E) in column `i` and row `j`.
+    /// (rho, rho u, rho v, E) in column `i` and row `j`; zeros in a solid.
     ///
     /// # Panics
     /// If the cell is outside the grid.
@@ -156,7 +165,7 @@ impl Snapshot {
         self.cells.get(j * self.grid.nx() + i)
     }
 
-    /// Density, velocity and pressure in column `i` and row `j`.
+    /// Density, velocity and pressure in column `i` and row `j`. A solid has no density, and NaN for the rest.
     ///
     /// # Panics
     /// If the cell is outside the grid.
@@ -164,7 +173,7 @@ impl Snapshot {
         Primitive::from_conserved(self.conserved(i, j), self.gamma)
     }
 
-    /// One value per cell, x fastest and lowest y first.
+    /// One value per cell, x fastest and lowest y first; NaN in a solid.
     pub fn field(&self, field: Field) -> Vec<f64> {
         (0..self.grid.ny()).flat_map(|j| self.row(field, j)).collect()
     }
@@ -180,6 +189,7 @@ impl Snapshot {
 
     pub(crate) fn row(&self, field: Field, j: usize) -> impl Iterator<Item = f64> {
         (0..self.grid.nx()).map(move |i| match field {
+            _ if self.conserved(i, j)[0] == 0.0 => f64::NAN,
             Field::Density => self.conserved(i, j)[0],
             Field::Pressure => self.primitive(i, j).p,
             Field::VelocityX => self.primitive(i, j).u,

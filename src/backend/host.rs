@@ -17,10 +17,13 @@ pub trait Stepper: Send {
     }
 
     /// Evaluates L(U), and returns the largest stable dt.
-    fn begin_step(&mut self) -> Self::Float;
+    fn begin_step(&mut self, time: f64) -> Self::Float;
 
     /// Completes the step. If a cell turns unphysical, keeps U and returns that cell's j nx + i.
-    fn finish_step(&mut self, dt: Self::Float) -> Result<(), usize>;
+    fn finish_step(&mut self, time: f64, dt: Self::Float) -> Result<(), usize>;
+
+    /// A whole step with the last resorts. Returns how often a cell was floored, or keeps U.
+    fn careful_step(&mut self, time: f64, dt: Self::Float) -> Option<u64>;
 
     fn cells(&self) -> Cells;
 }
@@ -31,6 +34,16 @@ impl<S: Stepper> Solver for S {
             Some(pool) => pool.install(|| step_towards(self, progress, goal, watch)),
             None => step_towards(self, progress, goal, watch),
         })
+    }
+
+    fn step_carefully(
+        &mut self,
+        progress: &mut Progress,
+        goal: Goal,
+        dt: f64,
+    ) -> Result<Option<u64>> {
+        let next = stepped(progress, goal, dt);
+        Ok(self.careful_step(progress.time, Float::from_f64(next.dt)).inspect(|_| *progress = next))
     }
 
     fn cells(&mut self) -> Result<Cells> {
@@ -45,20 +58,25 @@ fn step_towards(
     watch: Watcher,
 ) -> Halt {
     while !goal.is_reached(progress) {
-        let stable = stepper.begin_step().to_f64();
+        let stable = stepper.begin_step(progress.time).to_f64();
         if stable.is_nan() || stable < goal.time * f64::EPSILON {
             return Halt::Stalled;
         }
-        let remaining = goal.time - progress.time;
-        let dt = stable.min(remaining);
-        if let Err(cell) = stepper.finish_step(Float::from_f64(dt)) {
-            return Halt::Unphysical { cell };
+        let next = stepped(progress, goal, stable);
+        if let Err(cell) = stepper.finish_step(progress.time, Float::from_f64(next.dt)) {
+            return Halt::Unphysical { cell, stable_dt: stable };
         }
-        let time = if dt < remaining { progress.time + dt } else { goal.time };
-        *progress = Progress { time, steps: progress.steps + 1, dt };
+        *progress = next;
         if watch(*progress).is_break() {
             return Halt::Interrupted;
         }
     }
     Halt::Reached
+}
+
+/// `progress` after a step of `dt`, cut to land on the goal.
+fn stepped(progress: &Progress, goal: Goal, dt: f64) -> Progress {
+    let remaining = goal.time - progress.time;
+    let time = if dt < remaining { progress.time + dt } else { goal.time };
+    Progress { time, steps: progress.steps + 1, dt: dt.min(remaining) }
 }

@@ -31,11 +31,11 @@ impl Capacity {
         }
     }
 
-    /// Checks `grid` against this limit. `need` gives the bytes for a grid of `[nx, ny]` cells.
-    pub fn admit(&self, grid: &Grid, need: impl Fn([u64; 2]) -> u64) -> Result<()> {
+    /// Checks `grid` against this limit, and returns its bytes. `need` gives the bytes for a grid of `[nx, ny]` cells.
+    pub fn admit(&self, grid: &Grid, need: impl Fn([u64; 2]) -> u64) -> Result<u64> {
         let needed = need([grid.nx() as u64, grid.ny() as u64]);
         if needed <= self.bytes {
-            return Ok(());
+            return Ok(needed);
         }
         let (mut fitting, mut too_many) = (Grid::MIN_SIDE, grid.nx());
         while too_many > fitting + 1 {

@@ -4,66 +4,17 @@ pub mod cpu;
 pub mod gpu;
 mod host;
 mod memory;
+mod problem;
 pub mod reference;
 
 use std::ops::ControlFlow;
 
 pub use memory::Capacity;
 
-use crate::case::Boundaries;
-use crate::scheme::gas::Conserved;
-use crate::scheme::real::Float;
+pub use problem::Problem;
+
+use crate::Result;
 use crate::snapshot::Cells;
-use crate::{Case, Grid, Kernel, Precision, Result, Scheme, Settings};
-
-/// All that a back end needs besides the initial state.
-#[derive(Clone, Debug)]
-pub struct Problem {
-    pub grid: Grid,
-    pub gamma: f64,
-    pub boundaries: Boundaries,
-    pub scheme: Scheme,
-    pub theta: f64,
-    pub cfl: f64,
-    pub precision: Precision,
-    pub kernel: Kernel,
-    /// Whether only the cells with i >= j are computed and stored.
-    pub symmetric: bool,
-}
-
-impl Problem {
-    pub fn new(case: &Case, settings: &Settings) -> Self {
-        Self {
-            grid: *case.grid(),
-            gamma: case.gamma(),
-            boundaries: case.boundaries.clone(),
-            scheme: settings.scheme,
-            theta: settings.theta,
-            cfl: settings.cfl(),
-            precision: settings.precision(),
-            kernel: settings.kernel,
-            symmetric: settings.symmetry
-                && case.symmetry().is_some()
-                && case.grid().nx() == case.grid().ny(),
-        }
-    }
-
-    /// The first column that is stored of row `j`.
-    pub fn first_stored(&self, j: usize) -> usize {
-        if self.symmetric { j } else { 0 }
-    }
-
-    /// The cell at (i, j), from the `stored` ones.
-    #[inline(always)]
-    pub fn unfolded<T: Float>(
-        &self,
-        i: usize,
-        j: usize,
-        stored: impl Fn(usize, usize) -> Conserved<T>,
-    ) -> Conserved<T> {
-        if i < self.first_stored(j) { stored(j, i).transposed() } else { stored(i, j) }
-    }
-}
 
 /// How far a simulation has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -75,6 +26,12 @@ pub struct Progress {
     pub steps: u64,
     /// The size of the last step.
     pub dt: f64,
+}
+
+impl Progress {
+    pub(crate) fn scaled(self, time_unit: f64) -> Self {
+        Self { time: self.time * time_unit, dt: self.dt * time_unit, ..self }
+    }
 }
 
 /// Stepping ends at this time or this step count, whichever comes first.
@@ -98,6 +55,8 @@ pub enum Halt {
     /// The next step fails; `cell` is j nx + i of a cell where it does.
     Unphysical {
         cell: usize,
+        /// What the CFL condition allowed.
+        stable_dt: f64,
     },
     Stalled,
 }
@@ -108,6 +67,15 @@ pub type Watcher<'a> = &'a mut (dyn FnMut(Progress) -> ControlFlow<()> + Send);
 pub trait Solver: Send {
     /// Steps towards `goal`, keeping `progress` up to date.
     fn advance(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt>;
+
+    /// Takes one step of `dt`, or less to land on the goal, with the last resorts for positivity.
+    /// Returns how often a cell was floored, or `None` if the step failed and nothing changed.
+    fn step_carefully(
+        &mut self,
+        progress: &mut Progress,
+        goal: Goal,
+        dt: f64,
+    ) -> Result<Option<u64>>;
 
     /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;

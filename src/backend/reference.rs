@@ -5,17 +5,20 @@ use super::{Capacity, Problem, Solver};
 use crate::Result;
 use crate::scheme::face::{FaceFlux, face_flux};
 use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::gravity::gravity_source;
 use crate::scheme::guard::Eager;
+use crate::scheme::last_resort::{floored, limited_flux};
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Float;
 use crate::scheme::reconstruction::{Limiter, REACH, reconstruct};
 use crate::scheme::runge_kutta::{Stage, combine, net_inflow};
+use crate::scheme::solid::is_solid;
 use crate::snapshot::Cells;
 
 /// U, V, L(V) and a snapshot, and in 1-D as much again for the faces of the one line.
 const STATE_COPIES: [u64; 2] = [10, 4];
 
-pub fn admit(problem: &Problem) -> Result<()> {
+pub fn admit(problem: &Problem) -> Result<u64> {
     let cell_bytes =
         STATE_COPIES[usize::from(problem.grid.is_2d())] * problem.precision.cell_bytes();
     Capacity::host().admit(&problem.grid, |[nx, ny]| nx * ny * cell_bytes)
@@ -41,6 +44,37 @@ impl<T: Float> Reference<T> {
         let cells: Vec<Conserved<T>> = cells.into_iter().map(Conserved::from).collect();
         Self { problem, tendency: cells.clone(), cells }
     }
+
+    /// Completes a step whose first L is known. Returns how often a cell was floored, or else
+    /// the cell that turned unphysical.
+    fn runge_kutta(&mut self, time: f64, dt: T, careful: bool) -> Result<u64, usize> {
+        let (problem, nx) = (&self.problem, self.problem.grid.nx());
+        let (mut current, mut floored_cells) = (self.cells.clone(), 0);
+        for stage in Stage::ALL {
+            if stage != Stage::First {
+                let time = time + stage.step_fraction() * dt.to_f64();
+                evaluate(problem, &current, time, careful.then_some(dt), &mut self.tendency);
+            }
+            let weight = T::from_f64(stage.weight());
+            for (index, cell) in
+                current.iter_mut().enumerate().filter(|(_, cell)| !is_solid(**cell))
+            {
+                *cell = combine(self.cells[index], *cell, self.tendency[index], dt, weight);
+                // Both halves of a symmetric problem are computed here, but only one counts.
+                let counts = index % nx >= problem.first_stored(index / nx);
+                if careful {
+                    let (raised, was_raised) = floored(*cell);
+                    (*cell, floored_cells) =
+                        (raised, floored_cells + u64::from(was_raised && counts));
+                }
+                if counts && !is_physical(*cell) {
+                    return Err(index);
+                }
+            }
+        }
+        self.cells = current;
+        Ok(floored_cells)
+    }
 }
 
 impl<T: Float> Stepper for Reference<T>
@@ -49,31 +83,18 @@ where
 {
     type Float = T;
 
-    fn begin_step(&mut self) -> T {
-        T::from_f64(self.problem.cfl) / evaluate(&self.problem, &self.cells, &mut self.tendency)
+    fn begin_step(&mut self, time: f64) -> T {
+        T::from_f64(self.problem.cfl)
+            / evaluate(&self.problem, &self.cells, time, None, &mut self.tendency)
     }
 
-    fn finish_step(&mut self, dt: T) -> Result<(), usize> {
-        let mut current = self.cells.clone();
-        for stage in Stage::ALL {
-            if stage != Stage::First {
-                evaluate(&self.problem, &current, &mut self.tendency);
-            }
-            let weight = T::from_f64(stage.weight());
-            for (index, cell) in current.iter_mut().enumerate() {
-                *cell = combine(self.cells[index], *cell, self.tendency[index], dt, weight);
-            }
-            // Both halves of a symmetric problem are computed here, and agree to the last bit.
-            let nx = self.problem.grid.nx();
-            let is_stored = |index: &usize| index % nx >= self.problem.first_stored(index / nx);
-            if let Some(index) =
-                (0..current.len()).filter(|&index| !is_physical(current[index])).find(is_stored)
-            {
-                return Err(index);
-            }
-        }
-        self.cells = current;
-        Ok(())
+    fn finish_step(&mut self, time: f64, dt: T) -> Result<(), usize> {
+        self.runge_kutta(time, dt, false).map(|_| ())
+    }
+
+    fn careful_step(&mut self, time: f64, dt: T) -> Option<u64> {
+        evaluate(&self.problem, &self.cells, time, Some(dt), &mut self.tendency);
+        self.runge_kutta(time, dt, true).ok()
     }
 
     fn cells(&self) -> Cells {
@@ -82,36 +103,39 @@ where
 }
 
 /// Sets `tendency` to L(cells), and returns the largest wave speed over cell size.
+/// With `careful_dt`, fluxes are limited for a step of that size.
 fn evaluate<T: Float>(
     problem: &Problem,
     cells: &[Conserved<T>],
+    time: f64,
+    careful_dt: Option<T>,
     tendency: &mut [Conserved<T>],
 ) -> T {
-    let grid = &problem.grid;
-    let (nx, ny) = (grid.nx(), grid.ny());
-    let state_at = |i, j| problem.boundaries.state_at(grid, [i, j], |i, j| cells[j * nx + i]);
+    let (nx, ny) = (problem.grid.nx(), problem.grid.ny());
+    let state_at = |i, j| problem.state_at([i, j], time, |i, j| cells[j * nx + i]);
+    let [inverse_dx, inverse_dy] = problem.inverse_spacing();
+    let reach = |axis: usize| careful_dt.map(|dt| problem.careful_reach(dt)[axis]);
     let mut rate = T::from_f64(0.0);
 
-    let inverse_dx = T::from_f64(1.0 / grid.dx());
     for j in 0..ny {
-        let faces = line_fluxes(problem, nx, |i| state_at(i, j as isize));
+        let faces = line_fluxes(problem, nx, reach(0), |i| state_at(i, j as isize));
         for i in 0..nx {
             tendency[j * nx + i] = net_inflow(faces[i].flux, faces[i + 1].flux, inverse_dx);
         }
         rate = faces.iter().fold(rate, |rate, face| rate.max(face.speed * inverse_dx));
     }
-    if !grid.is_2d() {
-        return rate;
-    }
-
-    let inverse_dy = T::from_f64(1.0 / grid.dy());
-    for i in 0..nx {
-        let faces = line_fluxes(problem, ny, |j| state_at(i as isize, j).transposed());
+    for i in (0..nx).filter(|_| problem.grid.is_2d()) {
+        let faces = line_fluxes(problem, ny, reach(1), |j| state_at(i as isize, j).transposed());
         for j in 0..ny {
             let y_part = net_inflow(faces[j].flux, faces[j + 1].flux, inverse_dy).transposed();
             tendency[j * nx + i] = tendency[j * nx + i] + y_part;
         }
         rate = faces.iter().fold(rate, |rate, face| rate.max(face.speed * inverse_dy));
+    }
+    if let Some(gravity) = problem.acceleration() {
+        for (tendency, &cell) in tendency.iter_mut().zip(cells) {
+            *tendency = *tendency + gravity_source(cell, gravity);
+        }
     }
     rate
 }
@@ -120,16 +144,23 @@ fn evaluate<T: Float>(
 fn line_fluxes<T: Float>(
     problem: &Problem,
     count: usize,
+    careful_reach: Option<T>,
     cell: impl Fn(isize) -> Conserved<T>,
 ) -> Vec<FaceFlux<T>> {
     let (gas, limiter) = (Gas::new(problem.gamma), Limiter::new(T::from_f64(problem.theta)));
+    let guard = &mut Eager { has_solids: problem.has_solids };
     let line: Vec<_> = (-(REACH as isize)..(count + REACH) as isize).map(cell).collect();
     let faces: Vec<_> = line
         .windows(3)
-        .map(|three| reconstruct(&gas, &limiter, [three[0], three[1], three[2]], &mut Eager))
+        .map(|three| reconstruct(&gas, &limiter, [three[0], three[1], three[2]], guard))
         .collect();
-    faces
-        .windows(2)
-        .map(|pair| face_flux(problem.scheme, pair[0].high, pair[1].low, &mut Eager))
-        .collect()
+    let flux = |k: usize| {
+        let mut face = face_flux(problem.scheme, faces[k].high, faces[k + 1].low, guard);
+        if let Some(reach) = careful_reach {
+            face.flux =
+                limited_flux(&gas, face.flux, [line[k + REACH - 1], line[k + REACH]], reach);
+        }
+        face
+    };
+    (0..=count).map(flux).collect()
 }

@@ -1,9 +1,9 @@
 //! What lies beyond each side of the grid.
 
+use super::expression::Point;
+use super::state::{Located, StateFormula};
 use crate::choice::choice;
-use crate::scheme::gas::Conserved;
-use crate::scheme::real::Float;
-use crate::{Grid, InputError};
+use crate::{Grid, InputError, Primitive};
 
 choice! {
     /// A side of the grid.
@@ -27,10 +27,20 @@ impl Side {
     fn opposite(self) -> Self {
         Self::ALL[self as usize ^ 1]
     }
+
+    /// The sides that `grid` has.
+    pub(crate) fn of(grid: &Grid) -> &'static [Self] {
+        &Self::ALL[..if grid.is_2d() { 4 } else { 2 }]
+    }
+
+    /// The cells along this side.
+    pub(crate) fn length(self, grid: &Grid) -> usize {
+        if self.is_across_x() { grid.ny() } else { grid.nx() }
+    }
 }
 
 choice! {
-    /// A boundary condition.
+    /// A boundary condition that needs no state of its own.
     #[derive(Default)]
     pub enum Boundary as "boundary" {
         /// Waves leave: ghost cells copy the edge cell.
@@ -43,67 +53,179 @@ choice! {
     }
 }
 
-/// The conditions on all four sides.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Boundaries([Boundary; 4]);
+/// A ghost cell, by its side, its place along that, and its layer counted outwards from 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Ghost {
+    pub side: Side,
+    pub along: usize,
+    pub layer: usize,
+}
 
-impl Boundaries {
-    pub fn get(&self, side: Side) -> Boundary {
-        self.0[side as usize]
+impl Ghost {
+    /// Where a prescribed state is evaluated: the ghost's centre.
+    pub fn centre(self, grid: &Grid, t: f64) -> Point {
+        self.point(grid, self.layer as f64 + 0.5, t)
     }
 
-    pub fn set(&mut self, side: Side, boundary: Boundary) {
-        self.0[side as usize] = boundary;
+    /// Where a segment's `where` is evaluated: on the side itself, so that all layers agree.
+    pub fn foot(self, grid: &Grid, t: f64) -> Point {
+        self.point(grid, 0.0, t)
+    }
+
+    fn point(self, grid: &Grid, cells_out: f64, t: f64) -> Point {
+        let [x, y] = grid.centre(self.along, self.along);
+        let place = match self.side {
+            Side::Left => [grid.x()[0] - cells_out * grid.dx(), y],
+            Side::Right => [grid.x()[1] + cells_out * grid.dx(), y],
+            Side::Bottom => [x, grid.y()[0] - cells_out * grid.dy()],
+            Side::Top => [x, grid.y()[1] + cells_out * grid.dy()],
+        };
+        Point::new(grid, place, t)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Condition<S> {
+    Copied(Boundary),
+    Prescribed(S),
+}
+
+/// A stretch of a side.
+#[derive(Clone, Debug)]
+pub struct Segment {
+    pub region: Option<Located>,
+    pub condition: Condition<Box<StateFormula>>,
+}
+
+impl From<Boundary> for Segment {
+    fn from(boundary: Boundary) -> Self {
+        Self { region: None, condition: Condition::Copied(boundary) }
+    }
+}
+
+/// The segments of all four sides. Later ones paint over earlier ones, and the rest is free.
+#[derive(Clone, Debug, Default)]
+pub struct Boundaries([Vec<Segment>; 4]);
+
+/// Times between the start and the end at which a boundary is checked before a run.
+const CHECKED_INTERVALS: usize = 16;
+
+impl Boundaries {
+    pub fn segments(&self, side: Side) -> &[Segment] {
+        &self.0[side as usize]
+    }
+
+    pub fn set(&mut self, side: Side, segments: Vec<Segment>) {
+        self.0[side as usize] = segments;
+    }
+
+    /// The one condition of a side that has neither segments nor a state.
+    pub fn uniform(&self, side: Side) -> Option<Boundary> {
+        match self.segments(side) {
+            [] => Some(Boundary::Free),
+            [Segment { region: None, condition: Condition::Copied(boundary) }] => Some(*boundary),
+            _ => None,
+        }
+    }
+
+    pub fn depend_on_time(&self) -> bool {
+        self.0.iter().flatten().any(|segment| {
+            let state = if let Condition::Prescribed(state) = &segment.condition {
+                &state.0[..]
+            } else {
+                &[]
+            };
+            segment.region.iter().chain(state).any(|part| part.expression.depends_on_time())
+        })
     }
 
     pub fn validate(&self, grid: &Grid) -> Result<(), (Side, InputError)> {
         for &side in Side::ALL {
-            let (boundary, opposite) = (self.get(side), side.opposite());
-            if !grid.is_2d() && !side.is_across_x() && boundary != Boundary::Free {
-                let error = InputError::new(format!("a 1-D case has no `{side}` side"));
-                return Err((side, error.help("remove it, or add `y` to [grid]")));
-            }
-            if boundary == Boundary::Periodic && self.get(opposite) != Boundary::Periodic {
-                let error =
-                    InputError::new(format!("`{side}` is periodic but `{opposite}` is not"));
-                return Err((side, error.help(format!("set {opposite} = \"periodic\""))));
-            }
+            let opposite = side.opposite();
+            let wraps = |segment: &Segment| {
+                matches!(segment.condition, Condition::Copied(Boundary::Periodic))
+            };
+            let (message, help) =
+                if !Side::of(grid).contains(&side) && self.uniform(side) != Some(Boundary::Free) {
+                    (
+                        format!("a 1-D case has no `{side}` side"),
+                        "remove it, or add `y` to [grid]".to_owned(),
+                    )
+                } else if !self.segments(side).iter().any(wraps) {
+                    continue;
+                } else if self.uniform(side).is_none() {
+                    (
+                        format!("only a part of `{side}` is periodic"),
+                        format!("set {side} = \"periodic\""),
+                    )
+                } else if self.uniform(opposite) != Some(Boundary::Periodic) {
+                    (
+                        format!("`{side}` is periodic but `{opposite}` is not"),
+                        format!("set {opposite} = \"periodic\""),
+                    )
+                } else {
+                    continue;
+                };
+            return Err((side, InputError::new(message).help(help)));
         }
         Ok(())
     }
 
-    /// The state at (i, j), which may be a ghost cell beside the grid, but not at a corner.
-    /// `cell` reads the grid itself.
-    pub fn state_at<T: Float>(
+    /// What decides `ghost` at time `t`.
+    pub fn condition(
         &self,
         grid: &Grid,
-        [i, j]: [isize; 2],
-        cell: impl Fn(usize, usize) -> Conserved<T>,
-    ) -> Conserved<T> {
-        let (nx, ny) = (grid.nx() as isize, grid.ny() as isize);
-        if !(0..nx).contains(&i) {
-            let side = if i < 0 { Side::Left } else { Side::Right };
-            ghost(self.get(side), i, nx, |i| cell(i, j as usize))
-        } else if !(0..ny).contains(&j) {
-            let side = if j < 0 { Side::Bottom } else { Side::Top };
-            ghost(self.get(side), j, ny, |j| cell(i as usize, j).transposed()).transposed()
-        } else {
-            cell(i as usize, j as usize)
+        ghost: Ghost,
+        t: f64,
+    ) -> Result<Condition<Primitive>, InputError> {
+        for segment in self.segments(ghost.side).iter().rev() {
+            let place = |point: &Point| {
+                format!("on the `{}` side, at {}", ghost.side, point.describe(grid))
+            };
+            if let Some(region) = &segment.region {
+                let foot = ghost.foot(grid, t);
+                if !region.holds(&foot, || place(&foot))? {
+                    continue;
+                }
+            }
+            return Ok(match &segment.condition {
+                Condition::Copied(boundary) => Condition::Copied(*boundary),
+                Condition::Prescribed(state) => {
+                    let centre = ghost.centre(grid, t);
+                    Condition::Prescribed(state.value(&centre, || place(&centre))?)
+                }
+            });
         }
+        Ok(Condition::Copied(Boundary::Free))
     }
-}
 
-/// The ghost at `position` on a line of `count` cells that crosses the boundary.
-fn ghost<T: Float>(
-    boundary: Boundary,
-    position: isize,
-    count: isize,
-    cell: impl Fn(usize) -> Conserved<T>,
-) -> Conserved<T> {
-    let edge = position.clamp(0, count - 1);
-    match boundary {
-        Boundary::Free => cell(edge as usize),
-        Boundary::Wall => cell((2 * edge - position + position.signum()) as usize).mirrored(),
-        Boundary::Periodic => cell(position.rem_euclid(count) as usize),
+    /// Some times from `start` to `end` that stand for all.
+    pub fn sample_times(&self, [start, end]: [f64; 2]) -> impl Iterator<Item = f64> + use<> {
+        let intervals = if self.depend_on_time() { CHECKED_INTERVALS } else { 0 };
+        (0..=intervals).map(move |k| start + (end - start) * k as f64 / CHECKED_INTERVALS as f64)
+    }
+
+    /// Shows `visit` the prescribed states at some times in `interval`, or finds one that is bad.
+    pub fn survey(
+        &self,
+        grid: &Grid,
+        interval: [f64; 2],
+        layers: usize,
+        mut visit: impl FnMut(Primitive),
+    ) -> Result<(), InputError> {
+        for t in self.sample_times(interval) {
+            for &side in Side::of(grid).iter().filter(|&&side| self.uniform(side).is_none()) {
+                for (along, layer) in (0..side.length(grid))
+                    .flat_map(|along| (0..layers).map(move |layer| (along, layer)))
+                {
+                    if let Condition::Prescribed(state) =
+                        self.condition(grid, Ghost { side, along, layer }, t)?
+                    {
+                        visit(state);
+                    }
+                }
+            }
+        }
+        Ok(())
     }
 }

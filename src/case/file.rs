@@ -1,66 +1,19 @@
-//! The case file's keys, and their way into a [`Case`].
+//! Reads a case file into a [`Case`].
 
 use std::sync::Arc;
 
 use toml::de::DeTable;
 
+use super::entries::Reader;
 use super::expression::{Expression, Scope};
-use super::initial::{Initial, Located, Patch};
-use super::table::{Keys, Table, Value};
-use super::{Boundaries, Boundary, Case, Side, Source, check_frames, check_gamma, check_t_end};
-use crate::choice::same_word;
+use super::initial::Initial;
+use super::keys::{GRID, TOP};
+use super::table::{Table, Value};
+use super::{Case, Source, check_frames, check_gamma, check_gravity, check_t_end};
 use crate::grid::check_interval;
 use crate::{Grid, InputError, Settings};
 
 type Result<T> = std::result::Result<T, InputError>;
-
-const TOP: Keys = Keys {
-    name: "the top of the file",
-    keys: &[
-        "title",
-        "source",
-        "gamma",
-        "t_end",
-        "symmetry",
-        "grid",
-        "boundary",
-        "initial",
-        "scheme",
-        "theta",
-        "cfl",
-        "backend",
-        "adapter",
-        "kernel",
-        "threads",
-        "precision",
-        "frames",
-    ],
-    advice,
-};
-const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "cells"], advice };
-const BOUNDARY: Keys =
-    Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top"], advice };
-const INITIAL: Keys = Keys { name: "[[initial]]", keys: &["where", "rho", "u", "v", "p"], advice };
-
-/// For a key under the wrong heading, or by another common name.
-fn advice(word: &str) -> Option<String> {
-    let has_word = |keys: &[&str]| keys.iter().any(|key| same_word(key, word));
-    if has_word(TOP.keys) {
-        return Some(format!("`{word}` belongs at the top of the file, above the first [heading]"));
-    }
-    if let Some(table) = [GRID, BOUNDARY, INITIAL].iter().find(|table| has_word(table.keys)) {
-        return Some(format!("`{word}` belongs under {}", table.name));
-    }
-    let other_names: [(&[&str], &str); 6] = [
-        (&["density"], "did you mean `rho`?"),
-        (&["pressure"], "did you mean `p`?"),
-        (&["velocity", "vx", "vy"], "the velocity is `u` and `v`"),
-        (&["time", "end_time", "t_final", "t_max", "tmax"], "did you mean `t_end`?"),
-        (&["nx", "ny"], "did you mean `cells`, under [grid]?"),
-        (&["solver", "options"], "solver options stand at the top of the file, with no heading"),
-    ];
-    other_names.iter().find(|(names, _)| has_word(names)).map(|(_, help)| (*help).to_owned())
-}
 
 pub fn parse(name: &str, source: Source) -> Result<Case> {
     let source = Arc::new(source);
@@ -72,30 +25,31 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         DeTable::parse(&source.text).map_err(|error| syntax_error(&source.text, &error))?;
     let top = Table::new(document.get_ref(), &source.text, &TOP)?;
 
-    let mut scope = Scope::default();
-    let checked = |value: Value, scope: &Scope, check: fn(f64) -> Result<f64>| {
-        check(value.number(scope)?).map_err(value.locate())
-    };
-    let gamma = top.optional("gamma", |value| checked(value, &scope, check_gamma))?;
-    let gamma = gamma.unwrap_or(Case::DEFAULT_GAMMA);
-    scope.define("gamma", Expression::Number(gamma));
-    let t_end =
-        checked(top.require("t_end", "the final time, such as t_end = 1.0")?, &scope, check_t_end)?;
+    let (gamma, mut scope) = read_constants(&top)?;
+    let t_end = top.require("t_end", "the final time, such as t_end = 1.0")?;
+    let t_end = check_t_end(t_end.number(&scope)?).map_err(t_end.locate())?;
     let grid = read_grid(&top, &scope)?;
+    let gravity = top.optional("gravity", |value| read_gravity(value, &scope, &grid))?;
     let settings = read_settings(&top, &scope)?;
     let frames =
         top.optional("frames", |value| check_frames(value.count(&scope)?).map_err(value.locate()))?;
 
     scope.define_coordinates(grid.is_2d());
+    define(&top, "helpers", &mut scope, Value::expression)?;
+    let reader = Reader { top: &top, scope: &scope, grid: &grid, folder: &source.folder };
+    let patches = reader.patches()?;
     let case = Case {
         name: name.to_owned(),
         title: top.optional("title", Value::string)?.map(str::to_owned),
         citation: top.optional("source", Value::string)?.map(str::to_owned),
         gamma,
+        gravity: gravity.unwrap_or_default(),
         t_end,
         grid,
-        boundaries: read_boundaries(&top, &grid)?,
-        initial: read_initial(&top, &scope)?,
+        boundaries: reader.boundaries()?,
+        obstacles: reader.obstacles()?,
+        exact: reader.exact(&patches, gamma)?,
+        initial: Initial::Patches(patches),
         symmetry: top.optional("symmetry", Value::choice)?,
         settings,
         frames,
@@ -105,6 +59,46 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         case.check_symmetric_set_up().map_err(declaration.locate())?;
     }
     Ok(case)
+}
+
+/// Constants may use `gamma`, or else `gamma` may use constants.
+fn read_constants(top: &Table) -> Result<(f64, Scope)> {
+    let mut scope = Scope::default();
+    let read_gamma = |scope: &mut Scope| {
+        let gamma = top
+            .optional("gamma", |value| check_gamma(value.number(scope)?).map_err(value.locate()))?;
+        let gamma = gamma.unwrap_or(Case::DEFAULT_GAMMA);
+        scope.define("gamma", Expression::Number(gamma));
+        Ok(gamma)
+    };
+    let early: Result<f64> = read_gamma(&mut scope);
+    let defined = define(top, "constants", &mut scope, |value, scope| {
+        value.number(scope).map(Expression::Number)
+    });
+    let gamma = early.or_else(|_| read_gamma(&mut scope))?;
+    defined.map(|()| (gamma, scope))
+}
+
+/// Adds the names under `heading` to `scope`. Each may use those before it.
+fn define<'a>(
+    top: &Table<'a>,
+    heading: &str,
+    scope: &mut Scope,
+    read: impl Fn(Value<'a>, &Scope) -> Result<Expression>,
+) -> Result<()> {
+    for value in top.optional(heading, Value::definitions)?.unwrap_or_default() {
+        scope.check_name(value.key).map_err(value.locate())?;
+        scope.define(value.key, read(value, scope)?);
+    }
+    Ok(())
+}
+
+fn read_gravity(value: Value, scope: &Scope, grid: &Grid) -> Result<[f64; 2]> {
+    let gravity = match value.items()[..] {
+        [along_x] if !grid.is_2d() => [along_x.number(scope)?, 0.0],
+        _ => value.pair(scope)?,
+    };
+    check_gravity(gravity, grid).map_err(value.locate())
 }
 
 fn syntax_error(text: &str, error: &toml::de::Error) -> InputError {
@@ -163,41 +157,4 @@ fn read_settings(top: &Table, scope: &Scope) -> Result<Settings> {
         settings.validate().map_err(value.locate())?;
     }
     Ok(settings)
-}
-
-fn read_boundaries(top: &Table, grid: &Grid) -> Result<Boundaries> {
-    let mut boundaries = Boundaries::default();
-    let Some(table) = top.optional("boundary", |value| value.table(&BOUNDARY))? else {
-        return Ok(boundaries);
-    };
-    for &side in Side::ALL {
-        if let Some(value) = table.get(side.name()) {
-            boundaries.set(side, value.choice::<Boundary>()?);
-        }
-    }
-    boundaries.validate(grid).map_err(|(side, error)| match table.get(side.name()) {
-        Some(value) => error.at(value.span()),
-        None => table.locate(error),
-    })?;
-    Ok(boundaries)
-}
-
-fn read_initial(top: &Table, scope: &Scope) -> Result<Initial> {
-    let entries = top.require("initial", "[[initial]], with rho and p below it")?;
-    let located =
-        |value: Value| Ok(Located { expression: value.expression(scope)?, span: value.span() });
-    let patch = |entry: &Value| {
-        let table = entry.table(&INITIAL)?;
-        let at_rest = || Located { expression: Expression::Number(0.0), span: entry.span() };
-        Ok(Patch {
-            region: table.optional("where", located)?,
-            state: [
-                located(table.require("rho", "the density, such as rho = 1.0")?)?,
-                table.optional("u", located)?.unwrap_or_else(at_rest),
-                table.optional("v", located)?.unwrap_or_else(at_rest),
-                located(table.require("p", "the pressure, such as p = 1.0")?)?,
-            ],
-        })
-    };
-    Ok(Initial::Patches(entries.items().iter().map(patch).collect::<Result<_>>()?))
 }

@@ -3,19 +3,27 @@
 mod boundary;
 mod catalogue;
 mod decode;
+mod entries;
+mod exact;
 mod expression;
 mod file;
 mod initial;
+mod keys;
+mod overrides;
+mod raster;
+mod state;
 mod symmetry;
 mod table;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use boundary::Boundaries;
+pub(crate) use boundary::{Boundaries, Condition, Ghost};
 pub use boundary::{Boundary, Side};
 use catalogue::CATALOGUE;
-use initial::Initial;
+use exact::Exact;
+pub(crate) use expression::{EQUAL_WITHIN, Expression, Function};
+use initial::{Initial, Obstacle};
 pub use symmetry::Symmetry;
 
 use crate::{Grid, InputError, Primitive, Settings, choice};
@@ -29,10 +37,13 @@ pub struct Case {
     title: Option<String>,
     citation: Option<String>,
     gamma: f64,
+    gravity: [f64; 2],
     t_end: f64,
     grid: Grid,
     pub(crate) boundaries: Boundaries,
     initial: Initial,
+    obstacles: Vec<Obstacle>,
+    exact: Option<Exact>,
     symmetry: Option<Symmetry>,
     settings: Settings,
     frames: Option<usize>,
@@ -44,6 +55,8 @@ pub struct Case {
 struct Source {
     label: String,
     text: String,
+    /// What the paths in it start from.
+    folder: PathBuf,
 }
 
 impl Source {
@@ -72,6 +85,9 @@ impl Case {
             grid,
             boundaries: Boundaries::default(),
             initial: Initial::Function(Arc::new(initial)),
+            gravity: [0.0; 2],
+            obstacles: Vec::new(),
+            exact: None,
             symmetry: None,
             settings: Settings::default(),
             frames: None,
@@ -96,13 +112,42 @@ impl Case {
         let path = path.as_ref();
         let text = decode::normalise(&decode::read(path)?);
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        file::parse(&name, Source { label: path.display().to_string(), text })
+        let folder = path.parent().unwrap_or(path).to_owned();
+        file::parse(&name, Source { label: path.display().to_string(), text, folder })
     }
 
-    /// Parses the text of a case file.
+    /// Parses the text of a case file. Paths in it start from the working folder.
     pub fn from_toml(name: &str, text: &str) -> Result<Self> {
         decode::check_size(text.len())?;
-        file::parse(name, Source { label: name.to_owned(), text: decode::normalise(text) })
+        file::parse(
+            name,
+            Source {
+                label: name.to_owned(),
+                text: decode::normalise(text),
+                folder: PathBuf::new(),
+            },
+        )
+    }
+
+    /// The case that the file gives with each `(key, value)` put in, as `--set` does. A key is
+    /// a constant's name, or a path such as `gamma` or `initial.2.rho`. The file's text is read
+    /// anew, so call this before the other `with_` methods.
+    pub fn with_values(self, values: &[(&str, &str)]) -> Result<Self> {
+        if values.is_empty() {
+            return Ok(self);
+        }
+        let source = self
+            .source
+            .ok_or_else(|| InputError::new("only a case from a file has values to set"))?;
+        let text = overrides::apply(&source.text, values)?;
+        decode::check_size(text.len())?;
+        let label = format!("{} (with --set)", source.label);
+        file::parse(&self.name, Source { label, text, folder: source.folder.clone() })
+    }
+
+    /// The same case with a constant acceleration along x and y.
+    pub fn with_gravity(self, gravity: [f64; 2]) -> Result<Self> {
+        Ok(Self { gravity: check_gravity(gravity, &self.grid)?, ..self })
     }
 
     /// The same case with other cell counts: `[nx, ny]`, or `[nx]` to keep the cells' shape.
@@ -116,14 +161,15 @@ impl Case {
     }
 
     /// The same case with another ratio of specific heats. Expressions from a case file keep
-    /// the `gamma` that they were read with.
+    /// the `gamma` that they were read with, and its exact solution is dropped; to change those
+    /// too, use [`Case::with_values`].
     pub fn with_gamma(self, gamma: f64) -> Result<Self> {
-        Ok(Self { gamma: check_gamma(gamma)?, ..self })
+        Ok(Self { gamma: check_gamma(gamma)?, exact: None, ..self })
     }
 
     /// The same case with `boundary` on each of `sides`. Periodic sides are set in opposite pairs.
     pub fn with_boundary(mut self, sides: &[Side], boundary: Boundary) -> Result<Self> {
-        sides.iter().for_each(|&side| self.boundaries.set(side, boundary));
+        sides.iter().for_each(|&side| self.boundaries.set(side, vec![boundary.into()]));
         self.boundaries.validate(&self.grid).map_err(|(_, error)| error)?;
         Ok(self)
     }
@@ -157,6 +203,15 @@ impl Case {
     /// The ratio of specific heats.
     pub fn gamma(&self) -> f64 {
         self.gamma
+    }
+
+    /// The acceleration along x and y.
+    pub fn gravity(&self) -> [f64; 2] {
+        self.gravity
+    }
+
+    pub(crate) fn has_obstacles(&self) -> bool {
+        !self.obstacles.is_empty()
     }
 
     /// The final time.
@@ -194,6 +249,14 @@ fn check_gamma(gamma: f64) -> Result<f64> {
     }
     Err(InputError::new(format!("`gamma` must be above 1, not {gamma}"))
         .help("air has 1.4, and a monatomic gas \"5/3\""))
+}
+
+fn check_gravity(gravity: [f64; 2], grid: &Grid) -> Result<[f64; 2]> {
+    if gravity.iter().all(|g| g.is_finite()) && (grid.is_2d() || gravity[1] == 0.0) {
+        return Ok(gravity);
+    }
+    Err(InputError::new("`gravity` must be finite, and in 1-D along x")
+        .help("for example gravity = [-9.81, 0]"))
 }
 
 fn check_t_end(t_end: f64) -> Result<f64> {

@@ -1,6 +1,6 @@
 //! A declared symmetry, and the checks that the case really has it.
 
-use super::{Case, Side};
+use super::{Case, Condition, Ghost, Side};
 use crate::InputError;
 use crate::choice::choice;
 use crate::snapshot::Cells;
@@ -21,6 +21,17 @@ fn refusal(reason: &str) -> InputError {
         .help("remove `symmetry`, or make the case the same with x and y exchanged")
 }
 
+fn are_images(cell: [f64; 4], [rho, m, n, energy]: [f64; 4]) -> bool {
+    let momentum = rho.sqrt() * energy.sqrt();
+    let pairs = [
+        (cell[0], rho, rho),
+        (cell[1], n, momentum),
+        (cell[2], m, momentum),
+        (cell[3], energy, energy),
+    ];
+    pairs.iter().all(|(value, image, scale)| (value - image).abs() <= SAME_WITHIN * scale)
+}
+
 impl Case {
     /// Checks what does not depend on the cells.
     pub(super) fn check_symmetric_set_up(&self) -> Result<(), InputError> {
@@ -33,12 +44,41 @@ impl Case {
         {
             return Err(refusal("the domain is not square"));
         }
+        if self.gravity[0] != self.gravity[1] {
+            return Err(refusal("`gravity` is not along the diagonal"));
+        }
         for (side, image) in [(Side::Left, Side::Bottom), (Side::Right, Side::Top)] {
-            if self.boundaries.get(side) != self.boundaries.get(image) {
+            if !self.sides_match(side, image)? {
                 return Err(refusal(&format!("the `{side}` and `{image}` sides differ")));
             }
         }
         Ok(())
+    }
+
+    fn sides_match(&self, side: Side, image: Side) -> Result<bool, InputError> {
+        let (boundaries, grid) = (&self.boundaries, &self.grid);
+        if let (Some(own), Some(other)) = (boundaries.uniform(side), boundaries.uniform(image)) {
+            return Ok(own == other);
+        }
+        // On any other grid the symmetry is off.
+        let length = if grid.nx() == grid.ny() { grid.nx() } else { 0 };
+        for (t, along) in boundaries
+            .sample_times([0.0, self.t_end])
+            .flat_map(|t| (0..length).map(move |along| (t, along)))
+        {
+            let condition = |side| boundaries.condition(grid, Ghost { side, along, layer: 0 }, t);
+            let matches = match (condition(side)?, condition(image)?) {
+                (Condition::Copied(own), Condition::Copied(other)) => own == other,
+                (Condition::Prescribed(own), Condition::Prescribed(other)) => {
+                    are_images(own.conserved(self.gamma), other.conserved(self.gamma))
+                }
+                _ => false,
+            };
+            if !matches {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Checks that `cells` are symmetric to round-off, and makes them so exactly.
@@ -46,16 +86,7 @@ impl Case {
         self.check_symmetric_set_up().map_err(|error| self.with_source(error))?;
         let side = self.grid.nx();
         for (i, j) in (0..side).flat_map(|j| (j..side).map(move |i| (i, j))) {
-            let (cell, [rho, m, n, energy]) = (cells.get(j * side + i), cells.get(i * side + j));
-            let momentum = (rho * energy).sqrt();
-            let pairs = [
-                (cell[0], rho, rho),
-                (cell[1], n, momentum),
-                (cell[2], m, momentum),
-                (cell[3], energy, energy),
-            ];
-            if pairs.iter().any(|(value, image, scale)| (value - image).abs() > SAME_WITHIN * scale)
-            {
+            if !are_images(cells.get(j * side + i), cells.get(i * side + j)) {
                 let place = self.grid.describe_cell(i, j);
                 return Err(self.with_source(refusal(&format!(
                     "the state at cell {place} differs from its mirror image"

@@ -76,6 +76,17 @@ impl<'a> Table<'a> {
         self.get(key).map(read).transpose()
     }
 
+    /// The value of `key`, which cannot stand beside any of `rivals`.
+    pub fn alone(&self, key: &str, rivals: &[&str]) -> Result<Option<Value<'a>>> {
+        match (self.get(key), rivals.iter().find_map(|rival| self.get(rival))) {
+            (Some(_), Some(rival)) => {
+                let error = InputError::new(format!("`{}` cannot stand beside `{key}`", rival.key));
+                Err(error.at(rival.span()).help("remove one, or give each its own entry"))
+            }
+            (value, _) => Ok(value),
+        }
+    }
+
     /// Points an error at the table's header.
     pub fn locate(&self, error: InputError) -> InputError {
         self.span.clone().into_iter().fold(error, InputError::at)
@@ -168,6 +179,37 @@ impl<'a> Value<'a> {
             Some(items) => items.iter().map(|value| Self { value, ..self }).collect(),
             None => vec![self],
         }
+    }
+
+    /// Reads each of at most `most` items.
+    pub fn each<T>(self, most: usize, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        let items = self.items();
+        if let Some(surplus) = items.get(most) {
+            return Err(surplus
+                .must_be(&format!("at most {most} entries"))
+                .help("join regions with `or`"));
+        }
+        items.into_iter().map(read).collect()
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    /// The entries of a table whose keys the user chooses, in the file's order.
+    pub fn definitions(self) -> Result<Vec<Self>> {
+        const MOST_NAMES: usize = 256;
+        let table =
+            self.value.get_ref().as_table().filter(|table| table.len() <= MOST_NAMES).ok_or_else(
+                || {
+                    self.must_be(&format!("a table of at most {MOST_NAMES} names"))
+                        .help(format!("write [{}], with name = value below it", self.key))
+                },
+            )?;
+        let mut entries: Vec<Self> =
+            table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }).collect();
+        entries.sort_by_key(|entry| entry.span().start);
+        Ok(entries)
     }
 
     pub fn pair(self, scope: &Scope) -> Result<[f64; 2]> {

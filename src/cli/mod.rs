@@ -1,6 +1,8 @@
 //! Arguments, progress and messages: the only part of the program that prints.
 
 mod bench;
+mod check;
+mod converge;
 mod list;
 mod options;
 mod print;
@@ -22,6 +24,10 @@ const INTERRUPTED: u8 = 130;
 enum Command {
     /// Solve a case, and write pictures and data
     Run(run::Arguments),
+    /// Validate a case, and report its grid, memory and steps without running it
+    Check(check::Arguments),
+    /// Print errors and orders of convergence over a series of grids
+    Converge(converge::Arguments),
     /// List the built-in cases, or print one's file to start from
     Cases {
         /// The case to print
@@ -37,6 +43,8 @@ pub fn main() -> ExitCode {
     let done = |()| ExitCode::SUCCESS;
     let outcome = match Command::parse() {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments).map(done),
+        Command::Converge(arguments) => converge::run(&arguments).map(done),
         Command::Cases { name } => list::cases(name.as_deref()).map(done),
         Command::Bench(arguments) => bench::run(&arguments).map(done),
         Command::Adapters => list::adapters().map(done),

@@ -59,21 +59,44 @@ impl FromStr for CellCounts {
 pub struct CaseOptions {
     /// A built-in case (see `ldcu cases`) or a case file
     case: PathBuf,
-    /// Cell counts; N alone keeps the case's cell shape
-    #[arg(long, value_name = "N|NXxNY")]
-    cells: Option<CellCounts>,
     /// The final time
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     t_end: Option<f64>,
+    /// Change a constant, or a key such as gamma or initial.2.rho; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, such as mach=3")?;
+    Ok((key.to_owned(), value.to_owned()))
 }
 
 impl CaseOptions {
     pub fn load(&self) -> Result<Case, InputError> {
-        let mut case = find_case(&self.case)?;
-        if let Some(CellCounts(counts)) = &self.cells {
-            case = case.with_cells(counts)?;
-        }
-        self.t_end.into_iter().try_fold(case, Case::with_t_end)
+        let values: Vec<(&str, &str)> =
+            self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
+        self.t_end
+            .into_iter()
+            .try_fold(find_case(&self.case)?.with_values(&values)?, Case::with_t_end)
+    }
+}
+
+/// A case on one grid.
+#[derive(clap::Args)]
+pub struct SizedCaseOptions {
+    #[command(flatten)]
+    case: CaseOptions,
+    /// Cell counts; N alone keeps the case's cell shape
+    #[arg(long, value_name = "N|NXxNY")]
+    cells: Option<CellCounts>,
+}
+
+impl SizedCaseOptions {
+    pub fn load(&self) -> Result<Case, InputError> {
+        self.cells
+            .iter()
+            .try_fold(self.case.load()?, |case, CellCounts(counts)| case.with_cells(counts))
     }
 }
 

@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ldcu::{Manifest, Result, Run, RunOptions, Status};
+use ldcu::{Interventions, Manifest, Norms, Result, Run, RunOptions, Status};
 
 use super::INTERRUPTED;
-use super::options::{CaseOptions, SolverOptions};
+use super::options::{SizedCaseOptions, SolverOptions};
 use super::print::{duration, rate, rounded, say};
 use super::progress::Reporter;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    case: CaseOptions,
+    case: SizedCaseOptions,
     /// Stop after N steps
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
@@ -89,6 +89,15 @@ fn summarise(manifest: &Manifest, folder: &Path) {
         duration(manifest.stepping_seconds),
         rate(manifest.cell_steps_per_second)
     );
+    if manifest.interventions != Interventions::default() {
+        let Interventions { retried_steps, floored_cells, .. } = manifest.interventions;
+        say!(
+            "note: to stay positive, {retried_steps} steps were retried with limited fluxes, and {floored_cells} cell values were raised out of round-off"
+        );
+    }
+    for Norms { field, l1, l2, max, .. } in &manifest.errors {
+        say!("{field} against the exact solution: L1 {l1:.3e}, L2 {l2:.3e}, max {max:.3e}");
+    }
     let count = manifest.frames.len();
     say!("files: {} ({count} frame{})", folder.display(), if count == 1 { "" } else { "s" });
     if let Some(picture) = manifest.frames.last().and_then(|frame| frame.files.first()) {

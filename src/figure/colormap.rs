@@ -9,6 +9,8 @@ pub struct Palette {
 }
 
 impl Palette {
+    /// NaN stands for a solid.
+    pub const SOLID: [u8; 3] = [128; 3];
     const STEPS: usize = 256;
 
     pub fn new(range: Range) -> Self {
@@ -18,6 +20,9 @@ impl Palette {
 
     #[inline]
     pub fn color(&self, value: f64) -> [u8; 3] {
+        if value.is_nan() {
+            return Self::SOLID;
+        }
         let step = (self.range.fraction(value) * Self::STEPS as f64) as usize;
         self.colors[step.min(Self::STEPS - 1)]
     }

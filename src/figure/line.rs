@@ -40,9 +40,16 @@ impl LinePlot {
             canvas.text(centre, Anchor::Middle, TITLE_SIZE, &line);
             axes.area.top += 1.5 * TITLE_SIZE;
         }
-        let points = thinned(self.curve.points.iter().map(|&point| axes.place(point)).collect());
         canvas.clipped(axes.area, |canvas| {
-            canvas.line(points, Stroke { color: "#0072b2", width: 1.2 })
+            for stretch in self
+                .curve
+                .points
+                .split(|point| point[1].is_nan())
+                .filter(|stretch| !stretch.is_empty())
+            {
+                let points = thinned(stretch.iter().map(|&point| axes.place(point)).collect());
+                canvas.line(points, Stroke { color: "#0072b2", width: 1.2 });
+            }
         });
         axes.draw(&mut canvas);
         canvas.finish(

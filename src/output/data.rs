@@ -1,12 +1,14 @@
 //! A whole state, in formats that other tools read.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
 
 use npyz::WriterBuilder;
 
 use crate::snapshot::Cells;
 use crate::text::exact_number;
-use crate::{Precision, Primitive, Snapshot};
+use crate::{Grid, InputError, Precision, Primitive, Snapshot};
 
 /// (rho, rho u, rho v, E) with shape `[ny, nx, 4]`.
 pub fn write_npy(writer: impl Write, snapshot: &Snapshot) -> io::Result<()> {
@@ -25,6 +27,50 @@ pub fn write_npy(writer: impl Write, snapshot: &Snapshot) -> io::Result<()> {
         Cells::F32(cells) => write(writer, &shape, cells.as_flattened()),
         Cells::F64(cells) => write(writer, &shape, cells.as_flattened()),
     }
+}
+
+/// Reads what [`write_npy`] writes, in either precision, byte order and axis order, as `[nx, ny]`
+/// and the cells. `[nx, 4]` is 1-D too.
+pub fn read_npy(path: &Path) -> Result<([usize; 2], Cells), InputError> {
+    fn read<T: npyz::Deserialize + Copy>(
+        file: npyz::NpyFile<impl Read>,
+        [nx, ny]: [usize; 2],
+    ) -> io::Result<Vec<[T; 4]>> {
+        let order = file.order();
+        // Growing with the data, so that a header cannot ask for more memory than the file fills.
+        let mut values = Vec::new();
+        for value in file.data::<T>().map_err(io::Error::other)? {
+            values.push(value?);
+        }
+        let place = |index: usize, k: usize| match order {
+            npyz::Order::C => 4 * index + k,
+            npyz::Order::Fortran => index / nx + ny * (index % nx + nx * k),
+        };
+        Ok((0..nx * ny).map(|index| std::array::from_fn(|k| values[place(index, k)])).collect())
+    }
+    let attempt = || {
+        let file = npyz::NpyFile::new(BufReader::new(File::open(path)?))?;
+        let size = match *file.shape() {
+            [ny, nx, 4] => [nx, ny],
+            [nx, 4] => [nx, 1],
+            _ => [0; 2],
+        };
+        if !(1..=Grid::MAX_CELLS as u64).contains(&size[0].saturating_mul(size[1])) {
+            return Err(io::Error::other(format!(
+                "its shape is {:?}, not [ny, nx, 4]",
+                file.shape()
+            )));
+        }
+        let size = size.map(|count| count as usize);
+        match file.dtype().descr().trim_matches(['\'', '<', '>']) {
+            "f4" => Ok((size, Cells::F32(read(file, size)?))),
+            "f8" => Ok((size, Cells::F64(read(file, size)?))),
+            other => Err(io::Error::other(format!("it holds `{other}`, not float32 or float64"))),
+        }
+    };
+    attempt().map_err(|cause| {
+        InputError::unreadable(path, cause).help("it should be like a run's final.npy")
+    })
 }
 
 /// `x,rho,u,p` of a 1-D state, with as many digits as its precision has.

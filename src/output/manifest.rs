@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Folder, Frames};
 use crate::choice::choice;
-use crate::{Grid, InputError, Result, Settings};
+use crate::{Grid, InputError, Interventions, Norms, Result, Settings};
 
 choice! {
     /// How far a run got.
@@ -76,6 +76,12 @@ pub struct Manifest {
     pub stepping_seconds: f64,
     /// Cells times steps, over `stepping_seconds`.
     pub cell_steps_per_second: f64,
+    /// How often the last resorts for positivity acted.
+    pub interventions: Interventions,
+    /// The warnings and notes that were given at the start.
+    pub notices: Vec<String>,
+    /// The errors of the final state, if the case has an exact solution.
+    pub errors: Vec<Norms>,
     /// The lowest and highest density in any frame: the ends of the colour map.
     pub density_range: Option<[f64; 2]>,
     /// The frames, in order of time.

@@ -5,7 +5,7 @@ mod folder;
 mod frames;
 mod manifest;
 
-pub use data::{write_csv, write_npy};
+pub use data::{read_npy, write_csv, write_npy};
 pub use folder::Folder;
 pub use frames::Frames;
 pub use manifest::{Frame, Manifest, Status};

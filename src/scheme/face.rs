@@ -5,6 +5,7 @@ use super::flux::Scheme;
 use super::gas::{Conserved, FaceState};
 use super::guard::Guard;
 use super::real::Real;
+use super::solid::{across, is_solid};
 
 /// Below this speed the fan counts as closed: the paper's epsilon.
 const SLOWEST_WAVE: f64 = 1e-12;
@@ -19,10 +20,13 @@ pub struct FaceFlux<R> {
 #[inline(always)]
 pub fn face_flux<R: Real>(
     scheme: Scheme,
-    left: FaceState<R>,
-    right: FaceState<R>,
+    mut left: FaceState<R>,
+    mut right: FaceState<R>,
     guard: &mut impl Guard<R>,
 ) -> FaceFlux<R> {
+    if guard.has_solids() {
+        (left, right) = (across(right, left), across(left, right));
+    }
     let (a_minus, a_plus) = wave_speeds(&left, &right);
     let speed = a_plus.max(-a_minus);
     let mut flux = scheme.flux(left, right, guard);
@@ -30,6 +34,10 @@ pub fn face_flux<R: Real>(
     if guard.trips(closed) {
         let sum = left.flux_through(speed.zero()) + right.flux_through(speed.zero());
         flux = Conserved::select(closed, sum * speed.constant(0.5), flux);
+    }
+    if guard.has_solids() {
+        // Still solid after mirroring: there is no gas on either side.
+        return FaceFlux { flux, speed: R::select(is_solid(left.conserved), speed.zero(), speed) };
     }
     FaceFlux { flux, speed }
 }

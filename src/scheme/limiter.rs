@@ -18,7 +18,9 @@ pub struct Limiter<R> {
 impl<R: Real> Limiter<R> {
     #[inline(always)]
     pub fn new(theta: R) -> Self {
-        Self { half_theta: theta.times(0.5), central_weight: theta.times(2.0).inverse() }
+        // Just short of the neighbour's value at theta = 2, lest round-off give a face no density.
+        let half_theta = theta.times(0.5).min(theta.constant(1.0 - 8.0 * R::EPSILON));
+        Self { half_theta, central_weight: theta.times(2.0).inverse() }
     }
 
     /// s/2, with s = theta minmod(backward, (backward + forward)/(2 theta), forward).

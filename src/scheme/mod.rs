@@ -9,12 +9,15 @@ pub mod face;
 mod fan;
 pub mod flux;
 pub mod gas;
+pub mod gravity;
 pub mod guard;
+pub mod last_resort;
 mod limiter;
 pub mod positivity;
 pub mod real;
 pub mod reconstruction;
 pub mod runge_kutta;
+pub mod solid;
 
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@ use super::guard::Guard;
 pub use super::limiter::Limiter;
 use super::positivity::{may_need_slope_scaling, slope_scale};
 use super::real::Real;
+use super::solid::beyond;
 
 /// How many cells on each side of a face decide its flux, and so the depth of the ghost layers.
 pub const REACH: usize = 2;
@@ -26,9 +27,13 @@ pub struct CellFaces<R> {
 pub fn reconstruct<R: Real>(
     gas: &Gas<R>,
     limiter: &Limiter<R>,
-    [previous, cell, next]: [Conserved<R>; 3],
+    [mut previous, cell, mut next]: [Conserved<R>; 3],
     guard: &mut impl Guard<R>,
 ) -> CellFaces<R> {
+    // A solid cell's own density is a minimum, so it has no slope and its faces count as solid.
+    if guard.has_solids() {
+        (previous, next) = (beyond(cell, previous), beyond(cell, next));
+    }
     let (p, c, n) = (previous.to_array(), cell.to_array(), next.to_array());
     let half_slope = Conserved {
         density: limiter.half_slope(p[0], c[0], n[0]),

@@ -14,6 +14,15 @@ pub enum Stage {
 impl Stage {
     pub const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
 
+    /// How far into the step the state lies whose L this stage evaluates.
+    pub fn step_fraction(self) -> f64 {
+        match self {
+            Self::First => 0.0,
+            Self::Second => 1.0,
+            Self::Third => 0.5,
+        }
+    }
+
     pub fn weight(self) -> f64 {
         match self {
             Self::First => 1.0,

@@ -37,10 +37,15 @@ fn conserved<T: Float>(state: Primitive) -> Conserved<T> {
 
 fn flux<T: Float>(scheme: Scheme, left: Conserved<T>, right: Conserved<T>) -> [f64; 4] {
     let gas = Gas::new(GAMMA);
-    face_flux(scheme, gas.floored_face_state(left), gas.floored_face_state(right), &mut Eager)
-        .flux
-        .to_array()
-        .map(T::to_f64)
+    face_flux(
+        scheme,
+        gas.floored_face_state(left),
+        gas.floored_face_state(right),
+        &mut Eager { has_solids: false },
+    )
+    .flux
+    .to_array()
+    .map(T::to_f64)
 }
 
 proptest! {
@@ -96,7 +101,7 @@ proptest! {
         let gas = Gas::<f64>::new(GAMMA);
         let fan = Fan::new(gas.face_state(conserved(left)), gas.face_state(conserved(right)));
         let (b_minus, b_plus) = (fan.a_minus - fan.u_star, fan.a_plus - fan.u_star);
-        let q = anti_diffusion(&fan, b_minus, b_plus, &mut Eager);
+        let q = anti_diffusion(&fan, b_minus, b_plus, &mut Eager { has_solids: false });
         let [p_left, p_right] = [b_minus, b_plus].map(|b| gas.pressure(fan.star + q * (1.0 / b)));
         let p_star = gas.pressure(fan.star);
         prop_assert!(p_left > 0.9e-3 * p_star, "{p_left} of {p_star}");
@@ -108,7 +113,7 @@ proptest! {
         cells in proptest::array::uniform3(states(3.0, 50.0)), theta in 1.0..2.0f64,
     ) {
         let gas = Gas::<f64>::new(GAMMA);
-        let faces = reconstruct(&gas, &Limiter::new(theta), cells.map(conserved), &mut Eager);
+        let faces = reconstruct(&gas, &Limiter::new(theta), cells.map(conserved), &mut Eager { has_solids: false });
         for face in [faces.low, faces.high] {
             prop_assert!(is_physical(face.conserved));
             prop_assert!(gas.pressure(face.conserved) > 0.999e-3 * cells[1].p);

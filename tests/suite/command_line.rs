@@ -102,6 +102,49 @@ fn bench_reports_each_size_and_precision() {
 }
 
 #[test]
+fn check_reports_without_running() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.succeed("check lw-5 --backend cpu").stdout;
+    // t_end / (cfl dx / c), and four copies of 400 cells.
+    assert!(
+        report.contains("400 cells")
+            && report.contains("about 1993")
+            && report.contains("25.00 KiB"),
+        "{report}"
+    );
+    sandbox.ldcu("check sod --set initial.2.p=-1").expect(2, &["`p` is -1 in [[initial]] entry 2"]);
+    sandbox.ldcu("check noh").expect(0, &["f32 cannot resolve"]);
+    assert!(!sandbox.succeed("check noh --precision f64").stderr.contains("resolve"));
+    assert_eq!(sandbox.list("."), [""; 0]);
+}
+
+#[test]
+fn a_run_with_an_exact_solution_reports_its_errors() {
+    let sandbox = Sandbox::new();
+    sandbox.ldcu("run sod --out run").expect(0, &["density against the exact solution: L1 1.90"]);
+    assert!((sandbox.manifest("run")["errors"][0]["l1"].as_f64().unwrap() - 1.90e-3).abs() < 1e-5);
+}
+
+#[test]
+fn converge_finds_second_order_with_and_without_an_exact_solution() {
+    let sandbox = Sandbox::new();
+    let wave = "t_end = 0.25\nboundary = { left = 'periodic', right = 'periodic' }\n\
+        grid = { x = [0, 1], cells = [800] }\nhelpers.wave = '1 + 0.2*sin(2*pi*(x - t))'\n\
+        initial = { rho = 'wave', u = 1, p = 1 }\n";
+    sandbox.write("plain.toml", wave);
+    sandbox.write("exact.toml", format!("{wave}exact.rho = 'wave'"));
+    for (line, against, last_grid) in
+        [("plain.toml", "self-convergence", "400"), ("exact.toml --cells 200,300", "exact", "300")]
+    {
+        let report = sandbox.succeed(&format!("converge {line}")).stdout;
+        let last: Vec<&str> = report.lines().last().unwrap().split_whitespace().collect();
+        assert!(report.contains(against) && last[0] == last_grid, "{report}");
+        assert!((1.85..2.1).contains(&last[2].parse::<f64>().unwrap()), "{report}");
+    }
+    sandbox.ldcu("converge plain.toml --cells 200,300").expect(2, &["whole multiple"]);
+}
+
+#[test]
 fn quiet_prints_nothing() {
     let outcome = Sandbox::new().succeed("run implosion --cells 8 --quiet");
     assert_eq!((outcome.stdout, outcome.stderr), Default::default());

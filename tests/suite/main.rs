@@ -2,10 +2,15 @@
 
 mod accuracy;
 mod agreement;
+mod boundaries;
 mod case_files;
+mod case_language;
+mod catalogue;
 mod command_line;
 mod failure;
+mod obstacles;
 mod output;
 mod paper;
+mod positivity;
 mod support;
 mod symmetry;

@@ -109,12 +109,10 @@ fn example_5_has_a_long_jet_on_the_diagonal() {
 fn implosion_keeps_its_totals_and_symmetry(cells_a_side: usize, engine: &Settings) {
     let case = builtin("implosion", &[cells_a_side]);
     let engine = &without_symmetry(engine);
-    let (before, state) = (initial(&case, Precision::F32).totals(), solve(&case, engine));
-    for k in [0, 3] {
-        let drift = (state.totals()[k] / before[k] - 1.0).abs();
-        println!("component {k} drifted by {drift:e}");
-        assert!(drift < 1e-6, "{engine:?}");
-    }
+    let state = solve(&case, engine);
+    let drift = drift(&initial(&case, Precision::F32), &state);
+    println!("mass and energy drifted by {drift:e}");
+    assert!(drift < 1e-6, "{engine:?}");
     for (i, j) in cells(&state) {
         let [rho, m, n, energy] = state.conserved(i, j);
         assert_eq!(state.conserved(j, i), [rho, n, m, energy], "cell ({i}, {j}), {engine:?}");

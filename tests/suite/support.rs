@@ -38,6 +38,23 @@ pub fn without_symmetry(settings: &Settings) -> Settings {
     settings
 }
 
+pub fn parsed(text: &str) -> Case {
+    Case::from_toml("case", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Whether every cell of gas has a positive, finite density and pressure.
+pub fn is_physical(snapshot: &Snapshot) -> bool {
+    let mut gas = cells(snapshot)
+        .filter(|&(i, j)| snapshot.conserved(i, j) != [0.0; 4])
+        .map(|(i, j)| snapshot.primitive(i, j));
+    gas.all(|state| state.rho > 0.0 && state.p > 0.0 && (state.rho + state.p).is_finite())
+}
+
+/// The larger relative change, of mass and of energy.
+pub fn drift(before: &Snapshot, after: &Snapshot) -> f64 {
+    largest([0, 3].map(|k| (after.totals()[k] / before.totals()[k] - 1.0).abs()))
+}
+
 pub fn builtin(name: &str, cells: &[usize]) -> Case {
     Case::builtin(name).unwrap().with_cells(cells).unwrap()
 }

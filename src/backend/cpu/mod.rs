@@ -71,7 +71,7 @@ pub fn copy_bandwidth(threads: usize) -> f64 {
     (0..4).map(timed_copy).fold(0.0, f64::max)
 }
 
-pub fn admit(problem: &Problem) -> Result<()> {
+pub fn admit(problem: &Problem) -> Result<u64> {
     // Three states and a snapshot.
     Capacity::host().admit(&problem.grid, |[nx, ny]| {
         let padded = nx.next_multiple_of(MOST_LANES as u64) * ny;
@@ -115,14 +115,23 @@ impl<T: Element> Cpu<T> {
         Ok(Self { problem, level, states, pool: pool.map(Arc::new), scratch })
     }
 
-    fn run(&mut self, stage: Stage, dt: T) -> Findings {
+    fn run(&mut self, stage: Stage, time: f64, dt: T, careful: bool) -> Findings {
         let Self { problem, level, states: [start, next, spare], pool, scratch } = self;
         let (given, output) = match stage {
             Stage::First => (&*start, next),
             Stage::Second => (&*next, spare),
             Stage::Third => (&*spare, next),
         };
-        let input = StageInput { problem, stage, dt, start: start.view(), given: given.view() };
+        let time = time + stage.step_fraction() * dt.to_f64();
+        let input = StageInput {
+            problem,
+            stage,
+            time,
+            dt,
+            careful,
+            start: start.view(),
+            given: given.view(),
+        };
         let tiles = tiles(&problem.grid, output, scratch.len());
         let march = |thread: usize, tile| {
             let scratch = &mut *scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
@@ -178,21 +187,30 @@ where
         self.pool.clone()
     }
 
-    fn begin_step(&mut self) -> T {
-        let [along_x, along_y] = self.run(Stage::First, T::from_f64(0.0)).speeds.map(T::from_f64);
-        let [inverse_dx, inverse_dy] =
-            [self.problem.grid.dx(), self.problem.grid.dy()].map(|d| T::from_f64(1.0 / d));
+    fn begin_step(&mut self, time: f64) -> T {
+        let [along_x, along_y] =
+            self.run(Stage::First, time, T::from_f64(0.0), false).speeds.map(T::from_f64);
+        let [inverse_dx, inverse_dy] = self.problem.inverse_spacing::<T>();
         T::from_f64(self.problem.cfl) / (along_x * inverse_dx).max(along_y * inverse_dy)
     }
 
-    fn finish_step(&mut self, dt: T) -> Result<(), usize> {
+    fn finish_step(&mut self, time: f64, dt: T) -> Result<(), usize> {
         for stage in [Stage::Second, Stage::Third] {
-            if let Some((_, cell)) = self.run(stage, dt).unphysical {
+            if let Some((_, cell)) = self.run(stage, time, dt, false).unphysical {
                 return Err(cell);
             }
         }
         self.states.swap(0, 1);
         Ok(())
+    }
+
+    fn careful_step(&mut self, time: f64, dt: T) -> Option<u64> {
+        let floored_in = |stage| {
+            let findings = self.run(stage, time, dt, true);
+            findings.unphysical.is_none().then_some(findings.floored_cells)
+        };
+        let floored: Option<u64> = Stage::ALL.into_iter().map(floored_in).sum();
+        floored.inspect(|_| self.states.swap(0, 1))
     }
 
     fn cells(&self) -> Cells {

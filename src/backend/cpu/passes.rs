@@ -16,11 +16,14 @@ use super::state::Block;
 use crate::backend::Problem;
 use crate::scheme::face::face_flux;
 use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::gravity::gravity_source;
 use crate::scheme::guard::{Eager, Hopeful};
+use crate::scheme::last_resort::{floored, limited_flux};
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Real;
 use crate::scheme::reconstruction::{Limiter, reconstruct};
 use crate::scheme::runge_kutta::{Stage, combine, net_inflow};
+use crate::scheme::solid::{is_solid, unless_solid};
 
 /// Runs the body at each whole vector that covers `$range`, compiled for the instruction set.
 macro_rules! for_lanes {
@@ -40,9 +43,12 @@ macro_rules! hopefully {
     ($passes:ident, $guard:ident, $body:expr) => {{
         align_stack();
         let $guard = &mut Hopeful::new($passes.splat(0.0));
-        $body;
-        if $guard.was_let_down() {
-            let $guard = &mut Eager;
+        let has_solids = $passes.problem.has_solids;
+        if !has_solids {
+            $body;
+        }
+        if has_solids || $guard.was_let_down() {
+            let $guard = &mut Eager { has_solids };
             $body;
         }
     }};
@@ -80,12 +86,22 @@ pub struct Passes<'a, S, T> {
     pub problem: &'a Problem,
     pub dt: T,
     pub inverse_spacing: [T; 2],
+    pub gravity: Option<[T; 2]>,
+    pub careful: bool,
 }
 
 impl<S: Simd, T: Element> Passes<'_, S, T> {
     #[inline(always)]
     fn splat(&self, value: f64) -> Lanes<S, T> {
         Lanes::splat(self.simd, T::from_f64(value))
+    }
+
+    #[inline(always)]
+    fn gas(&self) -> Gas<Lanes<S, T>> {
+        Gas {
+            gamma: self.splat(self.problem.gamma),
+            gamma_minus_one: self.splat(self.problem.gamma - 1.0),
+        }
     }
 
     /// Copies `start` to `cells` from `first` on, adding dt times `tendency` if there is one.
@@ -174,9 +190,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         self.simd.vectorize(
             #[inline(always)]
             move || {
-                let gamma = self.problem.gamma;
-                let gas =
-                    Gas { gamma: self.splat(gamma), gamma_minus_one: self.splat(gamma - 1.0) };
+                let gas = self.gas();
                 let limiter = Limiter::new(self.splat(self.problem.theta));
                 hopefully!(
                     self,
@@ -220,6 +234,29 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         );
     }
 
+    /// For a careful step, limits the fluxes along `axis` between the cells of two rows, which
+    /// along x are one row.
+    pub fn limit(
+        self,
+        axis: usize,
+        [before, after]: [&CellRow<T>; 2],
+        fluxes: &mut CellRow<T>,
+        range: Range<usize>,
+    ) {
+        let simd = self.simd;
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let (gas, reach) = (self.gas(), Lanes::splat(simd, self.problem.careful_reach(self.dt)[axis]));
+                for_lanes!(at in range, {
+                    let (before, after) = (before.load(simd, MARGIN + at + axis - 1), after.load(simd, MARGIN + at));
+                    let cells = if axis == 0 { [before, after] } else { [before.transposed(), after.transposed()] };
+                    fluxes.store(at, limited_flux(&gas, fluxes.load(simd, at), cells, reach));
+                });
+            },
+        );
+    }
+
     pub fn fastest(self, fluxes: &mut Fluxes<T>, range: Range<usize>) -> T {
         fluxes.speed.0[0][range.end..][..MOST_LANES].fill(T::from_f64(0.0));
         self.simd.vectorize(
@@ -233,8 +270,23 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
     }
 
     /// Writes the stage's output for the blocks from column `first` of the strip on, and returns
-    /// whether any lane was unphysical.
+    /// whether any lane is unphysical or, in a careful step, needs a floor.
     pub fn update(
+        self,
+        stage: Stage,
+        cells: (&[Block<T>], &CellRow<T>),
+        fluxes: Surroundings<T>,
+        output: &mut [Block<T>],
+        first: usize,
+    ) -> bool {
+        if self.gravity.is_some() || self.problem.has_solids || self.careful {
+            self.update_with::<true>(stage, cells, fluxes, output, first)
+        } else {
+            self.update_with::<false>(stage, cells, fluxes, output, first)
+        }
+    }
+
+    fn update_with<const EXTRAS: bool>(
         self,
         stage: Stage,
         (start, current): (&[Block<T>], &CellRow<T>),
@@ -243,6 +295,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         first: usize,
     ) -> bool {
         let simd = self.simd;
+        let careful = EXTRAS && self.careful;
         simd.vectorize(
             #[inline(always)]
             move || {
@@ -250,7 +303,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                 let (inverse_dx, inverse_dy) =
                     (Lanes::splat(simd, inverse_dx), Lanes::splat(simd, inverse_dy));
                 let (dt, weight) = (Lanes::splat(simd, self.dt), self.splat(stage.weight()));
-                let mut physical = dt.zero().less_than(weight);
+                let mut unphysical = dt.less_than(dt);
                 let places =
                     (first / MOST_LANES..WIDEST_STRIP / MOST_LANES).map(|block| block * MOST_LANES);
                 for ((start, output), place) in start.iter().zip(output).zip(places) {
@@ -270,21 +323,35 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                                 )
                                 .transposed();
                         }
-                        if stage == Stage::First {
+                        let (start, current) =
+                            (load_planes(simd, start, lane), current.load(simd, MARGIN + at));
+                        if EXTRAS {
+                            if let Some([along_x, along_y]) = self.gravity {
+                                tendency = tendency
+                                    + gravity_source(
+                                        current,
+                                        [Lanes::splat(simd, along_x), Lanes::splat(simd, along_y)],
+                                    );
+                            }
+                            tendency = unless_solid(start, tendency);
+                        }
+                        if stage == Stage::First && !careful {
                             store_planes(output, lane, tendency);
                             continue;
                         }
-                        let current = current.load(simd, MARGIN + at);
-                        let result =
-                            combine(load_planes(simd, start, lane), current, tendency, dt, weight);
+                        let result = combine(start, current, tendency, dt, weight);
                         store_planes(output, lane, result);
-                        physical = physical & is_physical(result);
-                        if stage == Stage::Second {
-                            physical = physical & is_physical(current);
+                        let mut suspect = !is_physical(result);
+                        if careful {
+                            suspect = suspect | floored(result).1;
+                        } else if stage == Stage::Second {
+                            suspect = suspect | !is_physical(current);
                         }
+                        unphysical =
+                            unphysical | if EXTRAS { suspect & !is_solid(start) } else { suspect };
                     }
                 }
-                Lanes::<S, T>::any(!physical)
+                Lanes::<S, T>::any(unphysical)
             },
         )
     }

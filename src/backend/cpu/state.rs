@@ -43,10 +43,8 @@ impl<T: Float> State<T> {
     }
 
     pub fn set(&mut self, i: usize, j: usize, cell: [T; 4]) {
-        let index = j * self.pitch + i / MOST_LANES;
-        for (plane, value) in self.blocks_mut()[index].iter_mut().zip(cell) {
-            plane[i % MOST_LANES] = value;
-        }
+        let row = j * self.pitch;
+        set_cell(&mut self.blocks_mut()[row..], i, cell);
     }
 }
 
@@ -72,4 +70,11 @@ impl<'a, T: Float> View<'a, T> {
 pub fn cell_of<T: Float>(row: &[Block<T>], i: usize) -> Conserved<T> {
     let (block, lane) = (&row[i / MOST_LANES], i % MOST_LANES);
     [block[0][lane], block[1][lane], block[2][lane], block[3][lane]].into()
+}
+
+#[inline(always)]
+pub fn set_cell<T>(row: &mut [Block<T>], i: usize, cell: [T; 4]) {
+    for (plane, value) in row[i / MOST_LANES].iter_mut().zip(cell) {
+        plane[i % MOST_LANES] = value;
+    }
 }

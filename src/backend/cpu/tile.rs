@@ -2,6 +2,7 @@
 //! What a strip carries from row to row then stays in cache, however wide the grid is.
 //!
 //! As on the GPU, the first stage stores L(U), and the second forms U + dt L(U) as it loads.
+//! A careful step knows its dt beforehand, and stores states only.
 
 use std::ops::Range;
 
@@ -11,12 +12,14 @@ use super::lanes::{Element, MOST_LANES};
 use super::passes::{Fluxes, Passes, Surroundings};
 use super::prefetch::Upcoming;
 use super::rows::{CellRow, FaceRow, MARGIN, STRIP_BYTES};
-use super::state::{Block, View, cell_of};
+use super::state::{Block, View, cell_of, set_cell};
 use crate::backend::Problem;
 use crate::scheme::gas::Conserved;
+use crate::scheme::last_resort::floored;
 use crate::scheme::positivity::is_physical;
 use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
+use crate::scheme::solid::is_solid;
 
 const WINDOW: usize = 2 * REACH - 1;
 
@@ -24,10 +27,18 @@ const WINDOW: usize = 2 * REACH - 1;
 pub struct StageInput<'a, T> {
     pub problem: &'a Problem,
     pub stage: Stage,
+    pub time: f64,
     pub dt: T,
+    pub careful: bool,
     pub start: View<'a, T>,
     /// U, L(U) or the second stage's result.
     pub given: View<'a, T>,
+}
+
+impl<T> StageInput<'_, T> {
+    fn is_given_tendency(&self) -> bool {
+        self.stage == Stage::Second && !self.careful
+    }
 }
 
 pub struct Tile<'a, T> {
@@ -45,6 +56,7 @@ pub struct Findings {
     pub speeds: [f64; 2],
     /// The earliest stage whose result is unphysical, and the lowest j nx + i where it is.
     pub unphysical: Option<(Stage, usize)>,
+    pub floored_cells: u64,
 }
 
 impl Findings {
@@ -52,6 +64,7 @@ impl Findings {
         Self {
             speeds: [0, 1].map(|axis| self.speeds[axis].max(other.speeds[axis])),
             unphysical: self.unphysical.into_iter().chain(other.unphysical).min(),
+            floored_cells: self.floored_cells + other.floored_cells,
         }
     }
 }
@@ -95,9 +108,9 @@ pub fn compute<S: Simd, T: Element>(
     scratch: &mut Scratch<T>,
 ) -> Findings {
     let (problem, Range { start, end }) = (input.problem, tile.columns.clone());
-    let inverse_spacing =
-        [problem.grid.dx(), problem.grid.dy()].map(|spacing| T::from_f64(1.0 / spacing));
-    let passes = Passes { simd, problem, dt: input.dt, inverse_spacing };
+    let (inverse_spacing, gravity) = (problem.inverse_spacing(), problem.acceleration());
+    let passes =
+        Passes { simd, problem, dt: input.dt, inverse_spacing, gravity, careful: input.careful };
     let start = start.max(problem.first_stored(tile.rows.start) / MOST_LANES * MOST_LANES);
     let width = (end - start)
         .div_ceil((end - start).div_ceil(STRIP_BYTES / size_of::<T>()))
@@ -173,13 +186,12 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     /// V at any cell or ghost cell, by the slow path.
     #[inline(always)]
     fn cell(&self, at: isize, j: isize) -> Conserved<T> {
-        let StageInput { problem, stage, dt, start, given, .. } = *self.input;
-        let stored = |i, j| match stage {
-            Stage::Second => start.get(i, j) + given.get(i, j) * dt,
-            Stage::First | Stage::Third => given.get(i, j),
+        let StageInput { problem, time, dt, start, given, .. } = *self.input;
+        let is_tendency = self.input.is_given_tendency();
+        let stored = |i, j| {
+            if is_tendency { start.get(i, j) + given.get(i, j) * dt } else { given.get(i, j) }
         };
-        let i = self.columns.start as isize + at;
-        problem.boundaries.state_at(&problem.grid, [i, j], |i, j| problem.unfolded(i, j, stored))
+        problem.state_at([self.columns.start as isize + at, j], time, stored)
     }
 
     fn load_row(&mut self, j: isize) {
@@ -194,9 +206,10 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             let [start, given] =
                 [input.start, input.given].map(|state| &state.row(j as usize)[blocks.clone()]);
             let row = &mut self.scratch.cells[slot(j)];
-            match input.stage {
-                Stage::Second => self.passes.load(start, Some(given), row, first),
-                Stage::First | Stage::Third => self.passes.load(given, None, row, first),
+            if input.is_given_tendency() {
+                self.passes.load(start, Some(given), row, first);
+            } else {
+                self.passes.load(given, None, row, first);
             }
             let stored = input.problem.first_stored(j as usize) as isize - offset
                 ..input.problem.grid.nx() as isize - offset;
@@ -233,7 +246,14 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         if has_row_below {
             let (fluxes, _) = in_turn(y_fluxes, j);
             self.passes.flux::<0, 1>([high_below, low_faces], fluxes, span.clone(), upcoming);
-            if self.input.stage == Stage::First {
+            if self.input.careful {
+                self.passes.limit(
+                    1,
+                    [&cells[slot(j - 1)], &cells[slot(j)]],
+                    &mut fluxes.flux,
+                    span,
+                );
+            } else if self.input.stage == Stage::First {
                 let speed = &mut self.findings.speeds[1];
                 *speed = speed.max(self.passes.fastest(fluxes, span).to_f64());
             }
@@ -255,7 +275,9 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let current = &cells[slot(j)];
         self.passes.reconstruct_x(current, [low_faces, high], span.clone());
         self.passes.flux::<1, 2>([high, low_faces], x_fluxes, faces.clone(), upcoming);
-        if input.stage == Stage::First {
+        if input.careful {
+            self.passes.limit(0, [current, current], &mut x_fluxes.flux, faces);
+        } else if input.stage == Stage::First {
             let speed = &mut self.findings.speeds[0];
             *speed = speed.max(self.passes.fastest(x_fluxes, faces).to_f64());
         }
@@ -266,26 +288,35 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let (start, output) =
             (&input.start.row(j as usize)[blocks], &mut self.tile.output[output..]);
         if self.passes.update(input.stage, (start, current), fluxes, output, span.start) {
-            self.find_unphysical(j as usize);
+            self.inspect_row(j as usize);
         }
     }
 
-    /// Looks again, cell by cell: the lane that failed may have been padding.
+    /// Looks at a suspect row again, cell by cell: the lane at fault may have been padding.
     #[cold]
-    fn find_unphysical(&mut self, j: usize) {
-        let StageInput { problem, stage, .. } = *self.input;
-        let output = &self.tile.output[self.output_offset(j as isize) as usize..];
-        let failure = |at: usize| {
+    fn inspect_row(&mut self, j: usize) {
+        let StageInput { problem, stage, careful, start, .. } = *self.input;
+        let (stored, offset) =
+            (self.first_stored(j as isize), self.output_offset(j as isize) as usize);
+        let output = &mut self.tile.output[offset..];
+        for at in (stored..self.columns.len())
+            .filter(|at| !is_solid(start.get(self.columns.start + at, j)))
+        {
+            let mut found = Findings::default();
+            if careful {
+                let (raised, was_raised) = floored(cell_of(output, at));
+                set_cell(output, at, raised.to_array());
+                found.floored_cells = was_raised.into();
+            }
             let index = j * problem.grid.nx() + self.columns.start + at;
-            if stage == Stage::Second
+            if self.input.is_given_tendency()
                 && !is_physical(self.scratch.cells[slot(j as isize)].get(MARGIN + at))
             {
-                return Some((Stage::First, index));
+                found.unphysical = Some((Stage::First, index));
+            } else if !is_physical(cell_of(output, at)) {
+                found.unphysical = Some((stage, index));
             }
-            (!is_physical(cell_of(output, at))).then_some((stage, index))
-        };
-        let unphysical =
-            (self.first_stored(j as isize)..self.columns.len()).filter_map(failure).min();
-        *self.findings = self.findings.merge(Findings { unphysical, ..Findings::default() });
+            *self.findings = self.findings.merge(found);
+        }
     }
 }

@@ -154,19 +154,25 @@ fn the_hardware_kernel_spills_nothing() {
         256,
     ));
 
+    let loaded = Problem { has_solids: true, gravity: [0.0, 1.0], ..plain.clone() };
+    variants.push(("ldcu, obstacles and gravity".to_owned(), loaded, 256));
+
     println!("\n{family:32} stage  {}", COLUMNS.join("  "));
     let mut faults = Vec::new();
     for (name, problem, most_registers) in variants {
-        for stage in Stage::ALL {
-            let statistics =
-                compiler.statistics(&spir_v(&Module::Stage(stage).source(&problem, false)));
+        let stages = Stage::ALL
+            .map(|stage| ((stage as u32 + 1).to_string(), Module::Stage(stage), most_registers));
+        for (stage, module, most_registers) in
+            stages.into_iter().chain([("retry".to_owned(), Module::CarefulStage, 256)])
+        {
+            let statistics = compiler.statistics(&spir_v(&module.source(&problem, false)));
             let cells = COLUMNS.map(|column| format!("{:1$}", statistics[column], column.len()));
-            println!("{name:32} {:5}  {}", stage as u32 + 1, cells.join("  "));
+            println!("{name:32} {stage:5}  {}", cells.join("  "));
             let spills = statistics["Spilled VGPRs"]
                 + statistics["Spilled SGPRs"]
                 + statistics["Scratch size"];
             if spills > 0 || family == "navi21" && statistics["VGPRs"] > most_registers {
-                faults.push(format!("{name}, {stage:?}"));
+                faults.push(format!("{name}, stage {stage}"));
             }
         }
     }

@@ -61,7 +61,9 @@ pub struct Buffers {
     layout: StateLayout,
     /// U and its successor take turns in the first two. The third holds the second stage.
     pub states: [wgpu::Buffer; 3],
-    pub parameters: wgpu::Buffer,
+    /// One for each stage.
+    pub parameters: [wgpu::Buffer; 3],
+    pub table: wgpu::Buffer,
     pub clock: wgpu::Buffer,
     pub tally: wgpu::Buffer,
     /// One for each batch in flight.
@@ -70,7 +72,7 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    pub fn new(device: &Device, layout: StateLayout, tiles: u32) -> Self {
+    pub fn new(device: &Device, layout: StateLayout, tiles: u32, table_bytes: u64) -> Self {
         // Enough for `Parameters` or `Clock` in either precision.
         const BLOCK_BYTES: u64 = 256;
         let copied = Usage::COPY_SRC | Usage::COPY_DST;
@@ -78,7 +80,13 @@ impl Buffers {
             layout,
             states: [(); 3]
                 .map(|()| device.buffer("state", layout.bytes(), Usage::STORAGE | copied)),
-            parameters: device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied),
+            parameters: [(); 3]
+                .map(|()| device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied)),
+            table: device.buffer(
+                "boundary table",
+                table_bytes.max(BLOCK_BYTES),
+                Usage::STORAGE | copied,
+            ),
             clock: device.buffer("clock", BLOCK_BYTES, Usage::STORAGE | copied),
             tally: device.buffer("tally", 8 * (1 + u64::from(tiles)), Usage::STORAGE | copied),
             statuses: [(); 2].map(|()| device.readable_buffer("status", BLOCK_BYTES)),

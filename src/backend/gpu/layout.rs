@@ -2,16 +2,21 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::backend::Problem;
+use super::boundary::{BoundaryProgram, code_of};
+use super::tiling::Tiling;
+use crate::Side;
+use crate::backend::{Goal, Problem, Progress};
 use crate::scheme::gas::Gas;
 use crate::scheme::real::Float;
 use crate::scheme::reconstruction::Limiter;
-use crate::{Boundary, Side};
+use crate::scheme::runge_kutta::Stage;
 
 // `packed` lets a generic struct derive `Pod`. The fields leave no gaps in either precision.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 pub struct Parameters<T> {
+    pub inverse_units: [T; 4],
+    pub gravity: [T; 2],
     pub gamma: T,
     pub gamma_minus_one: T,
     pub half_theta: T,
@@ -19,8 +24,12 @@ pub struct Parameters<T> {
     pub inverse_dx: T,
     pub inverse_dy: T,
     pub cfl: T,
-    pub unused: T,
+    pub time_unit: T,
+    pub weight: T,
+    pub step_fraction: T,
     pub boundaries: [u32; 4],
+    pub table_starts: [u32; 4],
+    pub table_strides: [u32; 4],
     pub nx: i32,
     pub ny: i32,
     pub tile_rows: i32,
@@ -28,23 +37,30 @@ pub struct Parameters<T> {
 }
 
 impl<T: Float> Parameters<T> {
-    pub fn new(problem: &Problem, tiling: &super::tiling::Tiling) -> Self {
+    pub fn new(problem: &Problem, boundaries: &BoundaryProgram, stage: Stage) -> Self {
         let (gas, limiter) =
             (Gas::<T>::new(problem.gamma), Limiter::new(T::from_f64(problem.theta)));
+        let (tiling, units, [inverse_dx, inverse_dy]) =
+            (Tiling::new(problem), problem.units, problem.inverse_spacing());
         Self {
+            inverse_units: [units.density, units.speed, units.speed, units.conserved()[3]]
+                .map(|unit| T::from_f64(1.0 / unit)),
+            gravity: problem.acceleration().unwrap_or([T::zeroed(); 2]),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,
             half_theta: limiter.half_theta,
             central_weight: limiter.central_weight,
-            inverse_dx: T::from_f64(1.0 / problem.grid.dx()),
-            inverse_dy: T::from_f64(1.0 / problem.grid.dy()),
+            inverse_dx,
+            inverse_dy,
             cfl: T::from_f64(problem.cfl),
-            unused: T::zeroed(),
-            boundaries: std::array::from_fn(|side| match problem.boundaries.get(Side::ALL[side]) {
-                Boundary::Free => 0,
-                Boundary::Wall => 1,
-                Boundary::Periodic => 2,
+            time_unit: T::from_f64(units.time()),
+            weight: T::from_f64(stage.weight()),
+            step_fraction: T::from_f64(stage.step_fraction()),
+            boundaries: std::array::from_fn(|side| {
+                code_of(problem.boundaries.uniform(Side::ALL[side]).unwrap_or_default())
             }),
+            table_starts: std::array::from_fn(|side| boundaries.starts()[side] as u32),
+            table_strides: boundaries.strides(),
             nx: problem.grid.nx() as i32,
             ny: problem.grid.ny() as i32,
             tile_rows: tiling.rows as i32,
@@ -57,14 +73,48 @@ impl<T: Float> Parameters<T> {
 #[repr(C, packed)]
 pub struct Clock<T> {
     pub dt: T,
+    pub stable_dt: T,
     pub high_tick: T,
+    pub unused: T,
     pub now: u64,
     pub next: u64,
     pub goal: u64,
     pub steps: u32,
     pub state: u32,
     pub bad_cell: u32,
-    pub unused: u32,
+    pub floored_cells: u32,
+}
+
+impl<T: Float> Clock<T> {
+    pub fn running(progress: &Progress, goal: Goal) -> Self {
+        let tick = tick(goal.time);
+        Self {
+            high_tick: T::from_f64(tick * 2f64.powi(32)),
+            now: (progress.time / tick).round() as u64,
+            goal: (goal.time / tick) as u64,
+            steps: progress.steps as u32,
+            state: RUNNING,
+            ..Self::zeroed()
+        }
+    }
+
+    /// Set to take one step of `dt`, or less to land on the goal.
+    pub fn stepping(progress: &Progress, goal: Goal, dt: f64) -> Self {
+        let (clock, tick) = (Self::running(progress, goal), tick(goal.time));
+        let ticks = ((dt / tick).ceil() as u64).min(clock.goal - clock.now);
+        Self { dt: T::from_f64(ticks as f64 * tick), next: clock.now + ticks, ..clock }
+    }
+
+    /// Brings `progress` up to this clock, and returns the steps between them.
+    pub fn update(&self, progress: &mut Progress, goal: Goal) -> u32 {
+        let taken = self.steps.wrapping_sub(progress.steps as u32);
+        if taken > 0 {
+            let steps = progress.steps + u64::from(taken);
+            *progress =
+                Progress { time: self.now as f64 * tick(goal.time), steps, dt: self.dt.to_f64() };
+        }
+        taken
+    }
 }
 
 /// Values of [`Clock::state`].
@@ -79,6 +129,6 @@ pub const CELL_BITS: u32 = crate::Grid::MAX_CELLS.ilog2();
 
 /// The unit of the device's clock: the spacing of f64 numbers at the goal. Every count up to the
 /// goal is then an exact f64, so time passes between host and device without rounding.
-pub fn tick(goal: f64) -> f64 {
+fn tick(goal: f64) -> f64 {
     goal.next_up() - goal
 }

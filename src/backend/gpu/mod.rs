@@ -4,6 +4,7 @@ mod adapter;
 #[cfg(test)]
 mod amd_compiler;
 mod bandwidth;
+mod boundary;
 mod buffers;
 mod device;
 mod layout;
@@ -25,12 +26,21 @@ use super::{Capacity, Problem, Solver};
 use crate::snapshot::Cells;
 use crate::{Error, Grid, InputError, Precision, Result};
 
-/// Refuses a problem that the adapter cannot take.
-pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<()> {
+/// Numbers in the boundaries' table: 128 MiB of f64, which any adapter can bind.
+const LONGEST_TABLE: u64 = 1 << 24;
+
+/// Refuses a problem that the adapter cannot take, or returns the bytes that it needs.
+pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<u64> {
     let AdapterInfo { name, kind, has_f64, largest_buffer, .. } = &adapter.info;
     if problem.precision == Precision::F64 && !has_f64 {
         let error = InputError::new(format!("the adapter {name} has no f64"));
         return Err(error.help("use --precision f32, or another --backend").into());
+    }
+    if boundary::BoundaryProgram::new(problem).starts()[4] > LONGEST_TABLE {
+        let error = InputError::new(
+            "the boundary's expressions are too many for a GPU on a grid this long",
+        );
+        return Err(error.help("simplify them, or use --backend cpu").into());
     }
     let layout = StateLayout::new(&problem.grid, problem.precision);
     let state_bytes = |cells| layout.resized(cells).bytes();
@@ -40,10 +50,11 @@ pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<()> {
     let copies = if *kind == AdapterKind::Discrete { 1 } else { 4 };
     let host = Capacity::host();
     if buffer.bytes <= host.bytes / copies {
-        buffer.admit(&problem.grid, state_bytes)
+        buffer.admit(&problem.grid, state_bytes)?;
     } else {
-        host.admit(&problem.grid, |cells| copies * state_bytes(cells))
+        host.admit(&problem.grid, |cells| copies * state_bytes(cells))?;
     }
+    Ok(4 * layout.bytes())
 }
 
 pub fn solver(adapter: &Adapter, problem: &Problem, cells: &Cells) -> Result<Box<dyn Solver>> {

@@ -31,6 +31,10 @@ impl Pace {
         self.steps = (fitting as u32).clamp(1, (2 * self.steps).min(self.most));
     }
 
+    pub fn slow_down(&mut self) {
+        self.steps = 1;
+    }
+
     #[cfg(test)]
     pub fn at_most(most: u32) -> Self {
         Self { steps: most, most }

@@ -33,45 +33,63 @@ impl Dispatch {
 pub struct StepPlan([Vec<Dispatch>; 2]);
 
 impl StepPlan {
-    pub fn new(device: &Device, problem: &Problem, tiling: &Tiling, buffers: &Buffers) -> Self {
+    /// A careful step is planned only once one is needed, to spare most runs its compiling.
+    pub fn new(device: &Device, problem: &Problem, buffers: &Buffers, careful: bool) -> Self {
         let has_int64 = device.handle.features().contains(wgpu::Features::SHADER_INT64);
-        let kernel = |module: Module, entry, kinds: &[_]| {
+        let compile = |module: Module, entry, kinds: &[_]| {
             Entry::new(device, &module.source(problem, has_int64), entry, kinds)
         };
-        let fill_ghosts = kernel(Module::Boundary, "fill_ghosts", &[UNIFORM, READ, WRITE]);
-        let choose_step = kernel(Module::Clock, "choose_step", &[UNIFORM, WRITE, WRITE]);
-        let close_step = kernel(Module::Clock, "close_step", &[UNIFORM, WRITE, WRITE]);
-        let stages = Stage::ALL.map(|stage| {
-            kernel(Module::Stage(stage), "stage", &[UNIFORM, READ, READ, READ, WRITE, WRITE])
-        });
+        let ghost_entry =
+            |name| compile(Module::Boundary, name, &[UNIFORM, READ, WRITE, READ, WRITE]);
+        let clock_entry = |name| compile(Module::Clock, name, &[UNIFORM, WRITE, WRITE]);
+        let stage_entry =
+            |module| compile(module, "stage", &[UNIFORM, READ, READ, READ, WRITE, WRITE]);
+        let (fill_state, close_step) = (ghost_entry("fill_state"), clock_entry("close_step"));
+        let dt_entries =
+            (!careful).then(|| (clock_entry("choose_step"), ghost_entry("fill_tendency")));
+        let stages = if careful {
+            vec![stage_entry(Module::CarefulStage); 3]
+        } else {
+            Stage::ALL.map(|stage| stage_entry(Module::Stage(stage))).into()
+        };
 
-        let grid = &problem.grid;
+        let (grid, tiling) = (&problem.grid, Tiling::new(problem));
         let (side_length, sides) = if grid.is_2d() {
             (grid.nx().max(grid.ny()), 4 + u32::from(problem.symmetric))
         } else {
             (1, 2)
         };
         let ghost_groups = [(side_length as u32).div_ceil(THREADS), REACH as u32, sides];
-        let Buffers { states, parameters, clock, tally, .. } = buffers;
+        let Buffers { states, parameters, table, clock, tally, .. } = buffers;
         Self([0, 1].map(|current| {
             let (start, next, spare) = (&states[current], &states[1 - current], &states[2]);
-            let ghosts =
-                |cells| fill_ghosts.bind(device, &[parameters, clock, cells], ghost_groups);
-            let tick = |kernel: &Entry| kernel.bind(device, &[parameters, clock, tally], [1; 3]);
-            let stage = |stage: usize, input, output| {
-                let bound = [parameters, clock, start, input, output, tally];
-                stages[stage].bind(device, &bound, tiling.workgroups)
+            let ghosts = |entry: &Entry, stage: usize, cells| {
+                entry.bind(device, &[&parameters[stage], clock, cells, table, tally], ghost_groups)
             };
-            vec![
-                ghosts(start),
-                stage(0, start, next),
-                tick(&choose_step),
-                ghosts(next),
+            let tick = |entry: &Entry| entry.bind(device, &[&parameters[0], clock, tally], [1; 3]);
+            let stage = |stage: usize, input, output| {
+                stages[stage].bind(
+                    device,
+                    &[&parameters[stage], clock, start, input, output, tally],
+                    tiling.workgroups,
+                )
+            };
+            let mut step = vec![ghosts(&fill_state, 0, start), stage(0, start, next)];
+            if let Some((choose_step, fill_tendency)) = &dt_entries {
+                step.extend([tick(choose_step), ghosts(fill_tendency, 1, next)]);
+                step.extend(
+                    problem.boundaries.depend_on_time().then(|| ghosts(&fill_state, 1, start)),
+                );
+            } else {
+                step.push(ghosts(&fill_state, 1, next));
+            }
+            step.extend([
                 stage(1, next, spare),
-                ghosts(spare),
+                ghosts(&fill_state, 2, spare),
                 stage(2, spare, next),
                 tick(&close_step),
-            ]
+            ]);
+            step
         }))
     }
 
@@ -82,6 +100,7 @@ impl StepPlan {
 }
 
 /// A compiled entry point.
+#[derive(Clone)]
 pub struct Entry {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,

@@ -1,12 +1,14 @@
 //! Composes the files in `shaders/` into modules.
 
+use super::boundary::BoundaryProgram;
 use super::layout::{ARRIVED, CELL_BITS, NO_CELL, RUNNING, STALLED, UNPHYSICAL};
 use super::tiling::{THREADS, Tiling};
 use crate::backend::Problem;
+use crate::case::EQUAL_WITHIN;
 use crate::scheme::real::Real;
 use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
-use crate::{Kernel, Precision};
+use crate::{Kernel, Precision, Side};
 
 macro_rules! files {
     ($($name:literal),+) => {
@@ -17,6 +19,8 @@ macro_rules! files {
 #[derive(Clone, Copy, Debug)]
 pub enum Module {
     Stage(Stage),
+    /// Any stage of a careful step.
+    CarefulStage,
     Boundary,
     Clock,
 }
@@ -28,12 +32,18 @@ impl Module {
             has_int64 && problem.kernel == Kernel::Columns && problem.precision == Precision::F32;
         let tiling = Tiling::new(problem);
         let mut source = files!("layout", "gas", "positivity").to_owned();
-        let threads = if matches!(self, Self::Stage(_)) { tiling.threads } else { THREADS };
+        let threads = if matches!(self, Self::Stage(_) | Self::CarefulStage) {
+            tiling.threads
+        } else {
+            THREADS
+        };
         source += &constant("THREADS: u32", threads);
         match self {
-            Self::Stage(stage) => {
+            Self::Stage(_) | Self::CarefulStage => {
+                let stage = if let Self::Stage(stage) = self { stage } else { Stage::Third };
                 source += &constant("STAGE", stage as u32 + 1);
-                source += &constant("WEIGHT", stage.weight());
+                source += &constant("CAREFUL", matches!(self, Self::CarefulStage));
+                source += files!("solid", "gravity", "last_resort");
                 source += files!("limiter", "reconstruction", "fan", "anti_diffusion", "face");
                 source += problem.scheme.wgsl();
                 source += if wide { files!("storage_wide") } else { files!("storage_plain") };
@@ -43,7 +53,14 @@ impl Module {
                     Kernel::Tiled | Kernel::Auto => files!("reduction", "kernel_tiled"),
                 };
             }
-            Self::Boundary => source += files!("boundary"),
+            Self::Boundary => {
+                source += &constant(
+                    "PRESCRIBES",
+                    Side::ALL.iter().any(|&side| problem.boundaries.uniform(side).is_none()),
+                );
+                source += files!("elementary", "boundary");
+                source += &BoundaryProgram::new(problem).source;
+            }
             Self::Clock => source += files!("reduction", "clock"),
         }
         let columns = tiling.columns as usize;
@@ -104,6 +121,9 @@ fn prelude(problem: &Problem) -> String {
         constant("EPSILON", epsilon),
         constant("TINY", tiny),
         constant("SYMMETRIC", problem.symmetric),
+        constant("EQUAL_WITHIN", EQUAL_WITHIN.max(2.0 * epsilon)),
+        constant("SOLIDS", problem.has_solids),
+        constant("GRAVITY", problem.gravity != [0.0; 2]),
         constant("TWO_D", problem.grid.is_2d()),
         unsigned.map(|(name, value)| constant(&format!("{name}: u32"), value)).concat(),
     ]

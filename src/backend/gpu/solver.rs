@@ -2,10 +2,13 @@
 
 use std::collections::VecDeque;
 use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use bytemuck::Zeroable;
 
+use super::boundary::BoundaryProgram;
 use super::buffers::{Buffers, StateLayout};
 use super::device::{Device, Readback};
 use super::layout::{self, Clock, Parameters};
@@ -15,12 +18,15 @@ use super::tiling::Tiling;
 use crate::Result;
 use crate::backend::{Goal, Halt, Problem, Progress, Solver, Watcher};
 use crate::scheme::real::Float;
+use crate::scheme::runge_kutta::Stage;
 use crate::snapshot::Cells;
 
 pub struct GpuSolver<T> {
-    pub(super) device: std::sync::Arc<Device>,
+    pub(super) device: Arc<Device>,
     pub(super) buffers: Buffers,
+    problem: Problem,
     plan: StepPlan,
+    careful_plan: OnceLock<StepPlan>,
     pub(super) pace: Pace,
     /// The state buffer that holds U.
     current: usize,
@@ -34,31 +40,45 @@ struct Batch {
 
 impl<T: Float> GpuSolver<T> {
     pub fn new(device: Device, problem: &Problem, cells: &Cells) -> Result<Self> {
-        let device = std::sync::Arc::new(device);
+        let device = Arc::new(device);
         device.guarded(|| {
-            let tiling = Tiling::new(problem);
-            let layout = StateLayout::new(&problem.grid, problem.precision);
+            let (layout, boundaries) =
+                (StateLayout::new(&problem.grid, problem.precision), BoundaryProgram::new(problem));
+            let table = boundaries.table::<T>();
             let buffers = device
-                .try_allocate(|| Buffers::new(&device, layout, tiling.tiles))
+                .try_allocate(|| {
+                    Buffers::new(
+                        &device,
+                        layout,
+                        Tiling::new(problem).tiles,
+                        size_of_val(&table[..]) as u64,
+                    )
+                })
                 .ok_or_else(|| super::out_of_memory(&device, &problem.grid, layout))?;
-            let parameters = Parameters::<T>::new(problem, &tiling);
-            device.queue.write_buffer(&buffers.parameters, 0, bytemuck::bytes_of(&parameters));
+            for (buffer, stage) in buffers.parameters.iter().zip(Stage::ALL) {
+                device.queue.write_buffer(
+                    buffer,
+                    0,
+                    bytemuck::bytes_of(&Parameters::<T>::new(problem, &boundaries, stage)),
+                );
+            }
+            device.queue.write_buffer(&buffers.table, 0, bytemuck::cast_slice(&table));
             device.queue.write_buffer(&buffers.tally, 0, bytemuck::bytes_of(&layout::NO_CELL));
             buffers.upload(&device, cells)?;
-            let plan = StepPlan::new(&device, problem, &tiling, &buffers);
-            let pace = Pace::default();
             let solver = Self {
                 device: device.clone(),
+                plan: StepPlan::new(&device, problem, &buffers, false),
+                careful_plan: OnceLock::new(),
                 buffers,
-                plan,
-                pace,
+                problem: problem.clone(),
+                pace: Pace::default(),
                 current: 0,
                 precision: PhantomData,
             };
             // Some drivers compile at the first dispatch. A step that does nothing keeps that
             // out of the timings and of the pace.
             solver.set_clock(Clock { state: layout::ARRIVED, ..Clock::zeroed() });
-            device.read(solver.submit(0, 1, 0).status, |_| ())?;
+            solver.read_clock(solver.submit(&solver.plan, 0..1, 0))?;
             Ok(solver)
         })
     }
@@ -67,13 +87,11 @@ impl<T: Float> GpuSolver<T> {
         self.device.queue.write_buffer(&self.buffers.clock, 0, bytemuck::bytes_of(&clock));
     }
 
-    /// Submits `steps` steps that follow `earlier` ones still in flight.
-    fn submit(&self, earlier: u32, steps: u32, slot: usize) -> Batch {
+    /// Submits `steps`, counted from the last one that the host has heard of.
+    fn submit(&self, plan: &StepPlan, steps: Range<u32>, slot: usize) -> Readback {
         let mut encoder = self.device.encoder();
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
-        for step in earlier..earlier + steps {
-            self.plan.record(&mut pass, (self.current + step as usize) % 2);
-        }
+        steps.for_each(|step| plan.record(&mut pass, (self.current + step as usize) % 2));
         drop(pass);
         let status = &self.buffers.statuses[slot];
         encoder.copy_buffer_to_buffer(
@@ -83,69 +101,78 @@ impl<T: Float> GpuSolver<T> {
             0,
             size_of::<Clock<T>>() as u64,
         );
-        Batch { status: self.device.submit_for(encoder, status), steps }
+        self.device.submit_for(encoder, status)
+    }
+
+    fn read_clock(&self, status: Readback) -> Result<Clock<T>> {
+        self.device
+            .read(status, |bytes| bytemuck::pod_read_unaligned(&bytes[..size_of::<Clock<T>>()]))
+    }
+
+    /// Waits for a batch, takes its steps into `progress`, and returns why it halted if it did.
+    fn complete(
+        &mut self,
+        batch: Batch,
+        progress: &mut Progress,
+        goal: Goal,
+    ) -> Result<(Clock<T>, Option<Halt>)> {
+        let clock = self.read_clock(batch.status)?;
+        let taken = clock.update(progress, goal);
+        self.current = (self.current + taken as usize) % 2;
+        let cell = (clock.bad_cell % (1 << layout::CELL_BITS)) as usize;
+        let halt = match clock.state {
+            layout::RUNNING if taken == batch.steps => None,
+            layout::ARRIVED => Some(Halt::Reached),
+            layout::STALLED => Some(Halt::Stalled),
+            layout::UNPHYSICAL => {
+                Some(Halt::Unphysical { cell, stable_dt: clock.stable_dt.to_f64() })
+            }
+            // A time-out on Metal can look like success.
+            _ => {
+                return Err(self
+                    .device
+                    .failure("a batch of steps did not run, perhaps for a time-out"));
+            }
+        };
+        Ok((clock, halt))
     }
 
     fn run_batches(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt> {
-        let tick = layout::tick(goal.time);
-        let clock = Clock {
-            high_tick: T::from_f64(tick * 2f64.powi(32)),
-            now: (progress.time / tick).round() as u64,
-            goal: (goal.time / tick) as u64,
-            steps: progress.steps as u32,
-            state: layout::RUNNING,
-            ..Clock::zeroed()
-        };
-        self.set_clock(clock);
-
+        self.set_clock(Clock::running(progress, goal));
         let mut in_flight: VecDeque<Batch> = VecDeque::new();
-        let (mut halt, mut slot, mut last_seen) = (None, 0, Instant::now());
+        let (mut halt, mut interrupted, mut slot, mut last_seen) = (None, false, 0, Instant::now());
         loop {
-            while halt.is_none() && in_flight.len() < self.buffers.statuses.len() {
+            while halt.is_none() && !interrupted && in_flight.len() < self.buffers.statuses.len() {
                 let earlier = in_flight.iter().map(|batch| batch.steps).sum();
-                let wanted = steps_wanted(progress, goal, earlier).min(self.pace.steps().into());
-                if wanted == 0 {
+                let steps =
+                    steps_wanted(progress, goal, earlier).min(self.pace.steps().into()) as u32;
+                if steps == 0 {
                     break;
                 }
-                in_flight.push_back(self.submit(earlier, wanted as u32, slot));
+                in_flight.push_back(Batch {
+                    status: self.submit(&self.plan, earlier..earlier + steps, slot),
+                    steps,
+                });
                 slot = 1 - slot;
             }
             let Some(batch) = in_flight.pop_front() else {
-                return Ok(halt.unwrap_or(Halt::Reached));
+                // After an interruption a failed step is simply met again.
+                return Ok(if interrupted {
+                    Halt::Interrupted
+                } else {
+                    halt.unwrap_or(Halt::Reached)
+                });
             };
-            let clock: Clock<T> = self.device.read(batch.status, |bytes| {
-                bytemuck::pod_read_unaligned(&bytes[..size_of::<Clock<T>>()])
-            })?;
-
-            let taken = clock.steps.wrapping_sub(progress.steps as u32);
-            if taken > 0 {
-                self.current = (self.current + taken as usize) % 2;
-                let steps = progress.steps + u64::from(taken);
-                *progress =
-                    Progress { time: clock.now as f64 * tick, steps, dt: clock.dt.to_f64() };
-            }
-            match clock.state {
-                layout::RUNNING if taken == batch.steps => {
-                    self.pace.record(taken, last_seen.elapsed())
-                }
-                layout::ARRIVED => halt = Some(Halt::Reached),
-                layout::STALLED => halt = Some(Halt::Stalled),
-                layout::UNPHYSICAL => {
-                    halt = Some(Halt::Unphysical {
-                        cell: (clock.bad_cell % (1 << layout::CELL_BITS)) as usize,
-                    });
-                }
-                // A time-out on Metal can look like success.
-                _ => {
-                    return Err(self
-                        .device
-                        .failure("a batch of steps did not run, perhaps for a time-out"));
-                }
+            let steps = batch.steps;
+            (_, halt) = self.complete(batch, progress, goal)?;
+            match halt {
+                None => self.pace.record(steps, last_seen.elapsed()),
+                // Failures come in runs, and each wastes the rest of two batches.
+                Some(Halt::Unphysical { .. }) => self.pace.slow_down(),
+                Some(_) => {}
             }
             last_seen = Instant::now();
-            if watch(*progress).is_break() {
-                halt.get_or_insert(Halt::Interrupted);
-            }
+            interrupted |= watch(*progress).is_break();
         }
     }
 }
@@ -163,6 +190,23 @@ fn steps_wanted(progress: &Progress, goal: Goal, earlier: u32) -> u64 {
 impl<T: Float> Solver for GpuSolver<T> {
     fn advance(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt> {
         self.device.clone().guarded(|| self.run_batches(progress, goal, watch))
+    }
+
+    fn step_carefully(
+        &mut self,
+        progress: &mut Progress,
+        goal: Goal,
+        dt: f64,
+    ) -> Result<Option<u64>> {
+        self.device.clone().guarded(|| {
+            let plan = self
+                .careful_plan
+                .get_or_init(|| StepPlan::new(&self.device, &self.problem, &self.buffers, true));
+            self.set_clock(Clock::stepping(progress, goal, dt));
+            let batch = Batch { status: self.submit(plan, 0..1, 0), steps: 1 };
+            let (clock, _) = self.complete(batch, progress, goal)?;
+            Ok((clock.state != layout::UNPHYSICAL).then_some(clock.floored_cells.into()))
+        })
     }
 
     fn cells(&mut self) -> Result<Cells> {

@@ -35,10 +35,13 @@ pub fn parse(source: &str) -> naga::Module {
 #[test]
 fn every_shader_variant_validates_and_translates() {
     translate(&shader::copy_source(), Precision::F32);
-    let modules =
-        [Module::Boundary, Module::Clock].into_iter().chain(Stage::ALL.map(Module::Stage));
+    let modules = [Module::Boundary, Module::Clock, Module::CarefulStage]
+        .into_iter()
+        .chain(Stage::ALL.map(Module::Stage));
     for module in modules {
-        for case in ["implosion", "shock-entropy"].map(|name| Case::builtin(name).unwrap()) {
+        for case in ["implosion", "shock-entropy", "double-mach", "forward-step", "rayleigh-taylor"]
+            .map(|name| Case::builtin(name).unwrap())
+        {
             for &precision in Precision::ALL {
                 for (&scheme, kernel) in
                     Scheme::ALL.iter().flat_map(|s| [(s, Kernel::Tiled), (s, Kernel::Columns)])
@@ -103,12 +106,14 @@ fn host_and_shader_structs_have_one_layout() {
         let module = parse(&Module::Clock.source(&problem(&implosion(8), precision), false));
         assert_eq!(
             shader_layout(&module, "Parameters"),
-            host_layout!(Parameters<T>: gamma gamma_minus_one half_theta central_weight inverse_dx
-                inverse_dy cfl unused boundaries nx ny tile_rows tile_count)
+            host_layout!(Parameters<T>: inverse_units gravity gamma gamma_minus_one half_theta
+                central_weight inverse_dx inverse_dy cfl time_unit weight step_fraction boundaries
+                table_starts table_strides nx ny tile_rows tile_count)
         );
         assert_eq!(
             shader_layout(&module, "Clock"),
-            host_layout!(Clock<T>: dt high_tick now next goal steps state bad_cell unused)
+            host_layout!(Clock<T>: dt stable_dt high_tick unused now next goal steps state bad_cell
+                floored_cells)
         );
     }
     check::<f32>(Precision::F32);

@@ -9,6 +9,9 @@ mod tests;
 pub use function::Function;
 pub use parser::Scope;
 
+use crate::Grid;
+use crate::text::number;
+
 /// Numbers closer than this, relative to their size, compare as equal. Cell centres that lie on
 /// an edge then all fall on one side of it, whatever their round-off.
 pub const EQUAL_WITHIN: f64 = 1e-12;
@@ -25,6 +28,9 @@ pub enum Expression {
 pub enum Variable {
     X,
     Y,
+    T,
+    Dx,
+    Dy,
 }
 
 /// The values of the variables.
@@ -32,6 +38,20 @@ pub enum Variable {
 pub struct Point {
     pub x: f64,
     pub y: f64,
+    pub t: f64,
+    pub spacing: [f64; 2],
+}
+
+impl Point {
+    pub fn new(grid: &Grid, [x, y]: [f64; 2], t: f64) -> Self {
+        Self { x, y, t, spacing: [grid.dx(), grid.dy()] }
+    }
+
+    /// For messages.
+    pub fn describe(&self, grid: &Grid) -> String {
+        let y = if grid.is_2d() { format!(", y = {}", number(self.y)) } else { String::new() };
+        format!("x = {}{y}, t = {}", number(self.x), number(self.t))
+    }
 }
 
 impl Expression {
@@ -40,7 +60,25 @@ impl Expression {
             Self::Number(value) => *value,
             Self::Variable(Variable::X) => point.x,
             Self::Variable(Variable::Y) => point.y,
+            Self::Variable(Variable::T) => point.t,
+            Self::Variable(Variable::Dx) => point.spacing[0],
+            Self::Variable(Variable::Dy) => point.spacing[1],
             Self::Call(function, arguments) => function.apply(|k| arguments[k].value(point)),
+        }
+    }
+
+    pub fn depends_on_time(&self) -> bool {
+        match self {
+            Self::Call(_, arguments) => arguments.iter().any(Self::depends_on_time),
+            leaf => *leaf == Self::Variable(Variable::T),
+        }
+    }
+
+    /// The number of nodes in the tree.
+    fn size(&self) -> usize {
+        match self {
+            Self::Call(_, arguments) => 1 + arguments.iter().map(Self::size).sum::<usize>(),
+            _ => 1,
         }
     }
 

@@ -28,19 +28,45 @@ impl Scope {
         self.names.push((name.to_owned(), meaning));
     }
 
+    /// Refuses a name of the user's that an expression could not use, or that is taken.
+    pub fn check_name(&self, name: &str) -> Result<(), InputError> {
+        let cause = if !matches!(tokens(name).as_deref(), Ok([(Token::Name(word), _), _]) if *word == name)
+        {
+            "is not a name"
+        } else if ["x", "y", "t", "dx", "dy", "gamma"].contains(&name)
+            || self.names.iter().any(|(known, _)| known == name)
+        {
+            "has a meaning already"
+        } else {
+            return Ok(());
+        };
+        Err(InputError::new(format!("`{name}` {cause}"))
+            .help("choose a new word of letters, digits and _"))
+    }
+
     pub fn define_coordinates(&mut self, is_2d: bool) {
         self.define("x", Expression::Variable(Variable::X));
+        self.define("t", Expression::Variable(Variable::T));
+        self.define("dx", Expression::Variable(Variable::Dx));
         if is_2d {
+            self.define("dy", Expression::Variable(Variable::Dy));
             self.define("y", Expression::Variable(Variable::Y));
         }
     }
 
     pub fn parse(&self, text: &str) -> Result<Expression, InputError> {
         let tokens = tokens(text)?;
-        if let Some((_, span)) = tokens.get(MOST_TOKENS + 1) {
-            let message =
-                format!("the expression is longer than the limit of {MOST_TOKENS} tokens");
-            return Err(InputError::new(message).at(span.clone()));
+        let mut length = 0;
+        for (token, span) in &tokens[..tokens.len() - 1] {
+            let meaning = if let Token::Name(name) = token { self.find(name) } else { None };
+            length += meaning.map_or(1, Expression::size);
+            if length > MOST_TOKENS {
+                let message =
+                    format!("the expression is longer than the limit of {MOST_TOKENS} tokens");
+                return Err(InputError::new(message)
+                    .at(span.clone())
+                    .help("helpers count as written out"));
+            }
         }
         let mut parser = Parser { scope: self, tokens, position: 0, depth: 0 };
         let expression = parser.expression(Precedence::Lowest)?;
@@ -49,13 +75,23 @@ impl Scope {
     }
 
     /// The exact name, or failing that the same in another letter case.
-    fn look_up(&self, word: &str) -> Result<Expression, InputError> {
+    fn find(&self, word: &str) -> Option<&Expression> {
         let exact = self.names.iter().find(|(name, _)| name == word);
-        let found =
-            exact.or_else(|| self.names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)));
-        found.map(|(_, meaning)| meaning.clone()).ok_or_else(|| {
+        exact
+            .or_else(|| self.names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)))
+            .map(|(_, meaning)| meaning)
+    }
+
+    fn look_up(&self, word: &str) -> Result<Expression, InputError> {
+        self.find(word).cloned().ok_or_else(|| {
             let names: Vec<&str> = self.names.iter().map(|(name, _)| name.as_str()).collect();
-            unknown("name", word, &names)
+            let error = unknown("name", word, &names);
+            match word {
+                "y" | "dy" if names.contains(&"x") => error.help("a 1-D case has no y"),
+                "x" | "y" | "t" | "dx" | "dy" => error
+                    .help("this value must be constant; names for what varies go under [helpers]"),
+                _ => error,
+            }
         })
     }
 }

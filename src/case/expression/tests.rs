@@ -8,7 +8,7 @@ fn parse(text: &str) -> Result<Expression, crate::InputError> {
 }
 
 fn value(text: &str) -> f64 {
-    parse(text).unwrap().value(&Point { x: 3.0, y: -2.0 })
+    parse(text).unwrap().value(&Point { x: 3.0, y: -2.0, ..Point::default() })
 }
 
 #[test]

@@ -1,0 +1,26 @@
+// Solid cells, which reflect like walls. A solid cell holds zeros, so it needs no separate mask.
+
+fn is_solid(cell: Conserved) -> bool {
+    return SOLIDS && abs(cell.x) < TINY;
+}
+
+// `neighbour`, or if that is solid the mirror image of `cell`.
+fn beyond(cell: Conserved, neighbour: Conserved) -> Conserved {
+    return select(neighbour, mirrored(cell), is_solid(neighbour));
+}
+
+// The same for the two sides of a face.
+fn across(near: FaceState, far: FaceState) -> FaceState {
+    let solid = is_solid(far.conserved);
+    return FaceState(
+        beyond(near.conserved, far.conserved),
+        select(far.velocity, -near.velocity, solid),
+        select(far.pressure, near.pressure, solid),
+        select(far.sound_speed, near.sound_speed, solid),
+    );
+}
+
+// `value`, or zeros if `cell` is solid.
+fn unless_solid(cell: Conserved, value: Conserved) -> Conserved {
+    return select(value, Conserved(), is_solid(cell));
+}

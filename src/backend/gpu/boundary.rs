@@ -1,0 +1,177 @@
+//! Turns a case's boundary segments into WGSL and a table.
+//!
+//! Whatever does not depend on time is worked out here, in f64 and for each ghost cell, and goes
+//! into the table. So the device decides ties as the host does, and the shader holds nothing of
+//! the user's but the shape of the rest.
+
+use crate::backend::Problem;
+use crate::case::{Condition, Expression, Function, Ghost};
+use crate::scheme::real::Float;
+use crate::scheme::reconstruction::REACH;
+use crate::{Boundary, Side};
+
+/// A part of an expression that does not depend on time.
+#[derive(PartialEq)]
+struct Entry<'a> {
+    expression: &'a Expression,
+    /// Whether it is evaluated on the side itself, and not at the ghost's centre.
+    at_foot: bool,
+}
+
+pub struct BoundaryProgram<'a> {
+    problem: &'a Problem,
+    /// Defines `rule_for`.
+    pub source: String,
+    /// For each side, what the table holds for each of its ghosts.
+    entries: Vec<Vec<Entry<'a>>>,
+    variables: usize,
+}
+
+impl<'a> BoundaryProgram<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let mut program =
+            Self { problem, source: String::new(), entries: Vec::new(), variables: 0 };
+        program.line("fn rule_for(side: u32, ghost: u32, t: real) -> Rule {".to_owned());
+        program.line("var rule = Rule(parameters.boundaries[side], vec4<real>());".to_owned());
+        for &side in Side::ALL {
+            program.entries.push(Vec::new());
+            if problem.boundaries.uniform(side).is_none() {
+                program.add_side(side);
+            }
+        }
+        program.line("return rule;\n}".to_owned());
+        program
+    }
+
+    fn line(&mut self, line: String) {
+        self.source += &(line + "\n");
+    }
+
+    fn add_side(&mut self, side: Side) {
+        let index = side as u32;
+        self.line(format!("if side == {index}u {{"));
+        self.line(format!("let row = parameters.table_starts[{index}] + ghost * parameters.table_strides[{index}];"));
+        for segment in self.problem.boundaries.segments(side) {
+            let rule = match &segment.condition {
+                Condition::Copied(boundary) => {
+                    format!("Rule({}u, vec4<real>())", code_of(*boundary))
+                }
+                Condition::Prescribed(state) => {
+                    let parts = state.0.each_ref().map(|part| self.value(&part.expression, false));
+                    format!("Rule(PRESCRIBED, vec4({}))", parts.join(", "))
+                }
+            };
+            let holds = segment
+                .region
+                .as_ref()
+                .map(|region| self.value(&region.expression, true) + " != 0.0");
+            self.line(format!("if {} {{ rule = {rule}; }}", holds.as_deref().unwrap_or("true")));
+        }
+        self.line("}".to_owned());
+    }
+
+    /// Emits the lines that compute `expression`, and returns what holds the result.
+    fn value(&mut self, expression: &'a Expression, at_foot: bool) -> String {
+        if !expression.depends_on_time() {
+            let (entry, entries) =
+                (Entry { expression, at_foot }, self.entries.last_mut().expect("a side is open"));
+            let slot = entries.iter().position(|known| *known == entry).unwrap_or(entries.len());
+            entries.extend((slot == entries.len()).then_some(entry));
+            return format!("table[row + {slot}u]");
+        }
+        let Expression::Call(function, arguments) = expression else { return "t".to_owned() };
+        let arguments: Vec<String> =
+            arguments.iter().map(|argument| self.value(argument, at_foot)).collect();
+        self.variables += 1;
+        self.line(format!("let v{} = {};", self.variables, call(*function, &arguments)));
+        format!("v{}", self.variables)
+    }
+
+    /// Numbers in the table for each ghost of each side.
+    pub fn strides(&self) -> [u32; 4] {
+        std::array::from_fn(|side| self.entries[side].len() as u32)
+    }
+
+    /// Where each side's part of the table starts, and last its length.
+    pub fn starts(&self) -> [u64; 5] {
+        let length = |side: usize| {
+            (self.entries[side].len() * REACH) as u64
+                * Side::ALL[side].length(&self.problem.grid) as u64
+        };
+        std::array::from_fn(|sides| (0..sides).map(length).sum())
+    }
+
+    pub fn table<T: Float>(&self) -> Vec<T> {
+        let (grid, mut table) = (&self.problem.grid, Vec::new());
+        for (&side, entries) in
+            Side::ALL.iter().zip(&self.entries).filter(|(_, entries)| !entries.is_empty())
+        {
+            for index in 0..side.length(grid) * REACH {
+                let ghost = Ghost { side, along: index / REACH, layer: index % REACH };
+                let points = [ghost.centre(grid, 0.0), ghost.foot(grid, 0.0)];
+                table.extend(entries.iter().map(|entry| {
+                    T::from_f64(entry.expression.value(&points[usize::from(entry.at_foot)]))
+                }));
+            }
+        }
+        table
+    }
+}
+
+/// As `shaders/boundary.wgsl` numbers them.
+pub fn code_of(boundary: Boundary) -> u32 {
+    match boundary {
+        Boundary::Free => 0,
+        Boundary::Wall => 1,
+        Boundary::Periodic => 2,
+    }
+}
+
+/// The names that end in `_of` are in `shaders/elementary.wgsl`.
+fn call(function: Function, arguments: &[String]) -> String {
+    let template = match function {
+        Function::Add => "$a + $b",
+        Function::Subtract => "$a - $b",
+        Function::Multiply => "$a * $b",
+        Function::Divide => "$a / $b",
+        Function::Power => "power_of($a, $b)",
+        Function::Negate => "-$a",
+        Function::Less => "real(order_of($a, $b) < 0.0)",
+        Function::LessOrEqual => "real(order_of($a, $b) <= 0.0)",
+        Function::Greater => "real(order_of($a, $b) > 0.0)",
+        Function::GreaterOrEqual => "real(order_of($a, $b) >= 0.0)",
+        Function::Equal => "real(order_of($a, $b) == 0.0)",
+        Function::NotEqual => "real(order_of($a, $b) != 0.0)",
+        Function::And => "real($a != 0.0 && $b != 0.0)",
+        Function::Or => "real($a != 0.0 || $b != 0.0)",
+        Function::Not => "real($a == 0.0)",
+        Function::If => "select($c, $b, $a != 0.0)",
+        Function::Abs => "abs($a)",
+        Function::Sign => "real($a > 0.0) - real($a < 0.0)",
+        Function::Floor => "floor($a)",
+        Function::Ceil => "ceil($a)",
+        Function::Round => "round($a)",
+        Function::Modulo => "$a - $b * floor($a / $b)",
+        Function::Min => "min($a, $b)",
+        Function::Max => "max($a, $b)",
+        Function::Sqrt => "sqrt($a)",
+        Function::Hypot => "sqrt($a * $a + $b * $b)",
+        Function::Exp => "exp_of($a)",
+        Function::Ln => "ln_of($a)",
+        Function::Log10 => "ln_of($a) / LN_10",
+        Function::Sin => "turn_of($a).y",
+        Function::Cos => "turn_of($a).x",
+        Function::Tan => "turn_of($a).y / turn_of($a).x",
+        Function::Asin => "angle_of($a, sqrt(1.0 - $a * $a))",
+        Function::Acos => "angle_of(sqrt(1.0 - $a * $a), $a)",
+        Function::Atan => "angle_of($a, 1.0)",
+        Function::Atan2 => "angle_of($a, $b)",
+        Function::Sinh => "0.5 * (exp_of($a) - exp_of(-$a))",
+        Function::Cosh => "0.5 * (exp_of($a) + exp_of(-$a))",
+        Function::Tanh => "1.0 - 2.0 / (exp_of(min(2.0 * $a, 80.0)) + 1.0)",
+    };
+    ["$a", "$b", "$c"]
+        .iter()
+        .zip(arguments)
+        .fold(template.to_owned(), |text, (name, argument)| text.replace(name, argument))
+}

@@ -1,0 +1,67 @@
+//! The keys of a case file.
+
+use super::table::Keys;
+use crate::choice::same_word;
+
+pub const TOP: Keys = Keys {
+    name: "the top of the file",
+    keys: &[
+        "title",
+        "source",
+        "gamma",
+        "t_end",
+        "gravity",
+        "symmetry",
+        "constants",
+        "helpers",
+        "grid",
+        "boundary",
+        "initial",
+        "obstacle",
+        "exact",
+        "scheme",
+        "theta",
+        "cfl",
+        "backend",
+        "adapter",
+        "kernel",
+        "threads",
+        "precision",
+        "frames",
+    ],
+    advice,
+};
+pub const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "cells"], advice };
+pub const BOUNDARY: Keys =
+    Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top"], advice };
+pub const SEGMENT: Keys =
+    Keys { name: "a side of [boundary]", keys: &["where", "kind", "rho", "u", "v", "p"], advice };
+pub const INITIAL: Keys =
+    Keys { name: "[[initial]]", keys: &["where", "rho", "u", "v", "p", "file"], advice };
+pub const OBSTACLE: Keys = Keys { name: "[[obstacle]]", keys: &["where", "image"], advice };
+pub const EXACT: Keys = Keys { name: "[exact]", keys: &["riemann", "rho", "u", "v", "p"], advice };
+
+/// For a key under the wrong heading, or by another common name.
+fn advice(word: &str) -> Option<String> {
+    let has_word = |keys: &[&str]| keys.iter().any(|key| same_word(key, word));
+    if has_word(TOP.keys) {
+        return Some(format!("`{word}` belongs at the top of the file, above the first [heading]"));
+    }
+    if let Some(table) = [GRID, BOUNDARY, INITIAL, OBSTACLE, EXACT, SEGMENT]
+        .iter()
+        .find(|table| has_word(table.keys))
+    {
+        return Some(format!("`{word}` belongs under {}", table.name));
+    }
+    let other_names: &[(&[&str], &str)] = &[
+        (&["density"], "did you mean `rho`?"),
+        (&["pressure"], "did you mean `p`?"),
+        (&["velocity", "vx", "vy"], "the velocity is `u` and `v`"),
+        (&["time", "end_time", "t_final", "t_max", "tmax"], "did you mean `t_end`?"),
+        (&["nx", "ny"], "did you mean `cells`, under [grid]?"),
+        (&["type"], "did you mean `kind`?"),
+        (&["mask", "solid"], "a solid is an [[obstacle]], with `where` or `image`"),
+        (&["solver", "options"], "solver options stand at the top of the file, with no heading"),
+    ];
+    other_names.iter().find(|(names, _)| has_word(names)).map(|(_, help)| (*help).to_owned())
+}

@@ -1,0 +1,70 @@
+//! States and regions given by expressions, which report a bad value with its place in the file.
+
+use std::ops::Range;
+
+use super::expression::{Expression, Point};
+use crate::text::number;
+use crate::{InputError, Primitive};
+
+const UNDEFINED: &str = "look for a division by zero, or a root or logarithm of a negative number";
+
+/// An expression, and its place in the case file.
+#[derive(Clone, Debug)]
+pub struct Located {
+    pub expression: Expression,
+    pub span: Range<usize>,
+}
+
+impl Located {
+    /// The value of a `where`. `place` describes the point for an error.
+    pub fn holds(&self, point: &Point, place: impl Fn() -> String) -> Result<bool, InputError> {
+        let value = self.expression.value(point);
+        if value.is_nan() {
+            return Err(InputError::new(format!("`where` is undefined {}", place()))
+                .at(self.span.clone())
+                .help(UNDEFINED));
+        }
+        Ok(value != 0.0)
+    }
+}
+
+/// (rho, u, v, p).
+#[derive(Clone, Debug)]
+pub struct StateFormula(pub [Located; 4]);
+
+impl StateFormula {
+    pub fn value(
+        &self,
+        point: &Point,
+        place: impl Fn() -> String,
+    ) -> Result<Primitive, InputError> {
+        let [rho, u, v, p] = self.0.each_ref().map(|part| part.expression.value(point));
+        let state = Primitive::new(rho, u, v, p);
+        check(state, place)
+            .map(|()| state)
+            .map_err(|(part, error)| error.at(self.0[part].span.clone()))
+    }
+}
+
+/// Finds which of (rho, u, v, p) makes `state` unphysical.
+#[inline]
+pub fn check(
+    Primitive { rho, u, v, p }: Primitive,
+    place: impl Fn() -> String,
+) -> Result<(), (usize, InputError)> {
+    let parts = [
+        ("rho", rho, 0.0),
+        ("u", u, f64::NEG_INFINITY),
+        ("v", v, f64::NEG_INFINITY),
+        ("p", p, 0.0),
+    ];
+    let Some(part) =
+        parts.iter().position(|&(_, value, bound)| !(value > bound && value.is_finite()))
+    else {
+        return Ok(());
+    };
+    let (key, value, _) = parts[part];
+    let help =
+        if value.is_finite() { "density and pressure must be above zero" } else { UNDEFINED };
+    Err((part, InputError::new(format!("`{key}` is {} {}", number(value), place())).help(help)))
+}

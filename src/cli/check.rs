@@ -1,0 +1,37 @@
+//! `ldcu check`.
+
+use ldcu::{Forecast, Result};
+
+use super::options::{SizedCaseOptions, SolverOptions};
+use super::print::{output, rounded, say};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    case: SizedCaseOptions,
+    #[command(flatten)]
+    solver: SolverOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let case = arguments.case.load()?;
+    let forecast = Forecast::new(&case, &arguments.solver.over(case.settings()))?;
+    forecast.engine.notices.iter().for_each(|notice| say!("note: {notice}"));
+    let grid = case.grid();
+    let axis = |name, [low, high]: [f64; 2], spacing| {
+        format!(", {name} from {} to {} by {}", rounded(low), rounded(high), rounded(spacing))
+    };
+    let along_y = if grid.is_2d() { axis("y", grid.y(), grid.dy()) } else { String::new() };
+    let lines = [
+        format!("{} is valid: {}", case.name(), case.title()),
+        format!("grid:    {grid} cells{}{along_y}", axis("x", grid.x(), grid.dx())),
+        format!("runs in: {}", forecast.engine),
+        format!("memory:  {}", indicatif::HumanBytes(forecast.memory)),
+        format!(
+            "steps:   about {} to t = {}; more if the waves speed up",
+            forecast.steps,
+            rounded(case.t_end())
+        ),
+    ];
+    output(&(lines.join("\n") + "\n"))
+}

@@ -1,0 +1,67 @@
+//! The size of a difference between two fields.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Field, InputError, Snapshot};
+
+/// A difference in one field, over the cells that hold gas.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Norms {
+    /// The field.
+    pub field: Field,
+    /// The mean absolute difference.
+    pub l1: f64,
+    /// The root of the mean square.
+    pub l2: f64,
+    /// The largest absolute difference.
+    pub max: f64,
+}
+
+impl Norms {
+    /// Leaves out differences that are NaN, which stands for a solid.
+    pub(crate) fn of(field: Field, differences: impl Iterator<Item = f64>) -> Self {
+        let (mut count, mut sum, mut squares, mut max) = (0.0f64, 0.0, 0.0, 0.0f64);
+        for size in differences.filter(|difference| !difference.is_nan()).map(f64::abs) {
+            (count, sum, squares, max) =
+                (count + 1.0, sum + size, squares + size * size, max.max(size));
+        }
+        Self { field, l1: sum / count.max(1.0), l2: (squares / count.max(1.0)).sqrt(), max }
+    }
+}
+
+impl Snapshot {
+    /// How `field` differs from that of `other`, which must cover the same domain. If one grid
+    /// refines the other by whole factors, it is first averaged on to the coarser cells.
+    pub fn difference(&self, other: &Self, field: Field) -> Result<Norms, InputError> {
+        let (coarse, fine) = if self.grid.cell_count() <= other.grid.cell_count() {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let (a, b) = (&coarse.grid, &fine.grid);
+        let close =
+            |p: [f64; 2], q: [f64; 2]| (0..2).all(|k| (p[k] - q[k]).abs() <= 1e-9 * (p[1] - p[0]));
+        if a.is_2d() != b.is_2d() || !close(a.x(), b.x()) || !close(a.y(), b.y()) {
+            return Err(InputError::new("the two grids cover different domains"));
+        }
+        if b.nx() % a.nx() != 0 || b.ny() % a.ny() != 0 {
+            return Err(InputError::new(format!("grids of {a} and {b} cells are not nested"))
+                .help(
+                    "each count of the finer grid must be a whole multiple of the coarser one's",
+                ));
+        }
+        let (across, up) = (b.nx() / a.nx(), b.ny() / a.ny());
+        let differences = (0..a.ny()).flat_map(|j| {
+            let mut sums = vec![0.0; a.nx()];
+            for row in j * up..(j + 1) * up {
+                fine.row(field, row).enumerate().for_each(|(i, value)| sums[i / across] += value);
+            }
+            coarse
+                .row(field, j)
+                .zip(sums)
+                .map(move |(value, sum)| value - sum / (across * up) as f64)
+        });
+        Ok(Norms::of(field, differences))
+    }
+}

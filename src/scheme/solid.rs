@@ -1,0 +1,33 @@
+//! Solid cells, which reflect like walls. A solid cell holds zeros, so it needs no separate mask.
+
+use super::gas::{Conserved, FaceState};
+use super::real::Real;
+
+#[inline(always)]
+pub fn is_solid<R: Real>(cell: Conserved<R>) -> R::Mask {
+    cell.density.max(-cell.density).less_than(cell.density.constant(R::TINY))
+}
+
+/// `neighbour`, or if that is solid the mirror image of `cell`.
+#[inline(always)]
+pub fn beyond<R: Real>(cell: Conserved<R>, neighbour: Conserved<R>) -> Conserved<R> {
+    Conserved::select(is_solid(neighbour), cell.mirrored(), neighbour)
+}
+
+/// The same for the two sides of a face.
+#[inline(always)]
+pub fn across<R: Real>(near: FaceState<R>, far: FaceState<R>) -> FaceState<R> {
+    let solid = is_solid(far.conserved);
+    FaceState {
+        conserved: beyond(near.conserved, far.conserved),
+        velocity: R::select(solid, -near.velocity, far.velocity),
+        pressure: R::select(solid, near.pressure, far.pressure),
+        sound_speed: R::select(solid, near.sound_speed, far.sound_speed),
+    }
+}
+
+/// `value`, or zeros if `cell` is solid.
+#[inline(always)]
+pub fn unless_solid<R: Real>(cell: Conserved<R>, value: Conserved<R>) -> Conserved<R> {
+    Conserved::select(is_solid(cell), [cell.density.zero(); 4].into(), value)
+}

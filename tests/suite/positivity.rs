@@ -1,0 +1,146 @@
+//! Strong shocks, vacuum, and awkward units.
+
+use ldcu::{Boundary, Case, Field, Grid, Precision, Primitive, Side};
+use proptest::prelude::*;
+
+use crate::agreement::assert_engines_agree;
+use crate::support::*;
+
+/// Density and pressure within a ratio of 1e6, at up to Mach 50, often at the extremes.
+fn states() -> impl Strategy<Value = Primitive> {
+    let share = || prop_oneof![3 => -1.0..1.0f64, 1 => Just(-1.0), 1 => Just(1.0)];
+    (share(), share(), share(), prop_oneof![Just(0.0), -1.0..1.0f64]).prop_map(
+        |(rho, p, mach, angle)| {
+            let (rho, p) = (1e3f64.powf(rho), 1e3f64.powf(p));
+            let speed = 50.0 * mach * (1.4 * p / rho).sqrt();
+            Primitive::new(rho, speed * angle.cos(), speed * angle.sin(), p)
+        },
+    )
+}
+
+/// Runs until the fastest wave has crossed the tube once.
+pub fn tube(left: Primitive, right: Primitive, boundary: Boundary) -> Case {
+    let fastest =
+        largest([left, right].map(|state| state.u.abs() + (1.4 * state.p / state.rho).sqrt()));
+    let case =
+        Case::new("tube", Grid::line([0.0, 1.0], 100).unwrap(), 1.0 / fastest, move |x, _| {
+            if x < 0.5 { left } else { right }
+        });
+    case.unwrap().with_boundary(&[Side::Left, Side::Right], boundary).unwrap()
+}
+
+proptest! {
+    #![proptest_config(property_config(500))]
+
+    #[test]
+    fn random_riemann_problems_finish_and_closed_ones_conserve(left in states(), right in states()) {
+        for &boundary in Boundary::ALL {
+            let case = tube(left, right, boundary);
+            let state = solve(&case, &quickest(Precision::F64));
+            prop_assert!(is_physical(&state));
+            prop_assert!(boundary == Boundary::Free || drift(&initial(&case, Precision::F64), &state) < 1e-11);
+        }
+    }
+
+    #[test]
+    fn random_riemann_problems_finish_in_f32_too(left in states(), right in states()) {
+        let case = tube(left, right, Boundary::Wall);
+        prop_assert!(drift(&initial(&case, Precision::F32), &solve(&case, &quickest(Precision::F32))) < 1e-4);
+    }
+}
+
+/// Cold gas that flies apart in a closed box, stepped at twice the stable CFL number.
+const FLYING_APART: &str = "t_end = 0.3\ncfl = 1\n\
+    grid = { x = [0, 1], y = [0, 1], cells = [21, 18] }\n\
+    boundary = { left = 'wall', right = 'wall', bottom = 'wall', top = 'wall' }\n\
+    initial = { rho = '1 + x', u = '3*sign(x - 0.4)', v = '2*sign(y - 0.6)', p = 0.01 }";
+
+#[test]
+fn every_back_end_retries_the_same_steps_and_conserves() {
+    let case = parsed(FLYING_APART);
+    let runs = engines(Precision::F64).into_iter().map(|mut engine| {
+        engine.cfl = case.settings().cfl;
+        let mut simulation = start(&case, &engine);
+        simulation.advance_steps(12).unwrap();
+        (simulation.interventions(), simulation.snapshot().unwrap())
+    });
+    let runs: Vec<_> = runs.collect();
+    assert!(runs[0].0.retried_steps > 2, "{:?}", runs[0].0);
+    for (interventions, state) in &runs {
+        assert_eq!(*interventions, runs[0].0);
+        assert!(
+            distance(state, &runs[0].1) < 1e-9
+                && drift(&initial(&case, Precision::F64), state) < 1e-13
+        );
+    }
+}
+
+#[test]
+fn interventions_are_counted_and_mentioned() {
+    let sandbox = Sandbox::new();
+    sandbox.write("apart.toml", FLYING_APART);
+    sandbox.ldcu("run apart.toml --out apart").expect(0, &["steps were retried"]);
+    assert!(sandbox.manifest("apart")["interventions"]["retried_steps"].as_u64().unwrap() > 0);
+    assert!(!sandbox.succeed("run sod --out sod").stderr.contains("retried"));
+    assert_eq!(
+        sandbox.manifest("sod")["interventions"],
+        serde_json::json!({ "retried_steps": 0, "floored_cells": 0 })
+    );
+}
+
+#[test]
+fn a_pressure_at_round_off_is_floored_on_every_back_end() {
+    let case = Case::new("cold", Grid::line([0.0, 1.0], 50).unwrap(), 0.05, |x, _| {
+        Primitive::new(1.0 + x, 1.0, 0.0, 1e-7)
+    });
+    let case = case
+        .unwrap()
+        .with_boundary(&[Side::Left, Side::Right], Boundary::Periodic)
+        .unwrap()
+        .with_t_end(1.0)
+        .unwrap();
+    for engine in engines(Precision::F32) {
+        let mut simulation = start(&case, &engine);
+        simulation.advance_to(case.t_end()).unwrap();
+        assert!(simulation.engine().notices.concat().contains("f32 cannot resolve"));
+        assert!(simulation.interventions().floored_cells > 0, "{engine:?}");
+        assert!(
+            drift(&initial(&case, Precision::F32), &simulation.snapshot().unwrap()) < 1e-5,
+            "{engine:?}"
+        );
+    }
+}
+
+#[test]
+fn the_back_ends_agree_on_a_vacuum_beside_a_wall() {
+    let receding = Primitive::new(1.4, 50.0, 0.0, 1.0);
+    assert_engines_agree(&tube(receding, receding, Boundary::Wall), 100, 1e-5);
+}
+
+fn sod_in(density: f64, speed: f64, length: f64) -> Case {
+    Case::new("sod", Grid::line([0.0, length], 100).unwrap(), 0.2 * length / speed, move |x, _| {
+        let [rho, p] = if x < 0.5 * length { [1.0, 1.0] } else { [0.125, 0.1] };
+        Primitive::new(rho * density, 0.0, 0.0, p * density * speed * speed)
+    })
+    .unwrap()
+}
+
+#[test]
+fn results_do_not_depend_on_the_units() {
+    let plain = solve(&sod_in(1.0, 1.0, 1.0), &quickest(Precision::F64)).field(Field::Density);
+    // Air in SI, the interstellar medium in cgs, and speeds far below the paper's epsilon.
+    for (density, speed, length) in [(1.2, 290.0, 10.0), (1e-24, 1e6, 3.1e18), (1e20, 1e-15, 1e-9)]
+    {
+        for (precision, tolerance) in [(Precision::F32, 1e-5), (Precision::F64, 1e-12)] {
+            for engine in engines(precision) {
+                let scaled = solve(&sod_in(density, speed, length), &engine).field(Field::Density);
+                let difference =
+                    largest(scaled.iter().zip(&plain).map(|(a, b)| (a / density - b).abs()));
+                assert!(difference < tolerance, "density {density:e}, {engine:?}: {difference:e}");
+            }
+        }
+    }
+    let refusal =
+        ldcu::Simulation::new(&sod_in(1e-40, 1.0, 1.0), &quickest(Precision::F32)).unwrap_err();
+    assert!(refusal.to_string().contains("out of this precision's range"), "{refusal}");
+}
