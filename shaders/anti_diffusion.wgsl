@@ -5,7 +5,11 @@ fn anti_diffusion(fan: Fan, b_minus: real, b_plus: real) -> Conserved {
     let left = fan.left.conserved;
     let star = fan.star;
     let right = fan.right.conserved;
-    let q_density = minmod(b_minus * (left.x - star.x), b_plus * (right.x - star.x));
+    var bounds = vec2(left.x, right.x);
+    if is_steep_contact(left.x, star.x, right.x) {
+        bounds = unheated_densities(fan.left, fan.right);
+    }
+    let q_density = minmod(b_minus * (bounds.x - star.x), b_plus * (bounds.y - star.x));
     var q_tangential = minmod(b_minus * (left.z - star.z), b_plus * (right.z - star.z));
 
     // Mass swept into the sub-cells on the two sides of the jump: -b- rho_L and b+ rho_R.

@@ -3,6 +3,9 @@
 // The share of the mean pressure that a face or a sub-cell must keep.
 const KEPT_PRESSURE = 1e-3;
 
+// A contact is steep if the fan is this many times as dense as its thinner side.
+const STEEP_CONTACT = 50.0;
+
 // Shader compilers assume that no NaN exists, so only the exponent bits can tell.
 fn is_finite(value: real) -> bool {
     let exponent = 0x7f800000u;
@@ -33,4 +36,16 @@ fn slope_scale(cell: Conserved, half_slope: Conserved) -> real {
 // fan's internal energy per unit mass.
 fn shear_energy_limit(internal_energy: real) -> real {
     return max(internal_energy * (1.0 - KEPT_PRESSURE), 0.0);
+}
+
+fn is_steep_contact(rho_left: real, rho_star: real, rho_right: real) -> bool {
+    return min(rho_left, rho_right) * STEEP_CONTACT < rho_star;
+}
+
+// The densities that bound the anti-diffusion at a steep contact. The thin side's rises with the
+// jump in pressure, so that mass comes with the energy which that jump drives across the face.
+fn unheated_densities(left: FaceState, right: FaceState) -> vec2<real> {
+    let jump = max(left.pressure, right.pressure) / min(left.pressure, right.pressure);
+    let densities = vec2(left.conserved.x, right.conserved.x);
+    return select(densities, densities * jump, densities < densities.yx);
 }

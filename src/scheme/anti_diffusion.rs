@@ -4,7 +4,7 @@ use super::fan::Fan;
 use super::gas::Conserved;
 use super::guard::Guard;
 use super::limiter::minmod;
-use super::positivity::shear_energy_limit;
+use super::positivity::{is_steep_contact, shear_energy_limit, unheated_densities};
 use super::real::Real;
 
 /// (q_rho, u* q_rho, q_n, q_E) for a jump that the edges of the fan leave at `b_minus` and
@@ -18,8 +18,13 @@ pub fn anti_diffusion<R: Real>(
 ) -> Conserved<R> {
     let (left, star, right) = (fan.left.conserved, fan.star, fan.right.conserved);
     let (u_star, v_star) = (fan.u_star, fan.v_star);
+    let (mut rho_left, mut rho_right) = (left.density, right.density);
+    let is_steep = is_steep_contact(rho_left, star.density, rho_right);
+    if guard.trips(is_steep) {
+        (rho_left, rho_right) = unheated_densities(&fan.left, &fan.right, is_steep);
+    }
     let q_density =
-        minmod(b_minus * (left.density - star.density), b_plus * (right.density - star.density));
+        minmod(b_minus * (rho_left - star.density), b_plus * (rho_right - star.density));
     let mut q_tangential = minmod(
         b_minus * (left.tangential_momentum - star.tangential_momentum),
         b_plus * (right.tangential_momentum - star.tangential_momentum),

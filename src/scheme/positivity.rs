@@ -1,10 +1,13 @@
 //! Safeguards that keep density and pressure positive. The paper has none.
 
-use super::gas::{Conserved, Gas};
+use super::gas::{Conserved, FaceState, Gas};
 use super::real::Real;
 
 /// The share of the mean pressure that a face or a sub-cell must keep.
 const KEPT_PRESSURE: f64 = 1e-3;
+
+/// A contact is steep if the fan is this many times as dense as its thinner side.
+const STEEP_CONTACT: f64 = 50.0;
 
 /// Whether density and pressure are positive and finite. A NaN fails every comparison.
 #[inline(always)]
@@ -40,4 +43,26 @@ pub fn slope_scale<R: Real>(gas: &Gas<R>, cell: Conserved<R>, half_slope: Conser
 #[inline(always)]
 pub fn shear_energy_limit<R: Real>(internal_energy: R) -> R {
     internal_energy.times(1.0 - KEPT_PRESSURE).max(internal_energy.zero())
+}
+
+#[inline(always)]
+pub fn is_steep_contact<R: Real>(rho_left: R, rho_star: R, rho_right: R) -> R::Mask {
+    rho_left.min(rho_right).times(STEEP_CONTACT).less_than(rho_star)
+}
+
+/// The densities that bound the anti-diffusion. It cancels the mass that a jump in pressure
+/// drives across a face, but not the energy, and so would heat a thin cell without limit. At a
+/// steep contact the thin side's bound rises with that jump, so that mass comes with the energy.
+#[inline(always)]
+pub fn unheated_densities<R: Real>(
+    left: &FaceState<R>,
+    right: &FaceState<R>,
+    is_steep: R::Mask,
+) -> (R, R) {
+    let jump = left.pressure.max(right.pressure) / left.pressure.min(right.pressure);
+    let (rho_left, rho_right) = (left.conserved.density, right.conserved.density);
+    (
+        R::select(is_steep & rho_left.less_than(rho_right), rho_left * jump, rho_left),
+        R::select(is_steep & rho_right.less_than(rho_left), rho_right * jump, rho_right),
+    )
 }

@@ -4,9 +4,9 @@ use ldcu::{Case, Error, Precision};
 
 use crate::support::*;
 
-/// One cell is pulled so hard that no step, however short, keeps its pressure.
-const HOPELESS: &str = "t_end = 1\ngravity = [1e8, 0]\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = [16, 16]\n\
-    [[initial]]\nrho = 1\np = 1\n[[initial]]\nwhere = 'hypot(x - 0.28, y - 0.66) < 0.02'\nrho = 1e4\np = 1";
+/// The gas in one corner is pulled so hard that no step, however short, keeps its pressure.
+const HOPELESS: &str = "t_end = 1\ngravity = [1e9, 0]\ngrid = { x = [0, 1], y = [0, 1], cells = [16, 16] }\n\
+    initial = { rho = 1, p = 1 }\nobstacle.where = 'x < 0.25 or y < 0.625'";
 
 #[test]
 fn every_back_end_stops_at_the_same_cell_and_keeps_the_last_good_state() {

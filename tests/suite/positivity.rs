@@ -29,6 +29,20 @@ pub fn tube(left: Primitive, right: Primitive, boundary: Boundary) -> Case {
     case.unwrap().with_boundary(&[Side::Left, Side::Right], boundary).unwrap()
 }
 
+/// A crossing takes about 200 steps. Many more would mean a thin cell that heats without limit.
+fn solved_promptly(case: &Case, precision: Precision) -> ldcu::Snapshot {
+    let mut simulation = start(case, &quickest(precision));
+    simulation.advance_steps(3000).unwrap();
+    let state = simulation.snapshot().unwrap();
+    assert!(
+        state.time() == case.t_end() && is_physical(&state),
+        "at {} of {}",
+        state.time(),
+        case.t_end()
+    );
+    state
+}
+
 proptest! {
     #![proptest_config(property_config(500))]
 
@@ -36,8 +50,7 @@ proptest! {
     fn random_riemann_problems_finish_and_closed_ones_conserve(left in states(), right in states()) {
         for &boundary in Boundary::ALL {
             let case = tube(left, right, boundary);
-            let state = solve(&case, &quickest(Precision::F64));
-            prop_assert!(is_physical(&state));
+            let state = solved_promptly(&case, Precision::F64);
             prop_assert!(boundary == Boundary::Free || drift(&initial(&case, Precision::F64), &state) < 1e-11);
         }
     }
@@ -45,7 +58,7 @@ proptest! {
     #[test]
     fn random_riemann_problems_finish_in_f32_too(left in states(), right in states()) {
         let case = tube(left, right, Boundary::Wall);
-        prop_assert!(drift(&initial(&case, Precision::F32), &solve(&case, &quickest(Precision::F32))) < 1e-4);
+        prop_assert!(drift(&initial(&case, Precision::F32), &solved_promptly(&case, Precision::F32)) < 1e-4);
     }
 }
 
@@ -109,6 +122,21 @@ fn a_pressure_at_round_off_is_floored_on_every_back_end() {
             "{engine:?}"
         );
     }
+}
+
+#[test]
+fn the_back_ends_agree_on_a_steep_contact_and_keep_a_standing_one() {
+    let [thin, dense] = [Primitive::new(1e-3, -4.0, 0.0, 1e-3), Primitive::new(1.0, 1.0, 0.0, 1.0)];
+    assert_engines_agree(&tube(thin, dense, Boundary::Free), 30, 1e-9);
+    let standing = tube(
+        Primitive::new(1e-3, 0.0, 0.0, 1.0),
+        Primitive::new(1.0, 0.0, 0.0, 1.0),
+        Boundary::Free,
+    );
+    assert!(
+        distance(&solve(&standing, &quickest(Precision::F64)), &initial(&standing, Precision::F64))
+            < 1e-12
+    );
 }
 
 #[test]

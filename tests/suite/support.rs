@@ -202,6 +202,7 @@ pub fn property_config(cases: u32) -> proptest::test_runner::Config {
         cases,
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),
         failure_persistence: None,
+        max_shrink_iters: 50,
         ..Default::default()
     }
 }
