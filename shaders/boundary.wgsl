@@ -68,7 +68,7 @@ fn fill(id: vec3<u32>, is_tendency: bool) {
     let image = select(transposed(mirrored(transposed(cell))), mirrored(cell), across_x);
     var ghost = select(cell, image, kind == WALL);
     if PRESCRIBES && kind == PRESCRIBED {
-        let state = rule.state * parameters.inverse_units;
+        let state = rule.state * vec4(parameters.per_density, vec2(parameters.per_speed), parameters.per_pressure);
         let kinetic = 0.5 * state.x * (state.y * state.y + state.z * state.z);
         let energy = state.w / parameters.gamma_minus_one + kinetic;
         ghost = select(Conserved(state.x, state.x * state.yz, energy), Conserved(), is_tendency);

@@ -21,16 +21,17 @@ fn load_clamped(i: i32, j: i32) -> Loaded {
 
 @compute @workgroup_size(THREADS)
 fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
-    if clock.state != RUNNING || id.x >= parameters.tile_count {
+    let tile = id.x + parameters.first_workgroup.x * THREADS;
+    if clock.state != RUNNING || tile >= parameters.tile_count {
         return;
     }
     dt = clock.dt;
     let across = u32(parameters.nx + TILE_COLUMNS - 1) / u32(TILE_COLUMNS);
-    let first_column = i32(id.x % across) * TILE_COLUMNS;
+    let first_column = i32(tile % across) * TILE_COLUMNS;
     let count = min(TILE_COLUMNS, parameters.nx - first_column);
     // Bands alternate between bottom and top. The driver deals workgroups out to its threads
     // in equal runs, and these should hold equal work when only a triangle is computed.
-    let turn = id.x / across;
+    let turn = tile / across;
     let band = select(turn / 2u, parameters.tile_count / across - 1u - turn / 2u, turn % 2u == 1u);
     let first_row = i32(band) * parameters.tile_rows;
     let end_row = min(first_row + parameters.tile_rows, stored_rows(first_column + count));
@@ -103,7 +104,7 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
         }
     }
     if STAGE == 1 {
-        tally.rates[id.x] = rate;
+        tally.rates[tile] = rate;
     } else {
         report_cells();
     }

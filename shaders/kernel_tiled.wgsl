@@ -49,13 +49,14 @@ fn x_part(thread: u32, cell: Conserved) -> RowPart {
 @compute @workgroup_size(THREADS)
 fn stage(
     @builtin(local_invocation_index) thread: u32,
-    @builtin(workgroup_id) tile: vec3<u32>,
+    @builtin(workgroup_id) group: vec3<u32>,
     @builtin(num_workgroups) tiles: vec3<u32>,
 ) {
     if clock.state != RUNNING {
         return;
     }
     dt = clock.dt;
+    let tile = group.xy + parameters.first_workgroup.xy;
     let first_column = i32(tile.x) * TILE_COLUMNS;
     let end_column = min(first_column + TILE_COLUMNS, parameters.nx);
     let own_column = first_column + i32(thread) - REACH;

@@ -1,10 +1,13 @@
 // What the host and the kernels share. A test holds these structs to their Rust twins.
 
-// Each stage has its own copy, since a buffer cannot change between them.
+// Each band of each stage has its own copy, since a buffer cannot change between them.
 struct Parameters {
-    // One over the solver's units of (rho, u, v, p).
-    inverse_units: vec4<real>,
     gravity: vec2<real>,
+    // One over the solver's units.
+    per_density: real,
+    per_speed: real,
+    per_pressure: real,
+    unused: real,
     gamma: real,
     gamma_minus_one: real,
     half_theta: real,
@@ -25,6 +28,8 @@ struct Parameters {
     // Rows that one tile of a stage marches through.
     tile_rows: i32,
     tile_count: u32,
+    // Where this dispatch starts, when a stage is cut into bands.
+    first_workgroup: vec4<u32>,
 }
 
 // Times are 64-bit counts of ticks, as (low, high) words: a sum of f32 steps would drift.

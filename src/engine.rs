@@ -5,7 +5,8 @@ use std::fmt;
 use crate::backend::gpu::{self, Adapter};
 use crate::backend::{Problem, Solver, cpu, reference};
 use crate::snapshot::Cells;
-use crate::{AdapterInfo, Backend, Case, Precision, Result, Settings};
+use crate::units::Units;
+use crate::{AdapterInfo, Backend, Case, Error, Precision, Result, Settings};
 
 /// What a simulation runs on.
 #[derive(Clone, Debug)]
@@ -59,11 +60,23 @@ pub(crate) struct Plan {
     pub memory: u64,
     /// With every default and automatic choice filled in.
     pub settings: Settings,
+    /// What to try if the GPU fails to start, when the user did not ask for it.
+    fallback: Option<Settings>,
 }
 
 impl Plan {
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
+        Self::with_hardware(case, settings, Adapter::hardware)
+    }
+
+    fn with_hardware(
+        case: &Case,
+        settings: &Settings,
+        hardware: impl FnOnce() -> Option<Adapter>,
+    ) -> Result<Self> {
         settings.validate()?;
+        let is_free = settings.backend == Backend::Auto && settings.adapter.is_none();
+        let fallback = is_free.then(|| Settings { backend: Backend::Cpu, ..settings.clone() });
         let mut problem = Problem::new(case, settings);
         let mut notices = Vec::new();
         if settings.symmetry && case.symmetry().is_some() && !problem.symmetric {
@@ -74,9 +87,9 @@ impl Plan {
         }
         let adapter = match (settings.backend, settings.adapter.as_deref()) {
             (Backend::Gpu, wish) | (Backend::Auto, wish @ Some(_)) => Some(Adapter::choose(wish)?),
-            (Backend::Auto, None) => suitable(Adapter::hardware(), &problem)
-                .map_err(|why| notices.push(format!("{why}, so this runs on the CPU")))
-                .ok(),
+            (Backend::Auto, None) => {
+                suitable(hardware(), &problem).map_err(|why| notices.push(gone_to_cpu(&why))).ok()
+            }
             (Backend::Cpu | Backend::Reference, _) => None,
         };
         let (backend, memory) = match &adapter {
@@ -106,24 +119,66 @@ impl Plan {
             symmetry: problem.symmetric,
             ..settings.clone()
         };
-        Ok(Self { problem, adapter, engine, memory, settings })
+        Ok(Self { problem, adapter, engine, memory, settings, fallback })
     }
 
-    /// `cells` are in the solver's units.
-    pub fn solver(&self, cells: Cells) -> Result<Box<dyn Solver>> {
+    /// Starts the solver on `cells`, which are in `units`. A GPU that `auto` chose may turn out
+    /// not to have the memory, and then this becomes a plan for the CPU.
+    pub fn solver(&mut self, case: &Case, units: Units, cells: Cells) -> Result<Box<dyn Solver>> {
+        self.problem.units = units;
         match (&self.adapter, self.engine.threads) {
-            (Some(adapter), _) => gpu::solver(adapter, &self.problem, &cells),
+            (Some(adapter), _) => {
+                match (gpu::solver(adapter, &self.problem, &cells), self.fallback.take()) {
+                    (Err(Error::Device(why)), Some(settings)) => {
+                        let mut notices = std::mem::take(&mut self.engine.notices);
+                        notices.push(gone_to_cpu(why.lines().next().unwrap_or_default()));
+                        *self = Self::new(case, &settings)?;
+                        self.engine.notices = notices;
+                        self.solver(case, units, cells)
+                    }
+                    (outcome, _) => outcome,
+                }
+            }
             (None, Some(threads)) => cpu::solver(self.problem.clone(), cells, threads),
             (None, None) => Ok(reference::solver(self.problem.clone(), cells)),
         }
     }
 }
 
+fn gone_to_cpu(why: &str) -> String {
+    format!("{why}, so this runs on the CPU")
+}
+
 /// The GPU for `auto`, or why there is none.
 fn suitable(hardware: Option<Adapter>, problem: &Problem) -> Result<Adapter, String> {
     let adapter = hardware.ok_or("no hardware GPU was found")?;
-    if problem.precision == Precision::F64 && !adapter.info.has_f64 {
-        return Err(format!("{} has no f64", adapter.info.name));
-    }
-    Ok(adapter)
+    let admitted = gpu::admit(&adapter, problem);
+    admitted
+        .map(|_| adapter)
+        .map_err(|refusal| refusal.to_string().lines().next().unwrap_or_default().to_owned())
+}
+
+#[cfg(test)]
+#[test]
+fn auto_takes_a_gpu_that_holds_the_grid_and_otherwise_the_cpu() {
+    let case = Case::builtin("implosion").unwrap().with_cells(&[100]).unwrap();
+    let plan = |largest_buffer| {
+        let mut adapter = Adapter::choose(None).unwrap();
+        adapter.info.largest_buffer = largest_buffer;
+        Plan::with_hardware(&case, &Settings::default(), || Some(adapter)).unwrap()
+    };
+    let engine = plan(100_000).engine;
+    assert!(
+        engine.backend == Backend::Cpu && engine.notices[0].contains("holds at most"),
+        "{engine:?}"
+    );
+
+    // This one passes for large enough, and then cannot allocate.
+    let mut plan = plan(1 << 20);
+    assert_eq!(plan.engine.backend, Backend::Gpu);
+    plan.adapter.as_mut().unwrap().info.largest_buffer = 100_000;
+    plan.solver(&case, Units::default(), case.initial_cells(Precision::F32).unwrap()).unwrap();
+    assert!(
+        plan.engine.backend == Backend::Cpu && plan.engine.notices[0].ends_with("runs on the CPU")
+    );
 }

@@ -60,7 +60,7 @@ pub enum Error {
         time: f64,
     },
 
-    /// The graphics adapter is missing or failed, or threads could not start.
+    /// The graphics adapter is missing or failed, or memory or threads ran out.
     #[error("{0}")]
     Device(String),
 
@@ -79,6 +79,13 @@ impl Error {
     /// Whether the request was at fault, rather than the run.
     pub fn is_bad_input(&self) -> bool {
         matches!(self, Self::Input(_) | Self::TooLarge { .. })
+    }
+
+    pub(crate) fn out_of_memory(bytes: u64) -> Self {
+        Self::Device(format!(
+            "out of memory: the system would not give {} more",
+            crate::text::bytes(bytes)
+        ))
     }
 
     /// For `map_err`: the failure to write `path`.

@@ -52,13 +52,20 @@ impl Snapshot {
                 ));
         }
         let (across, up) = (b.nx() / a.nx(), b.ny() / a.ny());
+        let is_solid = |state: &Self, index: usize| state.cells.get(index)[0] == 0.0;
+        if across * up == 1
+            && (0..a.cell_count()).any(|index| is_solid(coarse, index) != is_solid(fine, index))
+        {
+            return Err(InputError::new("the two runs have different obstacles"));
+        }
+        let (coarse_row, fine_row) = (coarse.rows(field), fine.rows(field));
         let differences = (0..a.ny()).flat_map(|j| {
             let mut sums = vec![0.0; a.nx()];
-            for row in j * up..(j + 1) * up {
-                fine.row(field, row).enumerate().for_each(|(i, value)| sums[i / across] += value);
+            for row in (j * up..(j + 1) * up).map(&fine_row) {
+                row.into_iter().enumerate().for_each(|(i, value)| sums[i / across] += value);
             }
-            coarse
-                .row(field, j)
+            coarse_row(j)
+                .into_iter()
                 .zip(sums)
                 .map(move |(value, sum)| value - sum / (across * up) as f64)
         });

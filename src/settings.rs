@@ -104,6 +104,11 @@ impl Settings {
         self.cfl.unwrap_or(0.475)
     }
 
+    /// The method's name, for legends.
+    pub fn method(&self) -> String {
+        self.scheme.to_string()
+    }
+
     /// The precision in force.
     pub fn precision(&self) -> Precision {
         let usual =

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::backend::{Goal, Halt, Solver};
 use crate::engine::Plan;
 use crate::scheme::reconstruction::REACH;
+use crate::snapshot::Cells;
 use crate::start::Start;
 use crate::units::Units;
 use crate::{Case, Engine, Error, InputError, Progress, Result, Settings, Snapshot};
@@ -48,39 +49,103 @@ impl Forecast {
     }
 }
 
+/// All that a simulation remembers besides its cells, with times in the solver's units.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Counters {
+    units: Units,
+    #[serde(flatten)]
+    solver_progress: Progress,
+    pub interventions: Interventions,
+    pub stepping_seconds: f64,
+}
+
+impl Counters {
+    pub fn progress(&self) -> Progress {
+        self.solver_progress.scaled(self.units.time())
+    }
+
+    pub fn are_sound(&self) -> bool {
+        let Units { density, speed, length } = self.units;
+        [density, speed, length, self.units.time()]
+            .iter()
+            .all(|unit| unit.is_normal() && *unit > 0.0)
+            && self.solver_progress.time >= 0.0
+            && self.solver_progress.steps < 1 << 53
+            && Duration::try_from_secs_f64(self.stepping_seconds).is_ok()
+    }
+}
+
+/// A simulation to the last bit: its cells are in the solver's units.
+pub(crate) struct SavedState {
+    pub cells: Cells,
+    pub counters: Counters,
+}
+
+impl SavedState {
+    pub fn into_snapshot(mut self, case: &Case) -> Snapshot {
+        let Progress { time, steps, .. } = self.counters.progress();
+        self.counters.units.to_user(&mut self.cells);
+        Snapshot { grid: *case.grid(), gamma: case.gamma(), time, steps, cells: self.cells }
+    }
+}
+
 /// A case being advanced in time.
 pub struct Simulation {
     case: Case,
     settings: Settings,
     engine: Engine,
     solver: Box<dyn Solver>,
-    units: Units,
-    /// In the solver's units.
-    progress: Progress,
-    interventions: Interventions,
-    stepping_time: Duration,
+    counters: Counters,
+    expected_steps: u64,
 }
 
 impl Simulation {
     /// Sets `case` up at t = 0 on the back end that `settings` ask for.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
         let mut plan = Plan::new(case, settings)?;
-        let Start { cells, units, warning, .. } = Start::new(case, &plan.problem)?;
-        plan.problem.units = units;
+        let Start { cells, units, warning, dt } = Start::new(case, &plan.problem)?;
         plan.engine.notices.extend(warning);
-        let solver = plan.solver(cells)?;
-        let (progress, interventions, stepping_time) = Default::default();
-        let Plan { settings, engine, .. } = plan;
+        let state = SavedState { cells, counters: Counters { units, ..Counters::default() } };
         Ok(Self {
-            case: case.clone(),
-            settings,
-            engine,
-            solver,
-            units,
-            progress,
-            interventions,
-            stepping_time,
+            expected_steps: (case.t_end() / dt) as u64,
+            ..Self::assemble(case, plan, state)?
         })
+    }
+
+    pub(crate) fn restore(case: &Case, settings: &Settings, state: SavedState) -> Result<Self> {
+        Self::assemble(case, Plan::new(case, settings)?, state)
+    }
+
+    fn assemble(
+        case: &Case,
+        mut plan: Plan,
+        SavedState { cells, counters }: SavedState,
+    ) -> Result<Self> {
+        let solver = plan.solver(case, counters.units, cells)?;
+        let Plan { settings, engine, .. } = plan;
+        Ok(Self { case: case.clone(), settings, engine, solver, counters, expected_steps: 0 })
+    }
+
+    pub(crate) fn save(&mut self) -> Result<SavedState> {
+        let mut cells = self.solver.cells()?;
+        if self.settings.symmetry {
+            cells.mirror(self.case.grid().nx());
+        }
+        Ok(SavedState { cells, counters: self.counters })
+    }
+
+    pub(crate) fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// To the final time, as judged at t = 0.
+    pub(crate) fn expected_steps(&self) -> u64 {
+        self.expected_steps
+    }
+
+    #[cfg(test)]
+    pub(crate) fn sabotage(&mut self, sabotage: crate::backend::Sabotage) {
+        self.solver.sabotage(sabotage);
     }
 
     /// The case.
@@ -100,17 +165,17 @@ impl Simulation {
 
     /// The present time and step count.
     pub fn progress(&self) -> Progress {
-        self.progress.scaled(self.units.time())
+        self.counters.progress()
     }
 
     /// How often the last resorts have acted.
     pub fn interventions(&self) -> Interventions {
-        self.interventions
+        self.counters.interventions
     }
 
     /// The wall-clock time spent in stepping.
     pub fn stepping_time(&self) -> Duration {
-        self.stepping_time
+        Duration::from_secs_f64(self.counters.stepping_seconds)
     }
 
     /// Steps to exactly `time`, which may lie past the case's own end.
@@ -142,12 +207,12 @@ impl Simulation {
             );
         }
         let goal = Goal {
-            time: time / self.units.time(),
-            steps: self.progress.steps.saturating_add(steps),
+            time: time / self.counters.units.time(),
+            steps: self.counters.solver_progress.steps.saturating_add(steps),
         };
         let started = Instant::now();
         let outcome = self.reach(goal, watch);
-        self.stepping_time += started.elapsed();
+        self.counters.stepping_seconds += started.elapsed().as_secs_f64();
         outcome
     }
 
@@ -156,10 +221,10 @@ impl Simulation {
         goal: Goal,
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        let time_unit = self.units.time();
+        let time_unit = self.counters.units.time();
         let mut watch = |progress: Progress| watch(progress.scaled(time_unit));
         loop {
-            match self.solver.advance(&mut self.progress, goal, &mut watch)? {
+            match self.solver.advance(&mut self.counters.solver_progress, goal, &mut watch)? {
                 Halt::Reached | Halt::Interrupted => return Ok(()),
                 Halt::Stalled => {
                     self.check_boundaries(0.0)?;
@@ -167,7 +232,7 @@ impl Simulation {
                 }
                 Halt::Unphysical { cell, stable_dt } => self.retry(goal, cell, stable_dt)?,
             }
-            if watch(self.progress).is_break() {
+            if watch(self.counters.solver_progress).is_break() {
                 return Ok(());
             }
         }
@@ -176,12 +241,14 @@ impl Simulation {
     /// Takes a careful step in place of one that failed at `cell`. Nothing is remembered of it,
     /// so a run that is resumed retries the same steps.
     fn retry(&mut self, goal: Goal, cell: usize, stable_dt: f64) -> Result<()> {
-        self.check_boundaries(stable_dt.min(goal.time - self.progress.time))?;
+        self.check_boundaries(stable_dt.min(goal.time - self.counters.solver_progress.time))?;
         let shorter = (1..=MOST_HALVINGS).map(|halvings| stable_dt / 2f64.powi(halvings));
         for dt in shorter.take_while(|&dt| dt >= goal.time * f64::EPSILON) {
-            if let Some(floored) = self.solver.step_carefully(&mut self.progress, goal, dt)? {
-                self.interventions.retried_steps += 1;
-                self.interventions.floored_cells += floored;
+            if let Some(floored) =
+                self.solver.step_carefully(&mut self.counters.solver_progress, goal, dt)?
+            {
+                self.counters.interventions.retried_steps += 1;
+                self.counters.interventions.floored_cells += floored;
                 return Ok(());
             }
         }
@@ -195,20 +262,15 @@ impl Simulation {
         if !self.case.boundaries.depend_on_time() {
             return Ok(());
         }
-        let interval = [0.0, dt].map(|ahead| (self.progress.time + ahead) * self.units.time());
+        let interval = [0.0, dt]
+            .map(|ahead| (self.counters.solver_progress.time + ahead) * self.counters.units.time());
         let survey = self.case.boundaries.survey(self.case.grid(), interval, REACH, |_| ());
         survey.map_err(|error| Error::Boundary(self.case.with_source(error)))
     }
 
     /// A copy of the present state.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let Progress { time, steps, .. } = self.progress();
-        let mut cells = self.solver.cells()?;
-        if self.settings.symmetry {
-            cells.mirror(self.case.grid().nx());
-        }
-        self.units.to_user(&mut cells);
-        Ok(Snapshot { grid: *self.case.grid(), gamma: self.case.gamma(), time, steps, cells })
+        Ok(self.save()?.into_snapshot(&self.case))
     }
 }
 

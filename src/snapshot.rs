@@ -1,7 +1,6 @@
 //! The state of a simulation at one time.
 
-use crate::choice::choice;
-use crate::{Grid, Precision};
+use crate::{Error, Grid, Precision, Result};
 
 /// Density, velocity and pressure at a point.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,25 +38,17 @@ impl Primitive {
     }
 }
 
-choice! {
-    /// A quantity with one value per cell.
-    pub enum Field as "field" {
-        /// Density.
-        Density = "density",
-        /// Pressure.
-        Pressure = "pressure",
-        /// Velocity along x.
-        VelocityX = "u",
-        /// Velocity along y.
-        VelocityY = "v",
-    }
-}
-
 /// (rho, rho u, rho v, E) for each cell, x fastest and lowest y first.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cells {
     F32(Vec<[f32; 4]>),
     F64(Vec<[f64; 4]>),
+}
+
+/// For what is as large as a state: a failure to allocate it is an error, and not an abort.
+pub(crate) fn try_zeroed<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
+    bytemuck::try_zeroed_vec(count)
+        .map_err(|()| Error::out_of_memory(count as u64 * size_of::<T>() as u64))
 }
 
 impl From<Vec<[f32; 4]>> for Cells {
@@ -73,11 +64,11 @@ impl From<Vec<[f64; 4]>> for Cells {
 }
 
 impl Cells {
-    pub fn zeroed(precision: Precision, count: usize) -> Self {
-        match precision {
-            Precision::F32 => Self::F32(vec![[0.0; 4]; count]),
-            Precision::F64 => Self::F64(vec![[0.0; 4]; count]),
-        }
+    pub fn zeroed(precision: Precision, count: usize) -> Result<Self> {
+        Ok(match precision {
+            Precision::F32 => Self::F32(try_zeroed(count)?),
+            Precision::F64 => Self::F64(try_zeroed(count)?),
+        })
     }
 
     pub fn precision(&self) -> Precision {
@@ -173,11 +164,6 @@ impl Snapshot {
         Primitive::from_conserved(self.conserved(i, j), self.gamma)
     }
 
-    /// One value per cell, x fastest and lowest y first; NaN in a solid.
-    pub fn field(&self, field: Field) -> Vec<f64> {
-        (0..self.grid.ny()).flat_map(|j| self.row(field, j)).collect()
-    }
-
     /// The integrals of (rho, rho u, rho v, E) over the domain.
     pub fn totals(&self) -> [f64; 4] {
         let add = |a: [f64; 4], b: [f64; 4]| std::array::from_fn(|k| a[k] + b[k]);
@@ -185,15 +171,5 @@ impl Snapshot {
         let row_sum = |j| (0..self.grid.nx()).map(|i| self.conserved(i, j)).fold([0.0; 4], add);
         let sum = (0..self.grid.ny()).map(row_sum).fold([0.0; 4], add);
         sum.map(|total| total * self.grid.dx() * self.grid.dy())
-    }
-
-    pub(crate) fn row(&self, field: Field, j: usize) -> impl Iterator<Item = f64> {
-        (0..self.grid.nx()).map(move |i| match field {
-            _ if self.conserved(i, j)[0] == 0.0 => f64::NAN,
-            Field::Density => self.conserved(i, j)[0],
-            Field::Pressure => self.primitive(i, j).p,
-            Field::VelocityX => self.primitive(i, j).u,
-            Field::VelocityY => self.primitive(i, j).v,
-        })
     }
 }

@@ -21,7 +21,7 @@ pub struct Start {
 }
 
 impl Start {
-    pub fn new(case: &Case, problem: &Problem) -> Result<Self, InputError> {
+    pub fn new(case: &Case, problem: &Problem) -> crate::Result<Self> {
         let (grid, gamma) = (case.grid(), case.gamma());
         let mut cells = case.initial_cells(problem.precision)?;
         if problem.symmetric {
@@ -68,7 +68,9 @@ impl Start {
                 "{} cannot hold the state at cell {place} beside the others",
                 problem.precision
             ));
-            return Err(case.with_source(error.help("use --precision f64, or less extreme ratios")));
+            return Err(case
+                .with_source(error.help("use --precision f64, or less extreme ratios"))
+                .into());
         }
         Ok(Self { cells, units, dt: problem.cfl / rate, warning })
     }

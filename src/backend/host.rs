@@ -25,7 +25,7 @@ pub trait Stepper: Send {
     /// A whole step with the last resorts. Returns how often a cell was floored, or keeps U.
     fn careful_step(&mut self, time: f64, dt: Self::Float) -> Option<u64>;
 
-    fn cells(&self) -> Cells;
+    fn cells(&self) -> Result<Cells>;
 }
 
 impl<S: Stepper> Solver for S {
@@ -47,7 +47,7 @@ impl<S: Stepper> Solver for S {
     }
 
     fn cells(&mut self) -> Result<Cells> {
-        Ok(Stepper::cells(self))
+        Stepper::cells(self)
     }
 }
 

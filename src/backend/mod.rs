@@ -17,7 +17,7 @@ use crate::Result;
 use crate::snapshot::Cells;
 
 /// How far a simulation has come.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Progress {
     /// The simulated time.
@@ -79,4 +79,17 @@ pub trait Solver: Send {
 
     /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;
+
+    #[cfg(test)]
+    fn sabotage(&mut self, sabotage: Sabotage) {
+        panic!("only a GPU can suffer {sabotage:?}");
+    }
+}
+
+#[cfg(test)]
+#[derive(Clone, Copy, Debug)]
+pub enum Sabotage {
+    LoseDevice,
+    ExhaustMemory,
+    SkipBatches,
 }

@@ -26,9 +26,21 @@ pub fn admit(problem: &Problem) -> Result<u64> {
 
 pub fn solver(problem: Problem, cells: Cells) -> Box<dyn Solver> {
     match cells {
-        Cells::F32(cells) => Box::new(Reference::new(problem, cells)),
-        Cells::F64(cells) => Box::new(Reference::new(problem, cells)),
+        Cells::F32(cells) => generic(problem, cells),
+        Cells::F64(cells) => generic(problem, cells),
     }
+}
+
+/// The same in any number type.
+pub fn generic<T: Float>(
+    problem: Problem,
+    cells: impl IntoIterator<Item = [T; 4]>,
+) -> Box<dyn Solver>
+where
+    Cells: From<Vec<[T; 4]>>,
+{
+    let cells: Vec<Conserved<T>> = cells.into_iter().map(Conserved::from).collect();
+    Box::new(Reference { problem, tendency: cells.clone(), cells })
 }
 
 struct Reference<T> {
@@ -40,11 +52,6 @@ struct Reference<T> {
 }
 
 impl<T: Float> Reference<T> {
-    fn new(problem: Problem, cells: Vec<[T; 4]>) -> Self {
-        let cells: Vec<Conserved<T>> = cells.into_iter().map(Conserved::from).collect();
-        Self { problem, tendency: cells.clone(), cells }
-    }
-
     /// Completes a step whose first L is known. Returns how often a cell was floored, or else
     /// the cell that turned unphysical.
     fn runge_kutta(&mut self, time: f64, dt: T, careful: bool) -> Result<u64, usize> {
@@ -97,8 +104,8 @@ where
         self.runge_kutta(time, dt, true).ok()
     }
 
-    fn cells(&self) -> Cells {
-        self.cells.iter().map(|cell| cell.to_array()).collect::<Vec<_>>().into()
+    fn cells(&self) -> Result<Cells> {
+        Ok(self.cells.iter().map(|cell| cell.to_array()).collect::<Vec<_>>().into())
     }
 }
 

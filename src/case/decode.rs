@@ -9,19 +9,23 @@ use crate::InputError;
 /// The largest case file, in bytes.
 pub const LARGEST_FILE: usize = 1 << 20;
 
-pub fn read(path: &Path) -> Result<String, InputError> {
+/// The text of a file of at most `limit` bytes, as [`normalise`] leaves it.
+pub fn read_text(path: &Path, limit: usize) -> Result<String, InputError> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| InputError::unreadable(path, cause))?;
-    check_size(bytes.len())
-        .and_then(|()| decode(&bytes))
+    let text = check_size(bytes.len(), limit).and_then(|()| decode(&bytes));
+    text.map(|text| normalise(&text))
         .map_err(|error| error.in_file(&path.display().to_string(), ""))
 }
 
-pub fn check_size(bytes: usize) -> Result<(), InputError> {
-    if bytes > LARGEST_FILE {
-        return Err(InputError::new("the file is larger than the limit of 1 MiB for a case"));
+pub fn check_size(bytes: usize, limit: usize) -> Result<(), InputError> {
+    if bytes > limit {
+        return Err(InputError::new(format!(
+            "the file is larger than the limit of {} MiB",
+            limit >> 20
+        )));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::Case;
 use super::expression::{Expression, Point};
-use crate::{Field, Norms, RiemannSolution, Snapshot};
+use crate::{Field, Norms, Primitive, RiemannSolution, Snapshot};
 
 /// The fields of (rho, u, v, p).
 const FIELDS: [Field; 4] = [Field::Density, Field::VelocityX, Field::VelocityY, Field::Pressure];
@@ -18,38 +18,50 @@ pub enum Exact {
 impl Case {
     /// The exact value of `field` at a point and time, if the case file gives it.
     pub fn exact(&self, field: Field, [x, y]: [f64; 2], t: f64) -> Option<f64> {
-        let part = FIELDS.iter().position(|&known| known == field)?;
         match self.exact.as_ref()? {
             Exact::Formulas(formulas) => {
-                Some(formulas[part].as_ref()?.value(&Point::new(&self.grid, [x, y], t)))
+                let value = |part: usize| {
+                    Some(formulas[part].as_ref()?.value(&Point::new(&self.grid, [x, y], t)))
+                };
+                if let Some(part) = FIELDS.iter().position(|&known| known == field) {
+                    return value(part);
+                }
+                let v = if self.grid.is_2d() { value(2)? } else { value(2).unwrap_or(0.0) };
+                field.at(Primitive::new(value(0)?, value(1)?, v, value(3)?), self.gamma)
             }
             Exact::Riemann { interface, solution } => {
-                let state = solution.sample((x - interface) / t.max(f64::MIN_POSITIVE));
-                let is_reported = field != Field::VelocityY || self.grid.is_2d();
-                is_reported.then_some([state.rho, state.u, state.v, state.p][part])
+                field.at(solution.sample((x - interface) / t.max(f64::MIN_POSITIVE)), self.gamma)
             }
         }
     }
 
-    /// The errors at the cell centres, for each field that has an exact solution; density first.
+    /// The errors at the cell centres, density first, for each of density, velocity and pressure
+    /// whose exact solution is given and defined everywhere.
     pub fn errors(&self, snapshot: &Snapshot) -> Vec<Norms> {
-        let (grid, time) = (snapshot.grid(), snapshot.time());
-        let known = FIELDS
-            .into_iter()
-            .filter(|&field| self.exact(field, grid.centre(0, 0), time).is_some());
+        let grid = snapshot.grid();
         let errors = |field| {
-            let row = move |j| {
-                snapshot.row(field, j).enumerate().map(move |(i, value)| {
-                    match self.exact(field, grid.centre(i, j), time) {
-                        Some(exact) if exact.is_finite() => value - exact,
-                        // A formula that is undefined somewhere must not pass for a small error.
-                        _ => value - f64::MAX,
-                    }
-                })
+            let exact = |i, j| {
+                self.exact(field, grid.centre(i, j), snapshot.time())
+                    .filter(|exact| exact.is_finite())
             };
-            let norms = Norms::of(field, (0..grid.ny()).flat_map(row));
-            (norms.l2.is_finite()).then_some(norms)
+            self.exact(field, grid.centre(0, 0), 0.0)?;
+            let (row, mut is_defined) = (snapshot.rows(field), true);
+            let cells = (0..grid.ny()).flat_map(|j| {
+                row(j).into_iter().enumerate().map(move |(i, value)| (value, [i, j]))
+            });
+            let differences = cells
+                .filter(|(value, _)| !value.is_nan())
+                .map(|(value, [i, j])| exact(i, j).map(|exact| value - exact));
+            let norms = Norms::of(
+                field,
+                differences.inspect(|difference| is_defined &= difference.is_some()).flatten(),
+            );
+            is_defined.then_some(norms)
         };
-        known.filter_map(errors).collect()
+        FIELDS
+            .into_iter()
+            .filter(|&field| field != Field::VelocityY || grid.is_2d())
+            .filter_map(errors)
+            .collect()
     }
 }

@@ -64,8 +64,8 @@ pub fn patch_at(patches: &[Patch], point: &Point, place: impl Fn() -> String) ->
 
 impl Case {
     /// In the user's units, with zeros in solid cells.
-    pub(crate) fn initial_cells(&self, precision: Precision) -> Result<Cells> {
-        let mut cells = Cells::zeroed(precision, self.grid.cell_count());
+    pub(crate) fn initial_cells(&self, precision: Precision) -> crate::Result<Cells> {
+        let mut cells = Cells::zeroed(precision, self.grid.cell_count())?;
         let filled = Painter::new(self).and_then(|painter| match &mut cells {
             Cells::F32(cells) => painter.fill(cells),
             Cells::F64(cells) => painter.fill(cells),
@@ -74,7 +74,7 @@ impl Case {
         if cells.iter().all(|cell| cell[0] == 0.0) {
             let error = InputError::new("the obstacles cover every cell")
                 .help("in an image, dark pixels are solid");
-            return Err(self.with_source(error));
+            return Err(self.with_source(error).into());
         }
         Ok(cells)
     }

@@ -11,6 +11,7 @@ mod initial;
 mod keys;
 mod overrides;
 mod raster;
+mod record;
 mod state;
 mod symmetry;
 mod table;
@@ -21,6 +22,8 @@ use std::sync::Arc;
 pub(crate) use boundary::{Boundaries, Condition, Ghost};
 pub use boundary::{Boundary, Side};
 use catalogue::CATALOGUE;
+use decode::LARGEST_FILE;
+pub(crate) use decode::read_text;
 use exact::Exact;
 pub(crate) use expression::{EQUAL_WITHIN, Expression, Function};
 use initial::{Initial, Obstacle};
@@ -110,7 +113,7 @@ impl Case {
     /// Reads a case file, in UTF-8 or UTF-16. The case takes the file's name.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = decode::normalise(&decode::read(path)?);
+        let text = read_text(path, LARGEST_FILE)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let folder = path.parent().unwrap_or(path).to_owned();
         file::parse(&name, Source { label: path.display().to_string(), text, folder })
@@ -118,7 +121,7 @@ impl Case {
 
     /// Parses the text of a case file. Paths in it start from the working folder.
     pub fn from_toml(name: &str, text: &str) -> Result<Self> {
-        decode::check_size(text.len())?;
+        decode::check_size(text.len(), LARGEST_FILE)?;
         file::parse(
             name,
             Source {
@@ -140,7 +143,7 @@ impl Case {
             .source
             .ok_or_else(|| InputError::new("only a case from a file has values to set"))?;
         let text = overrides::apply(&source.text, values)?;
-        decode::check_size(text.len())?;
+        decode::check_size(text.len(), LARGEST_FILE)?;
         let label = format!("{} (with --set)", source.label);
         file::parse(&self.name, Source { label, text, folder: source.folder.clone() })
     }
@@ -267,9 +270,10 @@ fn check_t_end(t_end: f64) -> Result<f64> {
         .help("a run starts at t = 0"))
 }
 
+/// Frame numbers have four digits.
+pub(crate) const MOST_FRAME_INTERVALS: usize = 9999;
+
 pub(crate) fn check_frames(intervals: usize) -> Result<usize> {
-    // Frame numbers have four digits.
-    const MOST_FRAME_INTERVALS: usize = 9999;
     if (1..=MOST_FRAME_INTERVALS).contains(&intervals) {
         return Ok(intervals);
     }

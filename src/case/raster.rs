@@ -39,7 +39,7 @@ impl<V> Raster<V> {
 pub fn read_state(file: &Attachment, grid: &Grid) -> Result<Raster<Cells>, InputError> {
     let (size, values) = read_npy(&file.path).map_err(|error| error.at(file.span.clone()))?;
     let [nx, ny] = size;
-    if grid.nx() % nx != 0 || grid.ny() % ny != 0 {
+    if !grid.nx().is_multiple_of(nx) || !grid.ny().is_multiple_of(ny) {
         return Err(file
             .refusal(format!(
                 "it has {nx}x{ny} cells, and the grid has {}x{}",

@@ -1,13 +1,19 @@
 //! Arguments, progress and messages: the only part of the program that prints.
 
+mod animate;
 mod bench;
 mod check;
 mod converge;
+mod diff;
 mod list;
 mod options;
+mod paper;
+mod plot;
 mod print;
 mod progress;
 mod run;
+mod selftest;
+mod session;
 
 use std::process::ExitCode;
 
@@ -24,6 +30,16 @@ const INTERRUPTED: u8 = 130;
 enum Command {
     /// Solve a case, and write pictures and data
     Run(run::Arguments),
+    /// Go on with a run that was stopped, or carry a finished one further
+    Resume(run::ResumeArguments),
+    /// Draw a figure of one or more runs
+    Plot(plot::Arguments),
+    /// Join a run's frames into a GIF or an APNG
+    Animate(animate::Arguments),
+    /// Measure the difference between two runs
+    Diff(diff::Arguments),
+    /// Make the paper's five figures, and measure its claims
+    Paper(paper::Arguments),
     /// Validate a case, and report its grid, memory and steps without running it
     Check(check::Arguments),
     /// Print errors and orders of convergence over a series of grids
@@ -37,12 +53,35 @@ enum Command {
     Adapters,
     /// Measure the speed of each back end on this machine
     Bench(bench::Arguments),
+    /// Check this machine's GPU against the reference
+    Selftest(selftest::Arguments),
+}
+
+/// Makes faults that would end the program without a word, or with too many, into plain errors.
+fn tame_faults() {
+    // With a handler for this signal, a write past the limit on file size fails and returns.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    // wgpu panics when a device is lost. The back end catches that, and reports it.
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("wgpu")) {
+            usual(panic);
+        }
+    }));
 }
 
 pub fn main() -> ExitCode {
+    tame_faults();
     let done = |()| ExitCode::SUCCESS;
     let outcome = match Command::parse() {
-        Command::Run(arguments) => run::run(&arguments),
+        Command::Run(arguments) => run::run(arguments).map(done),
+        Command::Resume(arguments) => run::resume(arguments).map(done),
+        Command::Selftest(arguments) => selftest::run(&arguments),
+        Command::Plot(arguments) => plot::run(&arguments).map(done),
+        Command::Animate(arguments) => animate::run(&arguments).map(done),
+        Command::Diff(arguments) => diff::run(&arguments),
+        Command::Paper(arguments) => paper::run(&arguments).map(done),
         Command::Check(arguments) => check::run(&arguments).map(done),
         Command::Converge(arguments) => converge::run(&arguments).map(done),
         Command::Cases { name } => list::cases(name.as_deref()).map(done),

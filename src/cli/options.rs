@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
-use ldcu::{Backend, Case, InputError, Kernel, Precision, Scheme, Settings};
+use ldcu::{Backend, Case, InputError, Kernel, Precision, ResumeOptions, Scheme, Settings};
 
 /// Parses one of the library's choices with its suggestions, and lists them in `--help`.
 #[derive(Clone)]
@@ -113,7 +113,7 @@ fn find_case(word: &Path) -> Result<Case, InputError> {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Solver")]
+#[command(next_help_heading = "Method")]
 pub struct SolverOptions {
     /// The numerical flux [default: ldcu]
     #[arg(long, value_parser = choices!(Scheme))]
@@ -124,6 +124,45 @@ pub struct SolverOptions {
     /// The CFL number [default: 0.475]
     #[arg(long, allow_negative_numbers = true)]
     cfl: Option<f64>,
+    #[command(flatten)]
+    pub engine: EngineOptions,
+}
+
+impl SolverOptions {
+    /// `settings`, with what the command line gives in their place.
+    pub fn over(&self, mut settings: Settings) -> Settings {
+        settings.scheme = self.scheme.unwrap_or(settings.scheme);
+        settings.theta = self.theta.unwrap_or(settings.theta);
+        settings.cfl = self.cfl.or(settings.cfl);
+        self.engine.over(settings)
+    }
+}
+
+/// Options that change the result by round-off at most.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineOptions {
+    /// The number type [default: f32; f64 on the reference back end]
+    #[arg(long, value_parser = choices!(Precision))]
+    precision: Option<Precision>,
+    /// Compute the whole grid, even if the case declares a symmetry
+    #[arg(long)]
+    no_symmetry: bool,
+    #[command(flatten)]
+    pub device: DeviceOptions,
+}
+
+impl EngineOptions {
+    pub fn over(&self, mut settings: Settings) -> Settings {
+        settings.precision = self.precision.or(settings.precision);
+        settings.symmetry &= !self.no_symmetry;
+        self.device.over(settings)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Engine")]
+pub struct DeviceOptions {
     /// What computes; auto prefers a hardware GPU [default: auto]
     #[arg(long, value_parser = choices!(Backend))]
     backend: Option<Backend>,
@@ -136,26 +175,21 @@ pub struct SolverOptions {
     /// The most CPU threads to step with [default: one per core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// The number type [default: f32; f64 on the reference back end]
-    #[arg(long, value_parser = choices!(Precision))]
-    precision: Option<Precision>,
-    /// Compute the whole grid, even if the case declares a symmetry
-    #[arg(long)]
-    no_symmetry: bool,
 }
 
-impl SolverOptions {
-    /// `settings`, with what the command line gives in their place.
+impl DeviceOptions {
+    pub fn resumption(&self) -> ResumeOptions {
+        let mut options = ResumeOptions::default();
+        (options.backend, options.adapter) = (self.backend, self.adapter.clone());
+        (options.kernel, options.threads) = (self.kernel, self.threads);
+        options
+    }
+
     pub fn over(&self, mut settings: Settings) -> Settings {
-        settings.scheme = self.scheme.unwrap_or(settings.scheme);
-        settings.theta = self.theta.unwrap_or(settings.theta);
-        settings.cfl = self.cfl.or(settings.cfl);
         settings.backend = self.backend.unwrap_or(settings.backend);
         settings.adapter = self.adapter.clone().or(settings.adapter);
         settings.kernel = self.kernel.unwrap_or(settings.kernel);
         settings.threads = self.threads.or(settings.threads);
-        settings.precision = self.precision.or(settings.precision);
-        settings.symmetry &= !self.no_symmetry;
         settings
     }
 }

@@ -40,15 +40,20 @@ impl Reporter {
         }
     }
 
-    /// The share of the run that is done.
+    /// The share of the work since the start that is done.
     fn share(&self, progress: Progress) -> f64 {
-        let of_steps = self.step_limit.map_or(0.0, |limit| progress.steps as f64 / limit as f64);
-        (progress.time / self.t_end).max(of_steps)
+        let of_steps = self.step_limit.map_or(0.0, |limit| {
+            (progress.steps - self.start.steps) as f64 / (limit - self.start.steps) as f64
+        });
+        ((progress.time - self.start.time) / (self.t_end - self.start.time)).max(of_steps)
     }
 
     pub fn report(&mut self, progress: Progress) {
         let elapsed = self.started.elapsed();
-        if elapsed < self.next_report {
+        if elapsed < self.next_report
+            || self.share(progress) >= 1.0
+            || progress.steps == self.start.steps
+        {
             return;
         }
         let (seconds, share) = (elapsed.as_secs_f64(), self.share(progress));
@@ -57,7 +62,7 @@ impl Reporter {
             rounded(progress.time),
             progress.steps,
             rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds),
-            duration(seconds * (1.0 - share) / (share - self.share(self.start))),
+            duration(seconds * (1.0 - share) / share),
         );
         if let Some(bar) = &self.bar {
             bar.set_message(message);

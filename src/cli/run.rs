@@ -1,106 +1,97 @@
-//! `ldcu run`.
+//! `ldcu run` and `ldcu resume`.
 
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::PathBuf;
 
-use ldcu::{Interventions, Manifest, Norms, Result, Run, RunOptions, Status};
+use ldcu::{Field, Format, Result, Run, RunOptions};
 
-use super::INTERRUPTED;
-use super::options::{SizedCaseOptions, SolverOptions};
-use super::print::{duration, rate, rounded, say};
-use super::progress::Reporter;
+use super::options::{DeviceOptions, SizedCaseOptions, SolverOptions, choices};
+use super::session::follow;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     case: SizedCaseOptions,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    solver: SolverOptions,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(clap::Args)]
+struct Common {
     /// Stop after N steps
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
-    #[command(flatten)]
-    solver: SolverOptions,
-    /// N equal intervals, so N+1 frames with t = 0 [default: the final state only]
-    #[arg(long, value_name = "N", help_heading = "Output")]
-    frames: Option<usize>,
-    /// The folder for the results [default: a new one under out/]
-    #[arg(long, value_name = "DIR", help_heading = "Output")]
-    out: Option<PathBuf>,
-    /// Replace the run that the folder holds; other files stay
-    #[arg(long, help_heading = "Output")]
-    overwrite: bool,
+    /// The wall-clock time between checkpoints [default: 300]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    checkpoint_every: Option<f64>,
     /// Print errors only
-    #[arg(long, short, help_heading = "Output")]
+    #[arg(long, short)]
     quiet: bool,
 }
 
-static STOP_REQUESTED: AtomicBool = AtomicBool::new(false);
-
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let case = arguments.case.load()?;
-    let settings = arguments.solver.over(case.settings());
-    let mut options = RunOptions::default();
-    options.out = arguments.out.clone();
-    options.overwrite = arguments.overwrite;
-    options.frames = arguments.frames;
-    options.steps = arguments.steps;
-    let run = Run::new(&case, &settings, &options)?;
-
-    // Without a handler a signal just ends the program, and files still appear whole or not at all.
-    let _ = ctrlc::set_handler(|| {
-        if STOP_REQUESTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
-    });
-    let mut reporter = (!arguments.quiet).then(|| {
-        let engine = run.simulation().engine();
-        engine.notices.iter().for_each(|notice| say!("note: {notice}"));
-        say!(
-            "{}: {} cells to t = {}, {} in {engine}",
-            case.name(),
-            case.grid(),
-            rounded(case.t_end()),
-            settings.scheme
-        );
-        Reporter::new(run.simulation(), arguments.steps)
-    });
-    let folder = run.folder().to_owned();
-    let manifest = run.execute(move |progress| {
-        reporter.iter_mut().for_each(|reporter| reporter.report(progress));
-        if STOP_REQUESTED.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    })?;
-    if !arguments.quiet {
-        summarise(&manifest, &folder);
-    }
-    Ok(if manifest.status == Status::Interrupted { INTERRUPTED.into() } else { ExitCode::SUCCESS })
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+struct Output {
+    /// N equal intervals, so N+1 frames with t = 0 [default: the final state only]
+    #[arg(long, value_name = "N")]
+    frames: Option<usize>,
+    /// Frames at these times, and at the end
+    #[arg(
+        long,
+        value_name = "T,...",
+        value_delimiter = ',',
+        conflicts_with = "frames",
+        allow_hyphen_values = true
+    )]
+    times: Vec<f64>,
+    /// The fields of each frame [default: density]
+    #[arg(long, value_name = "FIELD,...", value_delimiter = ',', value_parser = choices!(Field))]
+    fields: Vec<Field>,
+    /// The formats of each frame [default: png,raw]
+    #[arg(long, value_name = "FORMAT,...", value_delimiter = ',', value_parser = choices!(Format))]
+    formats: Vec<Format>,
+    /// The steps between rows of history.csv [default: enough for some dozens of rows]
+    #[arg(long, value_name = "N")]
+    history_every: Option<u64>,
+    /// The folder for the results [default: a new one under out/]
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace the run that the folder holds; other files stay
+    #[arg(long)]
+    overwrite: bool,
 }
 
-fn summarise(manifest: &Manifest, folder: &Path) {
-    say!(
-        "{} at t = {} after {} steps in {} ({})",
-        manifest.status,
-        rounded(manifest.time),
-        manifest.steps,
-        duration(manifest.stepping_seconds),
-        rate(manifest.cell_steps_per_second)
-    );
-    if manifest.interventions != Interventions::default() {
-        let Interventions { retried_steps, floored_cells, .. } = manifest.interventions;
-        say!(
-            "note: to stay positive, {retried_steps} steps were retried with limited fluxes, and {floored_cells} cell values were raised out of round-off"
-        );
-    }
-    for Norms { field, l1, l2, max, .. } in &manifest.errors {
-        say!("{field} against the exact solution: L1 {l1:.3e}, L2 {l2:.3e}, max {max:.3e}");
-    }
-    let count = manifest.frames.len();
-    say!("files: {} ({count} frame{})", folder.display(), if count == 1 { "" } else { "s" });
-    if let Some(picture) = manifest.frames.last().and_then(|frame| frame.files.first()) {
-        say!("picture: {}", folder.join(picture).display());
-    }
+#[derive(clap::Args)]
+pub struct ResumeArguments {
+    /// The folder of the run
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Another final time
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    t_end: Option<f64>,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    device: DeviceOptions,
+}
+
+pub fn run(Arguments { case, common, solver, output }: Arguments) -> Result<()> {
+    let case = case.load()?;
+    let mut options = RunOptions::default();
+    (options.out, options.overwrite) = (output.out, output.overwrite);
+    (options.frames, options.times, options.history_every) =
+        (output.frames, output.times, output.history_every);
+    (options.fields, options.formats) = (output.fields, output.formats);
+    (options.steps, options.checkpoint_every) = (common.steps, common.checkpoint_every);
+    follow(Run::new(&case, &solver.over(case.settings()), &options)?, common.quiet)
+}
+
+pub fn resume(ResumeArguments { folder, t_end, common, device }: ResumeArguments) -> Result<()> {
+    let mut options = device.resumption();
+    (options.t_end, options.steps, options.checkpoint_every) =
+        (t_end, common.steps, common.checkpoint_every);
+    follow(Run::resume(folder, &options)?, common.quiet)
 }

@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Rectangle, Stroke};
 use super::ticks::{Tick, ticks};
-use super::{Range, font};
+use super::{Palette, Range, font};
 
 pub const TICK_SIZE: f64 = 11.0;
 pub const LABEL_SIZE: f64 = 13.0;
@@ -12,6 +12,12 @@ pub const GAP: f64 = 4.0;
 pub struct Axis {
     pub range: Range,
     pub label: String,
+}
+
+impl Axis {
+    pub fn new(label: &str, range: Range) -> Self {
+        Self { range, label: label.to_owned() }
+    }
 }
 
 pub struct Axes {
@@ -34,11 +40,15 @@ impl Axes {
     pub fn new(x: Axis, y: Axis, [width, height]: [f64; 2]) -> Self {
         Self {
             x_ticks: ticks(x.range, width, |label| font::width(label, TICK_SIZE) + TICK_SIZE),
-            y_ticks: ticks(y.range, height, |_| 2.2 * TICK_SIZE),
+            y_ticks: upright_ticks(y.range, height),
             x,
             y,
             area: Rectangle { left: 0.0, top: 0.0, width, height },
         }
+    }
+
+    pub fn ranges(&self) -> [Range; 2] {
+        [self.x.range, self.y.range]
     }
 
     pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
@@ -82,6 +92,50 @@ impl Axes {
         let beside = [area.left - margins.left + LABEL_SIZE / 2.0, area.top + area.height / 2.0];
         canvas.text(beside, Anchor::Upwards, LABEL_SIZE, &self.y.label);
     }
+}
+
+/// A colour scale to the right of some frames.
+pub struct ColorBar {
+    axis: Axis,
+    ticks: Vec<Tick>,
+}
+
+impl ColorBar {
+    const THICKNESS: f64 = 14.0;
+
+    /// For frames that are at least `height` high.
+    pub fn new(axis: Axis, height: f64) -> Self {
+        Self { ticks: upright_ticks(axis.range, height), axis }
+    }
+
+    pub fn width(&self) -> f64 {
+        Self::THICKNESS + TICK_LENGTH + widest(&self.ticks) + 4.0 * GAP + LABEL_SIZE
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, frames: Rectangle, palette: &Palette) {
+        let area = Rectangle { left: frames.right() + GAP, width: Self::THICKNESS, ..frames };
+        let steps = palette.colors.len() as u32;
+        canvas.picture(
+            area,
+            image::RgbImage::from_fn(1, steps, |_, y| {
+                image::Rgb(palette.colors[(steps - 1 - y) as usize])
+            }),
+        );
+        canvas.outline(area, Stroke::AXIS);
+        for tick in &self.ticks {
+            let (x, y) =
+                (area.right(), area.bottom() - area.height * self.axis.range.fraction(tick.value));
+            canvas.line([[x, y], [x + TICK_LENGTH, y]], Stroke::AXIS);
+            canvas.text([x + TICK_LENGTH + GAP, y], Anchor::Start, TICK_SIZE, &tick.label);
+        }
+        let beside =
+            [frames.right() + self.width() - LABEL_SIZE / 2.0, area.top + area.height / 2.0];
+        canvas.text(beside, Anchor::Upwards, LABEL_SIZE, &self.axis.label);
+    }
+}
+
+fn upright_ticks(range: Range, height: f64) -> Vec<Tick> {
+    ticks(range, height, |_| 2.2 * TICK_SIZE)
 }
 
 fn widest(ticks: &[Tick]) -> f64 {

@@ -1,12 +1,9 @@
-//! Drawing in SVG, with y downwards, and turning the result into pixels.
+//! Drawing in SVG, with y downwards.
 
+use std::collections::BTreeSet;
 use std::fmt::Write as _;
-use std::io;
 
-use image::ImageEncoder;
-use resvg::{tiny_skia, usvg};
-
-use super::font;
+use image::RgbImage;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rectangle {
@@ -17,6 +14,10 @@ pub struct Rectangle {
 }
 
 impl Rectangle {
+    pub fn between([left, top]: [f64; 2], [right, bottom]: [f64; 2]) -> Self {
+        Self { left, top, width: right - left, height: bottom - top }
+    }
+
     pub fn right(&self) -> f64 {
         self.left + self.width
     }
@@ -25,15 +26,16 @@ impl Rectangle {
         self.top + self.height
     }
 
-    fn attributes(&self) -> String {
+    pub fn attributes(&self) -> String {
         let Self { left, top, width, height } = self;
-        format!(r#"x="{left:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}""#)
+        format!(r#"x="{left:.3}" y="{top:.3}" width="{width:.3}" height="{height:.3}""#)
     }
 }
 
 /// Which point of a line of text is at its position.
 #[derive(Clone, Copy, Debug)]
 pub enum Anchor {
+    Start,
     Middle,
     End,
     /// The middle, with the text reading upwards.
@@ -44,75 +46,86 @@ pub enum Anchor {
 pub struct Stroke {
     pub color: &'static str,
     pub width: f64,
+    /// As SVG's `stroke-dasharray`.
+    pub dashes: &'static str,
 }
 
 impl Stroke {
-    pub const AXIS: Self = Self { color: "black", width: 0.8 };
+    pub const AXIS: Self = Self { color: "black", width: 0.8, dashes: "none" };
+
+    fn attributes(&self) -> String {
+        let Self { color, width, dashes } = self;
+        format!(
+            r#"fill="none" stroke="{color}" stroke-width="{width}" stroke-dasharray="{dashes}""#
+        )
+    }
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug)]
+pub enum Element {
+    Markup(String),
+    /// Kept at its own resolution until the figure's is known.
+    Picture(Rectangle, RgbImage),
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Canvas {
-    body: String,
-    clips: usize,
+    pub elements: Vec<Element>,
+    /// All that the text uses of the font.
+    pub letters: BTreeSet<char>,
 }
 
 impl Canvas {
-    fn add(&mut self, element: std::fmt::Arguments) {
-        writeln!(self.body, "{element}").expect("a string takes any text");
+    fn add(&mut self, markup: String) {
+        self.elements.push(Element::Markup(markup));
     }
 
     /// One line of text, centred on `y`.
     pub fn text(&mut self, [x, y]: [f64; 2], anchor: Anchor, size: f64, text: &str) {
         let (name, turn) = match anchor {
+            Anchor::Start => ("start", String::new()),
             Anchor::Middle => ("middle", String::new()),
             Anchor::End => ("end", String::new()),
             Anchor::Upwards => ("middle", format!(r#" transform="rotate(-90 {x:.2} {y:.2})""#)),
         };
+        self.letters.extend(text.chars());
         let (baseline, text) = (y + 0.36 * size, escape(text));
-        self.add(format_args!(
-            r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size}" text-anchor="{name}"{turn}>{text}</text>"#
-        ));
+        self.add(format!(r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size}" text-anchor="{name}"{turn}>{text}</text>"#));
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>, stroke: Stroke) {
-        let points: Vec<String> =
-            points.into_iter().map(|[x, y]| format!("{x:.2},{y:.2}")).collect();
-        self.add(format_args!(
-            r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linejoin="round"/>"#,
-            points.join(" "),
-            stroke.color,
-            stroke.width
-        ));
+        self.lines([points], stroke);
     }
 
-    pub fn outline(&mut self, area: Rectangle, Stroke { color, width }: Stroke) {
-        let area = area.attributes();
-        self.add(format_args!(
-            r#"<rect {area} fill="none" stroke="{color}" stroke-width="{width}"/>"#
-        ));
+    pub fn lines(
+        &mut self,
+        lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>,
+        stroke: Stroke,
+    ) {
+        let mut path = String::new();
+        for (index, [x, y]) in lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
+            write!(path, "{}{x:.2} {y:.2}", if index == 0 { 'M' } else { ' ' })
+                .expect("a string takes any text");
+        }
+        self.add(format!(r#"<path d="{path}" {} stroke-linejoin="round"/>"#, stroke.attributes()));
+    }
+
+    pub fn outline(&mut self, area: Rectangle, stroke: Stroke) {
+        self.add(format!("<rect {} {}/>", area.attributes(), stroke.attributes()));
+    }
+
+    pub fn picture(&mut self, area: Rectangle, picture: RgbImage) {
+        self.elements.push(Element::Picture(area, picture));
     }
 
     /// Keeps what `draw` draws within `area`.
     pub fn clipped(&mut self, area: Rectangle, draw: impl FnOnce(&mut Self)) {
-        self.clips += 1;
-        let (id, area) = (self.clips, area.attributes());
-        self.add(format_args!(
+        let (id, area) = (self.elements.len(), area.attributes());
+        self.add(format!(
             r#"<clipPath id="c{id}"><rect {area}/></clipPath><g clip-path="url(#c{id})">"#
         ));
         draw(self);
-        self.add(format_args!("</g>"));
-    }
-
-    pub fn finish(self, width: f64, height: f64) -> Drawing {
-        let (width, height) = (width.ceil(), height.ceil());
-        let svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"{}, sans-serif\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n{}</svg>\n",
-            font::FAMILY,
-            self.body
-        );
-        Drawing { svg, width, height }
+        self.add("</g>".to_owned());
     }
 }
 
@@ -121,39 +134,4 @@ fn escape(text: &str) -> String {
     let allowed: String =
         text.chars().filter(|c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')).collect();
     allowed.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
-
-pub struct Drawing {
-    svg: String,
-    width: f64,
-    height: f64,
-}
-
-impl Drawing {
-    /// Writes a PNG with `scale` pixels to each unit of the drawing.
-    pub fn write_png(&self, writer: impl io::Write, scale: f64) -> io::Result<()> {
-        let fonts = usvg::FontdbResolver::new(|| {
-            let mut database = usvg::fontdb::Database::new();
-            database
-                .load_font_source(usvg::fontdb::Source::Binary(std::sync::Arc::new(font::data())));
-            database
-        });
-        let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-        let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers)
-            .map_err(io::Error::other)?;
-        let [width, height] = [self.width, self.height].map(|size| (size * scale).round() as u32);
-        let mut pixels = tiny_skia::Pixmap::new(width, height)
-            .ok_or_else(|| io::Error::other("the picture has no valid size"))?;
-        pixels.fill(tiny_skia::Color::WHITE);
-        resvg::render(
-            &tree,
-            tiny_skia::Transform::from_scale(scale as f32, scale as f32),
-            &mut pixels.as_mut(),
-        );
-        let rgb: Vec<u8> =
-            pixels.data().chunks(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
-        image::codecs::png::PngEncoder::new(writer)
-            .write_image(&rgb, width, height, image::ExtendedColorType::Rgb8)
-            .map_err(io::Error::other)
-    }
 }

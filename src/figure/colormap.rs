@@ -1,27 +1,88 @@
 //! Colours for values.
 
 use super::Range;
+use crate::Field;
+use crate::choice::choice;
+
+choice! {
+    /// A colour map. The first five are perceptually uniform.
+    pub enum Colormap as "colour map" {
+        /// Purple, green, yellow.
+        Viridis = "viridis",
+        /// Black, purple, cream.
+        Magma = "magma",
+        /// Black, red, yellow.
+        Inferno = "inferno",
+        /// Blue, pink, yellow.
+        Plasma = "plasma",
+        /// Blue to yellow, the same with any colour vision.
+        Cividis = "cividis",
+        /// A smooth rainbow.
+        Turbo = "turbo",
+        /// The classic rainbow of older papers.
+        Jet = "jet",
+        /// Black to white.
+        Gray = "gray",
+        /// Blue, white, red: for fields with a sign.
+        BlueRed = "blue-red",
+        /// No colour, for contour lines alone.
+        None = "none",
+    }
+}
+
+impl Colormap {
+    pub(crate) fn suiting(field: Field) -> Self {
+        match field {
+            Field::Vorticity => Self::BlueRed,
+            Field::Schlieren => Self::Gray,
+            _ => Self::Viridis,
+        }
+    }
+
+    fn color(self, fraction: f64) -> [u8; 3] {
+        let level = |share: f64| (255.0 * share.clamp(0.0, 1.0)).round() as u8;
+        let gradient = match self {
+            Self::Viridis => colorous::VIRIDIS,
+            Self::Magma => colorous::MAGMA,
+            Self::Inferno => colorous::INFERNO,
+            Self::Plasma => colorous::PLASMA,
+            Self::Cividis => colorous::CIVIDIS,
+            Self::Turbo => colorous::TURBO,
+            Self::BlueRed => {
+                return colorous::RED_BLUE.eval_continuous(1.0 - fraction).into_array();
+            }
+            Self::Jet => {
+                return [3.0, 2.0, 1.0].map(|peak: f64| level(1.5 - (4.0 * fraction - peak).abs()));
+            }
+            Self::Gray => return [level(fraction); 3],
+            Self::None => return [255; 3],
+        };
+        gradient.eval_continuous(fraction).into_array()
+    }
+}
 
 /// A colour map over a range, tabulated for speed.
 pub struct Palette {
-    colors: Vec<[u8; 3]>,
-    range: Range,
+    pub colors: Vec<[u8; 3]>,
+    pub range: Range,
+    solid: [u8; 3],
 }
 
 impl Palette {
-    /// NaN stands for a solid.
-    pub const SOLID: [u8; 3] = [128; 3];
     const STEPS: usize = 256;
 
-    pub fn new(range: Range) -> Self {
-        let color = |step| colorous::VIRIDIS.eval_rational(step, Self::STEPS).into_array();
-        Self { colors: (0..Self::STEPS).map(color).collect(), range: range.drawable() }
+    pub fn new(colormap: Colormap, range: Range) -> Self {
+        let color = |step| colormap.color(step as f64 / (Self::STEPS - 1) as f64);
+        // A colour that the map does not have.
+        let solid = if colormap == Colormap::Gray { [150, 110, 70] } else { [128; 3] };
+        Self { colors: (0..Self::STEPS).map(color).collect(), range, solid }
     }
 
+    /// NaN stands for a solid.
     #[inline]
     pub fn color(&self, value: f64) -> [u8; 3] {
         if value.is_nan() {
-            return Self::SOLID;
+            return self.solid;
         }
         let step = (self.range.fraction(value) * Self::STEPS as f64) as usize;
         self.colors[step.min(Self::STEPS - 1)]

@@ -1,5 +1,7 @@
 //! The embedded font, and how much room text takes in it.
 
+use std::collections::BTreeSet;
+
 use skrifa::MetadataProvider;
 use skrifa::instance::{LocationRef, Size};
 
@@ -7,6 +9,30 @@ pub const FAMILY: &str = "DejaVu Sans";
 
 pub fn data() -> &'static [u8] {
     dejavu::sans::regular()
+}
+
+/// A font file with just these letters, or failing that the whole font.
+pub fn subset(letters: &BTreeSet<char>) -> Vec<u8> {
+    let cut_down = || {
+        let reader = font_subset::FontReader::new(data()).ok()?;
+        let font = reader.read().ok()?;
+        let known = letters
+            .iter()
+            .copied()
+            .filter(|&letter| font.contains_char(letter))
+            .chain([' '])
+            .collect();
+        Some(font.subset(&known).ok()?.to_opentype())
+    };
+    cut_down().unwrap_or_else(|| data().to_vec())
+}
+
+/// `text` on one line no wider than `room`, with an ellipsis if it had to be cut.
+pub fn shortened(text: &str, size: f64, room: f64) -> String {
+    if width(text, size) <= room {
+        return text.to_owned();
+    }
+    break_word(text, size, room - size).swap_remove(0) + "\u{2026}"
 }
 
 /// The width of `text` at font size `size`, without kerning, which only narrows it.
@@ -21,6 +47,12 @@ pub fn width(text: &str, size: f64) -> f64 {
 
 /// `text` in lines no wider than `room`, broken between words where possible.
 pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
+    const MOST_LETTERS: usize = 2000;
+    let text: String = text
+        .chars()
+        .take(MOST_LETTERS)
+        .chain(text.chars().nth(MOST_LETTERS).map(|_| '\u{2026}'))
+        .collect();
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
         match lines.last_mut() {

@@ -1,9 +1,8 @@
 //! The span of values that an axis or a colour map covers.
 
-use serde::{Deserialize, Serialize};
+use crate::Field;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(from = "[f64; 2]", into = "[f64; 2]")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Range {
     pub low: f64,
     pub high: f64,
@@ -50,6 +49,12 @@ impl Range {
         }
         let margin = if size > 0.0 { 0.1 * size } else { 1.0 };
         [self.low - margin, self.high + margin].into()
+    }
+
+    /// What a colour map covers of a field with this range. Vorticity has zero in the middle.
+    pub fn for_colors(self, field: Field) -> Self {
+        let size = self.high.max(-self.low);
+        (if field == Field::Vorticity { [-size, size].into() } else { self }).drawable()
     }
 
     /// With `share` of the width added at each end.

@@ -8,25 +8,73 @@ use npyz::WriterBuilder;
 
 use crate::snapshot::Cells;
 use crate::text::exact_number;
-use crate::{Grid, InputError, Precision, Primitive, Snapshot};
+use crate::{Field, Grid, InputError, Precision, Primitive, Snapshot};
+
+fn write_array<T: npyz::AutoSerialize>(
+    writer: impl Write,
+    shape: &[u64],
+    values: impl Iterator<Item = T>,
+) -> io::Result<()> {
+    let mut file =
+        npyz::WriteOptions::new().default_dtype().shape(shape).writer(writer).begin_nd()?;
+    file.extend(values)?;
+    file.finish()
+}
 
 /// (rho, rho u, rho v, E) with shape `[ny, nx, 4]`.
 pub fn write_npy(writer: impl Write, snapshot: &Snapshot) -> io::Result<()> {
-    fn write<T: npyz::AutoSerialize + Copy>(
-        writer: impl Write,
-        shape: &[u64],
-        values: &[T],
-    ) -> io::Result<()> {
-        let mut file =
-            npyz::WriteOptions::new().default_dtype().shape(shape).writer(writer).begin_nd()?;
-        file.extend(values.iter().copied())?;
-        file.finish()
-    }
     let shape = [snapshot.grid.ny() as u64, snapshot.grid.nx() as u64, 4];
     match &snapshot.cells {
-        Cells::F32(cells) => write(writer, &shape, cells.as_flattened()),
-        Cells::F64(cells) => write(writer, &shape, cells.as_flattened()),
+        Cells::F32(cells) => write_array(writer, &shape, cells.as_flattened().iter().copied()),
+        Cells::F64(cells) => write_array(writer, &shape, cells.as_flattened().iter().copied()),
     }
+}
+
+/// Little-endian, with no header.
+pub fn write_values(
+    mut writer: impl Write,
+    values: &[f64],
+    precision: Precision,
+) -> io::Result<()> {
+    writer.write_all(&match precision {
+        Precision::F32 => {
+            values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect::<Vec<_>>()
+        }
+        Precision::F64 => values.iter().flat_map(|value| value.to_le_bytes()).collect(),
+    })
+}
+
+/// One field with shape `[ny, nx]`.
+pub fn write_field_npy(writer: impl Write, snapshot: &Snapshot, field: Field) -> io::Result<()> {
+    let shape = [snapshot.grid.ny() as u64, snapshot.grid.nx() as u64];
+    let values = (0..snapshot.grid.ny()).flat_map(snapshot.rows(field));
+    match snapshot.cells.precision() {
+        Precision::F32 => write_array(writer, &shape, values.map(|value| value as f32)),
+        Precision::F64 => write_array(writer, &shape, values),
+    }
+}
+
+/// The values of a frame's .npy or raw file.
+pub fn read_field(path: &Path) -> io::Result<Vec<f64>> {
+    let bytes = std::fs::read(path)?;
+    if path.extension().is_some_and(|extension| extension == "raw") {
+        return Ok(bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&value| f32::from_le_bytes(value).into())
+            .collect());
+    }
+    match npyz::NpyFile::new(&bytes[..])?.try_data::<f32>() {
+        Ok(single) => read_all(single).map(|values| values.into_iter().map(f64::from).collect()),
+        Err(file) => read_all(file.data().map_err(io::Error::other)?),
+    }
+}
+
+/// Grows with the data, so that a header cannot ask for more memory than the file fills.
+fn read_all<T>(mut data: impl Iterator<Item = io::Result<T>>) -> io::Result<Vec<T>> {
+    let mut values = Vec::new();
+    data.try_for_each(|value| value.map(|value| values.push(value))).map(|()| values)
 }
 
 /// Reads what [`write_npy`] writes, in either precision, byte order and axis order, as `[nx, ny]`
@@ -37,11 +85,7 @@ pub fn read_npy(path: &Path) -> Result<([usize; 2], Cells), InputError> {
         [nx, ny]: [usize; 2],
     ) -> io::Result<Vec<[T; 4]>> {
         let order = file.order();
-        // Growing with the data, so that a header cannot ask for more memory than the file fills.
-        let mut values = Vec::new();
-        for value in file.data::<T>().map_err(io::Error::other)? {
-            values.push(value?);
-        }
+        let values = read_all(file.data::<T>().map_err(io::Error::other)?)?;
         let place = |index: usize, k: usize| match order {
             npyz::Order::C => 4 * index + k,
             npyz::Order::Fortran => index / nx + ny * (index % nx + nx * k),

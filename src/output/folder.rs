@@ -3,15 +3,21 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Manifest;
 use crate::{Error, InputError, Result};
 
 const PARTIAL: &str = ".partial";
 
+const LOCK: &str = ".lock";
+
+/// A folder that this process alone may write to.
 #[derive(Clone, Debug)]
 pub struct Folder {
     path: PathBuf,
+    /// The operating system releases it however the process ends.
+    _lock: Arc<File>,
 }
 
 impl Folder {
@@ -27,18 +33,15 @@ impl Folder {
             return Err(error.help("give --out a folder, new or old").into());
         }
         let earlier = Manifest::read(path).ok();
-        let is_earlier = |name: &str| earlier.as_ref().is_some_and(|earlier| earlier.owns(name));
-        let names = fs::read_dir(path).into_iter().flatten().flatten();
-        let mut in_the_way: Vec<String> = names
-            .filter_map(|entry| entry.file_name().into_string().ok())
-            .filter(|name| {
-                let name = name.strip_suffix(PARTIAL).unwrap_or(name);
-                is_planned(name) || is_earlier(name)
-            })
-            .collect();
-        // The manifest goes last, since it says what else belongs to the run.
-        in_the_way.sort_by_key(|name| (name == Manifest::FILE, name.clone()));
-        match in_the_way.last() {
+        let mut in_the_way = Self::files(path, |name| {
+            is_planned(name) || earlier.as_ref().is_some_and(|earlier| earlier.owns(name))
+        });
+        // Checkpoints go first, lest a crash leave one without its frames. The manifest goes
+        // last, since it says what else belongs to the run.
+        in_the_way.sort_by_key(|name| {
+            (name == Manifest::FILE, !name.starts_with("checkpoint"), name.clone())
+        });
+        match in_the_way.iter().rfind(|name| !name.ends_with(PARTIAL)) {
             Some(name) if !overwrite => {
                 let held = if earlier.is_some() { "a run" } else { name };
                 let error = InputError::new(format!("{} already holds {held}", path.display()));
@@ -48,13 +51,39 @@ impl Folder {
         }
     }
 
-    /// Makes the folder if need be, and removes the `obsolete` files from it.
-    pub fn claim(path: &Path, obsolete: &[String]) -> Result<Self> {
-        fs::create_dir_all(path).map_err(Error::writing(path))?;
-        for file in obsolete.iter().map(|name| path.join(name)) {
-            fs::remove_file(&file).map_err(Error::writing(&file))?;
+    /// The files in `path` whose names, or the names they were to get, are `chosen`.
+    pub fn files(path: &Path, chosen: impl Fn(&str) -> bool) -> Vec<String> {
+        let names = fs::read_dir(path)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(|entry| entry.file_name().into_string().ok());
+        names.filter(|name| chosen(name.strip_suffix(PARTIAL).unwrap_or(name))).collect()
+    }
+
+    /// Makes the folder if need be, and locks it.
+    pub fn claim(path: &Path) -> Result<Self> {
+        let open = || File::options().append(true).create(true).open(path.join(LOCK));
+        let lock = fs::create_dir_all(path).and_then(|()| open()).map_err(Error::writing(path))?;
+        // Any other failure means a file system without locks, which is no reason not to run.
+        if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
+            let error = InputError::new(format!("another ldcu is writing to {}", path.display()));
+            return Err(error.help("wait for it, stop it, or choose another folder").into());
         }
-        Ok(Self { path: path.to_owned() })
+        Ok(Self { path: path.to_owned(), _lock: Arc::new(lock) })
+    }
+
+    pub fn remove(&self, names: &[String]) -> Result<()> {
+        let mut files = names
+            .iter()
+            .map(|name| self.path.join(name))
+            .filter(|file| file.symlink_metadata().is_ok());
+        files.try_for_each(|file| fs::remove_file(&file).map_err(Error::writing(&file)))
+    }
+
+    /// Makes renames outlast a power cut, where the system lets a folder be synced.
+    pub fn sync(&self) {
+        let _ = File::open(&self.path).and_then(|folder| folder.sync_all());
     }
 
     /// Makes a new folder in `parent`: `name`, or if that is taken `name-2`, and so on.
@@ -73,26 +102,34 @@ impl Folder {
                 Err(cause) => return Err(Error::writing(&path)(cause)),
             }
         }
-        Ok(Self { path })
+        Self::claim(&path)
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Writes a file under a temporary name, and renames it once it is whole on the disk.
     pub fn write(
         &self,
         name: &str,
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<()> {
-        let (path, partial) = (self.path.join(name), self.path.join(format!("{name}{PARTIAL}")));
-        let attempt = || {
-            let mut writer = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
-            fill(&mut writer)?;
-            writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-            fs::rename(&partial, &path)
-        };
-        attempt().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(Error::writing(&path))
+        write_whole(&self.path.join(name), fill)
     }
+}
+
+/// Writes a file under a temporary name, and renames it once it is whole on the disk.
+pub fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(PARTIAL);
+    let attempt = || {
+        let mut writer = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
+        fill(&mut writer)?;
+        writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
+        fs::rename(&partial, path)
+    };
+    attempt().inspect_err(|_| drop(fs::remove_file(&partial))).map_err(Error::writing(path))
 }

@@ -1,113 +1,215 @@
-//! The frames of a run, which all share one colour range.
+//! The frames of a run, whose pictures all share one colour range for each field.
 //!
 //! That range is only known at the end. Each picture is drawn at once with the range so far,
-//! and [`Frames::finish`] draws those again whose range has since grown.
+//! and [`Frames::redraw`] draws those again whose range has since grown.
 
+use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 
-use super::{Folder, Frame};
-use crate::figure::{Curve, LinePlot, Palette, Range};
-use crate::{Field, Grid, Result, Snapshot, text};
+use super::data::{write_field_npy, write_values};
+use super::{Folder, Frame, Manifest, vtk};
+use crate::choice::choice;
+use crate::figure::{Palette, Range};
+use crate::{Colormap, Error, Field, Grid, Plot, Precision, Result, Series, Snapshot, text};
+
+choice! {
+    /// A kind of file that a frame can have.
+    pub enum Format as "format" {
+        /// A picture of each field: one pixel per cell, or in 1-D a line plot.
+        Png = "png",
+        /// Each field as little-endian f32, with no header.
+        Raw = "raw",
+        /// Each field as a NumPy array of shape `[ny, nx]`.
+        Npy = "npy",
+        /// All fields as VTK image data, with a `.pvd` time series for ParaView.
+        Vti = "vti",
+    }
+}
+
+const LINE_PLOT_WIDTH: u32 = 1200;
 
 pub struct Frames {
     folder: Folder,
     grid: Grid,
     title: String,
-    range: Range,
+    fields: Vec<Field>,
+    formats: Vec<Format>,
     frames: Vec<Frame>,
-    /// The first frame whose picture has the present range.
-    current_from: usize,
+    /// For each field, the range so far, and the first frame whose picture has it.
+    ranges: BTreeMap<Field, (Range, usize)>,
+}
+
+pub fn file_name(field: Field, index: usize, format: Format) -> String {
+    if format == Format::Vti {
+        vtk::image_name(index)
+    } else {
+        format!("{field}_{index:04}.{format}")
+    }
+}
+
+/// The raw file that a picture is drawn from. If it was not asked for, it is hidden and goes
+/// when the run finishes.
+fn raw_name(field: Field, index: usize, formats: &[Format]) -> String {
+    (if formats.contains(&Format::Raw) { "" } else { "." }).to_owned()
+        + &file_name(field, index, Format::Raw)
 }
 
 impl Frames {
-    pub fn new(folder: Folder, grid: Grid, title: &str) -> Self {
+    /// Goes on from the frames that `manifest` lists.
+    pub fn new(folder: Folder, manifest: &Manifest) -> Self {
+        let range = |field: Field| {
+            manifest
+                .frames
+                .iter()
+                .filter_map(|frame| frame.ranges.get(&field))
+                .fold(Range::EMPTY, |all, &own| all.union(own.into()))
+        };
         Self {
             folder,
-            grid,
-            title: title.to_owned(),
-            range: Range::EMPTY,
-            frames: Vec::new(),
-            current_from: 0,
+            grid: manifest.grid,
+            title: manifest.title.clone(),
+            fields: manifest.fields.clone(),
+            formats: manifest.formats.clone(),
+            frames: manifest.frames.clone(),
+            ranges: manifest
+                .fields
+                .iter()
+                .map(|&field| (field, (range(field), manifest.frames.len())))
+                .collect(),
         }
     }
 
-    /// The number of the frame that a file of this name would belong to.
-    pub fn index_of(name: &str) -> Option<usize> {
-        let index = name.strip_prefix("density_")?.split('.').next()?.parse().ok()?;
-        file_names(index).iter().any(|own| own == name).then_some(index)
+    /// The frame of a run that has, or would have, a file of this name.
+    pub fn index_of(name: &str, manifest: &Manifest) -> Option<usize> {
+        let index = name.rsplit_once('_')?.1.split('.').next()?.parse().ok()?;
+        let has_name = |&field: &Field| {
+            manifest.formats.iter().any(|&format| file_name(field, index, format) == name)
+                || raw_name(field, index, &manifest.formats) == name
+        };
+        manifest.fields.iter().any(has_name).then_some(index)
     }
 
     pub fn list(&self) -> &[Frame] {
         &self.frames
     }
 
-    pub fn range(&self) -> Option<[f64; 2]> {
-        (!self.frames.is_empty()).then_some(self.range.into())
-    }
-
     pub fn add(&mut self, snapshot: &Snapshot) -> Result<()> {
         let index = self.frames.len();
-        let [picture, raw] = file_names(index);
-        let mut range = self.range;
-        self.folder.write(&raw, |writer| {
-            (0..self.grid.ny()).try_for_each(|j| {
-                let row: Vec<f32> =
-                    snapshot.row(Field::Density, j).map(|value| value as f32).collect();
-                range = range.union(Range::of(row.iter().map(|&value| value.into())));
-                writer.write_all(
-                    &row.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>(),
-                )
-            })
-        })?;
-        if range != self.range {
-            (self.range, self.current_from) = (range, index);
-        }
-        self.draw(index, snapshot.time)?;
-        self.frames.push(Frame {
+        let mut frame = Frame {
             time: snapshot.time,
             steps: snapshot.steps,
-            files: vec![picture, raw],
-        });
+            files: Vec::new(),
+            ranges: BTreeMap::new(),
+        };
+        for field in self.fields.clone() {
+            if self.formats.contains(&Format::Png) || self.formats.contains(&Format::Raw) {
+                let own = self.write_raw(snapshot, field, index)?;
+                frame.ranges.insert(field, own.into());
+                self.ranges.entry(field).and_modify(|(range, since)| {
+                    (*range, *since) =
+                        (range.union(own), if range.union(own) == *range { *since } else { index });
+                });
+            }
+            for &format in self.formats.iter().filter(|&&format| format != Format::Vti) {
+                let name = file_name(field, index, format);
+                match format {
+                    Format::Png => self.draw(field, index, snapshot.time)?,
+                    Format::Npy => self
+                        .folder
+                        .write(&name, |writer| write_field_npy(writer, snapshot, field))?,
+                    Format::Raw | Format::Vti => {}
+                }
+                frame.files.push(name);
+            }
+        }
+        if self.formats.contains(&Format::Vti) {
+            self.folder.write(&vtk::image_name(index), |writer| {
+                vtk::write_image(writer, snapshot, &self.fields)
+            })?;
+            frame.files.push(vtk::image_name(index));
+        }
+        self.frames.push(frame);
         Ok(())
     }
 
-    pub fn finish(&mut self) -> Result<()> {
-        (0..self.current_from).try_for_each(|index| self.draw(index, self.frames[index].time))?;
-        self.current_from = 0;
-        Ok(())
+    fn write_raw(&self, snapshot: &Snapshot, field: Field, index: usize) -> Result<Range> {
+        let mut range = Range::EMPTY;
+        self.folder.write(&raw_name(field, index, &self.formats), |writer| {
+            (0..self.grid.ny()).map(snapshot.rows(field)).try_for_each(|row| {
+                range = range.union(Range::of(row.iter().map(|&value| f64::from(value as f32))));
+                write_values(&mut *writer, &row, Precision::F32)
+            })
+        })?;
+        // All of it may be beyond f32, and JSON has no infinity.
+        Ok(if range == Range::EMPTY { [0.0; 2].into() } else { range })
+    }
+
+    pub fn write_collection(&self) -> Result<()> {
+        if !self.formats.contains(&Format::Vti) {
+            return Ok(());
+        }
+        self.folder.write(vtk::COLLECTION, |writer| vtk::write_collection(writer, &self.frames))
+    }
+
+    /// Brings every picture to the final range. Returns false if `should_stop` cut that short.
+    pub fn redraw(&self, mut should_stop: impl FnMut() -> bool) -> Result<bool> {
+        for (&field, &(_, since)) in
+            self.ranges.iter().filter(|_| self.formats.contains(&Format::Png))
+        {
+            for index in (0..since).filter(|&index| {
+                self.folder.path().join(raw_name(field, index, &self.formats)).exists()
+            }) {
+                if should_stop() {
+                    return Ok(false);
+                }
+                self.draw(field, index, self.frames[index].time)?;
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn remove_hidden(&self) -> Result<()> {
+        let names = self.fields.iter().flat_map(|&field| {
+            (0..self.frames.len()).map(move |index| raw_name(field, index, &self.formats))
+        });
+        self.folder.remove(&names.filter(|name| name.starts_with('.')).collect::<Vec<_>>())
     }
 
     /// Draws a frame from its raw file, a row at a time.
-    fn draw(&self, index: usize, time: f64) -> Result<()> {
-        let [picture, raw] = file_names(index);
-        self.folder.write(&picture, |writer| {
-            let mut raw = BufReader::new(File::open(self.folder.path().join(raw))?);
-            let mut bytes = vec![0; 4 * self.grid.nx()];
-            let mut row = |j: usize| -> io::Result<Vec<f64>> {
-                raw.seek(io::SeekFrom::Start(j as u64 * bytes.len() as u64))?;
-                raw.read_exact(&mut bytes)?;
-                Ok(bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&value| f32::from_le_bytes(value).into())
-                    .collect())
-            };
-            if self.grid.is_2d() {
-                self.draw_map(writer, row)
-            } else {
-                self.draw_line(writer, row(0)?, time)
-            }
-        })
+    fn draw(&self, field: Field, index: usize, time: f64) -> Result<()> {
+        let (name, (range, _)) = (file_name(field, index, Format::Png), self.ranges[&field]);
+        let raw = self.folder.path().join(raw_name(field, index, &self.formats));
+        let path = self.folder.path().join(&name);
+        let mut raw = File::open(raw).map_err(Error::writing(&path))?;
+        let mut bytes = vec![0; 4 * self.grid.nx()];
+        let mut row = |j: usize| -> io::Result<Vec<f64>> {
+            raw.seek(io::SeekFrom::Start(j as u64 * bytes.len() as u64))?;
+            raw.read_exact(&mut bytes)?;
+            Ok(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value).into()).collect())
+        };
+        if self.grid.is_2d() {
+            let palette = Palette::new(Colormap::suiting(field), range.for_colors(field));
+            return self.folder.write(&name, |writer| self.draw_map(writer, &palette, row));
+        }
+        let series = Series {
+            label: String::new(),
+            field,
+            grid: self.grid,
+            values: row(0).map_err(Error::writing(&path))?,
+        };
+        let title = format!("{}\nt = {}", self.title, text::number(time));
+        let plot =
+            Plot { title, range: Some(range.drawable().padded(0.05).into()), ..Plot::default() };
+        plot.draw(&[series])?.save(path, &[LINE_PLOT_WIDTH])
     }
 
     fn draw_map(
         &self,
         writer: impl Write,
+        palette: &Palette,
         mut row: impl FnMut(usize) -> io::Result<Vec<f64>>,
     ) -> io::Result<()> {
-        let palette = Palette::new(self.range);
         let mut encoder = png::Encoder::new(writer, self.grid.nx() as u32, self.grid.ny() as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Fast);
@@ -121,22 +223,4 @@ impl Frames {
         stream.finish()?;
         Ok(file.finish()?)
     }
-
-    fn draw_line(&self, writer: impl Write, values: Vec<f64>, time: f64) -> io::Result<()> {
-        let points =
-            values.into_iter().enumerate().map(|(i, value)| [self.grid.centre(i, 0)[0], value]);
-        let plot = LinePlot {
-            title: self.title.clone(),
-            subtitle: format!("t = {}", text::number(time)),
-            quantity: "density".to_owned(),
-            x: self.grid.x().into(),
-            y: self.range,
-            curve: Curve { points: points.collect() },
-        };
-        plot.draw().write_png(writer, 2.0)
-    }
-}
-
-fn file_names(index: usize) -> [String; 2] {
-    ["png", "raw"].map(|extension| format!("density_{index:04}.{extension}"))
 }

@@ -1,13 +1,19 @@
 //! `run.json`: what was run, how it went, and which files hold it.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Folder, Frames};
+use super::{Folder, Format, Frames, History, checkpoint, vtk};
 use crate::choice::choice;
-use crate::{Grid, InputError, Interventions, Norms, Result, Settings};
+use crate::{
+    Boundary, Case, Field, Grid, InputError, Interventions, Norms, Result, Settings, Symmetry,
+};
+
+/// Ten thousand frames of every field stay far below this.
+const LARGEST_FILE: usize = 256 << 20;
 
 choice! {
     /// How far a run got.
@@ -35,6 +41,8 @@ pub struct Frame {
     pub steps: u64,
     /// Its files, within the run's folder.
     pub files: Vec<String>,
+    /// The lowest and highest value of each field that has a picture or a raw file.
+    pub ranges: BTreeMap<Field, [f64; 2]>,
 }
 
 /// The content of `run.json`.
@@ -59,6 +67,12 @@ pub struct Manifest {
     pub grid: Grid,
     /// The ratio of specific heats.
     pub gamma: f64,
+    /// The acceleration along x and y.
+    pub gravity: [f64; 2],
+    /// Left, right, bottom and top; `None` where the case file gives a state or segments.
+    pub boundaries: [Option<Boundary>; 4],
+    /// The symmetry that the case declares.
+    pub declared_symmetry: Option<Symmetry>,
     /// The final time that was asked for.
     pub t_end: f64,
     /// The solver options, with every default and automatic choice filled in.
@@ -68,6 +82,16 @@ pub struct Manifest {
     pub step_limit: Option<u64>,
     /// The number of equal intervals between frames that was asked for.
     pub frame_intervals: Option<usize>,
+    /// The times of all frames, written or not. The last is `t_end`.
+    pub frame_times: Vec<f64>,
+    /// The fields in each frame.
+    pub fields: Vec<Field>,
+    /// The formats of each frame.
+    pub formats: Vec<Format>,
+    /// The steps between rows of `history.csv`.
+    pub history_every: u64,
+    /// Wall-clock seconds between checkpoints.
+    pub checkpoint_every: f64,
     /// The steps taken.
     pub steps: u64,
     /// The time reached.
@@ -82,25 +106,59 @@ pub struct Manifest {
     pub notices: Vec<String>,
     /// The errors of the final state, if the case has an exact solution.
     pub errors: Vec<Norms>,
-    /// The lowest and highest density in any frame: the ends of the colour map.
-    pub density_range: Option<[f64; 2]>,
     /// The frames, in order of time.
     pub frames: Vec<Frame>,
     /// The text of the case file.
     pub case_toml: Option<String>,
+    /// What the paths in that text start from, if it has any.
+    pub case_folder: Option<PathBuf>,
 }
 
 impl Manifest {
     pub(crate) const FILE: &str = "run.json";
+    pub(crate) const LAST_GOOD: &str = "last_good.npy";
     pub(crate) const FORMAT: u32 = 1;
 
     /// Reads the `run.json` in `folder`.
     pub fn read(folder: impl AsRef<Path>) -> Result<Self, InputError> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
         let path = folder.as_ref().join(Self::FILE);
-        let file =
-            std::fs::File::open(&path).map_err(|cause| InputError::unreadable(&path, cause))?;
-        serde_json::from_reader(io::BufReader::new(file))
-            .map_err(|cause| InputError::unreadable(&path, cause))
+        let unreadable = |cause: &dyn std::fmt::Display| InputError::unreadable(&path, cause);
+        let text = crate::case::read_text(&path, LARGEST_FILE)
+            .map_err(|error| error.help("give the folder that a run wrote"))?;
+        let Version { format } = serde_json::from_str(&text).map_err(|cause| unreadable(&cause))?;
+        if format > Self::FORMAT {
+            return Err(unreadable(&format!("it has format {format}, from a newer ldcu"))
+                .help("upgrade ldcu"));
+        }
+        let manifest: Self = serde_json::from_str(&text).map_err(|cause| unreadable(&cause))?;
+        manifest
+            .validate(manifest.frames.len())
+            .map(|()| manifest)
+            .map_err(|cause| unreadable(&cause))
+    }
+
+    /// Checks what the program relies on, and that at least `frames` frames are planned.
+    pub(crate) fn validate(&self, frames: usize) -> Result<(), &'static str> {
+        let times = &self.frame_times;
+        if times.len() < frames
+            || times.last() != Some(&self.t_end)
+            || !times.is_sorted_by(|a, b| a < b)
+        {
+            return Err("its frames do not fit its `frame_times` and `t_end`");
+        }
+        if self.fields.is_empty() || self.history_every == 0 {
+            return Err("its `fields` are empty, or its `history_every` is 0");
+        }
+        Ok(())
+    }
+
+    /// The case that was run. One that came from a closure has lost its initial state.
+    pub fn case(&self) -> Result<Case, InputError> {
+        Case::recorded_in(self)
     }
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
@@ -112,12 +170,15 @@ impl Manifest {
 
     /// Whether this run writes, or would in time write, a file of this name.
     pub(crate) fn owns(&self, name: &str) -> bool {
-        match Frames::index_of(name) {
-            Some(index) => index <= self.frame_intervals.unwrap_or(0),
-            None => {
-                [Self::FILE, "final.npy"].contains(&name)
-                    || name == "final.csv" && !self.grid.is_2d()
-            }
-        }
+        Frames::index_of(name, self).is_some_and(|index| index < self.frame_times.len())
+            || [Self::FILE, History::FILE].iter().chain(&checkpoint::FILES).any(|own| *own == name)
+            || name == vtk::COLLECTION && self.formats.contains(&Format::Vti)
+            || self.is_closing_file(name)
+    }
+
+    /// Whether it writes such a file only as it ends.
+    pub(crate) fn is_closing_file(&self, name: &str) -> bool {
+        ["figure.png", "final.npy", Self::LAST_GOOD].contains(&name)
+            || name == "final.csv" && !self.grid.is_2d()
     }
 }

@@ -1,11 +1,17 @@
-//! A run's files, written from snapshots. `docs/output.md` states their formats.
+//! A run's files. `docs/output.md` states their formats.
 
+pub mod checkpoint;
 mod data;
 mod folder;
 mod frames;
+mod history;
 mod manifest;
+mod stored;
+mod vtk;
 
 pub use data::{read_npy, write_csv, write_npy};
-pub use folder::Folder;
-pub use frames::Frames;
+pub use folder::{Folder, write_whole};
+pub use frames::{Format, Frames};
+pub use history::History;
 pub use manifest::{Frame, Manifest, Status};
+pub use stored::StoredRun;

@@ -48,7 +48,7 @@ impl<R: Real> Hopeful<R> {
 impl<R: Real> Guard<R> for Hopeful<R> {
     #[inline(always)]
     fn trips(&mut self, needy: R::Mask) -> bool {
-        self.0 = self.0 | needy;
+        self.0 |= needy;
         false
     }
 

@@ -1,6 +1,6 @@
 //! The arithmetic that the scheme needs, so that one text serves scalars and SIMD lanes.
 
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitOrAssign, Div, Mul, Neg, Not, Sub};
 
 /// A floating-point number, or several of them side by side.
 pub trait Real:
@@ -14,6 +14,7 @@ pub trait Real:
     /// The outcome of a comparison, one truth value per lane.
     type Mask: Copy
         + BitAnd<Output = Self::Mask>
+        + BitOrAssign
         + BitOr<Output = Self::Mask>
         + Not<Output = Self::Mask>;
     /// The spacing of numbers just above 1.

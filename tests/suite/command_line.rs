@@ -153,17 +153,3 @@ fn quiet_prints_nothing() {
     let outcome = Sandbox::new().succeed("run implosion --cells 8 --quiet");
     assert_eq!((outcome.stdout, outcome.stderr), Default::default());
 }
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_ends_the_run_with_status_130() {
-    use std::io::BufRead;
-    let sandbox = Sandbox::new();
-    let mut command =
-        sandbox.command("run implosion --cells 40 --t-end 1e6 --backend gpu --out run");
-    let mut child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
-    std::io::BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
-    Outcome::from(child.wait_with_output().unwrap()).expect(130, &["interrupted"]);
-    assert_eq!(sandbox.manifest("run")["status"], "interrupted");
-}

@@ -31,6 +31,67 @@ fn a_failed_run_names_the_time_and_the_cell_and_has_no_final_state() {
         .expect(1, &["from t = 0,", "at cell (4, 10), x = 0.28125"]);
     assert_eq!(sandbox.manifest("run")["status"], "failed");
     assert!(!sandbox.path("run/final.npy").exists());
+    sandbox.succeed("run hopeless.toml --precision f64 --t-end 0 --out start");
+    assert_eq!(sandbox.read("run/last_good.npy"), sandbox.read("start/final.npy"));
+}
+
+/// Runs the program under a shell's `ulimit`.
+#[cfg(target_os = "linux")]
+fn limited(sandbox: &Sandbox, limit: &str, line: &str) -> Outcome {
+    let mut command = std::process::Command::new("bash");
+    let script = format!("ulimit {limit} && exec \"$0\" {line}");
+    Outcome::of(command.current_dir(sandbox.path(".")).args([
+        "-c",
+        &script,
+        env!("CARGO_BIN_EXE_ldcu"),
+    ]))
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_disk_that_takes_no_more_leaves_whole_files_and_a_run_that_resumes() {
+    let sandbox = Sandbox::new();
+    let run = "run explosion --cells 64 --t-end 0.3 --frames 4 --backend cpu";
+    sandbox.succeed(&format!("{run} --out whole"));
+    sandbox.succeed(&format!("{run} --steps 10 --out cut"));
+    // Frames fit in 40 KiB, and checkpoints do not.
+    let outcome =
+        limited(&sandbox, "-f 40", "resume cut").expect(1, &["cannot write cut/checkpoint.ldcu"]);
+    assert_eq!(outcome.stderr.matches("error").count(), 2, "one message, with the system's code");
+    assert!(!sandbox.list("cut").iter().any(|name| name.ends_with("partial")));
+    sandbox.succeed("resume cut");
+    crate::resume::assert_same_output(&sandbox, "cut", "whole");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_runs_out_is_an_error() {
+    limited(&Sandbox::new(), "-v 1000000", "run implosion --cells 9000 --backend cpu")
+        .expect(1, &["out of memory"]);
+}
+
+#[test]
+fn a_folder_that_cannot_be_written_is_an_error() {
+    let sandbox = Sandbox::new();
+    // Permissions do not stop root, but nobody can make a folder inside a file.
+    sandbox.write("file", "");
+    sandbox.ldcu("run sod --out file/run").expect(1, &["cannot write file/run"]);
+}
+
+#[test]
+fn selftest_passes_on_this_adapter() {
+    let report = Sandbox::new().succeed("selftest").stdout;
+    for words in [
+        &ldcu::adapters()[0].name,
+        "tiled",
+        "columns",
+        "conservation",
+        "symmetry",
+        "NaN",
+        "checks passed",
+    ] {
+        assert!(report.contains(words), "{report}");
+    }
 }
 
 #[test]

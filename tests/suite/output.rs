@@ -108,6 +108,97 @@ fn a_file_that_is_no_part_of_a_run_is_not_replaced_unasked() {
 }
 
 #[test]
+fn times_fields_and_formats_choose_the_files() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", SMALL);
+    sandbox.succeed(
+        "run case.toml --times 0.07,0.02,0.07 --fields mach,Pressure --formats png,vti --out run",
+    );
+    let manifest = ldcu::Manifest::read(sandbox.path("run")).unwrap();
+    assert_eq!(
+        manifest.frames.iter().map(|frame| frame.time).collect::<Vec<_>>(),
+        [0.02, 0.07, 0.1]
+    );
+    assert_eq!(manifest.frames[1].files, ["mach_0001.png", "pressure_0001.png", "frame_0001.vti"]);
+    let others: Vec<String> = sandbox
+        .list("run")
+        .into_iter()
+        .filter(|name| !manifest.frames.iter().any(|frame| frame.files.contains(name)))
+        .collect();
+    assert_eq!(
+        others,
+        [
+            ".lock",
+            "checkpoint.ldcu",
+            "figure.png",
+            "final.npy",
+            "frames.pvd",
+            "history.csv",
+            "run.json"
+        ]
+    );
+    sandbox.ldcu("run case.toml --times 0.5").expect(2, &["outside the run"]);
+}
+
+#[test]
+fn the_history_has_totals_and_extremes() {
+    let sandbox = Sandbox::new();
+    sandbox.succeed("run sod --history-every 100 --precision f64 --out run");
+    let text = sandbox.text("run/history.csv");
+    assert!(
+        text.starts_with("step,time,dt,mass,momentum_x,momentum_y,energy,density_min,density_max,")
+    );
+    let rows: Vec<Vec<f64>> = text
+        .lines()
+        .skip(1)
+        .map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect())
+        .collect();
+    assert_eq!(
+        rows.iter().map(|row| row[0]).collect::<Vec<_>>(),
+        [0.0, 100.0, 200.0, 300.0, 370.0]
+    );
+    for row in &rows[1..] {
+        // The pressures at the two ends push with 1 - 0.1.
+        let expected = [0.5625, 0.9 * row[1], 0.0, 1.375, 0.125, 1.0, 0.1, 1.0];
+        assert!(
+            row[2] > 0.0
+                && row[3..].iter().zip(expected).all(|(value, exact)| (value - exact).abs() < 1e-9),
+            "{row:?}"
+        );
+    }
+}
+
+#[test]
+fn diff_measures_on_equal_and_nested_grids_and_sets_the_status() {
+    let sandbox = Sandbox::new();
+    let ramp = |rho: &str| {
+        format!(
+            "t_end = 0\nprecision = 'f64'\ngrid = {{ x = [0, 2], y = [0, 1], cells = [4, 4] }}\ninitial = {{ rho = '{rho}', p = 1 }}"
+        )
+    };
+    sandbox.write("a.toml", ramp("1 + x + 3*y"));
+    sandbox.write("b.toml", ramp("1 + x + 3*y + 2*(x < 0.5)"));
+    for line in [
+        "a.toml --out a",
+        "b.toml --out b",
+        "b.toml --cells 8x12 --out fine",
+        "a.toml --cells 6 --out odd",
+    ] {
+        sandbox.succeed(&format!("run {line}"));
+    }
+    for pair in ["a b", "a fine", "fine a"] {
+        let report = sandbox.succeed(&format!("diff {pair}")).stdout;
+        let row: Vec<&str> = report.lines().nth(1).unwrap().split_whitespace().collect();
+        assert_eq!(row, ["density", "5.000000e-1", "1.000000e0", "2.000000e0"]);
+    }
+    sandbox.ldcu("diff a b --tolerance 1.9").expect(1, &["density differs by 2.000e0"]);
+    sandbox.succeed("diff a b --tolerance 0.6 --norm l1");
+    sandbox.succeed("diff b fine --tolerance 1e-14");
+    sandbox.ldcu("diff a odd").expect(2, &["not nested"]);
+    sandbox.ldcu("diff a nowhere").expect(2, &["nowhere/run.json"]);
+}
+
+#[test]
 fn each_run_without_a_folder_gets_a_new_one() {
     let sandbox = Sandbox::new();
     for _ in 0..2 {

@@ -22,7 +22,7 @@ use tile::{Findings, Scratch, StageInput, Tile};
 use super::host::Stepper;
 use super::{Capacity, Problem, Solver};
 use crate::scheme::runge_kutta::Stage;
-use crate::snapshot::Cells;
+use crate::snapshot::{Cells, try_zeroed};
 use crate::{Error, Grid, Result};
 
 /// With fewer cells than this, a thread spends more time waiting for the others than it saves.
@@ -99,9 +99,8 @@ struct Cpu<T> {
 impl<T: Element> Cpu<T> {
     fn new(problem: Problem, cells: &[[T; 4]], threads: usize, level: Level) -> Result<Self> {
         let (nx, ny) = (problem.grid.nx(), problem.grid.ny());
-        let state = || {
-            State::zeroed(nx, ny).map_err(|cause| Error::Device(format!("out of memory: {cause}")))
-        };
+        let state =
+            || State::zeroed(nx, ny).map_err(|_| Error::out_of_memory(size_of_val(cells) as u64));
         let mut states = [state()?, state()?, state()?];
         for (j, row) in cells.chunks(nx).enumerate() {
             (problem.first_stored(j)..nx).for_each(|i| states[0].set(i, j, row[i]));
@@ -213,13 +212,13 @@ where
         floored.inspect(|_| self.states.swap(0, 1))
     }
 
-    fn cells(&self) -> Cells {
+    fn cells(&self) -> Result<Cells> {
         let state = self.states[0].view();
-        let mut cells: Vec<[T; 4]> = bytemuck::zeroed_vec(self.problem.grid.cell_count());
+        let mut cells: Vec<[T; 4]> = try_zeroed(self.problem.grid.cell_count())?;
         for (j, row) in cells.chunks_mut(self.problem.grid.nx()).enumerate() {
             (self.problem.first_stored(j)..row.len())
                 .for_each(|i| row[i] = state.get(i, j).to_array());
         }
-        cells.into()
+        Ok(cells.into())
     }
 }

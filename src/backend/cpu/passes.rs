@@ -343,12 +343,11 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                         store_planes(output, lane, result);
                         let mut suspect = !is_physical(result);
                         if careful {
-                            suspect = suspect | floored(result).1;
+                            suspect |= floored(result).1;
                         } else if stage == Stage::Second {
-                            suspect = suspect | !is_physical(current);
+                            suspect |= !is_physical(current);
                         }
-                        unphysical =
-                            unphysical | if EXTRAS { suspect & !is_solid(start) } else { suspect };
+                        unphysical |= if EXTRAS { suspect & !is_solid(start) } else { suspect };
                     }
                 }
                 Lanes::<S, T>::any(unphysical)

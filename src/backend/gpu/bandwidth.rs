@@ -25,10 +25,7 @@ pub fn copy_bandwidth(adapter: &Adapter) -> Result<f64> {
             [256, (BYTES / 16 / 256) as u32 / THREADS, 1],
         );
         let timed = |repeats: u32| {
-            let mut encoder = device.encoder();
-            let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
-            (0..repeats).for_each(|_| copy.record(&mut pass));
-            drop(pass);
+            let encoder = device.recorded((0..repeats).map(|_| &copy));
             let (commands, started) = (encoder.finish(), Instant::now());
             device.wait(device.queue.submit([commands])).map(|()| started.elapsed())
         };

@@ -5,6 +5,7 @@ use std::ops::Range;
 use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
+use super::tiling::Tiling;
 use crate::scheme::reconstruction::REACH;
 use crate::snapshot::Cells;
 use crate::{Grid, Precision, Result};
@@ -61,8 +62,8 @@ pub struct Buffers {
     layout: StateLayout,
     /// U and its successor take turns in the first two. The third holds the second stage.
     pub states: [wgpu::Buffer; 3],
-    /// One for each stage.
-    pub parameters: [wgpu::Buffer; 3],
+    /// For each band, one for each stage.
+    pub parameters: Vec<[wgpu::Buffer; 3]>,
     pub table: wgpu::Buffer,
     pub clock: wgpu::Buffer,
     pub tally: wgpu::Buffer,
@@ -72,7 +73,7 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    pub fn new(device: &Device, layout: StateLayout, tiles: u32, table_bytes: u64) -> Self {
+    pub fn new(device: &Device, layout: StateLayout, tiling: &Tiling, table_bytes: u64) -> Self {
         // Enough for `Parameters` or `Clock` in either precision.
         const BLOCK_BYTES: u64 = 256;
         let copied = Usage::COPY_SRC | Usage::COPY_DST;
@@ -80,15 +81,25 @@ impl Buffers {
             layout,
             states: [(); 3]
                 .map(|()| device.buffer("state", layout.bytes(), Usage::STORAGE | copied)),
-            parameters: [(); 3]
-                .map(|()| device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied)),
+            parameters: tiling
+                .bands()
+                .iter()
+                .map(|_| {
+                    [(); 3]
+                        .map(|()| device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied))
+                })
+                .collect(),
             table: device.buffer(
                 "boundary table",
                 table_bytes.max(BLOCK_BYTES),
                 Usage::STORAGE | copied,
             ),
             clock: device.buffer("clock", BLOCK_BYTES, Usage::STORAGE | copied),
-            tally: device.buffer("tally", 8 * (1 + u64::from(tiles)), Usage::STORAGE | copied),
+            tally: device.buffer(
+                "tally",
+                8 * (1 + u64::from(tiling.tiles)),
+                Usage::STORAGE | copied,
+            ),
             statuses: [(); 2].map(|()| device.readable_buffer("status", BLOCK_BYTES)),
             piece: device.readable_buffer("read-back", layout.piece_rows() * layout.row_bytes()),
         }
@@ -111,7 +122,7 @@ impl Buffers {
     pub fn download(&self, device: &Device, state: usize) -> Result<Cells> {
         let layout = &self.layout;
         let (row_bytes, interior) = (layout.row_bytes() as usize, layout.interior());
-        let mut cells = Cells::zeroed(layout.precision, (layout.nx * layout.ny) as usize);
+        let mut cells = Cells::zeroed(layout.precision, (layout.nx * layout.ny) as usize)?;
         let pieces = cells.bytes_mut().chunks_mut(layout.piece_rows() as usize * interior.len());
         for (index, piece) in pieces.enumerate() {
             let size = (piece.len() / interior.len() * row_bytes) as u64;

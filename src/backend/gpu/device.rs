@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
 use super::Adapter;
+use super::pipelines::Dispatch;
 use crate::{Error, Precision, Result};
 
 pub struct Device {
@@ -21,6 +22,13 @@ pub struct Readback {
     buffer: wgpu::Buffer,
     submission: Option<wgpu::SubmissionIndex>,
     mapped: OneshotReceiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+fn describe(error: wgpu::Error) -> String {
+    match error {
+        wgpu::Error::OutOfMemory { .. } => "it ran out of memory".to_owned(),
+        other => other.to_string().split_whitespace().collect::<Vec<_>>().join(" "),
+    }
 }
 
 impl Device {
@@ -46,10 +54,7 @@ impl Device {
         let fault = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (Arc::clone(&fault), Arc::clone(&fault));
         handle.on_uncaptured_error(Arc::new(move |error| {
-            on_error.get_or_init(|| match error {
-                wgpu::Error::OutOfMemory { .. } => "it ran out of memory".to_owned(),
-                other => other.to_string(),
-            });
+            on_error.get_or_init(|| describe(error));
         }));
         handle.set_device_lost_callback(move |_, detail| {
             on_loss
@@ -59,6 +64,8 @@ impl Device {
     }
 
     pub fn failure(&self, cause: &str) -> Error {
+        // A lost device is only reported once it is polled.
+        drop(catch_unwind(AssertUnwindSafe(|| self.handle.poll(wgpu::PollType::Poll))));
         let cause = self.fault.get().map_or(cause, String::as_str);
         Error::Device(format!("the GPU ({}) failed: {cause}", self.name))
     }
@@ -93,6 +100,24 @@ impl Device {
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
         self.handle.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
+    }
+
+    /// An encoder with `dispatches` in one compute pass.
+    pub fn recorded<'a>(
+        &self,
+        dispatches: impl IntoIterator<Item = &'a Dispatch>,
+    ) -> wgpu::CommandEncoder {
+        let mut encoder = self.encoder();
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
+        dispatches.into_iter().for_each(|dispatch| dispatch.record(&mut pass));
+        drop(pass);
+        encoder
+    }
+
+    /// As when wgpu reports it, which it does only with its memory really full.
+    #[cfg(test)]
+    pub fn report_out_of_memory(&self) {
+        self.fault.get_or_init(|| describe(wgpu::Error::OutOfMemory { source: "a test".into() }));
     }
 
     /// Submits commands that fill `buffer`, without waiting for them.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::boundary::{BoundaryProgram, code_of};
-use super::tiling::Tiling;
+use super::tiling::{Band, Tiling};
 use crate::Side;
 use crate::backend::{Goal, Problem, Progress};
 use crate::scheme::gas::Gas;
@@ -15,8 +15,11 @@ use crate::scheme::runge_kutta::Stage;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 pub struct Parameters<T> {
-    pub inverse_units: [T; 4],
     pub gravity: [T; 2],
+    pub per_density: T,
+    pub per_speed: T,
+    pub per_pressure: T,
+    pub unused: T,
     pub gamma: T,
     pub gamma_minus_one: T,
     pub half_theta: T,
@@ -34,17 +37,20 @@ pub struct Parameters<T> {
     pub ny: i32,
     pub tile_rows: i32,
     pub tile_count: u32,
+    pub first_workgroup: [u32; 4],
 }
 
 impl<T: Float> Parameters<T> {
-    pub fn new(problem: &Problem, boundaries: &BoundaryProgram, stage: Stage) -> Self {
+    pub fn new(problem: &Problem, boundaries: &BoundaryProgram, stage: Stage, band: &Band) -> Self {
         let (gas, limiter) =
             (Gas::<T>::new(problem.gamma), Limiter::new(T::from_f64(problem.theta)));
         let (tiling, units, [inverse_dx, inverse_dy]) =
             (Tiling::new(problem), problem.units, problem.inverse_spacing());
         Self {
-            inverse_units: [units.density, units.speed, units.speed, units.conserved()[3]]
-                .map(|unit| T::from_f64(1.0 / unit)),
+            per_density: T::from_f64(1.0 / units.density),
+            per_speed: T::from_f64(1.0 / units.speed),
+            per_pressure: T::from_f64(1.0 / units.conserved()[3]),
+            unused: T::zeroed(),
             gravity: problem.acceleration().unwrap_or([T::zeroed(); 2]),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,
@@ -65,6 +71,7 @@ impl<T: Float> Parameters<T> {
             ny: problem.grid.ny() as i32,
             tile_rows: tiling.rows as i32,
             tile_count: tiling.tiles,
+            first_workgroup: [band.first[0], band.first[1], 0, 0],
         }
     }
 }

@@ -26,6 +26,12 @@ use super::{Capacity, Problem, Solver};
 use crate::snapshot::Cells;
 use crate::{Error, Grid, InputError, Precision, Result};
 
+#[cfg(test)]
+thread_local! {
+    /// Text to replace in every shader, and what with.
+    pub static SHADER_MISTAKE: std::cell::Cell<Option<(&'static str, &'static str)>> = const { std::cell::Cell::new(None) };
+}
+
 /// Numbers in the boundaries' table: 128 MiB of f64, which any adapter can bind.
 const LONGEST_TABLE: u64 = 1 << 24;
 
@@ -65,7 +71,7 @@ pub fn solver(adapter: &Adapter, problem: &Problem, cells: &Cells) -> Result<Box
     })
 }
 
-/// The refusal of a grid whose buffers could not be allocated. No interface tells how much
+/// The failure of a grid whose buffers could not be allocated. No interface tells how much
 /// memory a GPU has free, so this finds out by trying.
 fn out_of_memory(device: &Device, grid: &Grid, layout: StateLayout) -> Error {
     let fits = |bytes| {
@@ -76,5 +82,7 @@ fn out_of_memory(device: &Device, grid: &Grid, layout: StateLayout) -> Error {
     let bytes = 3 * sizes.into_iter().find(|&bytes| fits(bytes)).unwrap_or(0);
     let capacity = Capacity { holder: "the GPU's free memory is about".to_owned(), bytes };
     let refusal = capacity.admit(grid, |cells| 3 * layout.resized(cells).bytes()).err();
-    refusal.unwrap_or_else(|| device.failure("it ran out of memory"))
+    device.failure(&refusal.map_or("it ran out of memory".to_owned(), |refusal| {
+        format!("it ran out of memory: {refusal}")
+    }))
 }

@@ -5,7 +5,7 @@ use wgpu::BufferBindingType;
 use super::buffers::Buffers;
 use super::device::Device;
 use super::shader::Module;
-use super::tiling::{THREADS, Tiling};
+use super::tiling::{Band, THREADS, Tiling};
 use crate::backend::Problem;
 use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
@@ -53,7 +53,7 @@ impl StepPlan {
             Stage::ALL.map(|stage| stage_entry(Module::Stage(stage))).into()
         };
 
-        let (grid, tiling) = (&problem.grid, Tiling::new(problem));
+        let (grid, bands) = (&problem.grid, Tiling::new(problem).bands());
         let (side_length, sides) = if grid.is_2d() {
             (grid.nx().max(grid.ny()), 4 + u32::from(problem.symmetric))
         } else {
@@ -64,17 +64,26 @@ impl StepPlan {
         Self([0, 1].map(|current| {
             let (start, next, spare) = (&states[current], &states[1 - current], &states[2]);
             let ghosts = |entry: &Entry, stage: usize, cells| {
-                entry.bind(device, &[&parameters[stage], clock, cells, table, tally], ghost_groups)
-            };
-            let tick = |entry: &Entry| entry.bind(device, &[&parameters[0], clock, tally], [1; 3]);
-            let stage = |stage: usize, input, output| {
-                stages[stage].bind(
+                entry.bind(
                     device,
-                    &[&parameters[stage], clock, start, input, output, tally],
-                    tiling.workgroups,
+                    &[&parameters[0][stage], clock, cells, table, tally],
+                    ghost_groups,
                 )
             };
-            let mut step = vec![ghosts(&fill_state, 0, start), stage(0, start, next)];
+            let tick =
+                |entry: &Entry| entry.bind(device, &[&parameters[0][0], clock, tally], [1; 3]);
+            let stage = |stage: usize, input, output| {
+                let dispatch = |(band, parameters): (&Band, &[wgpu::Buffer; 3])| {
+                    stages[stage].bind(
+                        device,
+                        &[&parameters[stage], clock, start, input, output, tally],
+                        band.workgroups,
+                    )
+                };
+                bands.iter().zip(parameters).map(dispatch).collect::<Vec<_>>()
+            };
+            let mut step = vec![ghosts(&fill_state, 0, start)];
+            step.extend(stage(0, start, next));
             if let Some((choose_step, fill_tendency)) = &dt_entries {
                 step.extend([tick(choose_step), ghosts(fill_tendency, 1, next)]);
                 step.extend(
@@ -83,19 +92,22 @@ impl StepPlan {
             } else {
                 step.push(ghosts(&fill_state, 1, next));
             }
-            step.extend([
-                stage(1, next, spare),
-                ghosts(&fill_state, 2, spare),
-                stage(2, spare, next),
-                tick(&close_step),
-            ]);
+            step.extend(stage(1, next, spare));
+            step.push(ghosts(&fill_state, 2, spare));
+            step.extend(stage(2, spare, next));
+            step.push(tick(&close_step));
             step
         }))
     }
 
-    /// Records a step that starts from state buffer `current`.
-    pub fn record(&self, pass: &mut wgpu::ComputePass, current: usize) {
-        self.0[current].iter().for_each(|dispatch| dispatch.record(pass));
+    /// The dispatches of a step that starts from state buffer `current`.
+    pub fn step(&self, current: usize) -> &[Dispatch] {
+        &self.0[current]
+    }
+
+    #[cfg(test)]
+    pub fn clear(&mut self) {
+        self.0.iter_mut().for_each(Vec::clear);
     }
 }
 
@@ -108,6 +120,10 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(device: &Device, source: &str, entry: &str, kinds: &[BufferBindingType]) -> Self {
+        #[cfg(test)]
+        let source = &super::SHADER_MISTAKE
+            .get()
+            .map_or(source.to_owned(), |(right, wrong)| source.replace(right, wrong))[..];
         let device = &device.handle;
         let entries: Vec<_> = (0..)
             .zip(kinds)

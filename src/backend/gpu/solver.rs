@@ -44,23 +44,25 @@ impl<T: Float> GpuSolver<T> {
         device.guarded(|| {
             let (layout, boundaries) =
                 (StateLayout::new(&problem.grid, problem.precision), BoundaryProgram::new(problem));
-            let table = boundaries.table::<T>();
+            let (table, tiling) = (boundaries.table::<T>(), Tiling::new(problem));
             let buffers = device
                 .try_allocate(|| {
-                    Buffers::new(
-                        &device,
-                        layout,
-                        Tiling::new(problem).tiles,
-                        size_of_val(&table[..]) as u64,
-                    )
+                    Buffers::new(&device, layout, &tiling, size_of_val(&table[..]) as u64)
                 })
                 .ok_or_else(|| super::out_of_memory(&device, &problem.grid, layout))?;
-            for (buffer, stage) in buffers.parameters.iter().zip(Stage::ALL) {
-                device.queue.write_buffer(
-                    buffer,
-                    0,
-                    bytemuck::bytes_of(&Parameters::<T>::new(problem, &boundaries, stage)),
-                );
+            for (band, buffers) in tiling.bands().iter().zip(&buffers.parameters) {
+                for (buffer, stage) in buffers.iter().zip(Stage::ALL) {
+                    device.queue.write_buffer(
+                        buffer,
+                        0,
+                        bytemuck::bytes_of(&Parameters::<T>::new(
+                            problem,
+                            &boundaries,
+                            stage,
+                            band,
+                        )),
+                    );
+                }
             }
             device.queue.write_buffer(&buffers.table, 0, bytemuck::cast_slice(&table));
             device.queue.write_buffer(&buffers.tally, 0, bytemuck::bytes_of(&layout::NO_CELL));
@@ -89,10 +91,14 @@ impl<T: Float> GpuSolver<T> {
 
     /// Submits `steps`, counted from the last one that the host has heard of.
     fn submit(&self, plan: &StepPlan, steps: Range<u32>, slot: usize) -> Readback {
-        let mut encoder = self.device.encoder();
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
-        steps.for_each(|step| plan.record(&mut pass, (self.current + step as usize) % 2));
-        drop(pass);
+        let mut dispatches = steps.flat_map(|step| plan.step((self.current + step as usize) % 2));
+        // The watchdog times each submission, so a long step goes in pieces.
+        if self.pace.is_slow() {
+            for dispatch in dispatches.by_ref() {
+                self.device.queue.submit([self.device.recorded([dispatch]).finish()]);
+            }
+        }
+        let mut encoder = self.device.recorded(dispatches);
         let status = &self.buffers.statuses[slot];
         encoder.copy_buffer_to_buffer(
             &self.buffers.clock,
@@ -142,7 +148,8 @@ impl<T: Float> GpuSolver<T> {
         let mut in_flight: VecDeque<Batch> = VecDeque::new();
         let (mut halt, mut interrupted, mut slot, mut last_seen) = (None, false, 0, Instant::now());
         loop {
-            while halt.is_none() && !interrupted && in_flight.len() < self.buffers.statuses.len() {
+            while halt.is_none() && !interrupted && in_flight.len() < self.pace.batches_in_flight()
+            {
                 let earlier = in_flight.iter().map(|batch| batch.steps).sum();
                 let steps =
                     steps_wanted(progress, goal, earlier).min(self.pace.steps().into()) as u32;
@@ -207,6 +214,15 @@ impl<T: Float> Solver for GpuSolver<T> {
             let (clock, _) = self.complete(batch, progress, goal)?;
             Ok((clock.state != layout::UNPHYSICAL).then_some(clock.floored_cells.into()))
         })
+    }
+
+    #[cfg(test)]
+    fn sabotage(&mut self, sabotage: crate::backend::Sabotage) {
+        match sabotage {
+            crate::backend::Sabotage::LoseDevice => self.device.handle.destroy(),
+            crate::backend::Sabotage::ExhaustMemory => self.device.report_out_of_memory(),
+            crate::backend::Sabotage::SkipBatches => self.plan.clear(),
+        }
     }
 
     fn cells(&mut self) -> Result<Cells> {

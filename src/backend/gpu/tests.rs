@@ -106,9 +106,10 @@ fn host_and_shader_structs_have_one_layout() {
         let module = parse(&Module::Clock.source(&problem(&implosion(8), precision), false));
         assert_eq!(
             shader_layout(&module, "Parameters"),
-            host_layout!(Parameters<T>: inverse_units gravity gamma gamma_minus_one half_theta
-                central_weight inverse_dx inverse_dy cfl time_unit weight step_fraction boundaries
-                table_starts table_strides nx ny tile_rows tile_count)
+            host_layout!(Parameters<T>: gravity per_density per_speed per_pressure unused gamma
+                gamma_minus_one half_theta central_weight inverse_dx inverse_dy cfl time_unit weight
+                step_fraction boundaries table_starts table_strides nx ny tile_rows tile_count
+                first_workgroup)
         );
         assert_eq!(
             shader_layout(&module, "Clock"),
@@ -153,6 +154,26 @@ fn the_full_implosion_fits_the_default_limits_in_52_bytes_per_cell() {
     let report = solver.device.handle.generate_allocator_report();
     let states = solver.buffers.states.iter().map(wgpu::Buffer::size).sum();
     assert!(report.map_or(states, |report| report.total_allocated_bytes) <= 52 * 2000 * 2000);
+}
+
+#[test]
+fn a_huge_grid_is_cut_into_bands_that_cover_it() {
+    for (kernel, cells) in [
+        (Kernel::Tiled, [9000, 9000]),
+        (Kernel::Tiled, [900_000, 40]),
+        (Kernel::Columns, [9000, 9000]),
+    ] {
+        let case = Case::builtin("riemann-3").unwrap().with_cells(&cells).unwrap();
+        let tiling = tiling::Tiling::new(&Problem { kernel, ..problem(&case, Precision::F32) });
+        let tiles_each = if kernel == Kernel::Columns { tiling.threads } else { 1 };
+        let tiles: Vec<u32> = tiling
+            .bands()
+            .iter()
+            .map(|band| band.workgroups.iter().product::<u32>() * tiles_each)
+            .collect();
+        assert!(tiles.iter().all(|tiles| tiles * tiling.columns * tiling.rows < 5_500_000));
+        assert!((tiling.tiles..tiling.tiles + tiles_each).contains(&tiles.iter().sum()));
+    }
 }
 
 #[test]

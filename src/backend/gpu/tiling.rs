@@ -8,6 +8,16 @@ use crate::{Kernel, Precision};
 pub const THREADS: u32 = 128;
 const MOST_WORKGROUPS: u32 = 65_535;
 
+/// Even a slow integrated GPU does one stage on this many cells in a tenth of a second, far below
+/// the 2 s after which Windows resets it.
+const MOST_BAND_CELLS: u64 = 5_000_000;
+
+/// The workgroups of one dispatch.
+pub struct Band {
+    pub first: [u32; 2],
+    pub workgroups: [u32; 3],
+}
+
 pub struct Tiling {
     /// The size of a tile.
     pub columns: u32,
@@ -15,10 +25,24 @@ pub struct Tiling {
     pub tiles: u32,
     /// Threads in a workgroup of a stage.
     pub threads: u32,
-    pub workgroups: [u32; 3],
+    workgroups: [u32; 3],
 }
 
 impl Tiling {
+    /// A stage's workgroups, cut along their longer axis.
+    pub fn bands(&self) -> Vec<Band> {
+        let axis = usize::from(self.workgroups[1] > self.workgroups[0]);
+        let cells = u64::from(self.tiles) * u64::from(self.columns * self.rows);
+        let (all, bands) = (self.workgroups[axis], cells.div_ceil(MOST_BAND_CELLS) as u32);
+        let size = all.div_ceil(bands);
+        let band = |start: u32| {
+            let mut band = Band { first: [0; 2], workgroups: self.workgroups };
+            (band.first[axis], band.workgroups[axis]) = (start, size.min(all - start));
+            band
+        };
+        (0..all).step_by(size as usize).map(band).collect()
+    }
+
     pub fn new(problem: &Problem) -> Self {
         let (nx, ny) = (problem.grid.nx() as u32, problem.grid.ny() as u32);
         match problem.kernel {

@@ -1,0 +1,58 @@
+//! One field of one run, ready to be drawn.
+
+use crate::{Case, Field, Grid, Snapshot};
+
+/// A field on a grid, with a name for the legend.
+#[derive(Clone, Debug)]
+pub struct Series {
+    pub(crate) label: String,
+    pub(crate) field: Field,
+    pub(crate) grid: Grid,
+    /// NaN in a solid.
+    pub(crate) values: Vec<f64>,
+}
+
+impl Series {
+    /// A field of a snapshot.
+    pub fn new(label: &str, snapshot: &Snapshot, field: Field) -> Self {
+        Self {
+            label: label.to_owned(),
+            field,
+            grid: *snapshot.grid(),
+            values: snapshot.field(field),
+        }
+    }
+
+    /// A case's exact solution at `time`, on a fine grid, if it has one for this field.
+    pub fn exact(case: &Case, field: Field, time: f64) -> Option<Self> {
+        let grid = case
+            .grid()
+            .with_cells(&[if case.grid().is_2d() { 1000 } else { 4000 }])
+            .unwrap_or(*case.grid());
+        let centres = (0..grid.ny()).flat_map(|j| (0..grid.nx()).map(move |i| grid.centre(i, j)));
+        let values =
+            centres.map(|centre| case.exact(field, centre, time)).collect::<Option<_>>()?;
+        Some(Self { label: "exact".to_owned(), field, grid, values })
+    }
+
+    pub(super) fn value(&self, i: usize, j: usize) -> f64 {
+        self.values[j * self.grid.nx() + i]
+    }
+
+    /// The value at any point of the domain, interpolated between the four nearest centres.
+    pub(super) fn sample(&self, [x, y]: [f64; 2]) -> f64 {
+        let grid = &self.grid;
+        let between = |cells: f64, count: usize| {
+            let position = (cells - 0.5).clamp(0.0, (count - 1) as f64);
+            [
+                (position.floor() as usize, 1.0 - position.fract()),
+                (position.ceil() as usize, position.fract()),
+            ]
+        };
+        let columns = between((x - grid.x()[0]) / grid.dx(), grid.nx());
+        let rows = between((y - grid.y()[0]) / grid.dy(), grid.ny());
+        rows.iter()
+            .flat_map(|&(j, up)| columns.map(|(i, across)| up * across * self.value(i, j)))
+            .sum()
+    }
+}

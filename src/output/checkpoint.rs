@@ -1,0 +1,187 @@
+//! Checkpoints: all that it takes to go on with a run. `docs/output.md` states the format.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Folder, Manifest};
+use crate::simulation::{Counters, SavedState};
+use crate::snapshot::Cells;
+use crate::{Error, InputError, Result};
+
+/// Newest first.
+pub const FILES: [&str; 2] = ["checkpoint.ldcu", "checkpoint.previous.ldcu"];
+const MAGIC: [u8; 8] = *b"LDCUCKPT";
+const VERSION: u32 = 1;
+/// The magic, the version, the header's length, and the two checksums.
+const FRAMING_BYTES: u64 = 24;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    run: Manifest,
+    solver: Counters,
+}
+
+pub fn exists(folder: &Path) -> bool {
+    FILES.iter().any(|name| folder.join(name).exists())
+}
+
+/// The newest checkpoint becomes the previous one only once its successor is whole on the disk.
+pub fn write(folder: &Folder, manifest: &Manifest, state: &SavedState) -> Result<()> {
+    let [newest, previous] = FILES.map(|name| folder.path().join(name));
+    folder.write(FILES[0], |writer| {
+        encode(&mut *writer, manifest, state)?;
+        writer.flush()?;
+        writer.get_ref().sync_all()?;
+        if newest.exists() { fs::rename(&newest, &previous) } else { Ok(()) }
+    })?;
+    folder.sync();
+    Ok(())
+}
+
+fn encode(mut writer: impl Write, manifest: &Manifest, state: &SavedState) -> io::Result<()> {
+    let header = serde_json::to_vec(&Header { run: manifest.clone(), solver: state.counters })?;
+    let length = u32::try_from(header.len()).map_err(io::Error::other)?;
+    for part in [&MAGIC[..], &VERSION.to_le_bytes(), &length.to_le_bytes()] {
+        writer.write_all(part)?;
+    }
+    for part in [&header[..], state.cells.bytes()] {
+        writer.write_all(part)?;
+        writer.write_all(&crc32fast::hash(part).to_le_bytes())?;
+    }
+    Ok(())
+}
+
+/// Reads a checkpoint of `size` bytes. Nothing is allocated for a length that the file cannot fill.
+fn decode(mut reader: impl Read, size: u64) -> io::Result<(Manifest, SavedState)> {
+    fn word(reader: &mut impl Read) -> io::Result<u32> {
+        let mut bytes = [0; 4];
+        reader.read_exact(&mut bytes).map(|()| u32::from_le_bytes(bytes))
+    }
+    fn fill(reader: &mut impl Read, part: &mut [u8], name: &str) -> io::Result<()> {
+        reader.read_exact(part)?;
+        require(word(reader)? == crc32fast::hash(part), || {
+            format!("the checksum of its {name} is wrong")
+        })
+    }
+    fn require(holds: bool, otherwise: impl FnOnce() -> String) -> io::Result<()> {
+        if holds { Ok(()) } else { Err(io::Error::other(otherwise())) }
+    }
+    let cut_short = || "it is cut short".to_owned();
+
+    require(size >= FRAMING_BYTES, cut_short)?;
+    let mut magic = [0; 8];
+    reader.read_exact(&mut magic)?;
+    require(magic == MAGIC, || "it is no ldcu checkpoint".to_owned())?;
+    let version = word(&mut reader)?;
+    require(version == VERSION, || {
+        format!("it has version {version}, and this ldcu reads {VERSION}; a newer one may read it")
+    })?;
+    let length = word(&mut reader)?;
+    require(u64::from(length) <= size - FRAMING_BYTES, cut_short)?;
+    let mut header = vec![0; length as usize];
+    fill(&mut reader, &mut header, "header")?;
+    let Header { run, solver } = serde_json::from_slice(&header)?;
+    run.validate(run.frames.len() + 1).map_err(io::Error::other)?;
+    require(solver.are_sound(), || "its time or units make no sense".to_owned())?;
+
+    let (precision, count) = (run.settings.precision(), run.grid.cell_count());
+    let (needed, present) =
+        (count as u64 * precision.cell_bytes(), size - FRAMING_BYTES - u64::from(length));
+    require(needed <= present, cut_short)?;
+    require(needed == present, || "it is longer than its header says".to_owned())?;
+    let mut cells = Cells::zeroed(precision, count).map_err(io::Error::other)?;
+    fill(&mut reader, cells.bytes_mut(), "cells")?;
+    Ok((run, SavedState { cells, counters: solver }))
+}
+
+#[derive(Default)]
+pub struct Latest {
+    /// `None` if the run never wrote one.
+    pub checkpoint: Option<(Manifest, SavedState)>,
+    /// Newer ones that could not be read, and why.
+    pub refused: Vec<&'static str>,
+    pub notices: Vec<String>,
+}
+
+pub fn read_latest(folder: &Folder) -> Result<Latest, InputError> {
+    let mut latest = Latest::default();
+    for name in FILES.into_iter().filter(|name| folder.path().join(name).exists()) {
+        let path = folder.path().join(name);
+        match File::open(&path)
+            .and_then(|file| decode(BufReader::new(&file), file.metadata()?.len()))
+        {
+            Ok(checkpoint) => {
+                latest
+                    .notices
+                    .iter_mut()
+                    .for_each(|notice| *notice += &format!("; going back to {name}"));
+                return Ok(Latest { checkpoint: Some(checkpoint), ..latest });
+            }
+            Err(cause) => {
+                latest.refused.push(name);
+                latest.notices.push(InputError::unreadable(&path, cause).to_string());
+            }
+        }
+    }
+    if latest.refused.is_empty() {
+        return Ok(latest);
+    }
+    Err(InputError::new(latest.notices.join("\n"))
+        .help("restore a copy, or move the checkpoints away to start again from t = 0"))
+}
+
+/// Keeps refused checkpoints under another name, where they cannot displace a good one.
+pub fn set_aside(folder: &Folder, refused: &[&str]) -> Result<()> {
+    refused.iter().try_for_each(|name| {
+        let kept = folder.path().join(format!("{name}.refused"));
+        fs::rename(folder.path().join(name), &kept).map_err(Error::writing(&kept))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const STORED: &[u8] = include_bytes!("../../tests/data/run-v1/checkpoint.ldcu");
+
+    fn read(bytes: &[u8]) -> io::Result<(Manifest, SavedState)> {
+        decode(bytes, bytes.len() as u64)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_cut_or_flipped_bit_is_refused(place: Index, bit in 0..8u8, in_framing: bool) {
+            let place = place.index(if in_framing { 16 } else { STORED.len() });
+            let mut flipped = STORED.to_vec();
+            flipped[place] ^= 1u8 << bit;
+            prop_assert!(read(STORED).is_ok() && read(&flipped).is_err() && read(&STORED[..place]).is_err());
+        }
+
+        #[test]
+        fn a_wrong_header_with_a_right_checksum_asks_for_no_more_memory_than_the_file_has(
+            place: Index,
+            number in prop_oneof!["-?[0-9]{1,20}", "[0-9]e-?[0-9]{1,3}", "null|\\[\\]"],
+        ) {
+            let length = u32::from_le_bytes(STORED[12..16].try_into().unwrap()) as usize;
+            let mut header = String::from_utf8(STORED[16..16 + length].to_vec()).unwrap();
+            let digits: Vec<usize> = header.match_indices(|c: char| c.is_ascii_digit()).map(|(at, _)| at).collect();
+            let at = *place.get(&digits);
+            header.replace_range(at..=at, &number);
+            let [size, checksum] = [header.len() as u32, crc32fast::hash(header.as_bytes())].map(u32::to_le_bytes);
+            let forged = [&STORED[..12], &size, header.as_bytes(), &checksum, &STORED[20 + length..]].concat();
+            if let Ok((manifest, state)) = read(&forged) {
+                prop_assert!(state.cells.bytes().len() < forged.len());
+                prop_assert!(manifest.case().map_or(true, |case| *case.grid() == manifest.grid));
+            }
+        }
+    }
+}

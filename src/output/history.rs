@@ -1,0 +1,58 @@
+//! `history.csv`: totals and extremes in the course of a run.
+
+use std::io::Write;
+
+use super::Folder;
+use crate::figure::Range;
+use crate::text::exact_number;
+use crate::{Primitive, Result, Snapshot};
+
+const HEADER: &str = "step,time,dt,mass,momentum_x,momentum_y,energy,density_min,density_max,pressure_min,pressure_max,mach_max\n";
+
+/// The rows so far. The file is always written anew, so that it is never half-written.
+pub struct History {
+    rows: String,
+    last_step: Option<u64>,
+}
+
+impl History {
+    pub const FILE: &str = "history.csv";
+
+    /// The rows in `folder` from before step `steps`.
+    pub fn before(folder: &Folder, steps: u64) -> Self {
+        let text =
+            crate::case::read_text(&folder.path().join(Self::FILE), 1 << 30).unwrap_or_default();
+        let is_earlier = |row: &&str| {
+            row.split(',')
+                .next()
+                .and_then(|step| step.parse().ok())
+                .is_some_and(|step: u64| step < steps)
+        };
+        Self { rows: text.split_inclusive('\n').filter(is_earlier).collect(), last_step: None }
+    }
+
+    /// Adds a row, unless this step has one. `dt` is the step that led to `snapshot`.
+    pub fn add(&mut self, snapshot: &Snapshot, dt: f64) {
+        if self.last_step.replace(snapshot.steps) == Some(snapshot.steps) {
+            return;
+        }
+        let (mut density, mut pressure, mut mach_squared) = (Range::EMPTY, Range::EMPTY, 0.0f64);
+        for cell in snapshot.cells.iter().filter(|cell| cell[0] > 0.0) {
+            let Primitive { rho, u, v, p } = Primitive::from_conserved(cell, snapshot.gamma);
+            (density, pressure) = (density.union([rho; 2].into()), pressure.union([p; 2].into()));
+            mach_squared = mach_squared.max(rho * (u * u + v * v) / (snapshot.gamma * p));
+        }
+        let extremes =
+            [density.low, density.high, pressure.low, pressure.high, mach_squared.sqrt()];
+        let values = [snapshot.time, dt].into_iter().chain(snapshot.totals()).chain(extremes);
+        self.rows += &format!(
+            "{},{}\n",
+            snapshot.steps,
+            values.map(exact_number).collect::<Vec<_>>().join(",")
+        );
+    }
+
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        folder.write(Self::FILE, |writer| write!(writer, "{HEADER}{}", self.rows))
+    }
+}

@@ -1,0 +1,75 @@
+//! Reads a run back from its folder.
+
+use std::path::{Path, PathBuf};
+
+use super::{Format, Manifest, read_npy};
+use crate::{Field, InputError, Series, Snapshot, Status};
+
+type Result<T> = std::result::Result<T, InputError>;
+
+/// The results that a run left in a folder.
+#[derive(Clone, Debug)]
+pub struct StoredRun {
+    folder: PathBuf,
+    manifest: Manifest,
+}
+
+impl StoredRun {
+    /// Reads the folder's `run.json`.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { folder: folder.as_ref().to_owned(), manifest: Manifest::read(folder)? })
+    }
+
+    /// What `run.json` says.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// The state in `final.npy`.
+    pub fn final_state(&self) -> Result<Snapshot> {
+        let Manifest { status, grid, gamma, time, steps, .. } = self.manifest;
+        if !matches!(status, Status::Finished | Status::Stopped) {
+            let error = InputError::new(format!(
+                "{} has no final state: its status is `{status}`",
+                self.folder.display()
+            ));
+            return Err(error.help("let it finish or resume it, or plot a --frame"));
+        }
+        let path = self.folder.join("final.npy");
+        match read_npy(&path)? {
+            (size, cells) if size == [grid.nx(), grid.ny()] => {
+                Ok(Snapshot { grid, gamma, time, steps, cells })
+            }
+            _ => Err(InputError::unreadable(
+                &path,
+                format!("it does not hold the run's {grid} cells"),
+            )),
+        }
+    }
+
+    /// A field of a frame that stored it as raw or .npy.
+    pub fn frame(&self, index: usize, field: Field, label: &str) -> Result<Series> {
+        let grid = self.manifest.grid;
+        let path = [Format::Npy, Format::Raw].into_iter().find_map(|format| self.file(index, field, format)).ok_or_else(|| {
+            InputError::new(format!("{} has no {field} in a frame {index}", self.folder.display())).help(format!(
+                "it has {} frames, counted from 0; a run stores those --fields that it was given, as raw or npy",
+                self.manifest.frames.len()
+            ))
+        })?;
+        let values =
+            super::data::read_field(&path).map_err(|cause| InputError::unreadable(&path, cause))?;
+        if values.len() != grid.cell_count() {
+            return Err(InputError::unreadable(
+                &path,
+                format!("it does not hold the run's {grid} cells"),
+            ));
+        }
+        Ok(Series { label: label.to_owned(), field, grid, values })
+    }
+
+    /// The file of a frame that holds `field` in `format`, if there is one.
+    pub fn file(&self, index: usize, field: Field, format: Format) -> Option<PathBuf> {
+        let name = super::frames::file_name(field, index, format);
+        self.manifest.frames.get(index)?.files.contains(&name).then(|| self.folder.join(name))
+    }
+}

@@ -1,0 +1,71 @@
+//! VTK's XML image data, and ParaView's list of it as a time series.
+
+use std::io::{self, Write};
+
+use super::Frame;
+use super::data::write_values;
+use crate::{Field, Precision, Snapshot};
+
+/// The fields as cell data, appended in binary.
+pub fn write_image(
+    mut writer: impl Write,
+    snapshot: &Snapshot,
+    fields: &[Field],
+) -> io::Result<()> {
+    let (grid, precision) = (snapshot.grid(), snapshot.cells.precision());
+    let bytes = grid.cell_count() as u64 * precision.cell_bytes() / 4;
+    let kind = if precision == Precision::F32 { "Float32" } else { "Float64" };
+    // A 1-D grid is a line along y = 0.
+    let (rows, bottom) = if grid.is_2d() { (grid.ny(), grid.y()[0]) } else { (0, 0.0) };
+    let extent = format!("0 {} 0 {rows} 0 0", grid.nx());
+    let array = |(field, index): (&Field, u64)| {
+        format!(
+            "<DataArray type=\"{kind}\" Name=\"{field}\" format=\"appended\" offset=\"{}\"/>\n",
+            index * (8 + bytes)
+        )
+    };
+    write!(
+        writer,
+        "<?xml version=\"1.0\"?>\n\
+         <VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
+         <ImageData WholeExtent=\"{extent}\" Origin=\"{:?} {bottom:?} 0\" Spacing=\"{:?} {:?} 1\">\n\
+         <FieldData><DataArray type=\"Float64\" Name=\"TimeValue\" NumberOfTuples=\"1\" format=\"ascii\">{:?}</DataArray></FieldData>\n\
+         <Piece Extent=\"{extent}\">\n<CellData Scalars=\"{}\">\n{}</CellData>\n</Piece>\n</ImageData>\n\
+         <AppendedData encoding=\"raw\">_",
+        grid.x()[0],
+        grid.dx(),
+        grid.dy(),
+        snapshot.time(),
+        fields[0],
+        fields.iter().zip(0..).map(array).collect::<String>(),
+    )?;
+    for &field in fields {
+        writer.write_all(&bytes.to_le_bytes())?;
+        (0..grid.ny())
+            .map(snapshot.rows(field))
+            .try_for_each(|row| write_values(&mut writer, &row, precision))?;
+    }
+    writer.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+}
+
+pub fn write_collection(mut writer: impl Write, frames: &[Frame]) -> io::Result<()> {
+    writeln!(
+        writer,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>"
+    )?;
+    for (index, frame) in frames.iter().enumerate() {
+        writeln!(
+            writer,
+            "<DataSet timestep=\"{:?}\" file=\"{}\"/>",
+            frame.time,
+            image_name(index)
+        )?;
+    }
+    writeln!(writer, "</Collection>\n</VTKFile>")
+}
+
+pub const COLLECTION: &str = "frames.pvd";
+
+pub fn image_name(index: usize) -> String {
+    format!("frame_{index:04}.vti")
+}

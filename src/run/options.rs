@@ -1,0 +1,184 @@
+//! What a run is asked to write, and the record that it starts with.
+
+use std::path::PathBuf;
+
+use crate::case::{MOST_FRAME_INTERVALS, check_frames};
+use crate::{
+    Backend, Case, Field, Format, InputError, Interventions, Kernel, Manifest, Settings, Side,
+    Status,
+};
+
+type Result<T> = std::result::Result<T, InputError>;
+
+const USUAL_CHECKPOINT_SECONDS: f64 = 300.0;
+
+/// Where a run goes and what it writes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The folder. `None` is a new one under `out/`.
+    pub out: Option<PathBuf>,
+    /// Whether to replace a run that the folder holds. Other files there are left alone.
+    pub overwrite: bool,
+    /// Equal intervals between frames, so one frame more with t = 0. `None` is what the case
+    /// file says, or else the final state only.
+    pub frames: Option<usize>,
+    /// The times of frames, in place of equal intervals. The final time is always added.
+    pub times: Vec<f64>,
+    /// The fields of each frame. Empty is density.
+    pub fields: Vec<Field>,
+    /// The formats of each frame. Empty is PNG and raw.
+    pub formats: Vec<Format>,
+    /// The steps between rows of `history.csv`. `None` gives some dozens of rows.
+    pub history_every: Option<u64>,
+    /// Wall-clock seconds between checkpoints. `None` is five minutes.
+    pub checkpoint_every: Option<f64>,
+    /// Stop after this many steps.
+    pub steps: Option<u64>,
+}
+
+/// What may change when a run is resumed. `None` keeps what the run had.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ResumeOptions {
+    /// Another final time. Equally spaced frames keep their spacing.
+    pub t_end: Option<f64>,
+    /// Stop after this many more steps. An earlier limit is always lifted.
+    pub steps: Option<u64>,
+    /// Wall-clock seconds between checkpoints.
+    pub checkpoint_every: Option<f64>,
+    /// Another back end.
+    pub backend: Option<Backend>,
+    /// Another adapter.
+    pub adapter: Option<String>,
+    /// Another shape of the GPU's kernel.
+    pub kernel: Option<Kernel>,
+    /// The most CPU threads. `None` is one per core.
+    pub threads: Option<usize>,
+}
+
+impl RunOptions {
+    pub(super) fn manifest(&self, case: &Case, settings: &Settings) -> Result<Manifest> {
+        let intervals = self
+            .frames
+            .or(case.frames())
+            .filter(|_| self.times.is_empty())
+            .map(check_frames)
+            .transpose()?;
+        let equally_spaced = intervals
+            .into_iter()
+            .flat_map(|count| (0..count).map(move |k| case.t_end() * k as f64 / count as f64));
+        if self.history_every == Some(0) {
+            return Err(InputError::new("`history-every` must be at least 1"));
+        }
+        Ok(Manifest {
+            format: Manifest::FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            status: Status::Running,
+            error: None,
+            case: case.name().to_owned(),
+            title: case.title().to_owned(),
+            cells: [case.grid().nx(), case.grid().ny()],
+            grid: *case.grid(),
+            gamma: case.gamma(),
+            gravity: case.gravity(),
+            boundaries: std::array::from_fn(|side| case.boundaries.uniform(Side::ALL[side])),
+            declared_symmetry: case.symmetry(),
+            t_end: case.t_end(),
+            settings: settings.clone(),
+            step_limit: self.steps,
+            frame_intervals: intervals,
+            frame_times: schedule(equally_spaced.chain(self.times.iter().copied()), case.t_end())?,
+            fields: distinct(&self.fields, &[Field::Density]),
+            formats: distinct(&self.formats, &[Format::Png, Format::Raw]),
+            history_every: self.history_every.unwrap_or(u64::MAX),
+            checkpoint_every: check_seconds(
+                self.checkpoint_every.unwrap_or(USUAL_CHECKPOINT_SECONDS),
+            )?,
+            steps: 0,
+            time: 0.0,
+            stepping_seconds: 0.0,
+            cell_steps_per_second: 0.0,
+            interventions: Interventions::default(),
+            notices: Vec::new(),
+            errors: Vec::new(),
+            frames: Vec::new(),
+            case_toml: case.toml().map(str::to_owned),
+            case_folder: case.attachment_folder(),
+        })
+    }
+}
+
+impl ResumeOptions {
+    /// Changes the record of a run that has reached `manifest.time`.
+    pub(super) fn apply(&self, manifest: &mut Manifest) -> Result<()> {
+        (manifest.status, manifest.error, manifest.errors) = (Status::Running, None, Vec::new());
+        manifest.step_limit = self.steps.map(|more| manifest.steps.saturating_add(more));
+        manifest.checkpoint_every =
+            check_seconds(self.checkpoint_every.unwrap_or(manifest.checkpoint_every))?;
+        let settings = &mut manifest.settings;
+        if self.backend.is_some() || self.adapter.is_some() {
+            (settings.backend, settings.adapter, settings.kernel) =
+                (self.backend.unwrap_or_default(), self.adapter.clone(), Kernel::Auto);
+        }
+        (settings.kernel, settings.threads) =
+            (self.kernel.unwrap_or(settings.kernel), self.threads);
+        self.t_end
+            .filter(|&t_end| t_end != manifest.t_end)
+            .map_or(Ok(()), |t_end| move_end(manifest, t_end))
+    }
+}
+
+fn move_end(manifest: &mut Manifest, t_end: f64) -> Result<()> {
+    if !(t_end >= manifest.time && t_end.is_finite()) {
+        let error = InputError::new(format!(
+            "`t_end` cannot be {t_end}: the run has reached t = {}",
+            manifest.time
+        ));
+        return Err(error.help("give a later time"));
+    }
+    let (times, old_end) = (&manifest.frame_times, manifest.t_end);
+    let spacing = times.get(1).filter(|_| manifest.frame_intervals.is_some());
+    // The old end stays a frame only if it has been reached, or is one of a series.
+    let kept = times.iter().copied().filter(|&time| {
+        time < t_end && (time < old_end || time <= manifest.time || spacing.is_some())
+    });
+    let further = spacing.into_iter().flat_map(|spacing| {
+        let multiples = (1..).map(move |k| f64::from(k) * spacing).take(2 * MOST_FRAME_INTERVALS);
+        multiples
+            .filter(move |&time| time > old_end + 1e-6 * spacing && time < t_end - 1e-6 * spacing)
+    });
+    (manifest.frame_times, manifest.t_end) = (schedule(kept.chain(further), t_end)?, t_end);
+    Ok(())
+}
+
+/// `times` in order, once each, and ending with `t_end`.
+fn schedule(times: impl Iterator<Item = f64>, t_end: f64) -> Result<Vec<f64>> {
+    let mut times: Vec<f64> = times.chain([t_end]).collect();
+    if let Some(time) = times.iter().find(|time| !(0.0..=t_end).contains(time)) {
+        let error =
+            InputError::new(format!("`times` has {time}, outside the run from 0 to {t_end}"));
+        return Err(error.help("leave it out, or give a later --t-end"));
+    }
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    check_frames(times.len().max(2) - 1)?;
+    Ok(times)
+}
+
+fn distinct<T: Copy + PartialEq>(given: &[T], usual: &[T]) -> Vec<T> {
+    let all = if given.is_empty() { usual } else { given };
+    all.iter()
+        .enumerate()
+        .filter(|(index, item)| !all[..*index].contains(item))
+        .map(|(_, &item)| item)
+        .collect()
+}
+
+fn check_seconds(seconds: f64) -> Result<f64> {
+    if seconds > 0.0 && seconds.is_finite() {
+        return Ok(seconds);
+    }
+    Err(InputError::new(format!("`checkpoint-every` must be above 0 seconds, not {seconds}"))
+        .help("the default is 300"))
+}

@@ -1,0 +1,158 @@
+//! Writes the files of a run, on a thread of its own while the solver goes on.
+
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crate::output::{Folder, Frames, History, checkpoint, write_csv, write_npy};
+use crate::simulation::{Counters, SavedState};
+use crate::{Case, Manifest, Plot, Result, Series, Snapshot, Status, text};
+
+/// `run.json` lists every frame, so writing it after each would take quadratic time.
+const MANIFEST_INTERVAL: Duration = Duration::from_secs(1);
+
+/// What to make of a state.
+#[derive(Clone, Copy, Debug)]
+pub struct Job {
+    pub checkpoint: bool,
+    pub history: bool,
+    pub frame: bool,
+    pub status: Status,
+}
+
+pub struct Recorder {
+    case: Case,
+    folder: Folder,
+    frames: Frames,
+    history: History,
+    pub manifest: Manifest,
+    saved: Instant,
+    /// Kept for the figure, which is drawn once the solver's memory is free.
+    final_state: Option<Snapshot>,
+}
+
+impl Recorder {
+    pub fn new(case: Case, folder: Folder, manifest: Manifest, history: History) -> Box<Self> {
+        let frames = Frames::new(folder.clone(), &manifest);
+        Box::new(Self {
+            case,
+            folder,
+            frames,
+            history,
+            manifest,
+            saved: Instant::now(),
+            final_state: None,
+        })
+    }
+
+    fn record(&mut self, state: SavedState, job: Job) -> Result<()> {
+        self.count(&state.counters);
+        // The checkpoint comes first, and knows only of earlier output. A resumed run then
+        // writes whatever is due at its first state, and needs no memory of how far this got.
+        if job.checkpoint {
+            self.save()?;
+            checkpoint::write(&self.folder, &self.manifest, &state)?;
+        }
+        let dt = state.counters.progress().dt;
+        let snapshot = state.into_snapshot(&self.case);
+        if job.history {
+            self.history.add(&snapshot, dt);
+        }
+        if job.frame {
+            self.frames.add(&snapshot)?;
+        }
+        match job.status {
+            Status::Finished | Status::Stopped => self.write_final(snapshot),
+            Status::Failed => {
+                self.folder.write(Manifest::LAST_GOOD, |writer| write_npy(writer, &snapshot))
+            }
+            _ if self.saved.elapsed() >= MANIFEST_INTERVAL => self.save(),
+            _ => Ok(()),
+        }
+    }
+
+    fn write_final(&mut self, snapshot: Snapshot) -> Result<()> {
+        self.folder.write("final.npy", |writer| write_npy(writer, &snapshot))?;
+        if !snapshot.grid.is_2d() {
+            self.folder.write("final.csv", |writer| write_csv(writer, &snapshot))?;
+        }
+        self.manifest.errors = self.case.errors(&snapshot);
+        self.final_state = Some(snapshot);
+        Ok(())
+    }
+
+    pub fn count(&mut self, counters: &Counters) {
+        let (manifest, progress) = (&mut self.manifest, counters.progress());
+        (manifest.time, manifest.steps, manifest.interventions) =
+            (progress.time, progress.steps, counters.interventions);
+        manifest.stepping_seconds = counters.stepping_seconds;
+        if counters.stepping_seconds > 0.0 {
+            manifest.cell_steps_per_second = manifest.grid.cell_count() as f64
+                * progress.steps as f64
+                / counters.stepping_seconds;
+        }
+    }
+
+    /// Writes the files that list what there is.
+    pub fn save(&mut self) -> Result<()> {
+        self.manifest.frames = self.frames.list().to_vec();
+        self.saved = Instant::now();
+        self.history.write(&self.folder)?;
+        self.frames.write_collection()?;
+        self.manifest.write(&self.folder)
+    }
+
+    /// Completes the pictures of a run that has ended with `status`, unless `should_stop` says
+    /// otherwise on the way. Returns the status after that.
+    pub fn finish_pictures(
+        &mut self,
+        status: Status,
+        should_stop: impl FnMut() -> bool,
+    ) -> Result<Status> {
+        if status == Status::Interrupted || !self.frames.redraw(should_stop)? {
+            return Ok(Status::Interrupted);
+        }
+        if let Some(state) = self.final_state.take() {
+            let (field, Manifest { title, grid, settings, time, .. }) =
+                (self.manifest.fields[0], &self.manifest);
+            let series =
+                Series::new(&format!("{}, {grid} cells", settings.method()), &state, field);
+            drop(state);
+            let reference =
+                if grid.is_2d() { None } else { Series::exact(&self.case, field, *time) };
+            let plot = Plot {
+                title: format!("{title}, t = {}", text::number(*time)),
+                reference,
+                ..Plot::default()
+            };
+            plot.draw(&[series])?.save(self.folder.path().join("figure.png"), &[])?;
+        }
+        if status == Status::Finished {
+            self.frames.remove_hidden()?;
+        }
+        Ok(status)
+    }
+}
+
+/// A recorder, or the thread that has it.
+pub enum Writer {
+    Idle(Box<Recorder>),
+    Busy(JoinHandle<(Box<Recorder>, Result<()>)>),
+}
+
+impl Writer {
+    pub fn start(mut recorder: Box<Recorder>, state: SavedState, job: Job) -> Self {
+        Self::Busy(thread::spawn(move || {
+            let written = recorder.record(state, job);
+            (recorder, written)
+        }))
+    }
+
+    pub fn wait(self) -> (Box<Recorder>, Result<()>) {
+        match self {
+            Self::Idle(recorder) => (recorder, Ok(())),
+            Self::Busy(thread) => {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }
+        }
+    }
+}

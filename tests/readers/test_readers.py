@@ -1,0 +1,95 @@
+"""NumPy and VTK's own reader find the right values at the right coordinates in our files."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+
+CASE = """
+t_end = 0.02
+grid = { x = [-1, 2.5], y = [10, 11.5], cells = [7, 5] }
+initial = { rho = "3 + x + 0.1*y^2", u = "x*y", v = "-x", p = "50 + x - 2*y" }
+"""
+X, Y = np.meshgrid(-1 + 0.5 * (np.arange(7) + 0.5), 10 + 0.3 * (np.arange(5) + 0.5))
+
+
+def initial(x, y):
+    return {"density": 3 + x + 0.1 * y**2, "u": x * y, "pressure": 50 + x - 2 * y}
+
+
+def read_image(path):
+    reader = vtkXMLImageDataReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
+
+
+def centres(image):
+    bounds = np.zeros((image.GetNumberOfCells(), 6))
+    for cell, row in enumerate(bounds):
+        image.GetCellBounds(cell, row)
+    return bounds[:, :2].mean(axis=1), bounds[:, 2:4].mean(axis=1)
+
+
+class Readers(unittest.TestCase):
+    def solve(self, case, *options):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (folder / "case.toml").write_text(case)
+        output = ["--fields", "density,u,pressure", "--formats", "raw,npy,vti"]
+        command = [os.environ["LDCU"], "run", "case.toml", "--quiet", "--out", "."]
+        subprocess.run([*command, *output, *options], cwd=folder, check=True)
+        return folder
+
+    def test_numpy(self):
+        for precision, dtype, tolerance in [("f32", "<f4", 1e-4), ("f64", "<f8", 1e-12)]:
+            run = self.solve(CASE, "--frames", "2", "--precision", precision)
+            for name, expected in initial(X, Y).items():
+                array = np.load(run / f"{name}_0000.npy")
+                self.assertEqual((array.shape, array.dtype), ((5, 7), dtype))
+                np.testing.assert_allclose(array, expected, rtol=tolerance)
+                raw = np.fromfile(run / f"{name}_0000.raw", "<f4").reshape(5, 7)
+                np.testing.assert_array_equal(raw, array.astype("<f4"))
+            final = np.load(run / "final.npy")
+            np.testing.assert_array_equal(final[..., 0], np.load(run / "density_0002.npy"))
+            velocity = final[..., 1] / final[..., 0]
+            np.testing.assert_allclose(velocity, np.load(run / "u_0002.npy"), rtol=tolerance)
+            history = np.genfromtxt(run / "history.csv", delimiter=",", names=True)
+            self.assertAlmostEqual(history["mass"][-1], final[..., 0].sum() * 0.15, places=4)
+
+    def test_vtk(self):
+        for precision, tolerance in [("f32", 1e-4), ("f64", 1e-12)]:
+            run = self.solve(CASE, "--frames", "2", "--precision", precision)
+            series = ElementTree.parse(run / "frames.pvd").findall("Collection/DataSet")
+            frames = json.loads((run / "run.json").read_text())["frames"]
+            self.assertEqual([float(entry.get("timestep")) for entry in series], [0, 0.01, 0.02])
+            self.assertEqual([frame["time"] for frame in frames], [0, 0.01, 0.02])
+            first, _, last = (read_image(run / entry.get("file")) for entry in series)
+            self.assertEqual(first.GetNumberOfCells(), 35)
+            for name, expected in initial(*centres(first)).items():
+                values = vtk_to_numpy(first.GetCellData().GetArray(name))
+                np.testing.assert_allclose(values, expected, rtol=tolerance)
+            density = vtk_to_numpy(last.GetCellData().GetArray("density"))
+            np.testing.assert_array_equal(density, np.load(run / "final.npy")[..., 0].ravel())
+
+    def test_vtk_in_1d(self):
+        line = "t_end = 0\ngrid = { x = [2, 5], cells = [6] }\ninitial = { rho = 'x^2', p = 1 }"
+        image = read_image(self.solve(line) / "frame_0000.vti")
+        density = vtk_to_numpy(image.GetCellData().GetArray("density"))
+        self.assertEqual(len(density), 6)
+        np.testing.assert_allclose(density, centres(image)[0] ** 2)
+
+    def test_we_read_what_numpy_writes(self):
+        state = np.stack([3 + X, X * Y, Y, 900 + X - Y], axis=-1)
+        for array in [state, np.asfortranarray(state), state.astype(">f8")]:
+            path = Path(self.enterContext(tempfile.TemporaryDirectory())) / "state.npy"
+            np.save(path, array)
+            case = CASE.split("initial")[0] + f"initial.file = '{path}'"
+            run = self.solve(case, "--t-end", "0", "--precision", "f64")
+            np.testing.assert_array_equal(np.load(run / "final.npy"), state)

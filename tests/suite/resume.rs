@@ -1,0 +1,283 @@
+//! Checkpoints, and going on from them.
+
+use std::io::BufRead;
+use std::ops::ControlFlow;
+use std::process::{Child, Stdio};
+use std::time::Duration;
+
+use ldcu::{
+    Boundary, Grid, Manifest, Precision, ResumeOptions, Run, RunOptions, Side, Status, StoredRun,
+};
+
+use crate::support::*;
+
+/// Asserts that two runs wrote the same, but for their timings.
+#[track_caller]
+pub fn assert_same_output(sandbox: &Sandbox, a: &str, b: &str) {
+    let comparable = |run| {
+        sandbox
+            .list(run)
+            .into_iter()
+            .filter(|name| name != "run.json" && !name.starts_with("checkpoint"))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(comparable(a), comparable(b));
+    for name in comparable(a) {
+        assert!(
+            sandbox.read(&format!("{a}/{name}")) == sandbox.read(&format!("{b}/{name}")),
+            "{name} differs"
+        );
+    }
+    for key in ["status", "steps", "time", "frames", "interventions", "errors"] {
+        assert_eq!(sandbox.manifest(a)[key], sandbox.manifest(b)[key], "{key}");
+    }
+}
+
+#[test]
+fn a_stopped_run_resumes_to_the_same_bytes_on_each_back_end() {
+    for backend in ["reference", "cpu", "gpu", "gpu --kernel tiled"] {
+        let sandbox = Sandbox::new();
+        let run = format!(
+            "run explosion --cells 16 --frames 3 --history-every 20 --formats png,vti --backend {backend}"
+        );
+        sandbox.succeed(&format!("{run} --out whole"));
+        sandbox.ldcu(&format!("{run} --steps 7 --out cut")).expect(0, &["ldcu resume cut"]);
+        sandbox.succeed("resume cut --steps 33");
+        assert_eq!(sandbox.manifest("cut")["steps"], 40);
+        sandbox.succeed("resume cut");
+        assert_same_output(&sandbox, "cut", "whole");
+        sandbox.succeed("resume cut");
+        assert_same_output(&sandbox, "cut", "whole");
+    }
+}
+
+#[test]
+fn a_checkpoint_needs_no_other_file() {
+    let sandbox = Sandbox::new();
+    image::GrayImage::from_fn(4, 4, |x, y| image::Luma([if x == 2 && y > 1 { 0 } else { 255 }]))
+        .save(sandbox.path("mask.png"))
+        .unwrap();
+    sandbox.write(
+        "case.toml",
+        "t_end = 1e-3\ngrid = { x = [0, 1], y = [0, 1], cells = [12, 8] }\nobstacle.image = 'mask.png'\n\
+         boundary.left = { rho = '1e-20*(1 + 1e3*t)', u = 500, p = 1e-15 }\ninitial = { rho = 1e-20, p = 1e-15 }",
+    );
+    sandbox.succeed("run case.toml --backend cpu --out whole");
+    sandbox.succeed("run case.toml --backend cpu --steps 5 --out cut");
+    std::fs::create_dir(sandbox.path("moved")).unwrap();
+    sandbox.write("moved/checkpoint.ldcu", sandbox.read("cut/checkpoint.ldcu"));
+    std::fs::remove_file(sandbox.path("mask.png")).unwrap();
+    sandbox.succeed("resume moved");
+    assert_eq!(sandbox.read("moved/final.npy"), sandbox.read("whole/final.npy"));
+}
+
+#[test]
+fn a_case_from_a_closure_resumes_too() {
+    let case = crate::agreement::lumpy(Grid::plane([0.0, 1.0], [0.0, 1.0], [9, 7]).unwrap())
+        .with_t_end(0.3)
+        .unwrap();
+    let case = case
+        .with_boundary(&[Side::Top], Boundary::Wall)
+        .unwrap()
+        .with_gravity([0.0, 2.0])
+        .unwrap()
+        .with_gamma(1.2)
+        .unwrap();
+    let (sandbox, settings, mut options) =
+        (Sandbox::new(), quickest(Precision::F32), RunOptions::default());
+    options.out = Some(sandbox.path("run"));
+    let interrupted =
+        Run::new(&case, &settings, &options).unwrap().execute(|_| ControlFlow::Break(())).unwrap();
+    assert_eq!((interrupted.status, interrupted.steps), (Status::Interrupted, 1));
+    Run::resume(sandbox.path("run"), &ResumeOptions::default())
+        .unwrap()
+        .execute(|_| ControlFlow::Continue(()))
+        .unwrap();
+    assert!(
+        StoredRun::open(sandbox.path("run")).unwrap().final_state().unwrap()
+            == solve(&case, &settings)
+    );
+}
+
+#[test]
+fn a_finished_run_goes_further_also_on_another_back_end() {
+    let sandbox = Sandbox::new();
+    let run = "run explosion --cells 16 --backend cpu --history-every 10";
+    sandbox.succeed(&format!("{run} --t-end 2 --frames 8 --out whole"));
+    for (folder, options) in [("same", ""), ("other", "--backend gpu")] {
+        sandbox.succeed(&format!("{run} --t-end 1 --frames 4 --out {folder}"));
+        sandbox.succeed(&format!("resume {folder} --t-end 2 {options}"));
+    }
+    assert_same_output(&sandbox, "same", "whole");
+    assert_eq!(sandbox.manifest("other")["backend"], "gpu");
+    sandbox.succeed("diff other whole --tolerance 1e-4");
+    sandbox.ldcu("resume same --t-end 1.5").expect(2, &["has reached t = 2"]);
+    sandbox.ldcu("resume nowhere").expect(2, &["nowhere/run.json"]);
+    assert!(!sandbox.path("nowhere").exists());
+}
+
+/// Starts the program, and returns once it has claimed its folder.
+fn started(sandbox: &Sandbox, line: &str) -> Child {
+    let mut child = sandbox.command(line).stderr(Stdio::piped()).spawn().unwrap();
+    std::io::BufReader::with_capacity(1, child.stderr.as_mut().unwrap())
+        .read_line(&mut String::new())
+        .unwrap();
+    child
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_saves_the_run_and_a_second_process_is_kept_out() {
+    for (signal, backend) in [("-INT", "gpu"), ("-TERM", "cpu")] {
+        let sandbox = Sandbox::new();
+        let child = started(
+            &sandbox,
+            &format!("run implosion --cells 16 --t-end 1e6 --backend {backend} --out it's"),
+        );
+        let rivals =
+            ["resume it's", "run sod --out it's --overwrite"].map(|line| sandbox.ldcu(line));
+        std::process::Command::new("kill")
+            .args([signal, &child.id().to_string()])
+            .status()
+            .unwrap();
+        Outcome::from(child.wait_with_output().unwrap()).expect(130, &[r"ldcu resume 'it'\''s'"]);
+        rivals.into_iter().for_each(|rival| drop(rival.expect(2, &["another ldcu is writing"])));
+
+        let manifest = Manifest::read(sandbox.path("it's")).unwrap();
+        assert_eq!(manifest.status, Status::Interrupted);
+        sandbox.succeed("resume it's --steps 1");
+        assert_eq!(sandbox.manifest("it's")["steps"], manifest.steps + 1);
+    }
+}
+
+fn assert_whole_files(sandbox: &Sandbox, folder: &str) {
+    for name in sandbox.list(folder) {
+        let path = format!("{folder}/{name}");
+        match name.rsplit('.').next().unwrap() {
+            "png" => drop(image::open(sandbox.path(&path)).unwrap()),
+            "raw" => assert_eq!(sandbox.read(&path).len(), 4 * 24 * 24),
+            "npy" => drop(read_npy::<f32>(sandbox.path(&path))),
+            "json" => drop(Manifest::read(sandbox.path(folder)).unwrap()),
+            "csv" => assert!(
+                sandbox.text(&path).ends_with('\n')
+                    && sandbox.text(&path).lines().all(|row| row.split(',').count() == 12)
+            ),
+            "ldcu" | "lock" | "partial" => {}
+            _ => panic!("{name} is unexpected, or a checkpoint was refused"),
+        }
+    }
+}
+
+#[test]
+fn a_run_that_is_killed_fifty_times_resumes_to_the_same_bytes() {
+    let sandbox = Sandbox::new();
+    let run = "run implosion --cells 24 --t-end 1 --frames 30 --backend cpu";
+    sandbox.succeed(&format!("{run} --out whole"));
+    let (mut kills, mut seed) = (0, 1u32);
+    while kills < 50 {
+        let mut line = format!("{run} --checkpoint-every 0.002 --out cut --overwrite");
+        loop {
+            let mut child = started(&sandbox, &line);
+            seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            std::thread::sleep(Duration::from_micros(u64::from(seed >> 16)));
+            if kills < 50 {
+                child.kill().unwrap();
+            }
+            let outcome = Outcome::from(child.wait_with_output().unwrap());
+            assert_whole_files(&sandbox, "cut");
+            if outcome.status.is_some() && (outcome.status != Some(1) || cfg!(unix)) {
+                outcome.expect(0, &[]);
+                break;
+            }
+            (kills, line) = (kills + 1, "resume cut".to_owned());
+        }
+        assert_same_output(&sandbox, "cut", "whole");
+    }
+}
+
+#[test]
+fn a_damaged_checkpoint_is_refused_by_name_in_favour_of_the_previous_one() {
+    type Damage = fn(&mut Vec<u8>);
+    let damages: [(Damage, &str); 3] = [
+        (|bytes| bytes.truncate(bytes.len() - 9), "cut short"),
+        (|bytes| *bytes.iter_mut().nth_back(99).unwrap() ^= 4, "checksum"),
+        (|bytes| bytes[8] = 2, "version 2"),
+    ];
+    for (damage, words) in damages {
+        let sandbox = Sandbox::new();
+        let run = "run explosion --cells 16 --frames 4 --backend cpu";
+        sandbox.succeed(&format!("{run} --out whole"));
+        sandbox.succeed(&format!("{run} --steps 10 --out cut"));
+        let (intact, mut damaged) =
+            (sandbox.read("cut/checkpoint.ldcu"), sandbox.read("cut/checkpoint.ldcu"));
+        damage(&mut damaged);
+        sandbox.write("cut/checkpoint.ldcu", &damaged);
+        sandbox.ldcu("resume cut").expect(2, &["cannot read cut/checkpoint.ldcu", words]);
+
+        sandbox.write("cut/checkpoint.ldcu", intact);
+        sandbox.succeed("resume cut --steps 60");
+        sandbox.write("cut/checkpoint.ldcu", &damaged);
+        sandbox
+            .ldcu("resume cut")
+            .expect(0, &["cut/checkpoint.ldcu", words, "going back to checkpoint.previous.ldcu"]);
+        assert_eq!(sandbox.read("cut/checkpoint.ldcu.refused"), damaged);
+        assert_same_output(&sandbox, "cut", "whole");
+    }
+}
+
+#[test]
+fn a_run_folder_of_format_1_opens_and_resumes() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("old")).unwrap();
+    for file in std::fs::read_dir("tests/data/run-v1").unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), sandbox.path("old").join(file.file_name())).unwrap();
+    }
+    sandbox.write("case.toml", sandbox.manifest("old")["case_toml"].as_str().unwrap());
+    let run = "run case.toml --cells 12x8 --t-end 0.5 --frames 4 --backend cpu";
+    sandbox.succeed(&format!("{run} --steps 12 --out stopped"));
+    sandbox.succeed(&format!("{run} --out whole"));
+    for line in [
+        "diff old stopped --tolerance 1e-4",
+        "plot old --frame 1",
+        "animate old",
+        "resume old",
+        "diff old whole --tolerance 1e-4",
+    ] {
+        sandbox.succeed(line);
+    }
+    assert_eq!(sandbox.manifest("old")["frames"].as_array().unwrap().len(), 5);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "full size"]
+fn memory_stays_flat_over_100000_steps_and_1000_frames() {
+    for backend in ["cpu", "gpu"] {
+        let sandbox = Sandbox::new();
+        let mut child = started(
+            &sandbox,
+            &format!(
+                "run implosion --cells 8 --t-end 1200 --frames 1000 --backend {backend} --out run"
+            ),
+        );
+        let mut kibibytes: Vec<u64> = Vec::new();
+        while child.try_wait().unwrap().is_none() && !sandbox.path("run/density_0990.png").exists()
+        {
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            let peak = status.lines().find_map(|line| {
+                line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<u64>().ok()
+            });
+            kibibytes.extend(peak.filter(|_| sandbox.path("run/density_0100.png").exists()));
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        Outcome::from(child.wait_with_output().unwrap()).expect(0, &[]);
+        let (early, late) = (kibibytes[0], kibibytes[kibibytes.len() - 1]);
+        println!(
+            "{backend}: {early} KiB at frame 100, {late} KiB at frame 990; {} steps",
+            sandbox.manifest("run")["steps"]
+        );
+        assert!(
+            sandbox.manifest("run")["steps"].as_u64().unwrap() > 100_000 && late < early + 4096
+        );
+    }
+}
