@@ -11,10 +11,31 @@ pub fn data() -> &'static [u8] {
     dejavu::sans::regular()
 }
 
+/// The font with two old tables brought up to date, since the subsetter refuses them as they are.
+fn modernised() -> Option<Vec<u8>> {
+    let mut font = data().to_vec();
+    // Each has a 16-bit field that becomes 2: the version of OS/2, which adds ten bytes that may
+    // be zero, and the obsolete direction hint of head.
+    for (tag, field, growth) in [(b"OS/2", 0, 10), (b"head", 48, 0)] {
+        let record = font.windows(4).position(|found| found == tag)?;
+        let [checksum, offset, length] =
+            [4, 8, 12].map(|at| u32::from_be_bytes(std::array::from_fn(|k| font[record + at + k])));
+        font.resize(font.len().next_multiple_of(4), 0);
+        let start = font.len();
+        font.extend_from_within(offset as usize..(offset + length) as usize);
+        font.resize(font.len() + growth as usize, 0);
+        let change = 2 - std::mem::replace(&mut font[start + field + 1], 2);
+        let entry = [checksum.wrapping_add(u32::from(change) << 16), start as u32, length + growth];
+        font[record + 4..record + 16].copy_from_slice(entry.map(u32::to_be_bytes).as_flattened());
+    }
+    Some(font)
+}
+
 /// A font file with just these letters, or failing that the whole font.
 pub fn subset(letters: &BTreeSet<char>) -> Vec<u8> {
     let cut_down = || {
-        let reader = font_subset::FontReader::new(data()).ok()?;
+        let whole = modernised()?;
+        let reader = font_subset::FontReader::new(&whole).ok()?;
         let font = reader.read().ok()?;
         let known = letters
             .iter()

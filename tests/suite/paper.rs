@@ -90,7 +90,7 @@ fn example_4_the_old_scheme_oscillates_at_the_free_sides() {
 #[test]
 #[ignore = "full size"]
 fn example_5_has_a_long_jet_on_the_diagonal() {
-    let state = solve(&Case::builtin("implosion").unwrap(), &quickest(Precision::F64));
+    let state = solve(&Case::builtin("implosion").unwrap(), &quickest(Precision::F32));
     let density = state.field(Field::Density);
     let (lowest, highest) =
         (-largest(density.iter().map(|rho| -rho)), largest(density.iter().copied()));
