@@ -50,7 +50,6 @@ fn x_part(thread: u32, cell: Conserved) -> RowPart {
 fn stage(
     @builtin(local_invocation_index) thread: u32,
     @builtin(workgroup_id) group: vec3<u32>,
-    @builtin(num_workgroups) tiles: vec3<u32>,
 ) {
     if clock.state != RUNNING {
         return;
@@ -122,7 +121,8 @@ fn stage(
     if STAGE == 1 {
         let largest = workgroup_maximum(thread, rate);
         if thread == 0u {
-            tally.rates[tile.y * tiles.x + tile.x] = largest;
+            let across = u32((parameters.nx + TILE_COLUMNS - 1) / TILE_COLUMNS);
+            tally.rates[tile.y * across + tile.x] = largest;
         }
     } else {
         report_cells();

@@ -44,7 +44,7 @@ impl Forecast {
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
         let Plan { problem, mut engine, memory, .. } = Plan::new(case, settings)?;
         let start = Start::new(case, &problem)?;
-        engine.notices.extend(start.warning);
+        engine.notices.extend(start.warnings);
         Ok(Self { engine, memory, steps: (case.t_end() / start.dt).ceil() as u64 })
     }
 }
@@ -103,8 +103,8 @@ impl Simulation {
     /// Sets `case` up at t = 0 on the back end that `settings` ask for.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
         let mut plan = Plan::new(case, settings)?;
-        let Start { cells, units, warning, dt } = Start::new(case, &plan.problem)?;
-        plan.engine.notices.extend(warning);
+        let Start { cells, units, warnings, dt } = Start::new(case, &plan.problem)?;
+        plan.engine.notices.extend(warnings);
         let state = SavedState { cells, counters: Counters { units, ..Counters::default() } };
         Ok(Self {
             expected_steps: (case.t_end() / dt) as u64,
@@ -113,7 +113,15 @@ impl Simulation {
     }
 
     pub(crate) fn restore(case: &Case, settings: &Settings, state: SavedState) -> Result<Self> {
-        Self::assemble(case, Plan::new(case, settings)?, state)
+        // The final time may have moved past what was checked at the start.
+        let plan = Plan::new(case, settings)?;
+        let interval = [state.counters.progress().time, case.t_end()];
+        let checked = case.boundaries.survey(case.grid(), interval, REACH, |_| ());
+        let checked = checked.and_then(|()| {
+            if plan.problem.symmetric { case.check_symmetric_set_up() } else { Ok(()) }
+        });
+        checked.map_err(|error| case.with_source(error))?;
+        Self::assemble(case, plan, state)
     }
 
     fn assemble(

@@ -17,7 +17,7 @@ pub struct Start {
     pub units: Units,
     /// The time step that the initial and the prescribed states allow, in the user's units.
     pub dt: f64,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Start {
@@ -54,6 +54,12 @@ impl Start {
             )
         });
 
+        let is_idle = problem.has_solids && cells.iter().all(|cell| cell[0] > 0.0);
+        let warnings = warning
+            .into_iter()
+            .chain(is_idle.then(|| "no obstacle covers the centre of any cell".to_owned()))
+            .collect();
+
         let units = Units::suiting(&cells, grid);
         units.to_solver(&mut cells);
         let fails = |cell: [f64; 4]| match problem.precision {
@@ -72,6 +78,6 @@ impl Start {
                 .with_source(error.help("use --precision f64, or less extreme ratios"))
                 .into());
         }
-        Ok(Self { cells, units, dt: problem.cfl / rate, warning })
+        Ok(Self { cells, units, dt: problem.cfl / rate, warnings })
     }
 }

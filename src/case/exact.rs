@@ -29,6 +29,7 @@ impl Case {
                 let v = if self.grid.is_2d() { value(2)? } else { value(2).unwrap_or(0.0) };
                 field.at(Primitive::new(value(0)?, value(1)?, v, value(3)?), self.gamma)
             }
+            Exact::Riemann { .. } if self.gravity != [0.0; 2] || self.has_obstacles() => None,
             Exact::Riemann { interface, solution } => {
                 field.at(solution.sample((x - interface) / t.max(f64::MIN_POSITIVE)), self.gamma)
             }
@@ -38,30 +39,29 @@ impl Case {
     /// The errors at the cell centres, density first, for each of density, velocity and pressure
     /// whose exact solution is given and defined everywhere.
     pub fn errors(&self, snapshot: &Snapshot) -> Vec<Norms> {
-        let grid = snapshot.grid();
-        let errors = |field| {
-            let exact = |i, j| {
-                self.exact(field, grid.centre(i, j), snapshot.time())
-                    .filter(|exact| exact.is_finite())
-            };
-            self.exact(field, grid.centre(0, 0), 0.0)?;
-            let (row, mut is_defined) = (snapshot.rows(field), true);
-            let cells = (0..grid.ny()).flat_map(|j| {
-                row(j).into_iter().enumerate().map(move |(i, value)| (value, [i, j]))
-            });
-            let differences = cells
-                .filter(|(value, _)| !value.is_nan())
-                .map(|(value, [i, j])| exact(i, j).map(|exact| value - exact));
-            let norms = Norms::of(
-                field,
-                differences.inspect(|difference| is_defined &= difference.is_some()).flatten(),
-            );
-            is_defined.then_some(norms)
-        };
-        FIELDS
+        let fields = FIELDS
             .into_iter()
-            .filter(|&field| field != Field::VelocityY || grid.is_2d())
-            .filter_map(errors)
-            .collect()
+            .filter(|&field| field != Field::VelocityY || snapshot.grid().is_2d());
+        fields.filter_map(|field| self.error(snapshot, field)).collect()
+    }
+
+    /// The same for any one field.
+    pub fn error(&self, snapshot: &Snapshot, field: Field) -> Option<Norms> {
+        let grid = snapshot.grid();
+        self.exact(field, grid.centre(0, 0), 0.0)?;
+        let exact = |i, j| {
+            self.exact(field, grid.centre(i, j), snapshot.time()).filter(|exact| exact.is_finite())
+        };
+        let (row, mut is_defined) = (snapshot.rows(field), true);
+        let cells = (0..grid.ny())
+            .flat_map(|j| row(j).into_iter().enumerate().map(move |(i, value)| (value, [i, j])));
+        let differences = cells
+            .filter(|(value, _)| !value.is_nan())
+            .map(|(value, [i, j])| exact(i, j).map(|exact| value - exact));
+        let norms = Norms::of(
+            field,
+            differences.inspect(|difference| is_defined &= difference.is_some()).flatten(),
+        );
+        is_defined.then_some(norms)
     }
 }

@@ -161,7 +161,7 @@ impl<'a> Painter<'a> {
                 let cell = state
                     .as_ref()
                     .map_or([0.0; 4], |state| state.values.get(state.index(self.grid, i, j)));
-                let help = "the file must hold (rho, rho u, rho v, E); cells of zeros need an [[obstacle]] over them";
+                let help = "the file must hold (rho, rho u, rho v, E); cells of zeros were solid and need an [[obstacle]] over them, which on a finer grid must be a little larger";
                 check(Primitive::from_conserved(cell, gamma), place)
                     .map_err(|(_, error)| error.at(file.span.clone()).help(help))?;
                 Ok(cell)

@@ -12,7 +12,9 @@ pub fn apply(text: &str, values: &[(&str, &str)]) -> Result<String, InputError> 
         text.parse().map_err(|error| InputError::new(format!("{error}")))?;
     for &(key, value) in values {
         let value = value.trim();
-        let value = value.parse::<Value>().unwrap_or_else(|_| value.into());
+        // A list may do without its brackets.
+        let as_list = || format!("[{value}]").parse::<Value>().ok().filter(|_| value.contains(','));
+        let value = value.parse::<Value>().ok().or_else(as_list).unwrap_or_else(|| value.into());
         let place = full_path(&document, key.trim())?.iter().try_fold(
             document.as_item_mut(),
             |item, step| {

@@ -1,21 +1,31 @@
 //! What `run.json` keeps of a case, and the way back from that.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::initial::{Filling, Initial, Obstacle};
 use super::{Case, Side, Source, file};
 use crate::{InputError, Manifest, Primitive};
 
 impl Case {
-    /// What the paths in the case file start from, if it has any.
-    pub(crate) fn attachment_folder(&self) -> Option<PathBuf> {
+    /// The files that the case file refers to.
+    pub(crate) fn attachments(&self) -> impl Iterator<Item = &Path> {
         let patches =
             if let Initial::Patches(patches) = &self.initial { &patches[..] } else { &[] };
-        let has_files = patches.iter().any(|patch| matches!(patch.filling, Filling::File(_)))
-            || self.obstacles.iter().any(|obstacle| matches!(obstacle, Obstacle::Image(_)));
+        let states = patches.iter().filter_map(|patch| {
+            if let Filling::File(file) = &patch.filling { Some(file) } else { None }
+        });
+        let masks = self.obstacles.iter().filter_map(|obstacle| {
+            if let Obstacle::Image(file) = obstacle { Some(file) } else { None }
+        });
+        states.chain(masks).map(|file| file.path.as_path())
+    }
+
+    /// What the paths in the case file start from, if it has any.
+    pub(crate) fn attachment_folder(&self) -> Option<PathBuf> {
+        self.attachments().next()?;
         let folder = std::path::absolute(self.source.as_ref()?.folder.join(".")).ok()?;
         // JSON holds only Unicode.
-        (has_files && folder.to_str().is_some()).then_some(folder)
+        folder.to_str().is_some().then_some(folder)
     }
 
     /// The case file's text, with all that the `with_` methods may have changed since.

@@ -34,7 +34,7 @@ fn are_images(cell: [f64; 4], [rho, m, n, energy]: [f64; 4]) -> bool {
 
 impl Case {
     /// Checks what does not depend on the cells.
-    pub(super) fn check_symmetric_set_up(&self) -> Result<(), InputError> {
+    pub(crate) fn check_symmetric_set_up(&self) -> Result<(), InputError> {
         if !self.grid.is_2d() {
             return Err(refusal("the case is 1-D"));
         }

@@ -36,7 +36,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             "{} has no series of {field} pictures",
             arguments.run.display()
         ));
-        return Err(error.help(format!("run it with --frames 50 --fields {field}")).into());
+        return Err(error
+            .help(format!("run it with --frames 50 --fields {field} --formats png"))
+            .into());
     }
     let out = arguments.out.clone().unwrap_or_else(|| arguments.run.join(format!("{field}.gif")));
     ldcu::animate(&frames, &out, arguments.fps, arguments.size)?;

@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         simulation.advance_to(case.t_end())?;
         let state = simulation.snapshot()?;
         if has_exact {
-            let norms = case.errors(&state).into_iter().find(|norms| norms.field == field);
+            let norms = case.error(&state, field);
             errors.push((
                 *case.grid(),
                 norms.ok_or_else(|| {
@@ -77,7 +77,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let against =
         if has_exact { "the exact solution" } else { "the next finer grid (self-convergence)" };
     output(&format!(
-        "{field} against {against}\n{}",
+        "{field} in {} against {against}\n{}",
+        settings.precision(),
         table(["cells", "L1", "order", "L2", "order", "max", "order"], rows)
     ))
 }

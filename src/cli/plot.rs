@@ -127,17 +127,39 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (arguments.colormap, arguments.range, arguments.contours, arguments.markers);
     plot.zooms = arguments.zoom.iter().map(|Zoom(ends)| ends.clone()).collect();
     plot.cut = arguments.cut.as_ref().map(|text| cut(text, &first.grid)).transpose()?;
+    let is_map = first.grid.is_2d() && plot.cut.is_none();
+    if is_map && arguments.markers
+        || !is_map && (arguments.contours.is_some() || arguments.colormap.is_some())
+    {
+        say!("note: --markers is for curves only, and --contours and --colormap for maps only");
+    }
+    // A reference at another time must say so.
+    let when = |at: f64| {
+        let is_shared = manifests.iter().all(|manifest| rounded(time(manifest)) == rounded(at));
+        if is_shared { String::new() } else { format!(", t = {}", rounded(at)) }
+    };
     if arguments.exact {
         let missing = || {
             InputError::new(format!("{} has no exact {field}", first.case))
                 .help("a case file gives one under [exact]")
         };
-        plot.reference =
-            Some(Series::exact(&first.case()?, field, time(first)).ok_or_else(missing)?);
+        plot.reference = Some(
+            Series::exact(
+                &format!("exact{}", when(time(first))),
+                &first.case()?,
+                field,
+                time(first),
+            )
+            .ok_or_else(missing)?,
+        );
     } else if let Some(folder) = &arguments.reference {
         let reference = StoredRun::open(folder)?;
-        plot.reference =
-            Some(series(&reference, &format!("reference, {} cells", reference.manifest().grid))?);
+        let label = format!(
+            "reference, {} cells{}",
+            reference.manifest().grid,
+            when(time(reference.manifest()))
+        );
+        plot.reference = Some(series(&reference, &label)?);
     }
 
     let series: Vec<Series> = runs

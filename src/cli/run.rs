@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use ldcu::{Field, Format, Result, Run, RunOptions};
+use ldcu::{Field, Format, Manifest, Result, Run, RunOptions, Status};
 
 use super::options::{DeviceOptions, SizedCaseOptions, SolverOptions, choices};
+use super::print::say;
 use super::session::follow;
 
 #[derive(clap::Args)]
@@ -93,5 +94,14 @@ pub fn resume(ResumeArguments { folder, t_end, common, device }: ResumeArguments
     let mut options = device.resumption();
     (options.t_end, options.steps, options.checkpoint_every) =
         (t_end, common.steps, common.checkpoint_every);
+    let is_done = |run: Manifest| {
+        run.status == Status::Finished && t_end.is_none_or(|t_end| t_end == run.t_end)
+    };
+    if Manifest::read(&folder).is_ok_and(is_done) {
+        if !common.quiet {
+            say!("{} has finished already; a later --t-end carries it further", folder.display());
+        }
+        return Ok(());
+    }
     follow(Run::resume(folder, &options)?, common.quiet)
 }

@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use ldcu::{
-    Case, Interventions, Manifest, Norms, Result, Run, RunOptions, Settings, Status, StoredRun,
+    Backend, Case, Interventions, Manifest, Norms, Result, Run, RunOptions, Settings, Status,
+    StoredRun,
 };
 use signal_hook::consts::{SIGINT, SIGTERM};
 
@@ -83,6 +84,8 @@ pub fn finished_run(
             == (case.toml(), *case.grid(), case.t_end())
             && (used.method(), used.theta, used.cfl(), used.precision())
                 == (settings.method(), settings.theta, settings.cfl(), settings.precision())
+            && used.symmetry == (settings.symmetry && case.symmetry().is_some())
+            && [Backend::Auto, used.backend].contains(&settings.backend)
             && manifest.case_folder.is_none()
     };
     match StoredRun::open(folder).ok().filter(is_same) {

@@ -54,7 +54,11 @@ impl Range {
     /// What a colour map covers of a field with this range. Vorticity has zero in the middle.
     pub fn for_colors(self, field: Field) -> Self {
         let size = self.high.max(-self.low);
-        (if field == Field::Vorticity { [-size, size].into() } else { self }).drawable()
+        match field {
+            Field::Vorticity => Self::from([-size, size]).drawable(),
+            Field::Schlieren => [0.0, 1.0].into(),
+            _ => self.drawable(),
+        }
     }
 
     /// With `share` of the width added at each end.

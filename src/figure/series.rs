@@ -24,7 +24,7 @@ impl Series {
     }
 
     /// A case's exact solution at `time`, on a fine grid, if it has one for this field.
-    pub fn exact(case: &Case, field: Field, time: f64) -> Option<Self> {
+    pub fn exact(label: &str, case: &Case, field: Field, time: f64) -> Option<Self> {
         let grid = case
             .grid()
             .with_cells(&[if case.grid().is_2d() { 1000 } else { 4000 }])
@@ -32,7 +32,7 @@ impl Series {
         let centres = (0..grid.ny()).flat_map(|j| (0..grid.nx()).map(move |i| grid.centre(i, j)));
         let values =
             centres.map(|centre| case.exact(field, centre, time)).collect::<Option<_>>()?;
-        Some(Self { label: "exact".to_owned(), field, grid, values })
+        Some(Self { label: label.to_owned(), field, grid, values })
     }
 
     pub(super) fn value(&self, i: usize, j: usize) -> f64 {

@@ -130,7 +130,7 @@ pub fn read_latest(folder: &Folder) -> Result<Latest, InputError> {
         return Ok(latest);
     }
     Err(InputError::new(latest.notices.join("\n"))
-        .help("restore a copy, or move the checkpoints away to start again from t = 0"))
+        .help("restore a copy, or start again with `ldcu run --overwrite`"))
 }
 
 /// Keeps refused checkpoints under another name, where they cannot displace a good one.

@@ -78,10 +78,14 @@ pub struct Manifest {
     /// The solver options, with every default and automatic choice filled in.
     #[serde(flatten)]
     pub settings: Settings,
+    /// The adapter's place in the list, since several may share a name.
+    pub adapter_index: Option<usize>,
     /// The limit on steps that was asked for.
     pub step_limit: Option<u64>,
     /// The number of equal intervals between frames that was asked for.
     pub frame_intervals: Option<usize>,
+    /// The time between those frames.
+    pub frame_spacing: Option<f64>,
     /// The times of all frames, written or not. The last is `t_end`.
     pub frame_times: Vec<f64>,
     /// The fields in each frame.

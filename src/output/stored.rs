@@ -51,7 +51,7 @@ impl StoredRun {
     pub fn frame(&self, index: usize, field: Field, label: &str) -> Result<Series> {
         let grid = self.manifest.grid;
         let path = [Format::Npy, Format::Raw].into_iter().find_map(|format| self.file(index, field, format)).ok_or_else(|| {
-            InputError::new(format!("{} has no {field} in a frame {index}", self.folder.display())).help(format!(
+            InputError::new(format!("{} has no frame {index} with {field} in it", self.folder.display())).help(format!(
                 "it has {} frames, counted from 0; a run stores those --fields that it was given, as raw or npy",
                 self.manifest.frames.len()
             ))

@@ -34,8 +34,22 @@ impl Run {
     /// Checks everything, sets the simulation up, and only then touches the disk.
     pub fn new(case: &Case, settings: &Settings, options: &RunOptions) -> Result<Self> {
         let mut manifest = options.manifest(case, settings)?;
-        let in_the_way =
-            |out: &Path| Folder::check(out, options.overwrite, |name| manifest.owns(name));
+        let in_the_way = |out: &Path| {
+            let names = Folder::check(out, options.overwrite, |name| manifest.owns(name))?;
+            let inputs: Vec<_> = case.attachments().flat_map(Path::canonicalize).collect();
+            match names
+                .iter()
+                .find(|name| out.join(name).canonicalize().is_ok_and(|file| inputs.contains(&file)))
+            {
+                Some(name) => {
+                    let error = InputError::new(format!(
+                        "replacing this run would delete its own input, {name}"
+                    ));
+                    Err(Error::from(error.help("choose another --out")))
+                }
+                None => Ok(names),
+            }
+        };
         options.out.as_deref().map(in_the_way).transpose()?;
         let simulation = Simulation::new(case, settings)?;
         let folder = options
@@ -59,23 +73,27 @@ impl Run {
             Manifest::read(path)?;
         }
         let folder = Folder::claim(path)?;
-        let (latest, recorded) = (checkpoint::read_latest(&folder)?, Manifest::read(path));
+        let (mut latest, recorded) = (checkpoint::read_latest(&folder)?, Manifest::read(path));
         let (mut manifest, state) = match latest.checkpoint {
             Some((manifest, state)) => (manifest, Some(state)),
-            None => {
-                (Manifest { steps: 0, time: 0.0, frames: Vec::new(), ..recorded.clone()? }, None)
-            }
+            None => (from_the_start(recorded.clone()?, path)?, None),
         };
-        if state.is_none() && manifest.case_toml.is_none() {
-            return Err(InputError::new(format!(
-                "{} has neither a checkpoint nor a case file",
-                path.display()
-            ))
-            .into());
+        match &recorded {
+            // An earlier resumption may have moved the end, and been killed before its first checkpoint.
+            Ok(recorded) if recorded.t_end >= manifest.time => {
+                (manifest.t_end, manifest.frame_times) =
+                    (recorded.t_end, recorded.frame_times.clone());
+            }
+            Err(error) if path.join(Manifest::FILE).exists() => {
+                let help = "move run.json away to go on from the checkpoint alone; --t-end changes the end";
+                return Err(error.clone().help(help).into());
+            }
+            _ => {}
         }
-        // An earlier resumption may have moved the end, and been killed before its first checkpoint.
-        if let Ok(recorded) = &recorded {
-            (manifest.t_end, manifest.frame_times) = (recorded.t_end, recorded.frame_times.clone());
+        if state.is_none() {
+            latest
+                .notices
+                .push("there is no checkpoint yet, so this starts again from t = 0".to_owned());
         }
         options.apply(&mut manifest)?;
         manifest
@@ -111,6 +129,7 @@ impl Run {
             notices.iter().filter(|notice| !manifest.notices.contains(notice)).cloned().collect();
         manifest.notices.extend(unheard);
         manifest.settings = simulation.settings().clone();
+        manifest.adapter_index = simulation.engine().adapter.as_ref().map(|adapter| adapter.index);
         manifest.write(&folder)?;
         let history = History::before(&folder, manifest.steps);
         Ok(Self { simulation, folder, manifest, history, notices })
@@ -194,6 +213,16 @@ impl Run {
         let saved = recorder.save();
         outcome.and(saved).map(|()| recorder.manifest)
     }
+}
+
+/// The record to start again with, of a run that was cut off before its first checkpoint.
+fn from_the_start(recorded: Manifest, folder: &Path) -> Result<Manifest, InputError> {
+    // Any other status comes with a checkpoint, so the user has deleted that and wants the results kept.
+    if matches!(recorded.status, Status::Running | Status::Failed) && recorded.case_toml.is_some() {
+        return Ok(Manifest { steps: 0, time: 0.0, frames: Vec::new(), ..recorded });
+    }
+    let error = InputError::new(format!("{} has no checkpoint to go on from", folder.display()));
+    Err(error.help("a case can start from its final.npy, with `file` under [[initial]]"))
 }
 
 impl fmt::Debug for Run {

@@ -86,8 +86,10 @@ impl RunOptions {
             declared_symmetry: case.symmetry(),
             t_end: case.t_end(),
             settings: settings.clone(),
+            adapter_index: None,
             step_limit: self.steps,
             frame_intervals: intervals,
+            frame_spacing: intervals.map(|count| case.t_end() / count as f64),
             frame_times: schedule(equally_spaced.chain(self.times.iter().copied()), case.t_end())?,
             fields: distinct(&self.fields, &[Field::Density]),
             formats: distinct(&self.formats, &[Format::Png, Format::Raw]),
@@ -120,6 +122,12 @@ impl ResumeOptions {
         if self.backend.is_some() || self.adapter.is_some() {
             (settings.backend, settings.adapter, settings.kernel) =
                 (self.backend.unwrap_or_default(), self.adapter.clone(), Kernel::Auto);
+        } else if let Some(index) = manifest.adapter_index
+            && crate::adapters()
+                .get(index)
+                .is_some_and(|adapter| settings.adapter.as_ref() == Some(&adapter.name))
+        {
+            settings.adapter = Some(index.to_string());
         }
         (settings.kernel, settings.threads) =
             (self.kernel.unwrap_or(settings.kernel), self.threads);
@@ -138,7 +146,7 @@ fn move_end(manifest: &mut Manifest, t_end: f64) -> Result<()> {
         return Err(error.help("give a later time"));
     }
     let (times, old_end) = (&manifest.frame_times, manifest.t_end);
-    let spacing = times.get(1).filter(|_| manifest.frame_intervals.is_some());
+    let spacing = manifest.frame_spacing.filter(|&spacing| spacing > 0.0);
     // The old end stays a frame only if it has been reached, or is one of a series.
     let kept = times.iter().copied().filter(|&time| {
         time < t_end && (time < old_end || time <= manifest.time || spacing.is_some())

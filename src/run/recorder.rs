@@ -118,7 +118,7 @@ impl Recorder {
                 Series::new(&format!("{}, {grid} cells", settings.method()), &state, field);
             drop(state);
             let reference =
-                if grid.is_2d() { None } else { Series::exact(&self.case, field, *time) };
+                if grid.is_2d() { None } else { Series::exact("exact", &self.case, field, *time) };
             let plot = Plot {
                 title: format!("{title}, t = {}", text::number(*time)),
                 reference,

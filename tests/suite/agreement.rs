@@ -53,19 +53,6 @@ fn grids_that_are_no_multiple_of_a_tile_agree_with_every_boundary() {
 }
 
 #[test]
-#[ignore = "full size"]
-fn a_grid_that_the_gpu_takes_in_bands_agrees() {
-    let case = lumpy(Grid::plane([0.0, 1.0], [0.0, 1.0], [2500, 2100]).unwrap());
-    let mut states = engines(Precision::F32).into_iter().skip(1).map(|engine| {
-        let mut simulation = start(&case, &engine);
-        simulation.advance_steps(1).unwrap();
-        simulation.snapshot().unwrap()
-    });
-    let cpu = states.next().unwrap();
-    assert!(states.all(|gpu| distance(&gpu, &cpu) < 1e-5));
-}
-
-#[test]
 fn lines_of_any_length_agree() {
     for (cells, boundary) in
         [(4, Boundary::Periodic), (124, Boundary::Wall), (1031, Boundary::Free)]

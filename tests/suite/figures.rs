@@ -151,6 +151,7 @@ fn plot_draws_finished_runs() {
         "explosion --cells 16 --scheme ldcu-old --out old",
         "sod --cells 40 --out coarse",
         "sod --cells 160 --out fine",
+        "sod --cells 80 --t-end 0.1 --out early",
     ] {
         sandbox.succeed(&format!("run {line} --backend cpu"));
     }
@@ -169,6 +170,8 @@ fn plot_draws_finished_runs() {
             "coarse fine --exact --markers --zoom 0.6,0.8",
             &["40 cells", "160 cells", "exact", "0.75"],
         ),
+        ("new --frame 1 --cut x=1 --reference new", &["reference, 16x16 cells"]),
+        ("coarse --reference early", &["reference, 80 cells, t = 0.1"]),
         ("coarse --reference fine", &["reference, 160 cells"]),
     ] {
         sandbox.succeed(&format!("plot {line} --out figure.svg"));

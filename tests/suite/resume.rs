@@ -116,6 +116,29 @@ fn a_finished_run_goes_further_also_on_another_back_end() {
     assert!(!sandbox.path("nowhere").exists());
 }
 
+#[test]
+fn results_are_not_lost_to_a_resume_or_an_overwrite_that_cannot_work() {
+    let sandbox = Sandbox::new();
+    let line = "t_end = 0.1\ngrid = { x = [0, 1], cells = [8] }\n";
+    sandbox.write(
+        "a.toml",
+        format!("{line}initial = {{ rho = 1, p = 1 }}\nboundary.left = {{ rho = 1, p = '1 - t' }}"),
+    );
+    sandbox.write("b.toml", format!("{line}initial.file = 'run/final.npy'"));
+    sandbox.succeed("run a.toml --backend cpu --out run");
+    let result = sandbox.read("run/final.npy");
+    sandbox.ldcu("resume run").expect(0, &["finished already"]);
+    sandbox.ldcu("resume run --t-end 2").expect(2, &["on the `left` side"]);
+    sandbox.ldcu("run b.toml --out run --overwrite").expect(2, &["its own input"]);
+    let record = sandbox.text("run/run.json");
+    sandbox.write("run/run.json", record.replace("\"format\": 1", "\"format\": 2"));
+    sandbox.ldcu("resume run --t-end 0.2").expect(2, &["newer ldcu"]);
+    sandbox.write("run/run.json", record);
+    std::fs::remove_file(sandbox.path("run/checkpoint.ldcu")).unwrap();
+    sandbox.ldcu("resume run --t-end 0.2").expect(2, &["no checkpoint"]);
+    assert_eq!(sandbox.read("run/final.npy"), result);
+}
+
 /// Starts the program, and returns once it has claimed its folder.
 fn started(sandbox: &Sandbox, line: &str) -> Child {
     let mut child = sandbox.command(line).stderr(Stdio::piped()).spawn().unwrap();

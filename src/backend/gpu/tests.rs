@@ -177,6 +177,38 @@ fn a_huge_grid_is_cut_into_bands_that_cover_it() {
 }
 
 #[test]
+fn bands_along_either_axis_change_nothing() {
+    // The fastest wave is in the middle of the left side, where a clash of bands would lose it.
+    let state = |x: f64, y: f64| {
+        crate::Primitive::new(
+            1.0,
+            0.0,
+            0.0,
+            1.0 + 50.0 * f64::from(x < 0.1 && (y - 0.6).abs() < 0.1) + x,
+        )
+    };
+    for (kernel, cells) in
+        [(Kernel::Tiled, [600, 12]), (Kernel::Tiled, [130, 40]), (Kernel::Columns, [130, 40])]
+    {
+        let case =
+            Case::new("spot", Grid::plane([0.0, 1.0], [0.0, 1.0], cells).unwrap(), 1.0, state)
+                .unwrap();
+        let [whole, banded] = [1, 1500].map(|magnification| {
+            tiling::MAGNIFICATION.set(magnification);
+            let settings = Settings { backend: crate::Backend::Gpu, kernel, ..Settings::default() };
+            assert_eq!(
+                tiling::Tiling::new(&Problem::new(&case, &settings)).bands().len() > 1,
+                magnification > 1
+            );
+            let mut simulation = crate::Simulation::new(&case, &settings).unwrap();
+            simulation.advance_steps(3).unwrap();
+            simulation.snapshot().unwrap()
+        });
+        assert!(whole == banded, "{kernel} on {cells:?}");
+    }
+}
+
+#[test]
 fn an_adapter_without_f64_refuses_it() {
     let mut adapter = Adapter::choose(None).unwrap();
     adapter.info.has_f64 = false;

@@ -12,6 +12,12 @@ const MOST_WORKGROUPS: u32 = 65_535;
 /// the 2 s after which Windows resets it.
 const MOST_BAND_CELLS: u64 = 5_000_000;
 
+#[cfg(test)]
+thread_local! {
+    /// Makes a small grid take as many bands as one this many times as large.
+    pub static MAGNIFICATION: std::cell::Cell<u64> = const { std::cell::Cell::new(1) };
+}
+
 /// The workgroups of one dispatch.
 pub struct Band {
     pub first: [u32; 2],
@@ -33,6 +39,8 @@ impl Tiling {
     pub fn bands(&self) -> Vec<Band> {
         let axis = usize::from(self.workgroups[1] > self.workgroups[0]);
         let cells = u64::from(self.tiles) * u64::from(self.columns * self.rows);
+        #[cfg(test)]
+        let cells = cells * MAGNIFICATION.get();
         let (all, bands) = (self.workgroups[axis], cells.div_ceil(MOST_BAND_CELLS) as u32);
         let size = all.div_ceil(bands);
         let band = |start: u32| {
