@@ -21,19 +21,14 @@ struct RowPart {
     speed: real,
 }
 
-// Every thread must call this. The results of the halo threads mean nothing.
-fn x_part(thread: u32, cell: Conserved) -> RowPart {
+// Of the row in `row_cells`. Every thread must call this; the halo threads' results mean nothing.
+fn x_part(thread: u32) -> RowPart {
     let left = (thread - 1u) % THREADS;
     let right = (thread + 1u) % THREADS;
-    row_cells[thread] = cell;
     workgroupBarrier();
     var stencil: Stencil;
     for (var k = 0; k < STENCIL; k++) { // unrolled
-        if k == REACH - 1 {
-            stencil[k] = cell;
-        } else {
-            stencil[k] = row_cells[u32(i32(thread) + k + 1 - REACH) % THREADS];
-        }
+        stencil[k] = row_cells[u32(i32(thread) + k + 1 - REACH) % THREADS];
     }
     let faces = reconstruct(stencil);
     row_high_states[thread] = faces.high.conserved;
@@ -80,6 +75,8 @@ fn stage(
         // Each turn reconstructs row j, finds the flux under it, and completes row j - 1.
         for (var j = first_row - 1; j <= end_row; j++) {
             cells = shifted(cells, load_cell(index_of(i, j + REACH - 1)));
+            // Row j - 1 waits in workgroup memory. Its last readers were before two barriers.
+            row_cells[thread] = cells[REACH - 2].current;
             if STAGE == 2 {
                 parked_starts[thread] = cells[REACH - 2].start;
             }
@@ -95,11 +92,11 @@ fn stage(
             }
             if j > first_row {
                 let y_inflow = transposed(net_inflow(lower_flux, upper.flux, parameters.inverse_dy));
-                let x = x_part(thread, cells[REACH - 2].current);
+                let x = x_part(thread);
                 let is_stored = own_column >= first_stored(j - 1);
                 rate = max(rate, select(real(), x.speed * parameters.inverse_dx, has_face && is_stored));
                 if has_cell && is_stored {
-                    var cell = cells[REACH - 2];
+                    var cell = Loaded(row_cells[thread], Conserved());
                     if STAGE == 2 {
                         cell.start = parked_starts[thread];
                     }
@@ -111,7 +108,8 @@ fn stage(
         }
     } else {
         let cell = load_cell(index_of(i, 0));
-        let x = x_part(thread, cell.current);
+        row_cells[thread] = cell.current;
+        let x = x_part(thread);
         rate = select(real(), x.speed * parameters.inverse_dx, has_face);
         if has_cell {
             store_cell(i, 0, cell, x.inflow);
