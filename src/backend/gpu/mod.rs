@@ -76,7 +76,8 @@ pub fn solver(adapter: &Adapter, problem: &Problem, cells: &Cells) -> Result<Box
 fn out_of_memory(device: &Device, grid: &Grid, layout: StateLayout) -> Error {
     let fits = |bytes| {
         let three = || [(); 3].map(|()| device.buffer("trial", bytes, wgpu::BufferUsages::STORAGE));
-        device.try_allocate(three).is_some()
+        // Waiting frees what the last trial did get.
+        device.wait(None).is_ok() && device.try_allocate(three).is_some()
     };
     let sizes = (1..10).rev().map(|tenths| layout.bytes() / 10 * tenths / 4 * 4);
     let bytes = 3 * sizes.into_iter().find(|&bytes| fits(bytes)).unwrap_or(0);
