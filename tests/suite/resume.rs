@@ -280,7 +280,7 @@ fn memory_stays_flat_over_100000_steps_and_1000_frames() {
         let mut child = started(
             &sandbox,
             &format!(
-                "run implosion --cells 8 --t-end 1200 --frames 1000 --backend {backend} --out run"
+                "run implosion --cells 8 --t-end 1500 --frames 1000 --backend {backend} --out run"
             ),
         );
         let mut kibibytes: Vec<u64> = Vec::new();
