@@ -15,7 +15,7 @@ const LAST_START: Duration = Duration::from_secs(45);
 /// A size is left out if one step of it would take longer than this.
 const LONGEST_STEP_SECONDS: f64 = 1.0;
 /// The work in the 2000x2000 implosion to t = 2.5.
-const IMPLOSION_CELL_STEPS: f64 = 2000.0 * 2000.0 * 70_000.0;
+const IMPLOSION_CELL_STEPS: f64 = 2000.0 * 2000.0 * 76_000.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
