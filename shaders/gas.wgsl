@@ -47,6 +47,10 @@ fn face_state_at(conserved: Conserved, pressure: real) -> FaceState {
     return FaceState(conserved, conserved.y * volume, pressure, sound_speed);
 }
 
+fn tangential_velocity(state: FaceState) -> real {
+    return state.conserved.z * (1.0 / state.conserved.x);
+}
+
 // F(U) - s U: what crosses a line that moves at `speed`.
 fn flux_through(state: FaceState, speed: real) -> Conserved {
     let carried = state.conserved * (state.velocity - speed);

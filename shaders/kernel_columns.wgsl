@@ -9,7 +9,7 @@ const ROW_LENGTH = TILE_COLUMNS + 2 * REACH;
 // What a column carries from one row to the next.
 struct Column {
     cells: Window,
-    high_face: FaceState,
+    below: Handover,
     lower_flux: Conserved,
 }
 
@@ -58,12 +58,12 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
                 let cells = shifted(columns[k].cells, load_clamped(first_column + k, j + REACH - 1));
                 let stencil = column_stencil(cells);
                 let faces = reconstruct(stencil);
-                let upper = low_flux(columns[k].high_face, faces, stencil, parameters.inverse_dy);
+                let upper = low_flux(columns[k].below, faces, stencil, parameters.inverse_dy);
                 let counts = (j >= first_row) & (k >= skipped) & (k < count);
                 rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
                 y_inflows[k] = transposed(net_inflow(columns[k].lower_flux, upper.flux, parameters.inverse_dy));
                 own[k] = cells[REACH - 2];
-                columns[k] = Column(cells, faces.high, upper.flux);
+                columns[k] = Column(cells, handover(faces), upper.flux);
             } else {
                 own[k] = load_clamped(first_column + k, 0);
             }
@@ -84,17 +84,17 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
         for (var k = 0; k < STENCIL; k++) { // unrolled
             stencil[k] = row[k];
         }
-        var high_face = reconstruct(stencil).high;
+        var before = handover(reconstruct(stencil));
         var fluxes: array<Conserved, ROW_FACES>;
         for (var k = 0; k < ROW_FACES; k++) { // unrolled
             for (var m = 0; m < STENCIL; m++) { // unrolled
                 stencil[m] = row[k + 1 + m];
             }
             let faces = reconstruct(stencil);
-            let low = low_flux(high_face, faces, stencil, parameters.inverse_dx);
+            let low = low_flux(before, faces, stencil, parameters.inverse_dx);
             rate = max(rate, select(real(), low.speed * parameters.inverse_dx, (k >= skipped) & (k <= count)));
             fluxes[k] = low.flux;
-            high_face = faces.high;
+            before = handover(faces);
         }
         for (var k = 0; k < TILE_COLUMNS; k++) { // unrolled
             if (k >= skipped) & (k < count) {

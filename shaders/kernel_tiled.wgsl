@@ -3,13 +3,14 @@
 // and x-fluxes pass between neighbours through workgroup memory.
 //
 //   thread    0   1 | 2   3  ...  THREADS-3 | THREADS-2  THREADS-1
-//             halo  |   columns it stores   |   halo
+//             halo  |   columns it stores   |   halo (REACH threads wide)
 //
 // Faces between tiles go through the same lines as all others, so that both tiles round them
 // alike and no mass leaks.
 
 var<workgroup> row_cells: array<Conserved, THREADS>;
-var<workgroup> row_high_states: array<Conserved, THREADS>;
+// Then the cells' corrections, if there are any. An array of their own would take room even unused.
+var<workgroup> row_high_states: array<Conserved, select(THREADS, 2u * THREADS, CORRECTS_FLUX)>;
 var<workgroup> row_high_pressures: array<real, THREADS>;
 var<workgroup> row_low_fluxes: array<Conserved, THREADS>;
 // The second stage holds U as well as V. Parking one row of it here keeps that within 64 registers.
@@ -33,8 +34,14 @@ fn x_part(thread: u32) -> RowPart {
     let faces = reconstruct(stencil);
     row_high_states[thread] = faces.high.conserved;
     row_high_pressures[thread] = faces.high.pressure;
+    if CORRECTS_FLUX {
+        row_high_states[THREADS + thread] = faces.correction;
+    }
     workgroupBarrier();
-    let before = face_state_at(row_high_states[left], row_high_pressures[left]);
+    var before = Handover(face_state_at(row_high_states[left], row_high_pressures[left]), Conserved());
+    if CORRECTS_FLUX {
+        before.correction = row_high_states[THREADS + left];
+    }
     let low = low_flux(before, faces, stencil, parameters.inverse_dx);
     row_low_fluxes[thread] = low.flux;
     workgroupBarrier();
@@ -70,7 +77,7 @@ fn stage(
         for (var j = first_row - REACH; j < first_row + REACH - 2; j++) {
             cells = shifted(cells, load_cell(index_of(i, j)));
         }
-        var high_face = FaceState();
+        var below = Handover();
         var lower_flux = Conserved();
         // Each turn reconstructs row j, finds the flux under it, and completes row j - 1.
         for (var j = first_row - 1; j <= end_row; j++) {
@@ -85,7 +92,7 @@ fn stage(
             var upper = FaceFlux();
             if j >= first_row {
                 // Deriving u and c only now spares the registers that would carry them.
-                let before = face_state_at(high_face.conserved, high_face.pressure);
+                let before = Handover(face_state_at(below.high.conserved, below.high.pressure), below.correction);
                 upper = low_flux(before, faces, stencil, parameters.inverse_dy);
                 let counts = has_cell && own_column >= first_stored(j - 1);
                 rate = max(rate, select(real(), upper.speed * parameters.inverse_dy, counts));
@@ -103,7 +110,7 @@ fn stage(
                     store_cell(i, j - 1, cell, x.inflow + y_inflow);
                 }
             }
-            high_face = faces.high;
+            below = handover(faces);
             lower_flux = upper.flux;
         }
     } else {

@@ -5,6 +5,15 @@ fn minmod(a: real, b: real) -> real {
     return max(min(a, b), min(max(a, b), 0.0));
 }
 
+fn minmod4(a: vec4<real>, b: vec4<real>) -> vec4<real> {
+    return max(min(a, b), min(max(a, b), vec4<real>()));
+}
+
+// `value`, cut to at most `bound` in size.
+fn within(value: real, bound: real) -> real {
+    return max(min(value, bound), -bound);
+}
+
 // s/2, with s = theta minmod(backward, (backward + forward)/(2 theta), forward).
 fn limited_half_slope(previous: Conserved, cell: Conserved, next: Conserved) -> Conserved {
     let backward = cell - previous;

@@ -3,6 +3,9 @@
 // The share of the mean pressure that a face or a sub-cell must keep.
 const KEPT_PRESSURE = 1e-3;
 
+// The share of a cell's density or pressure by which limited waves may change it at a face.
+const LARGEST_CHANGE = 0.9;
+
 // A contact is steep if the fan is this many times as dense as its thinner side.
 const STEEP_CONTACT = 50.0;
 
@@ -30,6 +33,11 @@ fn slope_scale(cell: Conserved, half_slope: Conserved) -> real {
     let p_low = min(pressure_of(cell - half_slope), pressure_of(cell + half_slope));
     let p_kept = p_cell * KEPT_PRESSURE;
     return select(real(1.0), (p_cell - p_kept) / (p_cell - p_low), p_low < p_kept);
+}
+
+// `change` to a cell's density or pressure, cut to keep a face positive.
+fn bounded_change(value: real, change: real) -> real {
+    return within(change, value * LARGEST_CHANGE);
 }
 
 // The most kinetic energy per unit mass that a sharpened shear layer may take from the

@@ -66,9 +66,22 @@ fn stored_rows(end_column: i32) -> i32 {
     return select(parameters.ny, end_column, SYMMETRIC);
 }
 
+// What a cell hands to the next one, for the flux between them.
+struct Handover {
+    high: FaceState,
+    correction: Conserved,
+}
+
+fn handover(faces: CellFaces) -> Handover {
+    return Handover(faces.high, faces.correction);
+}
+
 // The flux at the low face of the cell in the middle of `stencil`.
-fn low_flux(before: FaceState, faces: CellFaces, stencil: Stencil, inverse_spacing: real) -> FaceFlux {
-    var face = face_flux(before, faces.low);
+fn low_flux(before: Handover, faces: CellFaces, stencil: Stencil, inverse_spacing: real) -> FaceFlux {
+    var face = face_flux(before.high, faces.low);
+    if CORRECTS_FLUX {
+        face.flux = corrected(face.flux, before.correction, faces.correction, before.high.conserved, faces.low.conserved);
+    }
     if CAREFUL {
         let reach = dt * select(2.0, 4.0, TWO_D) * inverse_spacing;
         face.flux = limited_flux(face.flux, stencil[REACH - 2], stencil[REACH - 1], reach);

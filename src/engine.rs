@@ -6,7 +6,7 @@ use crate::backend::gpu::{self, Adapter};
 use crate::backend::{Problem, Solver, cpu, reference};
 use crate::snapshot::Cells;
 use crate::units::Units;
-use crate::{AdapterInfo, Backend, Case, Error, Precision, Result, Settings};
+use crate::{AdapterInfo, Backend, Case, Error, Precision, Reconstruction, Result, Settings};
 
 /// What a simulation runs on.
 #[derive(Clone, Debug)]
@@ -83,6 +83,14 @@ impl Plan {
             notices.push(format!(
                 "the declared symmetry is off, since {} cells are not a square",
                 case.grid()
+            ));
+        }
+        if settings.theta != Settings::default().theta
+            && settings.reconstruction != Reconstruction::Minmod
+        {
+            notices.push(format!(
+                "theta is for minmod, and has no effect on {}",
+                settings.reconstruction
             ));
         }
         let adapter = match (settings.backend, settings.adapter.as_deref()) {

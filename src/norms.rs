@@ -34,6 +34,46 @@ impl Snapshot {
     /// How `field` differs from that of `other`, which must cover the same domain. If one grid
     /// refines the other by whole factors, it is first averaged on to the coarser cells.
     pub fn difference(&self, other: &Self, field: Field) -> Result<Norms, InputError> {
+        let (coarse, fine) = self.nested_with(other)?;
+        let (a, b) = (&coarse.grid, &fine.grid);
+        let (across, up) = (b.nx() / a.nx(), b.ny() / a.ny());
+        let (coarse_row, fine_row) = (coarse.rows(field), fine.rows(field));
+        let differences = (0..a.ny()).flat_map(|j| {
+            let mut sums = vec![0.0; a.nx()];
+            for row in (j * up..(j + 1) * up).map(&fine_row) {
+                row.into_iter().enumerate().for_each(|(i, value)| sums[i / across] += value);
+            }
+            coarse_row(j)
+                .into_iter()
+                .zip(sums)
+                .map(move |(value, sum)| value - sum / (across * up) as f64)
+        });
+        Ok(Norms::of(field, differences))
+    }
+
+    /// The same for cells that [hold point values](crate::Reconstruction::holds_point_values):
+    /// the finer grid is interpolated to the coarser one's centres, at sixth order.
+    pub fn point_difference(&self, other: &Self, field: Field) -> Result<Norms, InputError> {
+        let (coarse, fine) = self.nested_with(other)?;
+        let (a, b) = (&coarse.grid, &fine.grid);
+        let columns: Vec<_> = (0..a.nx()).map(|i| interpolation(i, a.nx(), b.nx())).collect();
+        let (coarse_row, fine_row) = (coarse.rows(field), fine.rows(field));
+        let differences = (0..a.ny()).flat_map(|j| {
+            let mut row = coarse_row(j);
+            for (fine_j, up) in interpolation(j, a.ny(), b.ny()) {
+                let values = fine_row(fine_j);
+                for (difference, terms) in row.iter_mut().zip(&columns) {
+                    *difference -=
+                        up * terms.iter().map(|&(i, across)| across * values[i]).sum::<f64>();
+                }
+            }
+            row
+        });
+        Ok(Norms::of(field, differences))
+    }
+
+    /// The coarser and the finer of the two, if they can be compared.
+    fn nested_with<'a>(&'a self, other: &'a Self) -> Result<(&'a Self, &'a Self), InputError> {
         let (coarse, fine) = if self.grid.cell_count() <= other.grid.cell_count() {
             (self, other)
         } else {
@@ -51,24 +91,30 @@ impl Snapshot {
                     "each count of the finer grid must be a whole multiple of the coarser one's",
                 ));
         }
-        let (across, up) = (b.nx() / a.nx(), b.ny() / a.ny());
         let is_solid = |state: &Self, index: usize| state.cells.get(index)[0] == 0.0;
-        if across * up == 1
+        if a.cell_count() == b.cell_count()
             && (0..a.cell_count()).any(|index| is_solid(coarse, index) != is_solid(fine, index))
         {
             return Err(InputError::new("the two runs have different obstacles"));
         }
-        let (coarse_row, fine_row) = (coarse.rows(field), fine.rows(field));
-        let differences = (0..a.ny()).flat_map(|j| {
-            let mut sums = vec![0.0; a.nx()];
-            for row in (j * up..(j + 1) * up).map(&fine_row) {
-                row.into_iter().enumerate().for_each(|(i, value)| sums[i / across] += value);
-            }
-            coarse_row(j)
-                .into_iter()
-                .zip(sums)
-                .map(move |(value, sum)| value - sum / (across * up) as f64)
-        });
-        Ok(Norms::of(field, differences))
+        Ok((coarse, fine))
     }
+}
+
+/// The fine cells, with their Lagrange weights, that give the value at a coarse cell's centre.
+fn interpolation(cell: usize, coarse: usize, fine: usize) -> Vec<(usize, f64)> {
+    const POINTS: usize = 6;
+    let ratio = fine / coarse;
+    let middle = cell * ratio + ratio / 2;
+    if ratio % 2 == 1 {
+        return vec![(middle, 1.0)];
+    }
+    // The centre lies on the low face of `middle`.
+    let first = middle.saturating_sub(POINTS / 2).min(fine - POINTS);
+    let points = first..first + POINTS;
+    let weight = |point: usize| {
+        let others = points.clone().filter(|&other| other != point).map(|other| other as f64);
+        others.map(|other| (middle as f64 - 0.5 - other) / (point as f64 - other)).product()
+    };
+    points.clone().map(|point| (point, weight(point))).collect()
 }

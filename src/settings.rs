@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
-use crate::{InputError, Scheme};
+use crate::{InputError, Reconstruction, Scheme};
 
 choice! {
     /// What does the arithmetic.
@@ -62,9 +62,11 @@ impl Precision {
 pub struct Settings {
     /// The numerical flux.
     pub scheme: Scheme,
-    /// The limiter's parameter, from 1 (most dissipative) to 2.
+    /// How the states at a face come from the cells.
+    pub reconstruction: Reconstruction,
+    /// The minmod limiter's parameter, from 1 (most dissipative) to 2.
     pub theta: f64,
-    /// The CFL number, above 0 and at most 1. `None` is the method's own: 0.475.
+    /// The CFL number, above 0 and at most 1. `None` is [the reconstruction's own](Reconstruction::cfl).
     pub cfl: Option<f64>,
     /// What does the arithmetic.
     pub backend: Backend,
@@ -84,6 +86,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             scheme: Scheme::default(),
+            reconstruction: Reconstruction::default(),
             theta: 1.3,
             cfl: None,
             backend: Backend::default(),
@@ -101,12 +104,15 @@ impl Settings {
 
     /// The CFL number in force.
     pub fn cfl(&self) -> f64 {
-        self.cfl.unwrap_or(0.475)
+        self.cfl.unwrap_or(self.reconstruction.cfl())
     }
 
-    /// The method's name, for legends.
+    /// The method's name, for legends: `ldcu` with the paper's reconstruction, else as in `ldcu+weno5`.
     pub fn method(&self) -> String {
-        self.scheme.to_string()
+        match self.reconstruction {
+            Reconstruction::Minmod => self.scheme.to_string(),
+            reconstruction => format!("{}+{reconstruction}", self.scheme),
+        }
     }
 
     /// The precision in force.

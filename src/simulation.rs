@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::backend::{Goal, Halt, Solver};
 use crate::engine::Plan;
-use crate::scheme::reconstruction::REACH;
 use crate::snapshot::Cells;
 use crate::start::Start;
 use crate::units::Units;
@@ -116,7 +115,7 @@ impl Simulation {
         // The final time may have moved past what was checked at the start.
         let plan = Plan::new(case, settings)?;
         let interval = [state.counters.progress().time, case.t_end()];
-        let checked = case.boundaries.survey(case.grid(), interval, REACH, |_| ());
+        let checked = case.boundaries.survey(case.grid(), interval, plan.problem.reach(), |_| ());
         let checked = checked.and_then(|()| {
             if plan.problem.symmetric { case.check_symmetric_set_up() } else { Ok(()) }
         });
@@ -272,7 +271,8 @@ impl Simulation {
         }
         let interval = [0.0, dt]
             .map(|ahead| (self.counters.solver_progress.time + ahead) * self.counters.units.time());
-        let survey = self.case.boundaries.survey(self.case.grid(), interval, REACH, |_| ());
+        let layers = self.settings.reconstruction.reach();
+        let survey = self.case.boundaries.survey(self.case.grid(), interval, layers, |_| ());
         survey.map_err(|error| Error::Boundary(self.case.with_source(error)))
     }
 

@@ -3,7 +3,6 @@
 use crate::backend::Problem;
 use crate::scheme::gas::Conserved;
 use crate::scheme::positivity::is_physical;
-use crate::scheme::reconstruction::REACH;
 use crate::snapshot::Cells;
 use crate::text::number;
 use crate::units::Units;
@@ -44,7 +43,7 @@ impl Start {
             .filter(|cell| cell[0] > 0.0)
             .for_each(|cell| visit(Primitive::from_conserved(cell, gamma)));
         case.boundaries
-            .survey(grid, [0.0, case.t_end()], REACH, visit)
+            .survey(grid, [0.0, case.t_end()], problem.reach(), visit)
             .map_err(|error| case.with_source(error))?;
         let warning = (problem.precision == Precision::F32 && least_internal < RESOLVED_IN_F32).then(|| {
             format!(

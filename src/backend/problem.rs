@@ -4,7 +4,7 @@ use crate::case::{Boundaries, Condition, Ghost};
 use crate::scheme::gas::Conserved;
 use crate::scheme::real::Float;
 use crate::units::Units;
-use crate::{Boundary, Case, Grid, Kernel, Precision, Scheme, Settings, Side};
+use crate::{Boundary, Case, Grid, Kernel, Precision, Reconstruction, Scheme, Settings, Side};
 
 /// All that a back end needs besides the state. The fields are in the user's units; the methods,
 /// like all times and states that a back end sees, are in the solver's.
@@ -17,6 +17,7 @@ pub struct Problem {
     pub has_solids: bool,
     pub units: Units,
     pub scheme: Scheme,
+    pub reconstruction: Reconstruction,
     pub theta: f64,
     pub cfl: f64,
     pub precision: Precision,
@@ -35,6 +36,7 @@ impl Problem {
             has_solids: case.has_obstacles(),
             units: Units::default(),
             scheme: settings.scheme,
+            reconstruction: settings.reconstruction,
             theta: settings.theta,
             cfl: settings.cfl(),
             precision: settings.precision(),
@@ -43,6 +45,11 @@ impl Problem {
                 && case.symmetry().is_some()
                 && case.grid().nx() == case.grid().ny(),
         }
+    }
+
+    /// The depth of the ghost layers.
+    pub fn reach(&self) -> usize {
+        self.reconstruction.reach()
     }
 
     /// 1/dx and 1/dy.

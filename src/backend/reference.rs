@@ -3,6 +3,7 @@
 use super::host::Stepper;
 use super::{Capacity, Problem, Solver};
 use crate::Result;
+use crate::scheme::correction::corrected;
 use crate::scheme::face::{FaceFlux, face_flux};
 use crate::scheme::gas::{Conserved, Gas};
 use crate::scheme::gravity::gravity_source;
@@ -10,13 +11,13 @@ use crate::scheme::guard::Eager;
 use crate::scheme::last_resort::{floored, limited_flux};
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Float;
-use crate::scheme::reconstruction::{Limiter, REACH, reconstruct};
+use crate::scheme::reconstruction::Limiter;
 use crate::scheme::runge_kutta::{Stage, combine, net_inflow};
 use crate::scheme::solid::is_solid;
 use crate::snapshot::Cells;
 
 /// U, V, L(V) and a snapshot, and in 1-D as much again for the faces of the one line.
-const STATE_COPIES: [u64; 2] = [10, 4];
+const STATE_COPIES: [u64; 2] = [11, 4];
 
 pub fn admit(problem: &Problem) -> Result<u64> {
     let cell_bytes =
@@ -156,16 +157,21 @@ fn line_fluxes<T: Float>(
 ) -> Vec<FaceFlux<T>> {
     let (gas, limiter) = (Gas::new(problem.gamma), Limiter::new(T::from_f64(problem.theta)));
     let guard = &mut Eager { has_solids: problem.has_solids };
-    let line: Vec<_> = (-(REACH as isize)..(count + REACH) as isize).map(cell).collect();
-    let faces: Vec<_> = line
-        .windows(3)
-        .map(|three| reconstruct(&gas, &limiter, [three[0], three[1], three[2]], guard))
+    let (method, ghosts) = (problem.reconstruction, problem.reach());
+    let line: Vec<_> = (-(ghosts as isize)..(count + ghosts) as isize).map(cell).collect();
+    let faces: Vec<_> = (ghosts - 1..=count + ghosts)
+        .map(|middle| method.faces(&gas, &limiter, |k| line[middle.wrapping_add_signed(k)], guard))
         .collect();
     let flux = |k: usize| {
-        let mut face = face_flux(problem.scheme, faces[k].high, faces[k + 1].low, guard);
+        let (before, after) = (faces[k], faces[k + 1]);
+        let mut face = face_flux(problem.scheme, &gas, before.high, after.low, guard);
+        if method.corrects_flux() {
+            let sides = problem.has_solids.then_some([before.high.conserved, after.low.conserved]);
+            face.flux = corrected(face.flux, [before.correction, after.correction], sides);
+        }
         if let Some(reach) = careful_reach {
             face.flux =
-                limited_flux(&gas, face.flux, [line[k + REACH - 1], line[k + REACH]], reach);
+                limited_flux(&gas, face.flux, [line[k + ghosts - 1], line[k + ghosts]], reach);
         }
         face
     };

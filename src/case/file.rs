@@ -145,6 +145,7 @@ fn read_settings(top: &Table, scope: &Scope) -> Result<Settings> {
     for value in TOP.keys.iter().filter_map(|key| top.get(key)) {
         match value.key {
             "scheme" => settings.scheme = value.choice()?,
+            "reconstruction" => settings.reconstruction = value.choice()?,
             "theta" => settings.theta = value.number(scope)?,
             "cfl" => settings.cfl = Some(value.number(scope)?),
             "backend" => settings.backend = value.choice()?,

@@ -193,6 +193,13 @@ impl Case {
         &self.name
     }
 
+    /// The name, made short and safe for a folder.
+    pub fn folder_name(&self) -> String {
+        let safe = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
+        let name: String = self.name.chars().take(50).map(safe).collect();
+        Some(name.trim_matches('-')).filter(|name| !name.is_empty()).unwrap_or("run").to_owned()
+    }
+
     /// The title, or failing that the name.
     pub fn title(&self) -> &str {
         self.title.as_deref().unwrap_or(&self.name)

@@ -4,7 +4,10 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use ldcu::{Backend, Case, Error, InputError, Precision, Result, Settings, Simulation};
+use ldcu::{
+    Backend, Case, Error, InputError, Precision, Reconstruction, Result, Scheme, Settings,
+    Simulation,
+};
 use serde::Serialize;
 
 use super::options::choices;
@@ -14,7 +17,7 @@ use super::print::{duration, output, rounded, say, table};
 const LAST_START: Duration = Duration::from_secs(45);
 /// A size is left out if one step of it would take longer than this.
 const LONGEST_STEP_SECONDS: f64 = 1.0;
-/// The work in the 2000x2000 implosion to t = 2.5.
+/// The work in the 2000x2000 implosion to t = 2.5, at the default CFL number.
 const IMPLOSION_CELL_STEPS: f64 = 2000.0 * 2000.0 * 76_000.0;
 
 #[derive(clap::Args)]
@@ -25,6 +28,12 @@ pub struct Arguments {
     /// Only this precision [default: both]
     #[arg(long, value_parser = choices!(Precision))]
     precision: Option<Precision>,
+    /// The numerical flux
+    #[arg(long, value_parser = choices!(Scheme), default_value_t)]
+    scheme: Scheme,
+    /// The reconstruction
+    #[arg(long, value_parser = choices!(Reconstruction), default_value_t)]
+    reconstruction: Reconstruction,
     /// The GPU: an index or part of a name [default: the best]
     #[arg(long)]
     adapter: Option<String>,
@@ -44,6 +53,8 @@ pub struct Arguments {
 
 #[derive(Serialize)]
 struct Measurement {
+    scheme: Scheme,
+    reconstruction: Reconstruction,
     backend: Backend,
     adapter: Option<String>,
     threads: Option<usize>,
@@ -110,6 +121,7 @@ impl Arguments {
             (settings.backend, settings.precision, settings.symmetry) =
                 (backend, Some(precision), false);
             (settings.adapter, settings.threads) = (self.adapter.clone(), self.threads);
+            (settings.scheme, settings.reconstruction) = (self.scheme, self.reconstruction);
             engines.extend(possible.then_some(settings));
         }
         engines
@@ -147,6 +159,8 @@ fn measure(
     bandwidths.insert(device, bandwidth);
     let cell_step_bytes = if engine.precision == Precision::F32 { 128.0 } else { 256.0 };
     Ok(Measurement {
+        scheme: settings.scheme,
+        reconstruction: settings.reconstruction,
         backend: engine.backend,
         adapter: engine.adapter.map(|adapter| adapter.name),
         threads: engine.threads,
@@ -155,7 +169,9 @@ fn measure(
         cell_steps_per_second: rate,
         copy_bytes_per_second: bandwidth,
         bandwidth_fraction: rate * cell_step_bytes / bandwidth,
-        projected_implosion_seconds: IMPLOSION_CELL_STEPS / rate,
+        projected_implosion_seconds: IMPLOSION_CELL_STEPS
+            * (Settings::default().cfl() / settings.cfl())
+            / rate,
     })
 }
 

@@ -41,6 +41,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     series.last().map(|finest| Forecast::new(finest, &settings)).transpose()?;
 
+    let difference = if settings.reconstruction.holds_point_values() {
+        Snapshot::point_difference
+    } else {
+        Snapshot::difference
+    };
     let (mut errors, mut coarser) = (Vec::new(), None::<Snapshot>);
     for case in &series {
         say!("solving on {} cells", case.grid());
@@ -56,7 +61,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 })?,
             ));
         } else if let Some(coarser) = &coarser {
-            errors.push((*coarser.grid(), coarser.difference(&state, field)?));
+            errors.push((*coarser.grid(), difference(coarser, &state, field)?));
         }
         coarser = Some(state);
     }

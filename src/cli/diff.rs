@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use ldcu::{Field, InputError, Norms, Result, StoredRun};
+use ldcu::{Field, InputError, Norms, Result, Snapshot, StoredRun};
 
 use super::FAILED;
 use super::options::choices;
@@ -40,15 +40,19 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     if arguments.tolerance.is_some_and(|tolerance| tolerance.is_nan() || tolerance < 0.0) {
         return Err(InputError::new("--tolerance must be a number that is not negative").into());
     }
-    let (a, b) = (
-        StoredRun::open(&arguments.a)?.final_state()?,
-        StoredRun::open(&arguments.b)?.final_state()?,
-    );
+    let runs = [StoredRun::open(&arguments.a)?, StoredRun::open(&arguments.b)?];
+    let (a, b) = (runs[0].final_state()?, runs[1].final_state()?);
+    let are_points =
+        runs.iter().all(|run| run.manifest().settings.reconstruction.holds_point_values());
+    let difference = if are_points { Snapshot::point_difference } else { Snapshot::difference };
     if (a.time() - b.time()).abs() > 1e-5 * a.time() {
         say!("note: the runs end at different times, t = {} and t = {}", a.time(), b.time());
     }
-    let differences: Vec<Norms> =
-        arguments.fields.iter().map(|&field| a.difference(&b, field)).collect::<Result<_, _>>()?;
+    let differences: Vec<Norms> = arguments
+        .fields
+        .iter()
+        .map(|&field| difference(&a, &b, field))
+        .collect::<Result<_, _>>()?;
     let row = |norms: &Norms| {
         let [l1, l2, max] = [norms.l1, norms.l2, norms.max].map(|size| format!("{size:.6e}"));
         [norms.field.to_string(), l1, l2, max]

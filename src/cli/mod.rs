@@ -3,6 +3,7 @@
 mod animate;
 mod bench;
 mod check;
+mod compare;
 mod converge;
 mod diff;
 mod list;
@@ -38,6 +39,8 @@ enum Command {
     Animate(animate::Arguments),
     /// Measure the difference between two runs
     Diff(diff::Arguments),
+    /// Run several methods on a case; draw them side by side, and their errors against time
+    Compare(compare::Arguments),
     /// Make the paper's five figures, and measure its claims
     Paper(paper::Arguments),
     /// Validate a case, and report its grid, memory and steps without running it
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
         Command::Plot(arguments) => plot::run(&arguments).map(done),
         Command::Animate(arguments) => animate::run(&arguments).map(done),
         Command::Diff(arguments) => diff::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Paper(arguments) => paper::run(&arguments).map(done),
         Command::Check(arguments) => check::run(&arguments).map(done),
         Command::Converge(arguments) => converge::run(&arguments).map(done),

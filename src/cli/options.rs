@@ -6,7 +6,9 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
-use ldcu::{Backend, Case, InputError, Kernel, Precision, ResumeOptions, Scheme, Settings};
+use ldcu::{
+    Backend, Case, InputError, Kernel, Precision, Reconstruction, ResumeOptions, Scheme, Settings,
+};
 
 /// Parses one of the library's choices with its suggestions, and lists them in `--help`.
 #[derive(Clone)]
@@ -118,10 +120,13 @@ pub struct SolverOptions {
     /// The numerical flux [default: ldcu]
     #[arg(long, value_parser = choices!(Scheme))]
     scheme: Option<Scheme>,
-    /// The limiter's parameter, from 1 to 2 [default: 1.3]
+    /// How the states at faces come from the cells [default: minmod]
+    #[arg(long, value_parser = choices!(Reconstruction))]
+    reconstruction: Option<Reconstruction>,
+    /// The minmod limiter's parameter, from 1 to 2 [default: 1.3]
     #[arg(long, allow_negative_numbers = true)]
     theta: Option<f64>,
-    /// The CFL number [default: 0.475]
+    /// The CFL number [default: 0.475 for minmod, 0.4 for adaptive, 0.45 for weno5]
     #[arg(long, allow_negative_numbers = true)]
     cfl: Option<f64>,
     #[command(flatten)]
@@ -132,6 +137,7 @@ impl SolverOptions {
     /// `settings`, with what the command line gives in their place.
     pub fn over(&self, mut settings: Settings) -> Settings {
         settings.scheme = self.scheme.unwrap_or(settings.scheme);
+        settings.reconstruction = self.reconstruction.unwrap_or(settings.reconstruction);
         settings.theta = self.theta.unwrap_or(settings.theta);
         settings.cfl = self.cfl.or(settings.cfl);
         self.engine.over(settings)

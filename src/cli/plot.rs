@@ -1,6 +1,7 @@
 //! `ldcu plot`.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use ldcu::{Colormap, Field, Grid, InputError, Manifest, Plot, Result, Series, StoredRun};
 
@@ -34,7 +35,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     contours: Option<usize>,
     /// 2-D: show only this part. Curves: add a panel of it; may be repeated
-    #[arg(long, value_name = "X0,X1[,Y0,Y1]", value_parser = zoom, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X0,X1[,Y0,Y1]", allow_hyphen_values = true)]
     zoom: Vec<Zoom>,
     /// Draw 2-D runs along a line: x=X, y=Y, diagonal, or X0,Y0,X1,Y1
     #[arg(long, value_name = "LINE", allow_hyphen_values = true)]
@@ -57,7 +58,7 @@ pub struct Arguments {
 }
 
 #[derive(Clone)]
-struct Zoom(Vec<f64>);
+pub struct Zoom(pub Vec<f64>);
 
 fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     let parsed: Option<Vec<f64>> =
@@ -67,9 +68,13 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
         .ok_or_else(|| format!("write {N} numbers with commas between"))
 }
 
-fn zoom(text: &str) -> Result<Zoom, &'static str> {
-    let ends = numbers::<2>(text).map(Vec::from).or_else(|_| numbers::<4>(text).map(Vec::from));
-    ends.map(Zoom).map_err(|_| "write X0,X1 or X0,X1,Y0,Y1")
+impl FromStr for Zoom {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let ends = numbers::<2>(text).map(Vec::from).or_else(|_| numbers::<4>(text).map(Vec::from));
+        ends.map(Self).map_err(|_| "write X0,X1 or X0,X1,Y0,Y1")
+    }
 }
 
 fn cut(text: &str, grid: &Grid) -> Result<[[f64; 2]; 2], InputError> {

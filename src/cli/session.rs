@@ -31,6 +31,14 @@ static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     stop
 });
 
+/// For work that has nothing to save.
+pub fn exit_if_interrupted() -> ControlFlow<()> {
+    if STOP.load(Ordering::Relaxed) {
+        std::process::exit(INTERRUPTED.into());
+    }
+    ControlFlow::Continue(())
+}
+
 /// Executes `run`. An interruption ends the program.
 pub fn follow(run: Run, quiet: bool) -> Result<()> {
     let (stop, folder) = (&**STOP, run.folder().to_owned());
@@ -84,7 +92,10 @@ pub fn finished_run(
             == (case.toml(), *case.grid(), case.t_end())
             && (used.method(), used.theta, used.cfl(), used.precision())
                 == (settings.method(), settings.theta, settings.cfl(), settings.precision())
-            && used.symmetry == (settings.symmetry && case.symmetry().is_some())
+            && used.symmetry
+                == (settings.symmetry
+                    && case.symmetry().is_some()
+                    && case.grid().nx() == case.grid().ny())
             && [Backend::Auto, used.backend].contains(&settings.backend)
             && manifest.case_folder.is_none()
     };

@@ -1,7 +1,7 @@
 //! A frame with ticks and labels, and the map from data to the page.
 
 use super::canvas::{Anchor, Canvas, Rectangle, Stroke};
-use super::ticks::{Tick, ticks};
+use super::ticks::{Tick, logarithmic_ticks, ticks};
 use super::{Palette, Range, font};
 
 pub const TICK_SIZE: f64 = 11.0;
@@ -9,14 +9,33 @@ pub const LABEL_SIZE: f64 = 13.0;
 const TICK_LENGTH: f64 = 4.0;
 pub const GAP: f64 = 4.0;
 
+#[derive(Clone)]
 pub struct Axis {
     pub range: Range,
     pub label: String,
+    pub is_logarithmic: bool,
 }
 
 impl Axis {
     pub fn new(label: &str, range: Range) -> Self {
-        Self { range, label: label.to_owned() }
+        Self { range, label: label.to_owned(), is_logarithmic: false }
+    }
+
+    /// `range` and the data are decimal logarithms; the ticks show the numbers themselves.
+    pub fn logarithmic(label: &str, range: Range) -> Self {
+        Self { is_logarithmic: true, ..Self::new(label, range) }
+    }
+
+    fn ticks(&self, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
+        if self.is_logarithmic {
+            logarithmic_ticks(self.range, length, extent)
+        } else {
+            ticks(self.range, length, extent)
+        }
+    }
+
+    fn upright_ticks(&self, height: f64) -> Vec<Tick> {
+        self.ticks(height, |_| 2.2 * TICK_SIZE)
     }
 }
 
@@ -39,8 +58,8 @@ impl Axes {
     /// Axes of this size, with their top left corner at the origin until `area` is moved.
     pub fn new(x: Axis, y: Axis, [width, height]: [f64; 2]) -> Self {
         Self {
-            x_ticks: ticks(x.range, width, |label| font::width(label, TICK_SIZE) + TICK_SIZE),
-            y_ticks: upright_ticks(y.range, height),
+            x_ticks: x.ticks(width, |label| font::width(label, TICK_SIZE) + TICK_SIZE),
+            y_ticks: y.upright_ticks(height),
             x,
             y,
             area: Rectangle { left: 0.0, top: 0.0, width, height },
@@ -105,7 +124,7 @@ impl ColorBar {
 
     /// For frames that are at least `height` high.
     pub fn new(axis: Axis, height: f64) -> Self {
-        Self { ticks: upright_ticks(axis.range, height), axis }
+        Self { ticks: axis.upright_ticks(height), axis }
     }
 
     pub fn width(&self) -> f64 {
@@ -132,10 +151,6 @@ impl ColorBar {
             [frames.right() + self.width() - LABEL_SIZE / 2.0, area.top + area.height / 2.0];
         canvas.text(beside, Anchor::Upwards, LABEL_SIZE, &self.axis.label);
     }
-}
-
-fn upright_ticks(range: Range, height: f64) -> Vec<Tick> {
-    ticks(range, height, |_| 2.2 * TICK_SIZE)
 }
 
 fn widest(ticks: &[Tick]) -> f64 {

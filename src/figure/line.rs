@@ -39,7 +39,7 @@ struct Styled<'a> {
     marker: Option<usize>,
 }
 
-pub fn draw(plot: &Plot, curves: &[Curve], x: Axis, quantity: &str) -> Figure {
+pub fn draw(plot: &Plot, curves: &[Curve], x: Axis, y: impl Fn(Range) -> Axis) -> Figure {
     let style = |(index, curve)| {
         let (Curve { is_reference, .. }, (color, dashes)) =
             (curve as &Curve, STYLES[index % STYLES.len()]);
@@ -59,7 +59,7 @@ pub fn draw(plot: &Plot, curves: &[Curve], x: Axis, quantity: &str) -> Figure {
             curves.iter().flat_map(|curve| within(&curve.points, across)).map(|point| point[1]);
         let up = fixed.unwrap_or_else(|| Range::of(values).drawable().padded(0.05));
         Panel {
-            axes: Axes::new(Axis::new(&x.label, across), Axis::new(quantity, up), size),
+            axes: Axes::new(Axis { range: across, ..x.clone() }, y(up), size),
             caption: String::new(),
         }
     };

@@ -3,7 +3,7 @@
 use super::axes::Axis;
 use super::line::Curve;
 use super::{Colormap, Figure, Range, Series, line, map};
-use crate::InputError;
+use crate::{Field, Grid, InputError};
 
 const MOST_CONTOURS: usize = 200;
 const MOST_PANELS: usize = 36;
@@ -60,9 +60,19 @@ impl Plot {
             cut_axis,
         );
         if self.zooms.iter().any(|zoom| zoom[1] <= axis.range.low || zoom[0] >= axis.range.high) {
-            return Err(outside("zoom"));
+            return Err(outside("zoom", &[axis.range.into()]));
         }
-        Ok(line::draw(self, &curves, axis, first.field.label()))
+        Ok(line::draw(self, &curves, axis, |range| Axis::new(first.field.label(), range)))
+    }
+
+    /// Refuses what [`draw`](Self::draw) would refuse of these options for series on `grid`, so
+    /// that a long run need not come first.
+    pub fn check(&self, grid: &Grid) -> Result<(), InputError> {
+        let grid =
+            grid.with_cells(&[Grid::MIN_SIDE, if grid.is_2d() { Grid::MIN_SIDE } else { 1 }])?;
+        let field = self.reference.as_ref().map_or(Field::Density, |series| series.field);
+        let values = vec![0.0; grid.cell_count()];
+        self.draw(&[Series { label: String::new(), field, grid, values }]).map(drop)
     }
 
     fn validate(&self, series: &[Series]) -> Result<(), InputError> {
@@ -117,7 +127,11 @@ impl Plot {
         {
             *range = [range.low.max(ends[0]), range.high.min(ends[1])].into();
         }
-        if view.iter().all(|range| range.width() > 0.0) { Ok(view) } else { Err(outside("zoom")) }
+        if view.iter().all(|range| range.width() > 0.0) {
+            Ok(view)
+        } else {
+            Err(outside("zoom", &[series.grid.x(), series.grid.y()]))
+        }
     }
 
     fn points(&self, series: &Series) -> Result<Vec<[f64; 2]>, InputError> {
@@ -134,7 +148,7 @@ impl Plot {
             (-1e-9..=1.0 + 1e-9).contains(&Range::from(ends).fraction(position))
         };
         if !cut.iter().all(|&[x, y]| is_inside(x, grid.x()) && is_inside(y, grid.y())) {
-            return Err(outside("cut"));
+            return Err(outside("cut", &[grid.x(), grid.y()]));
         }
         // About one sample for each cell that is crossed.
         let count = ((to[0] - from[0]).abs() / grid.dx())
@@ -169,7 +183,9 @@ fn cut_axis([[x0, y0], [x1, y1]]: [[f64; 2]; 2]) -> Axis {
     }
 }
 
-fn outside(what: &str) -> InputError {
+fn outside(what: &str, domain: &[[f64; 2]]) -> InputError {
+    let sides: Vec<String> =
+        domain.iter().map(|ends| ends.map(crate::text::number).join(" to ")).collect();
     InputError::new(format!("the `{what}` lies outside the domain"))
-        .help("give it in the case's own coordinates")
+        .help(format!("give it in the case's own coordinates, which span {}", sides.join(" by ")))
 }

@@ -33,6 +33,32 @@ pub fn ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tic
     chosen
 }
 
+/// The same for a `range` of decimal logarithms: 1, 2 and 5 in each decade, or fewer.
+pub fn logarithmic_ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
+    let spaced = |digits: &[u8], stride: i32| {
+        let decades = (range.low.floor() as i32..=range.high.floor() as i32)
+            .filter(|decade| decade % stride == 0);
+        let tick = |decade: i32, digit: u8| Tick {
+            value: f64::from(decade) + f64::from(digit).log10(),
+            label: match digit {
+                1 => format!("10{}", superscript(decade)),
+                _ => format!("{digit}\u{d7}10{}", superscript(decade)),
+            },
+        };
+        let all = decades.flat_map(|decade| digits.iter().map(move |&digit| tick(decade, digit)));
+        all.filter(|tick| (range.low..=range.high).contains(&tick.value)).collect::<Vec<_>>()
+    };
+    let fit = |ticks: &Vec<Tick>| {
+        ticks.windows(2).all(|pair| {
+            extent(&pair[0].label).max(extent(&pair[1].label))
+                <= length * (pair[1].value - pair[0].value) / range.width()
+        })
+    };
+    let candidates =
+        std::iter::once(spaced(&[1, 2, 5], 1)).chain((1..).map(|stride| spaced(&[1], stride)));
+    candidates.into_iter().find(fit).unwrap_or_default()
+}
+
 fn multiples(range: Range, step: f64, decade: i32) -> Vec<Tick> {
     let (first, last) =
         ((range.low / step - 1e-9).ceil() as i64, (range.high / step + 1e-9).floor() as i64);
@@ -69,6 +95,17 @@ mod tests {
     fn labels(low: f64, high: f64, length: f64) -> String {
         let ticks = super::ticks([low, high].into(), length, |_| 50.0);
         ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn logarithmic_ticks_thin_out_as_the_range_grows() {
+        let labels = |low, high| {
+            let ticks = super::logarithmic_ticks([low, high].into(), 300.0, |_| 50.0);
+            ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(labels(-3.1, -2.2), "10⁻³ 2×10⁻³ 5×10⁻³");
+        assert_eq!(labels(-2.5, 1.2), "10⁻² 10⁻¹ 10⁰ 10¹");
+        assert_eq!(labels(-12.5, -2.0), "10⁻¹² 10⁻¹⁰ 10⁻⁸ 10⁻⁶ 10⁻⁴ 10⁻²");
     }
 
     #[test]

@@ -88,9 +88,6 @@ impl Folder {
 
     /// Makes a new folder in `parent`: `name`, or if that is taken `name-2`, and so on.
     pub fn fresh(parent: &Path, name: &str) -> Result<Self> {
-        let safe = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
-        let name: String = name.chars().take(50).map(safe).collect();
-        let name = Some(name.trim_matches('-')).filter(|name| !name.is_empty()).unwrap_or("run");
         fs::create_dir_all(parent).map_err(Error::writing(parent))?;
         let mut path = parent.join(name);
         for attempt in 2u64.. {

@@ -55,7 +55,7 @@ impl Run {
         let folder = options
             .out
             .as_deref()
-            .map_or_else(|| Folder::fresh(Path::new("out"), case.name()), Folder::claim)?;
+            .map_or_else(|| Folder::fresh(Path::new("out"), &case.folder_name()), Folder::claim)?;
         // Again, since only now is the folder ours alone.
         folder.remove(&in_the_way(folder.path())?)?;
 

@@ -2,7 +2,7 @@
 
 use super::fan::wave_speeds;
 use super::flux::Scheme;
-use super::gas::{Conserved, FaceState};
+use super::gas::{Conserved, FaceState, Gas};
 use super::guard::Guard;
 use super::real::Real;
 use super::solid::{across, is_solid};
@@ -20,6 +20,7 @@ pub struct FaceFlux<R> {
 #[inline(always)]
 pub fn face_flux<R: Real>(
     scheme: Scheme,
+    gas: &Gas<R>,
     mut left: FaceState<R>,
     mut right: FaceState<R>,
     guard: &mut impl Guard<R>,
@@ -29,7 +30,7 @@ pub fn face_flux<R: Real>(
     }
     let (a_minus, a_plus) = wave_speeds(&left, &right);
     let speed = a_plus.max(-a_minus);
-    let mut flux = scheme.flux(left, right, guard);
+    let mut flux = scheme.flux(gas, left, right, guard);
     let closed = speed.less_than(speed.constant(SLOWEST_WAVE));
     if guard.trips(closed) {
         let sum = left.flux_through(speed.zero()) + right.flux_through(speed.zero());

@@ -107,6 +107,11 @@ pub struct FaceState<R> {
 }
 
 impl<R: Real> FaceState<R> {
+    #[inline(always)]
+    pub fn tangential_velocity(&self) -> R {
+        self.conserved.tangential_momentum * self.conserved.density.inverse()
+    }
+
     /// F(U) - s U: what crosses a line that moves at `speed`.
     #[inline(always)]
     pub fn flux_through(&self, speed: R) -> Conserved<R> {
@@ -155,7 +160,7 @@ impl<R: Real> Gas<R> {
     }
 
     #[inline(always)]
-    fn face_state_at(&self, conserved: Conserved<R>, pressure: R) -> FaceState<R> {
+    pub fn face_state_at(&self, conserved: Conserved<R>, pressure: R) -> FaceState<R> {
         let volume = conserved.density.inverse();
         FaceState {
             conserved,

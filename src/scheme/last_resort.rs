@@ -22,9 +22,8 @@ pub fn limited_flux<R: Real>(
 ) -> Conserved<R> {
     let (left, right) = (beyond(right, left), beyond(left, right));
     let (from_left, from_right) = (gas.floored_face_state(left), gas.floored_face_state(right));
-    let speed_left = from_left.velocity.max(-from_left.velocity) + from_left.sound_speed;
-    let speed =
-        speed_left.max(from_right.velocity.max(-from_right.velocity) + from_right.sound_speed);
+    let speed_left = from_left.velocity.abs() + from_left.sound_speed;
+    let speed = speed_left.max(from_right.velocity.abs() + from_right.sound_speed);
     let safe =
         (from_left.flux_through(-speed) + from_right.flux_through(speed)) * speed.constant(0.5);
     let excess = flux - safe;
@@ -59,7 +58,7 @@ fn share_above_kept<R: Real>(start: R, end: R) -> R {
 #[inline(always)]
 pub fn floored<R: Real>(cell: Conserved<R>) -> (Conserved<R>, R::Mask) {
     let vacuum = cell.density.constant(R::EPSILON * R::EPSILON);
-    let too_thin = cell.density.max(-cell.density).less_than(vacuum);
+    let too_thin = cell.density.abs().less_than(vacuum);
     let density = R::select(too_thin, vacuum, cell.density);
 
     let kinetic = cell.momentum_squared().times(0.5) / density;

@@ -8,6 +8,12 @@ pub fn minmod<R: Real>(a: R, b: R) -> R {
     a.min(b).max(a.max(b).min(a.zero()))
 }
 
+/// `value`, cut to at most `bound` in size.
+#[inline(always)]
+pub fn within<R: Real>(value: R, bound: R) -> R {
+    value.min(bound).max(-bound)
+}
+
 /// The generalised minmod limiter (van Leer 1979; Sweby 1984).
 #[derive(Clone, Copy, Debug)]
 pub struct Limiter<R> {

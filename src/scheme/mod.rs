@@ -5,6 +5,8 @@
 //! that is inlined into a function compiled for them.
 
 mod anti_diffusion;
+mod characteristics;
+pub mod correction;
 pub mod face;
 mod fan;
 pub mod flux;

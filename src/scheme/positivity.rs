@@ -1,10 +1,14 @@
 //! Safeguards that keep density and pressure positive. The paper has none.
 
 use super::gas::{Conserved, FaceState, Gas};
+use super::limiter::within;
 use super::real::Real;
 
 /// The share of the mean pressure that a face or a sub-cell must keep.
 const KEPT_PRESSURE: f64 = 1e-3;
+
+/// The share of a cell's density or pressure by which limited waves may change it at a face.
+const LARGEST_CHANGE: f64 = 0.9;
 
 /// A contact is steep if the fan is this many times as dense as its thinner side.
 const STEEP_CONTACT: f64 = 50.0;
@@ -36,6 +40,13 @@ pub fn slope_scale<R: Real>(gas: &Gas<R>, cell: Conserved<R>, half_slope: Conser
     let p_low = gas.pressure(cell - half_slope).min(gas.pressure(cell + half_slope));
     let p_kept = p_cell.times(KEPT_PRESSURE);
     R::select(p_low.less_than(p_kept), (p_cell - p_kept) / (p_cell - p_low), p_cell.constant(1.0))
+}
+
+/// `change` to a cell's density or pressure, cut to keep a face positive. Limiting the waves one
+/// by one does not ensure that.
+#[inline(always)]
+pub fn bounded_change<R: Real>(value: R, change: R) -> R {
+    within(change, value.times(LARGEST_CHANGE))
 }
 
 /// The most kinetic energy per unit mass that a sharpened shear layer may take from the

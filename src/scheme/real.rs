@@ -37,6 +37,11 @@ pub trait Real:
     }
 
     #[inline(always)]
+    fn abs(self) -> Self {
+        self.max(-self)
+    }
+
+    #[inline(always)]
     fn times(self, factor: f64) -> Self {
         self * self.constant(factor)
     }

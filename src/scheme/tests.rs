@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::anti_diffusion::anti_diffusion;
+use super::correction::{corrected, flux_correction};
 use super::face::face_flux;
 use super::fan::Fan;
 use super::flux::Scheme;
@@ -11,7 +12,7 @@ use super::gas::{Conserved, Gas};
 use super::guard::Eager;
 use super::positivity::is_physical;
 use super::real::Float;
-use super::reconstruction::{Limiter, reconstruct};
+use super::reconstruction::{Limiter, Reconstruction};
 use crate::Primitive;
 
 const GAMMA: f64 = 1.4;
@@ -39,6 +40,7 @@ fn flux<T: Float>(scheme: Scheme, left: Conserved<T>, right: Conserved<T>) -> [f
     let gas = Gas::new(GAMMA);
     face_flux(
         scheme,
+        &gas,
         gas.floored_face_state(left),
         gas.floored_face_state(right),
         &mut Eager { has_solids: false },
@@ -113,10 +115,37 @@ proptest! {
         cells in proptest::array::uniform3(states(3.0, 50.0)), theta in 1.0..2.0f64,
     ) {
         let gas = Gas::<f64>::new(GAMMA);
-        let faces = reconstruct(&gas, &Limiter::new(theta), cells.map(conserved), &mut Eager { has_solids: false });
+        let faces = Reconstruction::Minmod.faces(&gas, &Limiter::new(theta), |k| conserved(cells[(1 + k) as usize]), &mut Eager { has_solids: false });
         for face in [faces.low, faces.high] {
             prop_assert!(is_physical(face.conserved));
             prop_assert!(gas.pressure(face.conserved) > 0.999e-3 * cells[1].p);
+        }
+    }
+
+    #[test]
+    fn faces_from_limited_waves_keep_a_tenth_of_the_density_and_pressure(
+        method in proptest::sample::select(&[Reconstruction::Adaptive, Reconstruction::Weno5]),
+        cells in proptest::array::uniform5(states(4.0, 50.0)),
+    ) {
+        let cell = |k: isize| conserved::<f32>(cells[(2 + k) as usize]);
+        let faces = method.faces(&Gas::new(GAMMA), &Limiter::new(1.3), cell, &mut Eager { has_solids: false });
+        for face in [faces.low, faces.high] {
+            prop_assert!(f64::from(face.conserved.density) > 0.099 * cells[2].rho);
+            prop_assert!(f64::from(face.pressure) > 0.099 * cells[2].p && face.sound_speed.is_finite());
+        }
+    }
+
+    #[test]
+    fn two_cells_corrections_make_up_the_published_one(cells in proptest::array::uniform6(states(0.1, 0.2))) {
+        let states = cells.map(|cell| Gas::<f64>::new(GAMMA).face_state(conserved(cell)));
+        let own = [0, 1].map(|first| flux_correction(&std::array::from_fn(|k| states[first + k])));
+        let sum = |weights: [f64; 6], k: usize| -> f64 {
+            states.iter().zip(weights).map(|(state, weight)| weight * state.flux_through(0.0).to_array()[k]).sum()
+        };
+        for (k, value) in corrected([0.0; 4].into(), own, None).to_array().into_iter().enumerate() {
+            let d2 = sum([-5.0, 39.0, -34.0, -34.0, 39.0, -5.0], k) / 48.0;
+            let d4 = sum([1.0, -3.0, 2.0, 2.0, -3.0, 1.0], k) / 2.0;
+            prop_assert!((value - (-d2 / 24.0 + 7.0 * d4 / 5760.0)).abs() < 1e-14);
         }
     }
 }

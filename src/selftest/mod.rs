@@ -10,7 +10,7 @@ use crate::backend::gpu::{self, Adapter};
 use crate::backend::{Goal, Halt, Problem, Progress, Solver, reference};
 use crate::snapshot::Cells;
 use crate::start::Start;
-use crate::{AdapterInfo, Case, Kernel, Precision, Result, Scheme, Settings};
+use crate::{AdapterInfo, Case, Kernel, Precision, Reconstruction, Result, Scheme, Settings};
 
 const STEPS: u64 = 12;
 /// How many times as far as the fused arithmetic an adapter may stray. Hardware also reorders
@@ -58,11 +58,12 @@ impl Check {
 pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
     let adapter = Adapter::choose(adapter)?;
     let usual = Settings { kernel: adapter.kernel(Kernel::Auto), ..Settings::default() };
-    let mut trials = vec![
-        ("box", BOX, Settings { kernel: Kernel::Tiled, ..usual.clone() }),
-        ("box", BOX, Settings { kernel: Kernel::Columns, ..usual.clone() }),
-        ("features", FEATURES, usual.clone()),
-    ];
+    let other_kernel = if usual.kernel == Kernel::Tiled { Kernel::Columns } else { Kernel::Tiled };
+    let mut trials = vec![("box", BOX, Settings { kernel: other_kernel, ..usual.clone() })];
+    for &reconstruction in Reconstruction::ALL {
+        let settings = Settings { reconstruction, ..usual.clone() };
+        trials.extend([("box", BOX, settings.clone()), ("features", FEATURES, settings)]);
+    }
     trials.extend(
         Scheme::ALL.iter().map(|&scheme| ("line", LINE, Settings { scheme, ..usual.clone() })),
     );

@@ -1,6 +1,6 @@
 //! Every back end gives the reference's answer.
 
-use ldcu::{Boundary, Case, Grid, Precision, Primitive, Side};
+use ldcu::{Boundary, Case, Grid, Precision, Primitive, Settings, Side};
 
 use crate::support::*;
 
@@ -20,7 +20,13 @@ pub fn lumpy(grid: Grid) -> Case {
 
 #[track_caller]
 pub fn assert_engines_agree(case: &Case, steps: u64, tolerance: f64) {
-    let states = engines(Precision::F64).into_iter().map(|engine| {
+    assert_agreement(case, engines(Precision::F64), steps, tolerance);
+}
+
+/// Holds all `engines` to the first.
+#[track_caller]
+pub fn assert_agreement(case: &Case, engines: Vec<Settings>, steps: u64, tolerance: f64) {
+    let states = engines.into_iter().map(|engine| {
         let mut simulation = start(case, &engine);
         simulation.advance_steps(steps).unwrap();
         (engine, simulation.snapshot().unwrap())

@@ -2,16 +2,29 @@
 
 use std::f64::consts::PI;
 
-use ldcu::{Case, Precision};
+use ldcu::{Case, Precision, Reconstruction, Scheme};
 
 use crate::support::*;
 
 #[test]
-fn every_built_in_case_finishes_on_a_coarse_grid() {
+fn every_built_in_case_finishes_on_a_coarse_grid_with_every_reconstruction() {
+    for &reconstruction in Reconstruction::ALL {
+        assert_every_case_finishes((Scheme::Ldcu, reconstruction), 32.0);
+    }
+}
+
+#[test]
+#[ignore = "1,500 runs"]
+fn every_built_in_case_finishes_with_every_method() {
+    methods().for_each(|method| assert_every_case_finishes(method, 64.0));
+}
+
+/// A 2-D grid has as many cells as a square of this `side`.
+fn assert_every_case_finishes(method: Method, side: f64) {
     for name in Case::builtin_names() {
         let case = Case::builtin(name).unwrap();
         let cells_across = if case.grid().is_2d() {
-            (32.0 * (case.grid().nx() as f64 / case.grid().ny() as f64).sqrt()) as usize
+            (side * (case.grid().nx() as f64 / case.grid().ny() as f64).sqrt()) as usize
         } else {
             100
         };
@@ -20,8 +33,11 @@ fn every_built_in_case_finishes_on_a_coarse_grid() {
             .iter()
             .filter(|&&precision| name != "jet-mach-2000" || precision == Precision::F64)
         {
-            let state = solve(&case, &quickest(precision));
-            assert!(state.time() == case.t_end() && is_physical(&state), "{name} in {precision}");
+            let state = solve(&case, &using(method, quickest(precision)));
+            assert!(
+                state.time() == case.t_end() && is_physical(&state),
+                "{name} in {precision}, {method:?}"
+            );
             assert!(
                 name == "lw-5" || distance(&state, &initial(&case, precision)) > 1e-3,
                 "nothing happened in {name}"

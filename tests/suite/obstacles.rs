@@ -16,7 +16,8 @@ fn an_obstacle_that_fills_a_side_is_a_wall() {
     let blocked = parsed(&format!(
         "{STIRRED}grid = {{ x = [0, 1.0625], y = [-0.375, 1], cells = [17, 11] }}\nobstacle = [{{ where = 'x > 1' }}, {{ where = 'y < 0' }}]"
     ));
-    for engine in engines(Precision::F64) {
+    let each_method = methods().map(|method| using(method, quickest(Precision::F64)));
+    for engine in engines(Precision::F64).into_iter().chain(each_method) {
         let (walled, blocked) = (solve(&walled, &engine), solve(&blocked, &engine));
         assert!(
             cells(&walled).all(|(i, j)| walled.conserved(i, j) == blocked.conserved(i, j + 3)),

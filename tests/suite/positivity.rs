@@ -1,6 +1,8 @@
 //! Strong shocks, vacuum, and awkward units.
 
-use ldcu::{Boundary, Case, Field, Grid, Precision, Primitive, Side};
+use ldcu::{
+    Boundary, Case, Field, Grid, Precision, Primitive, Reconstruction, Scheme, Settings, Side,
+};
 use proptest::prelude::*;
 
 use crate::agreement::assert_engines_agree;
@@ -30,13 +32,15 @@ pub fn tube(left: Primitive, right: Primitive, boundary: Boundary) -> Case {
 }
 
 /// A crossing takes about 200 steps. Many more would mean a thin cell that heats without limit.
-fn solved_promptly(case: &Case, precision: Precision) -> ldcu::Snapshot {
-    let mut simulation = start(case, &quickest(precision));
+fn solved_promptly(case: &Case, settings: &Settings) -> ldcu::Snapshot {
+    let mut simulation = start(case, settings);
     simulation.advance_steps(3000).unwrap();
     let state = simulation.snapshot().unwrap();
     assert!(
         state.time() == case.t_end() && is_physical(&state),
-        "at {} of {}",
+        "{} in {} is at {} of {}",
+        settings.method(),
+        settings.precision(),
         state.time(),
         case.t_end()
     );
@@ -50,7 +54,7 @@ proptest! {
     fn random_riemann_problems_finish_and_closed_ones_conserve(left in states(), right in states()) {
         for &boundary in Boundary::ALL {
             let case = tube(left, right, boundary);
-            let state = solved_promptly(&case, Precision::F64);
+            let state = solved_promptly(&case, &quickest(Precision::F64));
             prop_assert!(boundary == Boundary::Free || drift(&initial(&case, Precision::F64), &state) < 1e-11);
         }
     }
@@ -58,7 +62,22 @@ proptest! {
     #[test]
     fn random_riemann_problems_finish_in_f32_too(left in states(), right in states()) {
         let case = tube(left, right, Boundary::Wall);
-        prop_assert!(drift(&initial(&case, Precision::F32), &solved_promptly(&case, Precision::F32)) < 1e-4);
+        prop_assert!(drift(&initial(&case, Precision::F32), &solved_promptly(&case, &quickest(Precision::F32))) < 1e-4);
+    }
+}
+
+proptest! {
+    #![proptest_config(property_config(60))]
+
+    #[test]
+    fn random_riemann_problems_finish_with_every_method(left in states(), right in states()) {
+        let case = tube(left, right, Boundary::Wall);
+        for method in methods() {
+            for (precision, tolerance) in [(Precision::F64, 1e-11), (Precision::F32, 1e-4)] {
+                let state = solved_promptly(&case, &using(method, quickest(precision)));
+                prop_assert!(drift(&initial(&case, precision), &state) < tolerance, "{method:?}");
+            }
+        }
     }
 }
 
@@ -70,8 +89,14 @@ const FLYING_APART: &str = "t_end = 0.3\ncfl = 1\n\
 
 #[test]
 fn every_back_end_retries_the_same_steps_and_conserves() {
+    assert_retries_agree((Scheme::Ldcu, Reconstruction::Minmod));
+    assert_retries_agree((Scheme::Hllc, Reconstruction::Weno5));
+}
+
+fn assert_retries_agree(method: Method) {
     let case = parsed(FLYING_APART);
-    let runs = engines(Precision::F64).into_iter().map(|mut engine| {
+    let runs = engines(Precision::F64).into_iter().map(|engine| {
+        let mut engine = using(method, engine);
         engine.cfl = case.settings().cfl;
         let mut simulation = start(&case, &engine);
         simulation.advance_steps(12).unwrap();
@@ -167,6 +192,13 @@ fn results_do_not_depend_on_the_units() {
                 assert!(difference < tolerance, "density {density:e}, {engine:?}: {difference:e}");
             }
         }
+    }
+    for &reconstruction in Reconstruction::ALL {
+        let settings = using((Scheme::Ldcu, reconstruction), quickest(Precision::F64));
+        let [plain, scaled] = [1.0, 1.3e-9]
+            .map(|density| solve(&sod_in(density, 1.0, 1.0), &settings).field(Field::Density));
+        let differences = scaled.iter().zip(plain).map(|(a, b)| (a / 1.3e-9 - b).abs());
+        assert!(largest(differences) < 1e-11, "{reconstruction}");
     }
     let refusal =
         ldcu::Simulation::new(&sod_in(1e-40, 1.0, 1.0), &quickest(Precision::F32)).unwrap_err();

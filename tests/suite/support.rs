@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use ldcu::{Backend, Case, Field, Kernel, Precision, Settings, Simulation, Snapshot};
+use ldcu::{
+    Backend, Case, Field, Kernel, Precision, Reconstruction, Scheme, Settings, Simulation, Snapshot,
+};
 
 pub fn settings(backend: Backend, precision: Precision) -> Settings {
     let mut settings = Settings::default();
@@ -30,6 +32,19 @@ pub fn engines(precision: Precision) -> Vec<Settings> {
 /// The quickest way, for tests that are about the scheme and not a back end.
 pub fn quickest(precision: Precision) -> Settings {
     settings(Backend::Cpu, precision)
+}
+
+pub type Method = (Scheme, Reconstruction);
+
+pub fn methods() -> impl Iterator<Item = Method> {
+    Scheme::ALL
+        .iter()
+        .flat_map(|&scheme| Reconstruction::ALL.iter().map(move |&each| (scheme, each)))
+}
+
+pub fn using(method: Method, mut settings: Settings) -> Settings {
+    (settings.scheme, settings.reconstruction) = method;
+    settings
 }
 
 pub fn without_symmetry(settings: &Settings) -> Settings {

@@ -110,7 +110,7 @@ impl<T: Element> Cpu<T> {
         let pool = pool
             .transpose()
             .map_err(|cause| Error::Device(format!("cannot start {threads} threads: {cause}")))?;
-        let scratch = (0..threads).map(|_| Mutex::new(Scratch::new())).collect();
+        let scratch = (0..threads).map(|_| Mutex::new(Scratch::new(&problem))).collect();
         Ok(Self { problem, level, states, pool: pool.map(Arc::new), scratch })
     }
 

@@ -14,6 +14,7 @@ use super::rows::{
 };
 use super::state::Block;
 use crate::backend::Problem;
+use crate::scheme::correction::corrected;
 use crate::scheme::face::face_flux;
 use crate::scheme::gas::{Conserved, Gas};
 use crate::scheme::gravity::gravity_source;
@@ -21,7 +22,7 @@ use crate::scheme::guard::{Eager, Hopeful};
 use crate::scheme::last_resort::{floored, limited_flux};
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Real;
-use crate::scheme::reconstruction::{Limiter, reconstruct};
+use crate::scheme::reconstruction::Limiter;
 use crate::scheme::runge_kutta::{Stage, combine, net_inflow};
 use crate::scheme::solid::{is_solid, unless_solid};
 
@@ -72,6 +73,13 @@ impl<T: Element> Fluxes<T> {
     pub fn new() -> Self {
         Self { flux: CellRow::new(), speed: Planes::new() }
     }
+}
+
+/// Where a row's reconstruction goes.
+pub struct Reconstructed<'a, T> {
+    pub low: &'a mut FaceRow<T>,
+    pub high: &'a mut FaceRow<T>,
+    pub corrections: &'a mut CellRow<T>,
 }
 
 /// The fluxes round a row of cells. A 1-D problem has none below and above.
@@ -138,68 +146,51 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
     }
 
     /// Faces at `at` belong to column `at - 1`, so that the halo cell has a place.
-    pub fn reconstruct_x(
-        self,
-        cells: &CellRow<T>,
-        faces: [&mut FaceRow<T>; 2],
-        range: Range<usize>,
-    ) {
+    pub fn reconstruct_x(self, cells: &CellRow<T>, out: Reconstructed<T>, range: Range<usize>) {
         let simd = self.simd;
         self.reconstruct(
-            faces,
+            out,
             range.start..range.end + 2,
             #[inline(always)]
-            move |at| {
-                [
-                    cells.load(simd, MARGIN + at - 2),
-                    cells.load(simd, MARGIN + at - 1),
-                    cells.load(simd, MARGIN + at),
-                ]
-            },
+            move |at, k| cells.load(simd, (MARGIN - 1).wrapping_add_signed(k) + at),
         );
     }
 
-    pub fn reconstruct_y(
-        self,
-        rows: [&CellRow<T>; 3],
-        faces: [&mut FaceRow<T>; 2],
-        range: Range<usize>,
-    ) {
+    /// Of the middle one of `rows`. Those past the method's reach are not read.
+    pub fn reconstruct_y(self, rows: [&CellRow<T>; 5], out: Reconstructed<T>, range: Range<usize>) {
         let simd = self.simd;
         self.reconstruct(
-            faces,
+            out,
             range,
             #[inline(always)]
-            move |at| {
-                [
-                    rows[0].load(simd, MARGIN + at).transposed(),
-                    rows[1].load(simd, MARGIN + at).transposed(),
-                    rows[2].load(simd, MARGIN + at).transposed(),
-                ]
-            },
+            move |at, k| rows[(2 + k) as usize].load(simd, MARGIN + at).transposed(),
         );
     }
 
     #[inline(always)]
     fn reconstruct(
         self,
-        [low, high]: [&mut FaceRow<T>; 2],
+        Reconstructed { low, high, corrections }: Reconstructed<T>,
         range: Range<usize>,
-        stencil: impl Fn(usize) -> [Conserved<Lanes<S, T>>; 3],
+        cell: impl Fn(usize, isize) -> Conserved<Lanes<S, T>>,
     ) {
         self.simd.vectorize(
             #[inline(always)]
             move || {
                 let gas = self.gas();
                 let limiter = Limiter::new(self.splat(self.problem.theta));
-                hopefully!(
-                    self,
-                    guard,
-                    for_lanes!(at in range.clone(), {
-                        let faces = reconstruct(&gas, &limiter, stencil(at), guard);
-                        low.store_face(at, faces.low);
-                        high.store_face(at, faces.high);
-                    })
+                self.problem.reconstruction.specialised(
+                    #[inline(always)]
+                    move |method| {
+                        hopefully!(self, guard, for_lanes!(at in range.clone(), {
+                            let faces = method.faces(&gas, &limiter, #[inline(always)] |k| cell(at, k), guard);
+                            low.store_face(at, faces.low);
+                            high.store_face(at, faces.high);
+                            if method.corrects_flux() {
+                                corrections.store(at, faces.correction);
+                            }
+                        }));
+                    },
                 );
             },
         );
@@ -217,6 +208,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         simd.vectorize(
             #[inline(always)]
             move || {
+                let gas = self.gas();
                 self.problem.scheme.specialised(
                     #[inline(always)]
                     move |scheme| {
@@ -224,12 +216,33 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                             for stream in upcoming {
                                 stream.request(at, Lanes::<S, T>::COUNT);
                             }
-                            let face = face_flux(scheme, left.load_face(simd, at), right.load_face(simd, at + SHIFT), guard);
+                            let face = face_flux(scheme, &gas, left.load_face(simd, at), right.load_face(simd, at + SHIFT), guard);
                             flux.store(at, face.flux);
                             face.speed.store(speed, at);
                         }));
                     },
                 );
+            },
+        );
+    }
+
+    /// Adds the cells' corrections to the fluxes that [`Self::flux`] found between the same faces.
+    pub fn correct<const SHIFT: usize>(
+        self,
+        [left, right]: [&FaceRow<T>; 2],
+        [before, after]: [&CellRow<T>; 2],
+        fluxes: &mut CellRow<T>,
+        range: Range<usize>,
+    ) {
+        let (simd, has_solids) = (self.simd, self.problem.has_solids);
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                for_lanes!(at in range, {
+                    let corrections = [before.load(simd, at), after.load(simd, at + SHIFT)];
+                    let faces = [left.load(simd, at), right.load(simd, at + SHIFT)];
+                    fluxes.store(at, corrected(fluxes.load(simd, at), corrections, has_solids.then_some(faces)));
+                });
             },
         );
     }

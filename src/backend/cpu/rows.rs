@@ -1,5 +1,7 @@
 //! One row of a strip in a thread's scratch memory, with one plane per variable.
 
+use std::ops::{Index, IndexMut};
+
 use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes, MOST_LANES};
@@ -66,6 +68,44 @@ impl<T: Element> FaceRow<T> {
         face.velocity.store(&mut self.0[4], at);
         face.pressure.store(&mut self.0[5], at);
         face.sound_speed.store(&mut self.0[6], at);
+    }
+}
+
+/// The latest rows of cells, indexed by their numbers in the grid.
+pub struct Window<T>(Vec<Box<CellRow<T>>>);
+
+impl<T: Element> Window<T> {
+    pub fn new(rows: usize) -> Self {
+        Self((0..rows).map(|_| CellRow::new()).collect())
+    }
+
+    /// Rows `j - 2` to `j + 2`. In a shorter window the outer ones are stale.
+    pub fn around(&self, j: isize) -> [&CellRow<T>; 5] {
+        [-2, -1, 0, 1, 2].map(|k| &self[j + k])
+    }
+}
+
+impl<T> Window<T> {
+    #[inline(always)]
+    fn slot(&self, j: isize) -> usize {
+        j.rem_euclid(self.0.len() as isize) as usize
+    }
+}
+
+impl<T> Index<isize> for Window<T> {
+    type Output = CellRow<T>;
+
+    #[inline(always)]
+    fn index(&self, j: isize) -> &CellRow<T> {
+        &self.0[self.slot(j)]
+    }
+}
+
+impl<T> IndexMut<isize> for Window<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, j: isize) -> &mut CellRow<T> {
+        let slot = self.slot(j);
+        &mut self.0[slot]
     }
 }
 

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::backend::{Goal, Progress, reference};
-use crate::{Case, Precision, Settings};
+use crate::{Case, Precision, Reconstruction, Scheme, Settings};
 
 /// Every instruction set that this processor has.
 fn levels() -> Vec<Level> {
@@ -22,14 +22,22 @@ fn stepped(mut solver: impl std::ops::DerefMut<Target = dyn Solver>) -> (Progres
 
 #[test]
 fn every_instruction_set_and_thread_count_gives_the_references_bits() {
+    assert_same_bits(Scheme::Ldcu, Reconstruction::Minmod);
+    assert_same_bits(Scheme::CuKl, Reconstruction::Adaptive);
+    assert_same_bits(Scheme::Hllc, Reconstruction::Weno5);
+}
+
+fn assert_same_bits(scheme: Scheme, reconstruction: Reconstruction) {
     // Rows in several bands, and rows in several strips.
     for (cells, &precision) in [[61, 70], [2101, 9]]
         .iter()
         .flat_map(|cells| Precision::ALL.iter().map(move |p| (cells, p)))
     {
         let case = Case::builtin("riemann-3").unwrap().with_cells(cells).unwrap();
-        let problem =
-            Problem::new(&case, &Settings { precision: Some(precision), ..Settings::default() });
+        let problem = Problem::new(
+            &case,
+            &Settings { scheme, reconstruction, precision: Some(precision), ..Settings::default() },
+        );
         let cells = case.initial_cells(precision).unwrap();
         // Flushing is the one difference from the reference.
         let expected =
@@ -45,7 +53,10 @@ fn every_instruction_set_and_thread_count_gives_the_references_bits() {
                     Box::new(Cpu::new(problem.clone(), cells, threads, level).unwrap())
                 }
             };
-            assert!(stepped(solver) == expected, "{precision} with {threads} threads of {level:?}");
+            assert!(
+                stepped(solver) == expected,
+                "{reconstruction}, {precision} with {threads} threads of {level:?}"
+            );
         }
     }
 }

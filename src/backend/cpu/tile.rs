@@ -9,19 +9,16 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::lanes::{Element, MOST_LANES};
-use super::passes::{Fluxes, Passes, Surroundings};
+use super::passes::{Fluxes, Passes, Reconstructed, Surroundings};
 use super::prefetch::Upcoming;
-use super::rows::{CellRow, FaceRow, MARGIN, STRIP_BYTES};
+use super::rows::{CellRow, FaceRow, MARGIN, STRIP_BYTES, Window};
 use super::state::{Block, View, cell_of, set_cell};
 use crate::backend::Problem;
 use crate::scheme::gas::Conserved;
 use crate::scheme::last_resort::floored;
 use crate::scheme::positivity::is_physical;
-use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
 use crate::scheme::solid::is_solid;
-
-const WINDOW: usize = 2 * REACH - 1;
 
 /// What all tiles of a stage read.
 pub struct StageInput<'a, T> {
@@ -71,29 +68,26 @@ impl Findings {
 
 /// A thread's working memory.
 pub struct Scratch<T> {
-    /// The latest rows of cells, each at its row number modulo the window.
-    cells: [Box<CellRow<T>>; WINDOW],
+    cells: Window<T>,
     low_faces: Box<FaceRow<T>>,
-    /// These two pairs take turns at holding what the previous row left for this one.
+    /// These pairs take turns at holding what the previous row left for this one.
     high_faces: [Box<FaceRow<T>>; 2],
+    corrections: [Box<CellRow<T>>; 2],
     y_fluxes: [Fluxes<T>; 2],
     x_fluxes: Fluxes<T>,
 }
 
 impl<T: Element> Scratch<T> {
-    pub fn new() -> Self {
+    pub fn new(problem: &Problem) -> Self {
         Self {
-            cells: std::array::from_fn(|_| CellRow::new()),
+            cells: Window::new(2 * problem.reach() - 1),
             low_faces: FaceRow::new(),
             high_faces: [FaceRow::new(), FaceRow::new()],
+            corrections: [CellRow::new(), CellRow::new()],
             y_fluxes: [Fluxes::new(), Fluxes::new()],
             x_fluxes: Fluxes::new(),
         }
     }
-}
-
-fn slot(j: isize) -> usize {
-    j.rem_euclid(WINDOW as isize) as usize
 }
 
 /// The member of a pair whose turn it is at row `j`, and the other.
@@ -140,7 +134,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             self.load_row(0);
             return self.complete_row(0);
         }
-        let (first, reach) = (self.tile.rows.start as isize, REACH as isize);
+        let (first, reach) = (self.tile.rows.start as isize, problem.reach() as isize);
         let end =
             self.tile.rows.end.min(if problem.symmetric { self.columns.end } else { usize::MAX })
                 as isize;
@@ -195,7 +189,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     }
 
     fn load_row(&mut self, j: isize) {
-        let (input, reach) = (self.input, REACH as isize);
+        let (input, reach) = (self.input, self.input.problem.reach() as isize);
         let (offset, count) = (self.columns.start as isize, self.columns.len() as isize);
         let wanted = self.span(j - reach).start as isize;
         let by_cell = if (0..input.problem.grid.ny() as isize).contains(&j) {
@@ -205,7 +199,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             let first = MARGIN + blocks.start * MOST_LANES - self.columns.start;
             let [start, given] =
                 [input.start, input.given].map(|state| &state.row(j as usize)[blocks.clone()]);
-            let row = &mut self.scratch.cells[slot(j)];
+            let row = &mut self.scratch.cells[j];
             if input.is_given_tendency() {
                 self.passes.load(start, Some(given), row, first);
             } else {
@@ -222,10 +216,10 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         };
         for at in by_cell.clone().into_iter().flatten() {
             let cell = self.cell(at, j);
-            self.scratch.cells[slot(j)].set(MARGIN.wrapping_add_signed(at), cell);
+            self.scratch.cells[j].set(MARGIN.wrapping_add_signed(at), cell);
         }
         // Left alone, the padding of the last vector would evolve into nonsense and slow paths.
-        let row = &mut self.scratch.cells[slot(j)];
+        let row = &mut self.scratch.cells[j];
         let filled = by_cell[0].end.max(by_cell[1].end) as usize;
         for at in filled..self.columns.len().next_multiple_of(MOST_LANES) {
             row.set(MARGIN + at, row.get(MARGIN + filled - 1));
@@ -236,23 +230,28 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     fn cross_to_row(&mut self, j: isize, has_row_below: bool) {
         let span = self.span(j - 1);
         let upcoming = [Upcoming::new(self.tile.output, self.output_offset(j - 1))];
-        let Scratch { cells, low_faces, high_faces, y_fluxes, .. } = &mut *self.scratch;
+        let Scratch { cells, low_faces, high_faces, corrections, y_fluxes, .. } =
+            &mut *self.scratch;
         let (high, high_below) = in_turn(high_faces, j);
+        let (corrections, corrections_below) = in_turn(corrections, j);
         self.passes.reconstruct_y(
-            [-1, 0, 1].map(|k| &*cells[slot(j + k)]),
-            [low_faces, high],
+            cells.around(j),
+            Reconstructed { low: low_faces, high, corrections },
             span.clone(),
         );
         if has_row_below {
             let (fluxes, _) = in_turn(y_fluxes, j);
             self.passes.flux::<0, 1>([high_below, low_faces], fluxes, span.clone(), upcoming);
-            if self.input.careful {
-                self.passes.limit(
-                    1,
-                    [&cells[slot(j - 1)], &cells[slot(j)]],
+            if self.input.problem.reconstruction.corrects_flux() {
+                self.passes.correct::<0>(
+                    [high_below, low_faces],
+                    [corrections_below, corrections],
                     &mut fluxes.flux,
-                    span,
+                    span.clone(),
                 );
+            }
+            if self.input.careful {
+                self.passes.limit(1, [&cells[j - 1], &cells[j]], &mut fluxes.flux, span);
             } else if self.input.stage == Stage::First {
                 let speed = &mut self.findings.speeds[1];
                 *speed = speed.max(self.passes.fastest(fluxes, span).to_f64());
@@ -263,18 +262,31 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     fn complete_row(&mut self, j: isize) {
         let (input, span) = (self.input, self.span(j));
         let faces = span.start..span.end + 1;
-        let next_row = j + REACH as isize + 1;
+        let next_row = j + input.problem.reach() as isize + 1;
         let start_row = if input.stage == Stage::Third { j + 1 } else { next_row };
         let upcoming =
             [self.upcoming(input.given, next_row), self.upcoming(input.start, start_row)];
         let (blocks, output) =
             (self.blocks(span.start), self.output_offset(j) as usize + span.start / MOST_LANES);
-        let Scratch { cells, low_faces, high_faces, y_fluxes, x_fluxes } = &mut *self.scratch;
+        let Scratch { cells, low_faces, high_faces, corrections, y_fluxes, x_fluxes } =
+            &mut *self.scratch;
         // The y-faces of row j are spent, so their place is free.
-        let (high, _) = in_turn(high_faces, j);
-        let current = &cells[slot(j)];
-        self.passes.reconstruct_x(current, [low_faces, high], span.clone());
+        let (high, corrections) = (in_turn(high_faces, j).0, in_turn(corrections, j).0);
+        let current = &cells[j];
+        self.passes.reconstruct_x(
+            current,
+            Reconstructed { low: low_faces, high, corrections },
+            span.clone(),
+        );
         self.passes.flux::<1, 2>([high, low_faces], x_fluxes, faces.clone(), upcoming);
+        if input.problem.reconstruction.corrects_flux() {
+            self.passes.correct::<1>(
+                [high, low_faces],
+                [corrections, corrections],
+                &mut x_fluxes.flux,
+                faces.clone(),
+            );
+        }
         if input.careful {
             self.passes.limit(0, [current, current], &mut x_fluxes.flux, faces);
         } else if input.stage == Stage::First {
@@ -310,7 +322,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             }
             let index = j * problem.grid.nx() + self.columns.start + at;
             if self.input.is_given_tendency()
-                && !is_physical(self.scratch.cells[slot(j as isize)].get(MARGIN + at))
+                && !is_physical(self.scratch.cells[j as isize].get(MARGIN + at))
             {
                 found.unphysical = Some((Stage::First, index));
             } else if !is_physical(cell_of(output, at)) {

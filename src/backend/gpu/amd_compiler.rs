@@ -13,7 +13,7 @@ use super::shader::Module;
 use super::tests::{parse, problem};
 use crate::backend::Problem;
 use crate::scheme::runge_kutta::Stage;
-use crate::{Case, Kernel, Precision, Scheme};
+use crate::{Case, Kernel, Precision, Reconstruction, Scheme};
 
 const COLUMNS: [&str; 7] = [
     "VGPRs",
@@ -143,19 +143,24 @@ fn the_hardware_kernel_spills_nothing() {
     let plain =
         Problem { kernel: Kernel::Tiled, symmetric: false, ..problem(&implosion, Precision::F32) };
     // Each with the most vector registers that it may take on navi21, where 64 allow full occupancy.
-    let mut variants: Vec<_> = Scheme::ALL
-        .iter()
-        .map(|&scheme| (scheme.to_string(), Problem { scheme, ..plain.clone() }, 64))
-        .collect();
-    variants.push(("ldcu, symmetric".to_owned(), Problem { symmetric: true, ..plain.clone() }, 64));
-    variants.push((
-        "ldcu, f64".to_owned(),
-        Problem { precision: Precision::F64, ..plain.clone() },
-        256,
-    ));
-
-    let loaded = Problem { has_solids: true, gravity: [0.0, 1.0], ..plain.clone() };
-    variants.push(("ldcu, obstacles and gravity".to_owned(), loaded, 256));
+    let mut variants = Vec::new();
+    for &reconstruction in Reconstruction::ALL {
+        let plain = Problem { reconstruction, ..plain.clone() };
+        let registers = if reconstruction == Reconstruction::Minmod { 64 } else { 128 };
+        let mut add = |name: &str, problem, registers| {
+            variants.push((format!("{reconstruction}, {name}"), problem, registers))
+        };
+        for &scheme in Scheme::ALL {
+            add(scheme.name(), Problem { scheme, ..plain.clone() }, registers);
+        }
+        add("symmetric", Problem { symmetric: true, ..plain.clone() }, registers);
+        add("f64", Problem { precision: Precision::F64, ..plain.clone() }, 256);
+        add(
+            "obstacles and gravity",
+            Problem { has_solids: true, gravity: [0.0, 1.0], ..plain.clone() },
+            256,
+        );
+    }
 
     println!("\n{family:32} stage  {}", COLUMNS.join("  "));
     let mut faults = Vec::new();
@@ -171,10 +176,13 @@ fn the_hardware_kernel_spills_nothing() {
             let spills = statistics["Spilled VGPRs"]
                 + statistics["Spilled SGPRs"]
                 + statistics["Scratch size"];
-            if spills > 0 || family == "navi21" && statistics["VGPRs"] > most_registers {
+            // Workgroup memory must not cost the occupancy that the registers allow.
+            let is_crowded = statistics["VGPRs"] > most_registers
+                || most_registers == 64 && statistics["Subgroups per SIMD"] < 16;
+            if spills > 0 || family == "navi21" && is_crowded {
                 faults.push(format!("{name}, stage {stage}"));
             }
         }
     }
-    assert!(faults.is_empty(), "spills or too many registers: {faults:?}");
+    assert!(faults.is_empty(), "spills or low occupancy: {faults:?}");
 }

@@ -7,7 +7,6 @@
 use crate::backend::Problem;
 use crate::case::{Condition, Expression, Function, Ghost};
 use crate::scheme::real::Float;
-use crate::scheme::reconstruction::REACH;
 use crate::{Boundary, Side};
 
 /// A part of an expression that does not depend on time.
@@ -95,19 +94,19 @@ impl<'a> BoundaryProgram<'a> {
     /// Where each side's part of the table starts, and last its length.
     pub fn starts(&self) -> [u64; 5] {
         let length = |side: usize| {
-            (self.entries[side].len() * REACH) as u64
+            (self.entries[side].len() * self.problem.reach()) as u64
                 * Side::ALL[side].length(&self.problem.grid) as u64
         };
         std::array::from_fn(|sides| (0..sides).map(length).sum())
     }
 
     pub fn table<T: Float>(&self) -> Vec<T> {
-        let (grid, mut table) = (&self.problem.grid, Vec::new());
+        let (grid, reach, mut table) = (&self.problem.grid, self.problem.reach(), Vec::new());
         for (&side, entries) in
             Side::ALL.iter().zip(&self.entries).filter(|(_, entries)| !entries.is_empty())
         {
-            for index in 0..side.length(grid) * REACH {
-                let ghost = Ghost { side, along: index / REACH, layer: index % REACH };
+            for index in 0..side.length(grid) * reach {
+                let ghost = Ghost { side, along: index / reach, layer: index % reach };
                 let points = [ghost.centre(grid, 0.0), ghost.foot(grid, 0.0)];
                 table.extend(entries.iter().map(|entry| {
                     T::from_f64(entry.expression.value(&points[usize::from(entry.at_foot)]))

@@ -6,27 +6,29 @@ use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
 use super::tiling::Tiling;
-use crate::scheme::reconstruction::REACH;
+use crate::backend::Problem;
 use crate::snapshot::Cells;
-use crate::{Grid, Precision, Result};
+use crate::{Precision, Result};
 
 /// Transfers go in pieces of about this size, so that they need no further copy of the state.
 const PIECE_BYTES: u64 = 8 << 20;
-const GHOSTS: u64 = REACH as u64;
 
 /// Where cells lie in a state buffer: the twin of `index_of` in `shaders/layout.wgsl`.
 #[derive(Clone, Copy)]
 pub struct StateLayout {
     nx: u64,
     ny: u64,
+    ghost_columns: u64,
     ghost_rows: u64,
     precision: Precision,
 }
 
 impl StateLayout {
-    pub fn new(grid: &Grid, precision: Precision) -> Self {
-        let ghost_rows = if grid.is_2d() { GHOSTS } else { 0 };
-        Self { nx: grid.nx() as u64, ny: grid.ny() as u64, ghost_rows, precision }
+    pub fn new(problem: &Problem) -> Self {
+        let (grid, precision, ghost_columns) =
+            (&problem.grid, problem.precision, problem.reach() as u64);
+        let ghost_rows = if grid.is_2d() { ghost_columns } else { 0 };
+        Self { nx: grid.nx() as u64, ny: grid.ny() as u64, ghost_columns, ghost_rows, precision }
     }
 
     pub fn resized(self, [nx, ny]: [u64; 2]) -> Self {
@@ -39,13 +41,13 @@ impl StateLayout {
 
     /// With ghosts.
     fn row_bytes(&self) -> u64 {
-        (self.nx + 2 * GHOSTS) * self.precision.cell_bytes()
+        (self.nx + 2 * self.ghost_columns) * self.precision.cell_bytes()
     }
 
     /// The bytes of a row that are not ghosts.
     fn interior(&self) -> Range<usize> {
         let cell = self.precision.cell_bytes();
-        (GHOSTS * cell) as usize..((GHOSTS + self.nx) * cell) as usize
+        (self.ghost_columns * cell) as usize..((self.ghost_columns + self.nx) * cell) as usize
     }
 
     fn piece_rows(&self) -> u64 {

@@ -48,7 +48,7 @@ pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<u64> {
         );
         return Err(error.help("simplify them, or use --backend cpu").into());
     }
-    let layout = StateLayout::new(&problem.grid, problem.precision);
+    let layout = StateLayout::new(problem);
     let state_bytes = |cells| layout.resized(cells).bytes();
     let holder = format!("one buffer of the adapter {name} holds at most");
     let buffer = Capacity { holder, bytes: *largest_buffer };

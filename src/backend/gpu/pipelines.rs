@@ -7,7 +7,6 @@ use super::device::Device;
 use super::shader::Module;
 use super::tiling::{Band, THREADS, Tiling};
 use crate::backend::Problem;
-use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
 
 const UNIFORM: BufferBindingType = BufferBindingType::Uniform;
@@ -59,7 +58,7 @@ impl StepPlan {
         } else {
             (1, 2)
         };
-        let ghost_groups = [(side_length as u32).div_ceil(THREADS), REACH as u32, sides];
+        let ghost_groups = [(side_length as u32).div_ceil(THREADS), problem.reach() as u32, sides];
         let Buffers { states, parameters, table, clock, tally, .. } = buffers;
         Self([0, 1].map(|current| {
             let (start, next, spare) = (&states[current], &states[1 - current], &states[2]);

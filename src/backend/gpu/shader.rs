@@ -6,7 +6,6 @@ use super::tiling::{THREADS, Tiling};
 use crate::backend::Problem;
 use crate::case::EQUAL_WITHIN;
 use crate::scheme::real::Real;
-use crate::scheme::reconstruction::REACH;
 use crate::scheme::runge_kutta::Stage;
 use crate::{Kernel, Precision, Side};
 
@@ -31,7 +30,7 @@ impl Module {
         let wide =
             has_int64 && problem.kernel == Kernel::Columns && problem.precision == Precision::F32;
         let tiling = Tiling::new(problem);
-        let mut source = files!("layout", "gas", "positivity").to_owned();
+        let mut source = files!("layout", "gas", "limiter", "positivity").to_owned();
         let threads = if matches!(self, Self::Stage(_) | Self::CarefulStage) {
             tiling.threads
         } else {
@@ -44,7 +43,9 @@ impl Module {
                 source += &constant("STAGE", stage as u32 + 1);
                 source += &constant("CAREFUL", matches!(self, Self::CarefulStage));
                 source += files!("solid", "gravity", "last_resort");
-                source += files!("limiter", "reconstruction", "fan", "anti_diffusion", "face");
+                source += files!("reconstruction/mod", "correction");
+                source += problem.reconstruction.wgsl();
+                source += files!("fan", "anti_diffusion", "face");
                 source += problem.scheme.wgsl();
                 source += if wide { files!("storage_wide") } else { files!("storage_plain") };
                 source += files!("runge_kutta", "stage");
@@ -65,8 +66,8 @@ impl Module {
         }
         let columns = tiling.columns as usize;
         let counts = [
-            ("REACH", REACH),
-            ("STENCIL", 2 * REACH - 1),
+            ("REACH", problem.reach()),
+            ("STENCIL", 2 * problem.reach() - 1),
             ("TILE_COLUMNS", columns),
             ("ROW_FACES", columns + 1),
         ];
@@ -122,6 +123,7 @@ fn prelude(problem: &Problem) -> String {
         constant("TINY", tiny),
         constant("SYMMETRIC", problem.symmetric),
         constant("EQUAL_WITHIN", EQUAL_WITHIN.max(2.0 * epsilon)),
+        constant("CORRECTS_FLUX", problem.reconstruction.corrects_flux()),
         constant("SOLIDS", problem.has_solids),
         constant("GRAVITY", problem.gravity != [0.0; 2]),
         constant("TWO_D", problem.grid.is_2d()),

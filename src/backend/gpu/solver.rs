@@ -42,8 +42,7 @@ impl<T: Float> GpuSolver<T> {
     pub fn new(device: Device, problem: &Problem, cells: &Cells) -> Result<Self> {
         let device = Arc::new(device);
         device.guarded(|| {
-            let (layout, boundaries) =
-                (StateLayout::new(&problem.grid, problem.precision), BoundaryProgram::new(problem));
+            let (layout, boundaries) = (StateLayout::new(problem), BoundaryProgram::new(problem));
             let (table, tiling) = (boundaries.table::<T>(), Tiling::new(problem));
             let buffers = device
                 .try_allocate(|| {

@@ -11,7 +11,7 @@ use super::shader::Module;
 use super::*;
 use crate::backend::{Goal, Halt, Progress};
 use crate::scheme::runge_kutta::Stage;
-use crate::{Case, Kernel, Scheme, Settings};
+use crate::{Case, Kernel, Reconstruction, Scheme, Settings};
 
 pub fn problem(case: &Case, precision: Precision) -> Problem {
     Problem::new(case, &Settings { precision: Some(precision), ..Settings::default() })
@@ -43,10 +43,13 @@ fn every_shader_variant_validates_and_translates() {
             .map(|name| Case::builtin(name).unwrap())
         {
             for &precision in Precision::ALL {
-                for (&scheme, kernel) in
-                    Scheme::ALL.iter().flat_map(|s| [(s, Kernel::Tiled), (s, Kernel::Columns)])
+                // Each flux and each reconstruction, since neither's text depends on the other.
+                let methods = Scheme::ALL.iter().zip(Reconstruction::ALL.iter().cycle());
+                for ((&scheme, &reconstruction), kernel) in
+                    methods.flat_map(|method| [(method, Kernel::Tiled), (method, Kernel::Columns)])
                 {
-                    let problem = Problem { scheme, kernel, ..problem(&case, precision) };
+                    let problem =
+                        Problem { scheme, reconstruction, kernel, ..problem(&case, precision) };
                     let mut sources =
                         vec![module.source(&problem, false), module.source(&problem, true)];
                     sources.dedup();
@@ -154,6 +157,18 @@ fn the_full_implosion_fits_the_default_limits_in_52_bytes_per_cell() {
     let report = solver.device.handle.generate_allocator_report();
     let states = solver.buffers.states.iter().map(wgpu::Buffer::size).sum();
     assert!(report.map_or(states, |report| report.total_allocated_bytes) <= 52 * 2000 * 2000);
+}
+
+#[test]
+fn the_longest_line_fits_a_dispatch_with_the_widest_halo() {
+    let case = Case::builtin("sod").unwrap().with_cells(&[Grid::MAX_SIDE]).unwrap();
+    let problem = Problem {
+        reconstruction: Reconstruction::Weno5,
+        kernel: Kernel::Tiled,
+        ..problem(&case, Precision::F64)
+    };
+    let most = wgpu::Limits::default().max_compute_workgroups_per_dimension;
+    assert!(tiling::Tiling::new(&problem).bands().iter().all(|band| band.workgroups[0] <= most));
 }
 
 #[test]

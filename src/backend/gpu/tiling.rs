@@ -1,8 +1,7 @@
 //! How the grid is cut into tiles, and the tiles shared among workgroups.
 
 use crate::backend::Problem;
-use crate::scheme::reconstruction::REACH;
-use crate::{Kernel, Precision};
+use crate::{Kernel, Precision, Reconstruction};
 
 /// Threads in a workgroup, unless a tiling says otherwise.
 pub const THREADS: u32 = 128;
@@ -42,7 +41,7 @@ impl Tiling {
         #[cfg(test)]
         let cells = cells * MAGNIFICATION.get();
         let (all, bands) = (self.workgroups[axis], cells.div_ceil(MOST_BAND_CELLS) as u32);
-        let size = all.div_ceil(bands);
+        let size = all.div_ceil(bands).min(MOST_WORKGROUPS);
         let band = |start: u32| {
             let mut band = Band { first: [0; 2], workgroups: self.workgroups };
             (band.first[axis], band.workgroups[axis]) = (start, size.min(all - start));
@@ -59,7 +58,7 @@ impl Tiling {
                 // Workgroup memory is limited to 16 KiB.
                 let threads =
                     if problem.precision == Precision::F64 { THREADS / 2 } else { THREADS };
-                let columns = threads - 2 * REACH as u32;
+                let columns = threads - 2 * problem.reach() as u32;
                 let across = nx.div_ceil(columns);
                 let rows = tile_height(ny, 32, 2048u32.div_ceil(across), MOST_WORKGROUPS);
                 let workgroups = [across, ny.div_ceil(rows), 1];
@@ -70,6 +69,7 @@ impl Tiling {
                 // Wider tiles load less halo, but take seconds longer to compile.
                 let columns = if problem.grid.is_2d()
                     && nx * ny >= 1 << 18
+                    && problem.reconstruction == Reconstruction::Minmod
                     && problem.precision == Precision::F32
                 {
                     8

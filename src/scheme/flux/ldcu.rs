@@ -2,12 +2,13 @@
 
 use crate::scheme::anti_diffusion::anti_diffusion;
 use crate::scheme::fan::Fan;
-use crate::scheme::gas::{Conserved, FaceState};
+use crate::scheme::gas::{Conserved, FaceState, Gas};
 use crate::scheme::guard::Guard;
 use crate::scheme::real::Real;
 
 #[inline(always)]
 pub fn flux<R: Real>(
+    _: &Gas<R>,
     left: FaceState<R>,
     right: FaceState<R>,
     guard: &mut impl Guard<R>,

@@ -1,24 +1,23 @@
 //! Numerical fluxes: one file each, here and in `shaders/flux/`.
 
-use super::gas::{Conserved, FaceState};
+use super::gas::{Conserved, FaceState, Gas};
 use super::guard::Guard;
 use super::real::Real;
 
-mod ldcu;
-mod ldcu_old;
-
 macro_rules! fluxes {
-    ($($(#[$meta:meta])* $variant:ident = $name:literal in $file:ident,)+) => {
+    ($($(#[$meta:meta])* $variant:ident = $name:literal in $file:ident: $summary:literal,)+) => {
+        $(mod $file;)+
+
         crate::choice::choice! {
             /// The numerical flux.
             #[derive(Default)]
-            pub enum Scheme as "scheme" { $($(#[$meta])* $variant = $name,)+ }
+            pub enum Scheme as "scheme" { $(#[doc = $summary] $(#[$meta])* $variant = $name,)+ }
         }
 
         impl Scheme {
             #[inline(always)]
-            pub(crate) fn flux<R: Real>(self, left: FaceState<R>, right: FaceState<R>, guard: &mut impl Guard<R>) -> Conserved<R> {
-                match self { $(Self::$variant => $file::flux(left, right, guard),)+ }
+            pub(crate) fn flux<R: Real>(self, gas: &Gas<R>, left: FaceState<R>, right: FaceState<R>, guard: &mut impl Guard<R>) -> Conserved<R> {
+                match self { $(Self::$variant => $file::flux(gas, left, right, guard),)+ }
             }
 
             /// Calls `work` with a constant, so that each flux gets its own copy of a loop.
@@ -40,9 +39,10 @@ macro_rules! fluxes {
 }
 
 fluxes! {
-    /// The low-dissipation central-upwind flux of Chu, Kurganov and Xin: the paper's NEW.
     #[default]
-    Ldcu = "ldcu" in ldcu,
-    /// Its predecessor by Kurganov and Xin (2023): the paper's OLD.
-    LdcuOld = "ldcu-old" in ldcu_old,
+    Ldcu = "ldcu" in ldcu: "Low-dissipation central-upwind (Chu, Kurganov and Xin): the paper's NEW.",
+    LdcuOld = "ldcu-old" in ldcu_old: "Its predecessor (Kurganov and Xin 2023): the paper's OLD.",
+    Cu = "cu" in cu: "Central-upwind, with no anti-diffusion (Kurganov, Noelle and Petrova 2001).",
+    CuKl = "cu-kl" in cu_kl: "Central-upwind, with the anti-diffusion of Kurganov and Lin (2007).",
+    Hllc = "hllc" in hllc: "HLLC (Toro, Spruce and Speares 1994).",
 }

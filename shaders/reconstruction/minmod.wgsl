@@ -1,24 +1,12 @@
 // Piecewise linear reconstruction of the conserved variables.
-//
-//      previous   |     cell     |    next
-//                 |low       high|
-//              j - 1/2        j + 1/2
-
-struct CellFaces {
-    low: FaceState,
-    high: FaceState,
-}
-
-// A cell, with its neighbours on both sides along the normal.
-alias Stencil = array<Conserved, STENCIL>;
 
 fn reconstruct(stencil: Stencil) -> CellFaces {
     let cell = stencil[1];
     let half_slope = limited_half_slope(beyond(cell, stencil[0]), cell, beyond(cell, stencil[2]));
-    var faces = CellFaces(face_state(cell - half_slope), face_state(cell + half_slope));
+    var faces = CellFaces(face_state(cell - half_slope), face_state(cell + half_slope), Conserved());
     if may_need_slope_scaling(cell, min(faces.low.pressure, faces.high.pressure)) {
         let scaled = half_slope * slope_scale(cell, half_slope);
-        faces = CellFaces(floored_face_state(cell - scaled), floored_face_state(cell + scaled));
+        faces = CellFaces(floored_face_state(cell - scaled), floored_face_state(cell + scaled), Conserved());
     }
     // Hardware may do anything with the NaNs that a solid cell has made so far.
     faces.low.conserved = unless_solid(cell, faces.low.conserved);

@@ -1,30 +1,14 @@
 //! Piecewise linear reconstruction of the conserved variables.
 
-use super::gas::{Conserved, FaceState, Gas};
-use super::guard::Guard;
-pub use super::limiter::Limiter;
-use super::positivity::{may_need_slope_scaling, slope_scale};
-use super::real::Real;
-use super::solid::beyond;
-
-/// How many cells on each side of a face decide its flux, and so the depth of the ghost layers.
-pub const REACH: usize = 2;
-
-/// The states at the two faces of one cell.
-///
-/// ```text
-///      previous   |     cell     |    next
-///                 |low       high|
-///              j - 1/2        j + 1/2
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct CellFaces<R> {
-    pub low: FaceState<R>,
-    pub high: FaceState<R>,
-}
+use super::{CellFaces, Limiter};
+use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::guard::Guard;
+use crate::scheme::positivity::{may_need_slope_scaling, slope_scale};
+use crate::scheme::real::Real;
+use crate::scheme::solid::beyond;
 
 #[inline(always)]
-pub fn reconstruct<R: Real>(
+pub fn faces<R: Real>(
     gas: &Gas<R>,
     limiter: &Limiter<R>,
     [mut previous, cell, mut next]: [Conserved<R>; 3],
@@ -44,10 +28,10 @@ pub fn reconstruct<R: Real>(
     let (low, high) = (gas.face_state(cell - half_slope), gas.face_state(cell + half_slope));
     if guard.trips(may_need_slope_scaling(gas, cell, low.pressure.min(high.pressure))) {
         let scaled = half_slope * slope_scale(gas, cell, half_slope);
-        return CellFaces {
-            low: gas.floored_face_state(cell - scaled),
-            high: gas.floored_face_state(cell + scaled),
-        };
+        return CellFaces::uncorrected(
+            gas.floored_face_state(cell - scaled),
+            gas.floored_face_state(cell + scaled),
+        );
     }
-    CellFaces { low, high }
+    CellFaces::uncorrected(low, high)
 }

@@ -1,0 +1,49 @@
+// The waves into which a small change of state splits, about the state of one cell.
+
+// The strengths of the left-running sound, entropy, shear and right-running sound waves, all as
+// pressures.
+alias Waves = vec4<real>;
+
+// The states of a cell and of two neighbours on each side, with solids replaced by mirror images.
+fn neighbourhood(stencil: Stencil) -> Neighbourhood {
+    let cells = five_beyond(stencil);
+    var states: Neighbourhood;
+    for (var k = 0; k < STENCIL; k++) { // unrolled
+        states[k] = floored_face_state(cells[k]);
+    }
+    return states;
+}
+
+// The waves that lead from the centre's state to `other`.
+fn waves_to(centre: FaceState, other: FaceState) -> Waves {
+    let sound = centre.sound_speed;
+    let impedance = centre.conserved.x * sound;
+    let pressure = other.pressure - centre.pressure;
+    let push = impedance * (other.velocity - centre.velocity);
+    return Waves(
+        pressure - push,
+        sound * sound * (other.conserved.x - centre.conserved.x) - pressure,
+        impedance * (tangential_velocity(other) - tangential_velocity(centre)),
+        pressure + push,
+    );
+}
+
+// The state to which `waves` lead from the middle one of `states`.
+fn state_after(states: Neighbourhood, waves: Waves) -> FaceState {
+    let centre = states[2];
+    let rho = centre.conserved.x;
+    let admittance = 1.0 / (rho * centre.sound_speed);
+    let slowness = rho * admittance;
+    let compression = (waves.w + waves.x) * 0.5;
+    let pressure = centre.pressure + bounded_change(centre.pressure, compression);
+    // Where velocities differ by more than the speed of sound, limited waves no longer cancel,
+    // and would make up a change in density that no neighbour has.
+    let density_step = max(abs(states[1].conserved.x - rho), abs(states[3].conserved.x - rho));
+    let thickening = within((waves.y + compression) * slowness * slowness, density_step);
+    let density = rho + bounded_change(rho, thickening);
+    let u = centre.velocity + (waves.w - waves.x) * 0.5 * admittance;
+    let v = tangential_velocity(centre) + waves.z * admittance;
+    let energy = pressure * (1.0 / parameters.gamma_minus_one) + density * 0.5 * (u * u + v * v);
+    let state = Conserved(density, density * u, density * v, energy);
+    return face_state_at(unless_solid(centre.conserved, state), pressure);
+}

@@ -1,0 +1,41 @@
+// What A-WENO adds to a flux, so that a difference of fluxes is a fifth-order derivative: the mean
+// of one term G from each of the two cells at the face.
+
+// G fades out as the contrast among five cells grows from this to twice this.
+const STEEP_CONTRAST = 4.0;
+
+// G = -d2 F/24 + 19 d4 F/1920, with d2 and d4 the central differences at the middle cell.
+fn flux_correction(states: Neighbourhood) -> Conserved {
+    let twice_own = flux_through(states[2], 0.0) * 2.0;
+    let near = (flux_through(states[1], 0.0) + flux_through(states[3], 0.0)) - twice_own;
+    let far = (flux_through(states[0], 0.0) + flux_through(states[4], 0.0)) - twice_own;
+    // G is not limited: beside a strong jump it would take more from the thin side than is there.
+    let share = max(min(2.0 - contrast(states) * (1.0 / STEEP_CONTRAST), 1.0), 0.0);
+    return far * (share * (19.0 / 1920.0)) - near * (share * (156.0 / 1920.0));
+}
+
+// The ratio of the extreme densities or pressures. Differences in velocity count as the pressure
+// that they could raise.
+fn contrast(states: Neighbourhood) -> real {
+    let a = primitives(states[0]);
+    let b = primitives(states[1]);
+    let c = primitives(states[2]);
+    let d = primitives(states[3]);
+    let e = primitives(states[4]);
+    let least = min(min(min(min(a, b), c), d), e);
+    let most = max(max(max(max(a, b), c), d), e);
+    let spread = most.yz - least.yz;
+    return max(most.x / least.x, (most.w + least.x * (spread.x * spread.x + spread.y * spread.y)) / least.w);
+}
+
+fn primitives(state: FaceState) -> vec4<real> {
+    return vec4(state.conserved.x, state.velocity, tangential_velocity(state), state.pressure);
+}
+
+// `flux` with the mean G of the cells at a face. Their faces there show which are solid.
+fn corrected(flux: Conserved, left: Conserved, right: Conserved, left_face: Conserved, right_face: Conserved) -> Conserved {
+    // A mirror image's flux is the mirrored flux, reversed.
+    let from_left = select(left, -mirrored(right), is_solid(left_face));
+    let from_right = select(right, -mirrored(left), is_solid(right_face));
+    return flux + (from_left + from_right) * 0.5;
+}

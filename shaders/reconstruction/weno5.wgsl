@@ -1,0 +1,53 @@
+// Fifth-order A-WENO: WENO-Z interpolation of the waves, and a correction to the flux.
+
+// The parts of WENO's epsilon: of the squared pressure, and of the squares of all waves to the two
+// neighbours. The second keeps a wave that is all but absent from counting as rough.
+const ROUND_OFF = 1e-12;
+const NEGLIGIBLE = 1e-2;
+
+fn reconstruct(stencil: Stencil) -> CellFaces {
+    let states = neighbourhood(stencil);
+    let centre = states[2];
+    let correction = flux_correction(states);
+    // The waves in the five cells are a, b, 0, d, e.
+    let a = waves_to(centre, states[0]);
+    let b = waves_to(centre, states[1]);
+    let d = waves_to(centre, states[3]);
+    let e = waves_to(centre, states[4]);
+    let epsilon = centre.pressure * centre.pressure * ROUND_OFF + (squared(b) + squared(d)) * NEGLIGIBLE;
+    let leftward = interpolated(a.x, b.x, d.x, e.x, epsilon);
+    let entropy = interpolated(a.y, b.y, d.y, e.y, epsilon);
+    let shear = interpolated(a.z, b.z, d.z, e.z, epsilon);
+    let rightward = interpolated(a.w, b.w, d.w, e.w, epsilon);
+    return CellFaces(
+        state_after(states, Waves(leftward.x, entropy.x, shear.x, rightward.x)),
+        state_after(states, Waves(leftward.y, entropy.y, shear.y, rightward.y)),
+        correction,
+    );
+}
+
+// Summed so that a mirror image gives the same bits.
+fn squared(waves: Waves) -> real {
+    let squares = waves * waves;
+    return (squares.x + squares.w) + (squares.y + squares.z);
+}
+
+// One wave at the low and the high face.
+fn interpolated(a: real, b: real, d: real, e: real, epsilon: real) -> vec2<real> {
+    // Four times Jiang and Shu's indicators, from each parabola's second difference and twice its slope.
+    let curvature = vec3(a - b * 2.0, b + d, e - d * 2.0);
+    let slope = vec3(a - b * 4.0, d - b, e - d * 4.0);
+    let beta = curvature * curvature * (13.0 / 3.0) + slope * slope;
+    let tau = abs(beta.x - beta.z);
+    // With tau in it, epsilon also keeps the weights within f32's range.
+    let ratio = tau / (beta + max(epsilon + tau * ROUND_OFF, TINY));
+    let favour = ratio * ratio + 1.0;
+    return vec2(at_face(e, d, b, a, favour.zyx), at_face(a, b, d, e, favour));
+}
+
+// The value half-way from the middle cell to `d`.
+fn at_face(a: real, b: real, d: real, e: real, favour: vec3<real>) -> real {
+    let weights = favour * vec3<real>(1.0, 10.0, 5.0);
+    let sum = weights.x * (a * 3.0 - b * 10.0) + weights.y * (d * 3.0 - b) + weights.z * (d * 6.0 - e);
+    return sum / ((weights.x + weights.y + weights.z) * 8.0);
+}

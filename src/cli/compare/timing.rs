@@ -1,0 +1,42 @@
+//! How long a method takes, measured so that short runs can be compared.
+
+use std::time::{Duration, Instant};
+
+use ldcu::{Case, Forecast, Manifest, Result, Settings, Simulation, Snapshot};
+
+use crate::cli::session::exit_if_interrupted;
+
+/// A run is repeated until this much time has gone by, and its quickest time counts.
+const ENOUGH: Duration = Duration::from_millis(250);
+/// From here on, start-up is a small part of the time that a stored run recorded.
+const LONG_SECONDS: f64 = 10.0;
+
+/// The final state, and the seconds of stepping that lead to it.
+pub fn timed(case: &Case, settings: &Settings) -> Result<(Snapshot, f64)> {
+    let (started, mut quickest) = (Instant::now(), f64::INFINITY);
+    loop {
+        let mut simulation = Simulation::new(case, settings)?;
+        // The first step touches all memory, and may compile a GPU's kernels.
+        simulation.advance_steps(1)?;
+        let first = simulation.stepping_time().as_secs_f64();
+        simulation.advance(case.t_end(), u64::MAX, |_| exit_if_interrupted())?;
+        let steps = simulation.progress().steps as f64;
+        let others = simulation.stepping_time().as_secs_f64() - first;
+        quickest = quickest.min(if steps > 1.0 { others * steps / (steps - 1.0) } else { first });
+        if started.elapsed() > ENOUGH {
+            return Ok((simulation.snapshot()?, quickest));
+        }
+    }
+}
+
+/// The time of a stored run: its own, if that is long and from the engine that is in use now.
+pub fn seconds_of(run: &Manifest, case: &Case, settings: &Settings) -> Result<f64> {
+    let (engine, used) = (Forecast::new(case, settings)?.engine, &run.settings);
+    let is_same_engine = (used.backend, used.threads) == (engine.backend, engine.threads)
+        && used.adapter == engine.adapter.map(|adapter| adapter.name)
+        && [ldcu::Kernel::Auto, used.kernel].contains(&settings.kernel);
+    if is_same_engine && run.stepping_seconds > LONG_SECONDS {
+        return Ok(run.stepping_seconds);
+    }
+    Ok(timed(case, settings)?.1)
+}

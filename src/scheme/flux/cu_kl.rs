@@ -1,0 +1,26 @@
+//! The central-upwind flux of Kurganov and Lin (2007): each variable has a slope inside the fan.
+
+use crate::scheme::fan::Fan;
+use crate::scheme::gas::{Conserved, FaceState, Gas};
+use crate::scheme::guard::Guard;
+use crate::scheme::limiter::minmod;
+use crate::scheme::real::Real;
+
+#[inline(always)]
+pub fn flux<R: Real>(
+    _: &Gas<R>,
+    left: FaceState<R>,
+    right: FaceState<R>,
+    _: &mut impl Guard<R>,
+) -> Conserved<R> {
+    let fan = Fan::new(left, right);
+    let (behind, ahead) = (fan.star - left.conserved, right.conserved - fan.star);
+    let jump = Conserved {
+        density: minmod(behind.density, ahead.density),
+        normal_momentum: minmod(behind.normal_momentum, ahead.normal_momentum),
+        tangential_momentum: minmod(behind.tangential_momentum, ahead.tangential_momentum),
+        energy: minmod(behind.energy, ahead.energy),
+    };
+    fan.central_upwind_flux
+        - jump * (fan.a_plus * fan.a_minus * (fan.a_plus - fan.a_minus).inverse())
+}

@@ -1,0 +1,59 @@
+//! Linear reconstruction with the adaptive limiter of Chu and Kurganov: overcompressive in the
+//! cells where the density is rough, and monotonised central elsewhere.
+
+use super::CellFaces;
+use crate::scheme::characteristics::{Basis, neighbourhood};
+use crate::scheme::gas::{Conserved, FaceState, Gas};
+use crate::scheme::guard::Guard;
+use crate::scheme::limiter::{minmod, within};
+use crate::scheme::real::Real;
+
+const TAU_ROUGH: f64 = -0.25;
+const TAU_SMOOTH: f64 = 0.5;
+/// Of the cell's own density, so that the choice does not depend on units.
+const ROUGHNESS: f64 = 1e-4;
+
+#[inline(always)]
+pub fn faces<R: Real>(
+    gas: &Gas<R>,
+    cells: [Conserved<R>; 5],
+    guard: &impl Guard<R>,
+) -> CellFaces<R> {
+    let states = neighbourhood(gas, cells, guard);
+    let (basis, tau) = (Basis::new(&states), tau(&states));
+    let (previous, next) = (basis.waves_to(&states[1]), basis.waves_to(&states[3]));
+    let rise = [
+        half_slope(-previous[0], next[0], tau),
+        half_slope(-previous[1], next[1], tau),
+        half_slope(-previous[2], next[2], tau),
+        half_slope(-previous[3], next[3], tau),
+    ];
+    let fall = [-rise[0], -rise[1], -rise[2], -rise[3]];
+    CellFaces::uncorrected(basis.state_after(gas, fall, guard), basis.state_after(gas, rise, guard))
+}
+
+/// A cell is rough if its limited density slope stands above both its neighbours'.
+#[inline(always)]
+fn tau<R: Real>(states: &[FaceState<R>; 5]) -> R {
+    let rho = states[2].conserved.density;
+    let beside = density_slope(states, 1).max(density_slope(states, 3));
+    let is_rough = (beside + rho.times(ROUGHNESS)).less_than(density_slope(states, 2));
+    R::select(is_rough, rho.constant(TAU_ROUGH), rho.constant(TAU_SMOOTH))
+}
+
+/// |d_k|.
+#[inline(always)]
+fn density_slope<R: Real>(states: &[FaceState<R>; 5], k: usize) -> R {
+    let rho = states[k].conserved.density;
+    minmod(rho - states[k - 1].conserved.density, states[k + 1].conserved.density - rho).abs()
+}
+
+/// s/2, with s = phi(forward/backward) backward. Written with the smaller and the larger of the
+/// two differences, phi needs no division: s = min(2 smaller, larger + tau (smaller - larger)).
+#[inline(always)]
+fn half_slope<R: Real>(backward: R, forward: R, tau: R) -> R {
+    let smaller = minmod(backward, forward);
+    let larger = backward.abs().max(forward.abs());
+    let bound = (larger + tau * (smaller.abs() - larger)).times(0.5);
+    within(smaller, bound)
+}

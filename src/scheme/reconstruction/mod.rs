@@ -1,0 +1,122 @@
+//! The states at a cell's faces: one file for each way, here and in `shaders/reconstruction/`.
+
+mod adaptive;
+mod minmod;
+mod weno5;
+
+use super::gas::{Conserved, FaceState, Gas};
+use super::guard::Guard;
+pub use super::limiter::Limiter;
+use super::real::Real;
+
+crate::choice::choice! {
+    /// How the states at a face come from the cells around it.
+    #[derive(Default)]
+    pub enum Reconstruction as "reconstruction" {
+        /// The paper's: linear in the conserved variables, with the generalised minmod limiter.
+        #[default]
+        Minmod = "minmod",
+        /// Linear in the characteristic variables, and steepened at contacts (Chu and Kurganov).
+        Adaptive = "adaptive",
+        /// Fifth-order A-WENO. Cells then hold values at their centres, and not means.
+        Weno5 = "weno5",
+    }
+}
+
+/// The states at the two faces of one cell.
+///
+/// ```text
+///      previous   |     cell     |    next
+///                 |low       high|
+///              j - 1/2        j + 1/2
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct CellFaces<R> {
+    pub low: FaceState<R>,
+    pub high: FaceState<R>,
+    /// The cell's term in the flux at both faces, if its method [has one](Reconstruction::corrects_flux).
+    pub correction: Conserved<R>,
+}
+
+impl<R: Real> CellFaces<R> {
+    #[inline(always)]
+    fn uncorrected(low: FaceState<R>, high: FaceState<R>) -> Self {
+        Self { low, high, correction: [low.pressure.zero(); 4].into() }
+    }
+}
+
+impl Reconstruction {
+    /// The CFL number that is used unless another is given.
+    pub fn cfl(self) -> f64 {
+        match self {
+            Self::Minmod => 0.475,
+            Self::Adaptive => 0.4,
+            Self::Weno5 => 0.45,
+        }
+    }
+
+    /// Whether a cell holds the value at its centre. Its mean differs from that at second order.
+    pub fn holds_point_values(self) -> bool {
+        self == Self::Weno5
+    }
+
+    /// How many cells on each side of a face decide its flux, and so the depth of the ghost layers.
+    pub(crate) fn reach(self) -> usize {
+        match self {
+            Self::Minmod => 2,
+            Self::Adaptive | Self::Weno5 => 3,
+        }
+    }
+
+    /// A difference of fluxes is the derivative at a point to second order only.
+    #[inline(always)]
+    pub(crate) fn corrects_flux(self) -> bool {
+        self.holds_point_values()
+    }
+
+    /// `stencil(k)` is the cell `k` places along the normal, for `|k|` below the reach.
+    #[inline(always)]
+    pub(crate) fn faces<R: Real>(
+        self,
+        gas: &Gas<R>,
+        limiter: &Limiter<R>,
+        stencil: impl Fn(isize) -> Conserved<R>,
+        guard: &mut impl Guard<R>,
+    ) -> CellFaces<R> {
+        let (previous, cell, next) = (stencil(-1), stencil(0), stencil(1));
+        match self {
+            Self::Minmod => minmod::faces(gas, limiter, [previous, cell, next], guard),
+            Self::Adaptive => {
+                adaptive::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
+            }
+            Self::Weno5 => {
+                weno5::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
+            }
+        }
+    }
+
+    /// Calls `work` with a constant, so that each reconstruction gets its own copy of a loop.
+    #[inline(always)]
+    pub(crate) fn specialised(self, work: impl FnOnce(Self)) {
+        match self {
+            Self::Minmod => work(Self::Minmod),
+            Self::Adaptive => work(Self::Adaptive),
+            Self::Weno5 => work(Self::Weno5),
+        }
+    }
+
+    /// The WGSL twin, which defines `reconstruct`.
+    pub(crate) fn wgsl(self) -> &'static str {
+        match self {
+            Self::Minmod => include_str!("../../../shaders/reconstruction/minmod.wgsl"),
+            Self::Adaptive => concat!(
+                include_str!("../../../shaders/characteristics.wgsl"),
+                include_str!("../../../shaders/reconstruction/adaptive.wgsl")
+            ),
+            Self::Weno5 => concat!(
+                include_str!("../../../shaders/characteristics.wgsl"),
+                include_str!("../../../shaders/reconstruction/weno5.wgsl")
+            ),
+        }
+    }
+}
