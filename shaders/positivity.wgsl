@@ -50,6 +50,11 @@ fn is_steep_contact(rho_left: real, rho_star: real, rho_right: real) -> bool {
     return min(rho_left, rho_right) * STEEP_CONTACT < rho_star;
 }
 
+// Whether a cell must take the paper's reconstruction, lest gas beside a vacuum reach any speed.
+fn is_steep_slope(a: Conserved, b: Conserved, c: Conserved) -> bool {
+    return min(min(a.x, b.x), c.x) * STEEP_CONTACT < max(max(a.x, b.x), c.x);
+}
+
 // The densities that bound the anti-diffusion at a steep contact. The thin side's rises with the
 // jump in pressure, so that mass comes with the energy which that jump drives across the face.
 fn unheated_densities(left: FaceState, right: FaceState) -> vec2<real> {

@@ -6,7 +6,7 @@ use crate::backend::gpu::{self, Adapter};
 use crate::backend::{Problem, Solver, cpu, reference};
 use crate::snapshot::Cells;
 use crate::units::Units;
-use crate::{AdapterInfo, Backend, Case, Error, Precision, Reconstruction, Result, Settings};
+use crate::{AdapterInfo, Backend, Case, Error, Precision, Result, Settings};
 
 /// What a simulation runs on.
 #[derive(Clone, Debug)]
@@ -85,9 +85,7 @@ impl Plan {
                 case.grid()
             ));
         }
-        if settings.theta != Settings::default().theta
-            && settings.reconstruction != Reconstruction::Minmod
-        {
+        if settings.theta != problem.theta {
             notices.push(format!(
                 "theta is for minmod, and has no effect on {}",
                 settings.reconstruction
@@ -122,6 +120,7 @@ impl Plan {
             adapter: engine.adapter.as_ref().map(|adapter| adapter.name.clone()),
             kernel: problem.kernel,
             threads: engine.threads,
+            theta: problem.theta,
             cfl: Some(problem.cfl),
             precision: Some(problem.precision),
             symmetry: problem.symmetric,

@@ -107,6 +107,15 @@ impl Settings {
         self.cfl.unwrap_or(self.reconstruction.cfl())
     }
 
+    /// Other reconstructions fall back on minmod in places, and always with the paper's theta.
+    pub(crate) fn theta_in_force(&self) -> f64 {
+        if self.reconstruction == Reconstruction::Minmod {
+            self.theta
+        } else {
+            Self::default().theta
+        }
+    }
+
     /// The method's name, for legends: `ldcu` with the paper's reconstruction, else as in `ldcu+weno5`.
     pub fn method(&self) -> String {
         match self.reconstruction {

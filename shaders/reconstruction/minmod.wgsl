@@ -1,8 +1,8 @@
 // Piecewise linear reconstruction of the conserved variables.
 
-fn reconstruct(stencil: Stencil) -> CellFaces {
-    let cell = stencil[1];
-    let half_slope = limited_half_slope(beyond(cell, stencil[0]), cell, beyond(cell, stencil[2]));
+fn minmod_faces(stencil: Stencil) -> CellFaces {
+    let cell = stencil[REACH - 1];
+    let half_slope = limited_half_slope(beyond(cell, stencil[REACH - 2]), cell, beyond(cell, stencil[REACH]));
     var faces = CellFaces(face_state(cell - half_slope), face_state(cell + half_slope), Conserved());
     if may_need_slope_scaling(cell, min(faces.low.pressure, faces.high.pressure)) {
         let scaled = half_slope * slope_scale(cell, half_slope);

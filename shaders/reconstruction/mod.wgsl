@@ -1,4 +1,4 @@
-// What every reconstruction's `reconstruct` takes and gives.
+// The states at a cell's faces. The host puts the reconstruction's name in place of METHOD.
 //
 //      previous   |     cell     |    next
 //                 |low       high|
@@ -13,4 +13,12 @@ struct CellFaces {
     high: FaceState,
     // The cell's term in the flux at both faces, if the method CORRECTS_FLUX.
     correction: Conserved,
+}
+
+fn reconstruct(stencil: Stencil) -> CellFaces {
+    let cell = stencil[REACH - 1];
+    if SHARPENS && is_steep_slope(beyond(cell, stencil[REACH - 2]), cell, beyond(cell, stencil[REACH])) {
+        return minmod_faces(stencil);
+    }
+    return METHOD_faces(stencil);
 }

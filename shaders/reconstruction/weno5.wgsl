@@ -5,7 +5,7 @@
 const ROUND_OFF = 1e-12;
 const NEGLIGIBLE = 1e-2;
 
-fn reconstruct(stencil: Stencil) -> CellFaces {
+fn weno5_faces(stencil: Stencil) -> CellFaces {
     let states = neighbourhood(stencil);
     let centre = states[2];
     let correction = flux_correction(states);

@@ -37,7 +37,7 @@ impl Problem {
             units: Units::default(),
             scheme: settings.scheme,
             reconstruction: settings.reconstruction,
-            theta: settings.theta,
+            theta: settings.theta_in_force(),
             cfl: settings.cfl(),
             precision: settings.precision(),
             kernel: settings.kernel,

@@ -80,6 +80,7 @@ pub fn follow(run: Run, quiet: bool) -> Result<()> {
 }
 
 /// The run of `case` in `folder`: found finished, taken up where it stopped, or made anew.
+/// Another run that is there stays, and this one goes to `folder-2`, and so on.
 pub fn finished_run(
     case: &Case,
     settings: &Settings,
@@ -99,18 +100,27 @@ pub fn finished_run(
             && [Backend::Auto, used.backend].contains(&settings.backend)
             && manifest.case_folder.is_none()
     };
-    match StoredRun::open(folder).ok().filter(is_same) {
-        Some(earlier) if earlier.manifest().status == Status::Finished => {
-            say!("using the finished run in {}", folder.display())
+    let mut place = folder.to_owned();
+    for attempt in 2.. {
+        match StoredRun::open(&place).ok().filter(is_same) {
+            Some(earlier) if earlier.manifest().status == Status::Finished => {
+                say!("using the finished run in {}", place.display())
+            }
+            Some(_) => follow(Run::resume(&place, &device.resumption())?, false)?,
+            None if place.join("run.json").exists() => {
+                place = folder.to_owned();
+                place.as_mut_os_string().push(format!("-{attempt}"));
+                continue;
+            }
+            None => {
+                let mut options = RunOptions::default();
+                (options.out, options.overwrite) = (Some(place.clone()), true);
+                follow(Run::new(case, settings, &options)?, false)?;
+            }
         }
-        Some(_) => follow(Run::resume(folder, &device.resumption())?, false)?,
-        None => {
-            let mut options = RunOptions::default();
-            (options.out, options.overwrite) = (Some(folder.to_owned()), true);
-            follow(Run::new(case, settings, &options)?, false)?;
-        }
+        break;
     }
-    Ok(StoredRun::open(folder)?)
+    Ok(StoredRun::open(place)?)
 }
 
 fn summarise(manifest: &Manifest, folder: &Path) {

@@ -26,7 +26,7 @@ impl Efficiency {
     pub fn draw(title: &str, field: Field, methods: &[Self]) -> Result<Figure, InputError> {
         let points = || methods.iter().flat_map(|method| &method.points);
         if points().next().is_none() {
-            return Err(InputError::new("no error is above zero, so none is plotted against time"));
+            return Err(InputError::new("no error is above zero, so there is nothing to plot"));
         }
         let [across, up] = [0, 1].map(|k| {
             // Any half of a decade holds a tick.

@@ -40,9 +40,13 @@ struct Styled<'a> {
 }
 
 pub fn draw(plot: &Plot, curves: &[Curve], x: Axis, y: impl Fn(Range) -> Axis) -> Figure {
-    let style = |(index, curve)| {
-        let (Curve { is_reference, .. }, (color, dashes)) =
-            (curve as &Curve, STYLES[index % STYLES.len()]);
+    let style = |(index, curve): (usize, _)| {
+        let Curve { is_reference, .. } = curve as &Curve;
+        // Once the colours repeat, they come with other dashes.
+        let (color, dashes) = (
+            STYLES[index % STYLES.len()].0,
+            STYLES[(index + index / STYLES.len()) % STYLES.len()].1,
+        );
         let marker = (plot.markers && !is_reference).then_some(MARKERS[index % MARKERS.len()]);
         let stroke = match marker {
             _ if *is_reference => Stroke::AXIS,

@@ -108,6 +108,17 @@ pub struct FaceState<R> {
 
 impl<R: Real> FaceState<R> {
     #[inline(always)]
+    pub fn select(mask: R::Mask, if_true: Self, if_false: Self) -> Self {
+        let (a, b) = (if_true, if_false);
+        Self {
+            conserved: Conserved::select(mask, a.conserved, b.conserved),
+            velocity: R::select(mask, a.velocity, b.velocity),
+            pressure: R::select(mask, a.pressure, b.pressure),
+            sound_speed: R::select(mask, a.sound_speed, b.sound_speed),
+        }
+    }
+
+    #[inline(always)]
     pub fn tangential_velocity(&self) -> R {
         self.conserved.tangential_momentum * self.conserved.density.inverse()
     }

@@ -61,6 +61,14 @@ pub fn is_steep_contact<R: Real>(rho_left: R, rho_star: R, rho_right: R) -> R::M
     rho_left.min(rho_right).times(STEEP_CONTACT).less_than(rho_star)
 }
 
+/// Whether a cell must take the paper's reconstruction. Faces from the primitive variables do not
+/// average to their cell, and at the edge of a vacuum that drives the last gas to any speed.
+#[inline(always)]
+pub fn is_steep_slope<R: Real>([a, b, c]: [Conserved<R>; 3]) -> R::Mask {
+    let thinnest = a.density.min(b.density).min(c.density);
+    thinnest.times(STEEP_CONTACT).less_than(a.density.max(b.density).max(c.density))
+}
+
 /// The densities that bound the anti-diffusion. It cancels the mass that a jump in pressure
 /// drives across a face, but not the energy, and so would heat a thin cell without limit. At a
 /// steep contact the thin side's bound rises with that jump, so that mass comes with the energy.

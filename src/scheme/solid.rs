@@ -30,13 +30,9 @@ pub fn five_beyond<R: Real>([a, b, cell, d, e]: [Conserved<R>; 5]) -> [Conserved
 /// The same for the two sides of a face.
 #[inline(always)]
 pub fn across<R: Real>(near: FaceState<R>, far: FaceState<R>) -> FaceState<R> {
-    let solid = is_solid(far.conserved);
-    FaceState {
-        conserved: beyond(near.conserved, far.conserved),
-        velocity: R::select(solid, -near.velocity, far.velocity),
-        pressure: R::select(solid, near.pressure, far.pressure),
-        sound_speed: R::select(solid, near.sound_speed, far.sound_speed),
-    }
+    let image =
+        FaceState { conserved: near.conserved.mirrored(), velocity: -near.velocity, ..near };
+    FaceState::select(is_solid(far.conserved), image, far)
 }
 
 /// `value`, or zeros if `cell` is solid.

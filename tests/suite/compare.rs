@@ -50,6 +50,23 @@ fn a_case_with_an_exact_solution_gets_both_figures_and_the_errors_of_its_runs() 
     sandbox.ldcu(command).expect(0, &["using the finished run"]);
     let other_cfl = sandbox.succeed(&format!("{command} --cfl 0.2"));
     assert!(!other_cfl.stderr.contains("using the finished run"));
+    assert_eq!(sandbox.manifest(&format!("{folder}/runs/ldcu_64_f32"))["cfl"], 0.475);
+    assert_eq!(sandbox.manifest(&format!("{folder}/runs/ldcu_64_f32-2"))["cfl"], 0.2);
+
+    sandbox.succeed(&format!("compare shu-osher --cells 32 --methods ldcu --out {folder}"));
+    assert!(!sandbox.list(folder).concat().contains("error"));
+}
+
+#[test]
+fn a_coarse_grid_that_cannot_run_is_left_out_and_the_cases_own_method_joins_in() {
+    let sandbox = Sandbox::new();
+    sandbox.write("slit.toml", "t_end = 0.01\nscheme = 'cu'\nreconstruction = 'weno5'\ngrid = { x = [0, 1], y = [0, 1], cells = [32, 32] }\n\
+         initial = { rho = '1 + x', u = 1, p = 1 }\nexact.rho = '1 + x - t'\nobstacle.where = 'abs(y - 0.5) > 0.02'");
+    sandbox
+        .ldcu("compare slit.toml -o slit")
+        .expect(0, &["16x16 cells are left out", "density-error.png"]);
+    let rows = results(&sandbox, "slit");
+    assert!(rows.len() == 7 && rows[6][..2] == ["cu+weno5", "32x32"], "{rows:?}");
 }
 
 #[test]
@@ -57,7 +74,7 @@ fn without_an_exact_solution_the_methods_stand_side_by_side() {
     let sandbox = Sandbox::new();
     sandbox
         .ldcu("compare explosion --cells 16 --t-end 0.2 --scheme cu,hllc --reconstruction minmod,weno5 --field pressure -o here")
-        .expect(0, &["[exact]"]);
+        .expect(0, &["that takes an exact pressure"]);
     assert_eq!(sandbox.list("here"), ["pressure.png", "pressure.svg", "results.csv", "runs"]);
     let rows = results(&sandbox, "here");
     assert_eq!(

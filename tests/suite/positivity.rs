@@ -5,7 +5,7 @@ use ldcu::{
 };
 use proptest::prelude::*;
 
-use crate::agreement::assert_engines_agree;
+use crate::agreement::{assert_agreement, assert_engines_agree};
 use crate::support::*;
 
 /// Density and pressure within a ratio of 1e6, at up to Mach 50, often at the extremes.
@@ -168,6 +168,22 @@ fn the_back_ends_agree_on_a_steep_contact_and_keep_a_standing_one() {
 fn the_back_ends_agree_on_a_vacuum_beside_a_wall() {
     let receding = Primitive::new(1.4, 50.0, 0.0, 1.0);
     assert_engines_agree(&tube(receding, receding, Boundary::Wall), 100, 1e-5);
+}
+
+#[test]
+fn gas_that_expands_into_a_vacuum_keeps_near_its_escape_speed() {
+    let [gas, vacuum] = [1.0, 1e-20].map(|size| Primitive::new(size, 0.0, 0.0, size));
+    let case =
+        tube(gas, vacuum, Boundary::Free).with_cells(&[200]).unwrap().with_t_end(0.05).unwrap();
+    for &reconstruction in Reconstruction::ALL {
+        let method = (Scheme::Ldcu, reconstruction);
+        let fastest =
+            largest(solve(&case, &using(method, quickest(Precision::F64))).field(Field::Speed));
+        // That is 2c/(gamma - 1) = 5.92.
+        assert!(fastest < 1.5 * 5.92, "{reconstruction}: {fastest}");
+        let engines = engines(Precision::F64).into_iter().map(|engine| using(method, engine));
+        assert_agreement(&case, engines.collect(), 20, 1e-10);
+    }
 }
 
 fn sod_in(density: f64, speed: f64, length: f64) -> Case {

@@ -72,23 +72,26 @@ impl<T: Element> FaceRow<T> {
 }
 
 /// The latest rows of cells, indexed by their numbers in the grid.
-pub struct Window<T>(Vec<Box<CellRow<T>>>);
+pub struct Window<T> {
+    rows: Vec<Box<CellRow<T>>>,
+    lowest: isize,
+}
 
 impl<T: Element> Window<T> {
     pub fn new(rows: usize) -> Self {
-        Self((0..rows).map(|_| CellRow::new()).collect())
+        Self { rows: (0..rows).map(|_| CellRow::new()).collect(), lowest: 0 }
     }
 
-    /// Rows `j - 2` to `j + 2`. In a shorter window the outer ones are stale.
-    pub fn around(&self, j: isize) -> [&CellRow<T>; 5] {
-        [-2, -1, 0, 1, 2].map(|k| &self[j + k])
+    /// Makes `j` the highest row, in the memory of the lowest.
+    pub fn move_up_to(&mut self, j: isize) {
+        (1..self.rows.len()).for_each(|k| self.rows.swap(k - 1, k));
+        self.lowest = j + 1 - self.rows.len() as isize;
     }
-}
 
-impl<T> Window<T> {
-    #[inline(always)]
-    fn slot(&self, j: isize) -> usize {
-        j.rem_euclid(self.0.len() as isize) as usize
+    /// The five rows in the middle. A shorter window repeats its outer ones.
+    pub fn stencil(&self) -> [&CellRow<T>; 5] {
+        let last = self.rows.len() - 1;
+        std::array::from_fn(|k| &*self.rows[(last / 2 + k).saturating_sub(2).min(last)])
     }
 }
 
@@ -97,15 +100,14 @@ impl<T> Index<isize> for Window<T> {
 
     #[inline(always)]
     fn index(&self, j: isize) -> &CellRow<T> {
-        &self.0[self.slot(j)]
+        &self.rows[(j - self.lowest) as usize]
     }
 }
 
 impl<T> IndexMut<isize> for Window<T> {
     #[inline(always)]
     fn index_mut(&mut self, j: isize) -> &mut CellRow<T> {
-        let slot = self.slot(j);
-        &mut self.0[slot]
+        &mut self.rows[(j - self.lowest) as usize]
     }
 }
 

@@ -189,6 +189,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     }
 
     fn load_row(&mut self, j: isize) {
+        self.scratch.cells.move_up_to(j);
         let (input, reach) = (self.input, self.input.problem.reach() as isize);
         let (offset, count) = (self.columns.start as isize, self.columns.len() as isize);
         let wanted = self.span(j - reach).start as isize;
@@ -235,7 +236,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let (high, high_below) = in_turn(high_faces, j);
         let (corrections, corrections_below) = in_turn(corrections, j);
         self.passes.reconstruct_y(
-            cells.around(j),
+            cells.stencil(),
             Reconstructed { low: low_faces, high, corrections },
             span.clone(),
         );

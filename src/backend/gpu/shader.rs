@@ -7,7 +7,7 @@ use crate::backend::Problem;
 use crate::case::EQUAL_WITHIN;
 use crate::scheme::real::Real;
 use crate::scheme::runge_kutta::Stage;
-use crate::{Kernel, Precision, Side};
+use crate::{Kernel, Precision, Reconstruction, Side};
 
 macro_rules! files {
     ($($name:literal),+) => {
@@ -43,8 +43,7 @@ impl Module {
                 source += &constant("STAGE", stage as u32 + 1);
                 source += &constant("CAREFUL", matches!(self, Self::CarefulStage));
                 source += files!("solid", "gravity", "last_resort");
-                source += files!("reconstruction/mod", "correction");
-                source += problem.reconstruction.wgsl();
+                source += &problem.reconstruction.wgsl();
                 source += files!("fan", "anti_diffusion", "face");
                 source += problem.scheme.wgsl();
                 source += if wide { files!("storage_wide") } else { files!("storage_plain") };
@@ -123,6 +122,7 @@ fn prelude(problem: &Problem) -> String {
         constant("TINY", tiny),
         constant("SYMMETRIC", problem.symmetric),
         constant("EQUAL_WITHIN", EQUAL_WITHIN.max(2.0 * epsilon)),
+        constant("SHARPENS", problem.reconstruction != Reconstruction::Minmod),
         constant("CORRECTS_FLUX", problem.reconstruction.corrects_flux()),
         constant("SOLIDS", problem.has_solids),
         constant("GRAVITY", problem.gravity != [0.0; 2]),

@@ -45,7 +45,7 @@ impl FromStr for Method {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Methods")]
 pub struct MethodOptions {
-    /// Each a flux, a reconstruction, or both as in hllc+weno5 [default: ldcu,adaptive,weno5,cu,cu-kl,hllc]
+    /// Each a flux, a reconstruction, or both as in hllc+weno5 [default: ldcu,adaptive,weno5,cu,cu-kl,hllc and the case's own]
     #[arg(long, alias = "method", value_name = "METHOD,...", value_delimiter = ',', conflicts_with_all = ["scheme", "reconstruction"])]
     methods: Vec<Method>,
     /// Each of these fluxes with each of those reconstructions [default: the case's]
@@ -70,7 +70,10 @@ impl MethodOptions {
             let mut settings = common.clone();
             (settings.scheme, settings.reconstruction) = (scheme, reconstruction);
             settings.cfl = self.cfl.or(common.cfl);
-            settings.theta = self.theta.unwrap_or(common.theta);
+            settings.theta = match reconstruction {
+                Reconstruction::Minmod => self.theta.unwrap_or(common.theta),
+                _ => Settings::default().theta,
+            };
             if !all.contains(&settings) {
                 all.push(settings);
             }
@@ -83,7 +86,12 @@ impl MethodOptions {
             if given.is_empty() { std::slice::from_ref(own) } else { given }
         }
         if self.scheme.is_empty() && self.reconstruction.is_empty() {
-            return if self.methods.is_empty() { USUAL.into() } else { self.methods.clone() };
+            let own = Method(common.scheme, common.reconstruction);
+            return if self.methods.is_empty() {
+                [&USUAL[..], &[own]].concat()
+            } else {
+                self.methods.clone()
+            };
         }
         let reconstructions = or_own(&self.reconstruction, &common.reconstruction);
         let with_each = |&scheme| reconstructions.iter().map(move |&each| Method(scheme, each));

@@ -20,6 +20,7 @@ use super::session::finished_run;
 
 /// Fewer cells than this along a side resolve nothing.
 const COARSEST_SIDE: usize = 16;
+const EXTENSIONS: [&str; 2] = ["svg", "png"];
 const COLUMNS: [&str; 7] = ["method", "cells", "steps", "seconds", "L1", "L2", "max"];
 
 #[derive(clap::Args)]
@@ -85,7 +86,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         match arguments.solve(&case, &coarser, settings, &out) {
             Ok(entry) => entries.push(entry),
             // That a method fails is a result too, and no reason to lose the others'.
-            Err(error @ (Error::Unphysical { .. } | Error::Stalled { .. })) => {
+            Err(error) if is_breakdown(&error) => {
                 say!("error: {} is left out: {error}", settings.method());
             }
             Err(error) => return Err(error),
@@ -101,13 +102,15 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     }
     let series: Vec<Series> = entries.iter().map(|entry| entry.series.clone()).collect();
     save(&plot.draw(&series)?, &out.join(field.name()))?;
-    let has_exact = entries[0].measurements[0].errors.is_some();
-    match Efficiency::draw(case.title(), field, &efficiencies(&entries)) {
-        Ok(figure) => save(&figure, &out.join(format!("{field}-error")))?,
-        Err(error) if has_exact => say!("note: {error}"),
-        Err(_) => say!(
-            "note: with the {field} under [exact], the case would also get a plot of error against time"
-        ),
+    let stem = out.join(format!("{field}-error"));
+    if let Ok(figure) = Efficiency::draw(case.title(), field, &efficiencies(&entries)) {
+        save(&figure, &stem)?;
+    } else {
+        say!(
+            "note: no error is plotted against time; that takes an exact {field} that the runs differ from"
+        );
+        // One from an earlier comparison would pass for this one's.
+        EXTENSIONS.iter().for_each(|each| drop(std::fs::remove_file(stem.with_extension(each))));
     }
     Ok(if entries.len() < methods.len() { FAILED.into() } else { ExitCode::SUCCESS })
 }
@@ -117,8 +120,9 @@ impl Arguments {
     fn coarser_cases(&self, case: &Case) -> Result<Vec<Case>> {
         let grid = case.grid();
         let has_exact = case.exact(self.field, grid.centre(0, 0), case.t_end()).is_some();
+        let rows = |count: usize| if grid.is_2d() { count * grid.ny() / grid.nx() } else { count };
         let columns = (1..self.levels).rev().map(|halvings| grid.nx() >> halvings);
-        let wanted = columns.filter(|&count| has_exact && count >= COARSEST_SIDE);
+        let wanted = columns.filter(|&count| has_exact && count.min(rows(count)) >= COARSEST_SIDE);
         wanted.map(|count| Ok(case.clone().with_cells(&[count])?)).collect()
     }
 
@@ -141,14 +145,31 @@ impl Arguments {
         let run = finished_run(case, settings, &self.engine.device, &folder)?;
         let mut measurements = Vec::new();
         for case in coarser {
-            say!("timing {method} on {} cells", case.grid());
-            let (state, seconds) = timing::timed(case, settings)?;
-            measurements.push(measure(&state, seconds));
+            match timing::timed(case, settings) {
+                Ok((state, seconds)) => measurements.push(measure(&state, seconds)),
+                // A coarse grid may, for one, have no cell left between the obstacles.
+                Err(error) if error.is_bad_input() || is_breakdown(&error) => {
+                    say!(
+                        "note: {} cells are left out: {}",
+                        case.grid(),
+                        error.to_string().lines().next().unwrap_or_default()
+                    );
+                }
+                Err(error) => return Err(error),
+            }
         }
         let state = run.final_state()?;
-        measurements.push(measure(&state, timing::seconds_of(run.manifest(), case, settings)?));
+        let mut finest = measure(&state, run.manifest().stepping_seconds);
+        if finest.errors.is_some() {
+            finest.seconds = timing::seconds_of(run.manifest(), case, settings)?;
+        }
+        measurements.push(finest);
         Ok(Entry { series: Series::new(&method, &state, self.field), method, measurements })
     }
+}
+
+fn is_breakdown(error: &Error) -> bool {
+    matches!(error, Error::Unphysical { .. } | Error::Stalled { .. })
 }
 
 fn efficiencies(entries: &[Entry]) -> Vec<Efficiency> {
@@ -169,7 +190,7 @@ fn report(entries: &[Entry], out: &Path) -> Result<()> {
                     method.clone(),
                     grid.to_string(),
                     steps.to_string(),
-                    rounded(*seconds),
+                    format!("{seconds:.2e}"),
                     l1,
                     l2,
                     max,
@@ -185,7 +206,7 @@ fn report(entries: &[Entry], out: &Path) -> Result<()> {
 }
 
 fn save(figure: &Figure, stem: &Path) -> Result<()> {
-    for extension in ["svg", "png"] {
+    for extension in EXTENSIONS {
         figure.save(stem.with_extension(extension), &[])?;
     }
     say!("figure: {} (and .svg)", stem.with_extension("png").display());

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use ldcu::{Case, Forecast, Manifest, Result, Settings, Simulation, Snapshot};
+use ldcu::{Case, Forecast, Kernel, Manifest, Result, Settings, Simulation, Snapshot};
 
+use crate::cli::print::say;
 use crate::cli::session::exit_if_interrupted;
 
 /// A run is repeated until this much time has gone by, and its quickest time counts.
@@ -13,6 +14,7 @@ const LONG_SECONDS: f64 = 10.0;
 
 /// The final state, and the seconds of stepping that lead to it.
 pub fn timed(case: &Case, settings: &Settings) -> Result<(Snapshot, f64)> {
+    say!("timing {} on {} cells", settings.method(), case.grid());
     let (started, mut quickest) = (Instant::now(), f64::INFINITY);
     loop {
         let mut simulation = Simulation::new(case, settings)?;
@@ -29,14 +31,19 @@ pub fn timed(case: &Case, settings: &Settings) -> Result<(Snapshot, f64)> {
     }
 }
 
-/// The time of a stored run: its own, if that is long and from the engine that is in use now.
+/// The time of a stored run. A short one is timed again, as the coarser grids are.
 pub fn seconds_of(run: &Manifest, case: &Case, settings: &Settings) -> Result<f64> {
+    if run.stepping_seconds < LONG_SECONDS {
+        return Ok(timed(case, settings)?.1);
+    }
     let (engine, used) = (Forecast::new(case, settings)?.engine, &run.settings);
     let is_same_engine = (used.backend, used.threads) == (engine.backend, engine.threads)
         && used.adapter == engine.adapter.map(|adapter| adapter.name)
-        && [ldcu::Kernel::Auto, used.kernel].contains(&settings.kernel);
-    if is_same_engine && run.stepping_seconds > LONG_SECONDS {
-        return Ok(run.stepping_seconds);
+        && [Kernel::Auto, used.kernel].contains(&settings.kernel);
+    if !is_same_engine {
+        say!(
+            "note: that run's time is from another device or thread count; a new --out times it afresh"
+        );
     }
-    Ok(timed(case, settings)?.1)
+    Ok(run.stepping_seconds)
 }

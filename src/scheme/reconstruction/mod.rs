@@ -7,7 +7,9 @@ mod weno5;
 use super::gas::{Conserved, FaceState, Gas};
 use super::guard::Guard;
 pub use super::limiter::Limiter;
+use super::positivity::is_steep_slope;
 use super::real::Real;
+use super::solid::beyond;
 
 crate::choice::choice! {
     /// How the states at a face come from the cells around it.
@@ -84,15 +86,30 @@ impl Reconstruction {
         guard: &mut impl Guard<R>,
     ) -> CellFaces<R> {
         let (previous, cell, next) = (stencil(-1), stencil(0), stencil(1));
-        match self {
-            Self::Minmod => minmod::faces(gas, limiter, [previous, cell, next], guard),
+        let near = [previous, cell, next];
+        let faces = match self {
+            Self::Minmod => return minmod::faces(gas, limiter, near, guard),
             Self::Adaptive => {
                 adaptive::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
             }
             Self::Weno5 => {
                 weno5::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
             }
+        };
+        let is_steep = if guard.has_solids() {
+            is_steep_slope([beyond(cell, previous), cell, beyond(cell, next)])
+        } else {
+            is_steep_slope(near)
+        };
+        if guard.trips(is_steep) {
+            let safe = minmod::faces(gas, limiter, near, guard);
+            return CellFaces {
+                low: FaceState::select(is_steep, safe.low, faces.low),
+                high: FaceState::select(is_steep, safe.high, faces.high),
+                correction: Conserved::select(is_steep, safe.correction, faces.correction),
+            };
         }
+        faces
     }
 
     /// Calls `work` with a constant, so that each reconstruction gets its own copy of a loop.
@@ -105,18 +122,17 @@ impl Reconstruction {
         }
     }
 
-    /// The WGSL twin, which defines `reconstruct`.
-    pub(crate) fn wgsl(self) -> &'static str {
-        match self {
-            Self::Minmod => include_str!("../../../shaders/reconstruction/minmod.wgsl"),
-            Self::Adaptive => concat!(
-                include_str!("../../../shaders/characteristics.wgsl"),
-                include_str!("../../../shaders/reconstruction/adaptive.wgsl")
-            ),
-            Self::Weno5 => concat!(
-                include_str!("../../../shaders/characteristics.wgsl"),
-                include_str!("../../../shaders/reconstruction/weno5.wgsl")
-            ),
+    /// The WGSL twins, which define `reconstruct`.
+    pub(crate) fn wgsl(self) -> String {
+        macro_rules! files {
+            ($($name:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl"))),+) };
         }
+        let own = match self {
+            Self::Minmod => "",
+            Self::Adaptive => files!("characteristics", "reconstruction/adaptive"),
+            Self::Weno5 => files!("characteristics", "reconstruction/weno5"),
+        };
+        let chosen = files!("reconstruction/mod").replace("METHOD_faces", &format!("{self}_faces"));
+        chosen + files!("reconstruction/minmod", "correction") + own
     }
 }
