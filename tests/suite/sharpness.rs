@@ -101,11 +101,15 @@ fn cold_gas_falls_on_nohs_shock_at_its_exact_density() {
 }
 
 #[test]
-fn a_standing_contact_is_kept_by_the_fluxes_that_resolve_it_and_by_no_other() {
+fn a_standing_contact_is_kept_by_the_fluxes_that_resolve_it() {
     let case = builtin("lw-5", &[40]).with_t_end(0.1).unwrap();
-    for method @ (scheme, _) in methods() {
-        let is_kept = error(&case, &using(method, quickest(Precision::F64))) < 1e-13;
-        assert_eq!(is_kept, scheme != Scheme::Cu && scheme != Scheme::CuKl, "{method:?}");
+    for &reconstruction in Reconstruction::ALL {
+        let is_kept = |scheme| {
+            error(&case, &using((scheme, reconstruction), quickest(Precision::F64))) < 1e-13
+        };
+        let kept =
+            [Scheme::Ldcu, Scheme::LdcuOld, Scheme::Hllc, Scheme::Cu, Scheme::CuKl].map(is_kept);
+        assert_eq!(kept, [true, true, true, false, false], "{reconstruction}");
     }
 }
 
