@@ -33,6 +33,9 @@ fn a_failed_run_names_the_time_and_the_cell_and_has_no_final_state() {
     assert!(!sandbox.path("run/final.npy").exists());
     sandbox.succeed("run hopeless.toml --precision f64 --t-end 0 --out start");
     assert_eq!(sandbox.read("run/last_good.npy"), sandbox.read("start/final.npy"));
+    sandbox
+        .ldcu("compare hopeless.toml --precision f64 --methods ldcu,hllc")
+        .expect(1, &["ldcu is left out", "hllc is left out"]);
 }
 
 /// Runs the program under a shell's `ulimit`.
