@@ -14,6 +14,19 @@ fn neighbourhood(stencil: Stencil) -> Neighbourhood {
     return states;
 }
 
+// What lies behind a solid is hidden by its mirror.
+fn five_beyond(cells: Stencil) -> Stencil {
+    let previous = beyond(cells[2], cells[1]);
+    let next = beyond(cells[2], cells[3]);
+    return Stencil(
+        select(beyond(cells[1], cells[0]), mirrored(next), is_solid(cells[1])),
+        previous,
+        cells[2],
+        next,
+        select(beyond(cells[3], cells[4]), mirrored(previous), is_solid(cells[3])),
+    );
+}
+
 // The waves that lead from the centre's state to `other`.
 fn waves_to(centre: FaceState, other: FaceState) -> Waves {
     let sound = centre.sound_speed;

@@ -9,19 +9,6 @@ fn beyond(cell: Conserved, neighbour: Conserved) -> Conserved {
     return select(neighbour, mirrored(cell), is_solid(neighbour));
 }
 
-// The same for two neighbours on each side. What lies behind a solid is hidden by its mirror.
-fn five_beyond(cells: array<Conserved, 5>) -> array<Conserved, 5> {
-    let previous = beyond(cells[2], cells[1]);
-    let next = beyond(cells[2], cells[3]);
-    return array(
-        select(beyond(cells[1], cells[0]), mirrored(next), is_solid(cells[1])),
-        previous,
-        cells[2],
-        next,
-        select(beyond(cells[3], cells[4]), mirrored(previous), is_solid(cells[3])),
-    );
-}
-
 // The same for the two sides of a face.
 fn across(near: FaceState, far: FaceState) -> FaceState {
     let solid = is_solid(far.conserved);

@@ -8,7 +8,7 @@ use super::guard::Guard;
 use super::limiter::within;
 use super::positivity::bounded_change;
 use super::real::Real;
-use super::solid::{five_beyond, unless_solid};
+use super::solid::{beyond, is_solid, unless_solid};
 
 /// The strengths of the left-running sound, entropy, shear and right-running sound waves, all
 /// as pressures.
@@ -28,6 +28,19 @@ pub fn neighbourhood<R: Real>(
         gas.floored_face_state(cells[2]),
         gas.floored_face_state(cells[3]),
         gas.floored_face_state(cells[4]),
+    ]
+}
+
+/// What lies behind a solid is hidden by its mirror.
+#[inline(always)]
+fn five_beyond<R: Real>([a, b, cell, d, e]: [Conserved<R>; 5]) -> [Conserved<R>; 5] {
+    let (previous, next) = (beyond(cell, b), beyond(cell, d));
+    [
+        Conserved::select(is_solid(b), next.mirrored(), beyond(b, a)),
+        previous,
+        cell,
+        next,
+        Conserved::select(is_solid(d), previous.mirrored(), beyond(d, e)),
     ]
 }
 

@@ -14,19 +14,6 @@ pub fn beyond<R: Real>(cell: Conserved<R>, neighbour: Conserved<R>) -> Conserved
     Conserved::select(is_solid(neighbour), cell.mirrored(), neighbour)
 }
 
-/// The same for two neighbours on each side. What lies behind a solid is hidden by its mirror.
-#[inline(always)]
-pub fn five_beyond<R: Real>([a, b, cell, d, e]: [Conserved<R>; 5]) -> [Conserved<R>; 5] {
-    let (previous, next) = (beyond(cell, b), beyond(cell, d));
-    [
-        Conserved::select(is_solid(b), next.mirrored(), beyond(b, a)),
-        previous,
-        cell,
-        next,
-        Conserved::select(is_solid(d), previous.mirrored(), beyond(d, e)),
-    ]
-}
-
 /// The same for the two sides of a face.
 #[inline(always)]
 pub fn across<R: Real>(near: FaceState<R>, far: FaceState<R>) -> FaceState<R> {
