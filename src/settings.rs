@@ -107,8 +107,8 @@ impl Settings {
         self.cfl.unwrap_or(self.reconstruction.cfl())
     }
 
-    /// Other reconstructions fall back on minmod in places, and always with the paper's theta.
-    pub(crate) fn theta_in_force(&self) -> f64 {
+    /// The theta in force. Other reconstructions fall back on minmod in places, with the paper's.
+    pub fn theta_in_force(&self) -> f64 {
         if self.reconstruction == Reconstruction::Minmod {
             self.theta
         } else {

@@ -1,6 +1,6 @@
 //! Every flux with every reconstruction: on each back end, and with each feature.
 
-use ldcu::{Boundary, Case, Grid, Precision, Reconstruction, Scheme, Settings, Side};
+use ldcu::{Boundary, Case, Grid, Precision, Reconstruction, Scheme, Side};
 
 use crate::agreement::{assert_agreement, lumpy};
 use crate::support::*;
@@ -18,10 +18,6 @@ const SAMPLE: [Method; 3] = [
     (Scheme::CuKl, Reconstruction::Adaptive),
     (Scheme::Cu, Reconstruction::Minmod),
 ];
-
-fn engines_for(method: Method) -> Vec<Settings> {
-    engines(Precision::F64).into_iter().map(|engine| using(method, engine)).collect()
-}
 
 #[test]
 fn the_back_ends_agree_on_every_method_in_1d() {

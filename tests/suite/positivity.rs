@@ -95,8 +95,7 @@ fn every_back_end_retries_the_same_steps_and_conserves() {
 
 fn assert_retries_agree(method: Method) {
     let case = parsed(FLYING_APART);
-    let runs = engines(Precision::F64).into_iter().map(|engine| {
-        let mut engine = using(method, engine);
+    let runs = engines_for(method).into_iter().map(|mut engine| {
         engine.cfl = case.settings().cfl;
         let mut simulation = start(&case, &engine);
         simulation.advance_steps(12).unwrap();
@@ -181,8 +180,7 @@ fn gas_that_expands_into_a_vacuum_keeps_near_its_escape_speed() {
             largest(solve(&case, &using(method, quickest(Precision::F64))).field(Field::Speed));
         // That is 2c/(gamma - 1) = 5.92.
         assert!(fastest < 1.5 * 5.92, "{reconstruction}: {fastest}");
-        let engines = engines(Precision::F64).into_iter().map(|engine| using(method, engine));
-        assert_agreement(&case, engines.collect(), 20, 1e-10);
+        assert_agreement(&case, engines_for(method), 20, 1e-10);
     }
 }
 

@@ -47,6 +47,11 @@ pub fn using(method: Method, mut settings: Settings) -> Settings {
     settings
 }
 
+/// Every way to compute `method` in f64, the reference first.
+pub fn engines_for(method: Method) -> Vec<Settings> {
+    engines(Precision::F64).into_iter().map(|engine| using(method, engine)).collect()
+}
+
 pub fn without_symmetry(settings: &Settings) -> Settings {
     let mut settings = settings.clone();
     settings.symmetry = false;

@@ -43,7 +43,7 @@ impl Module {
                 source += &constant("STAGE", stage as u32 + 1);
                 source += &constant("CAREFUL", matches!(self, Self::CarefulStage));
                 source += files!("solid", "gravity", "last_resort");
-                source += &problem.reconstruction.wgsl();
+                source += &reconstruction_source(problem.reconstruction);
                 source += files!("fan", "anti_diffusion", "face");
                 source += problem.scheme.wgsl();
                 source += if wide { files!("storage_wide") } else { files!("storage_plain") };
@@ -74,6 +74,17 @@ impl Module {
             + &counts.map(|(name, count)| constant(name, count)).concat()
             + &unroll(&source.lines().collect::<Vec<_>>(), &counts)
     }
+}
+
+/// The files that define `reconstruct`.
+fn reconstruction_source(method: Reconstruction) -> String {
+    let own = match method {
+        Reconstruction::Minmod => "",
+        Reconstruction::Adaptive => files!("characteristics", "reconstruction/adaptive"),
+        Reconstruction::Weno5 => files!("characteristics", "reconstruction/weno5"),
+    };
+    let chosen = files!("reconstruction/mod").replace("METHOD_faces", &format!("{method}_faces"));
+    chosen + files!("reconstruction/minmod", "correction") + own
 }
 
 pub fn copy_source() -> String {

@@ -70,10 +70,9 @@ impl MethodOptions {
             let mut settings = common.clone();
             (settings.scheme, settings.reconstruction) = (scheme, reconstruction);
             settings.cfl = self.cfl.or(common.cfl);
-            settings.theta = match reconstruction {
-                Reconstruction::Minmod => self.theta.unwrap_or(common.theta),
-                _ => Settings::default().theta,
-            };
+            settings.theta = self.theta.unwrap_or(common.theta);
+            // As a stored run has it, so that such a run is recognised.
+            settings.theta = settings.theta_in_force();
             if !all.contains(&settings) {
                 all.push(settings);
             }

@@ -2,8 +2,8 @@
 //! cells where the density is rough, and monotonised central elsewhere.
 
 use super::CellFaces;
-use crate::scheme::characteristics::{Basis, neighbourhood};
-use crate::scheme::gas::{Conserved, FaceState, Gas};
+use crate::scheme::characteristics::Basis;
+use crate::scheme::gas::{FaceState, Gas};
 use crate::scheme::guard::Guard;
 use crate::scheme::limiter::{minmod, within};
 use crate::scheme::real::Real;
@@ -16,11 +16,10 @@ const ROUGHNESS: f64 = 1e-4;
 #[inline(always)]
 pub fn faces<R: Real>(
     gas: &Gas<R>,
-    cells: [Conserved<R>; 5],
+    states: &[FaceState<R>; 5],
     guard: &impl Guard<R>,
 ) -> CellFaces<R> {
-    let states = neighbourhood(gas, cells, guard);
-    let (basis, tau) = (Basis::new(&states), tau(&states));
+    let (basis, tau) = (Basis::new(states), tau(states));
     let (previous, next) = (basis.waves_to(&states[1]), basis.waves_to(&states[3]));
     let rise = [
         half_slope(-previous[0], next[0], tau),

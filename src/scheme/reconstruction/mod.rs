@@ -4,12 +4,12 @@ mod adaptive;
 mod minmod;
 mod weno5;
 
+use super::characteristics::neighbourhood;
 use super::gas::{Conserved, FaceState, Gas};
 use super::guard::Guard;
 pub use super::limiter::Limiter;
 use super::positivity::is_steep_slope;
 use super::real::Real;
-use super::solid::beyond;
 
 crate::choice::choice! {
     /// How the states at a face come from the cells around it.
@@ -87,20 +87,16 @@ impl Reconstruction {
     ) -> CellFaces<R> {
         let (previous, cell, next) = (stencil(-1), stencil(0), stencil(1));
         let near = [previous, cell, next];
+        if self == Self::Minmod {
+            return minmod::faces(gas, limiter, near, guard);
+        }
+        let states = neighbourhood(gas, [stencil(-2), previous, cell, next, stencil(2)], guard);
         let faces = match self {
-            Self::Minmod => return minmod::faces(gas, limiter, near, guard),
-            Self::Adaptive => {
-                adaptive::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
-            }
-            Self::Weno5 => {
-                weno5::faces(gas, [stencil(-2), previous, cell, next, stencil(2)], guard)
-            }
+            Self::Minmod => unreachable!("it has returned"),
+            Self::Adaptive => adaptive::faces(gas, &states, guard),
+            Self::Weno5 => weno5::faces(gas, &states, guard),
         };
-        let is_steep = if guard.has_solids() {
-            is_steep_slope([beyond(cell, previous), cell, beyond(cell, next)])
-        } else {
-            is_steep_slope(near)
-        };
+        let is_steep = is_steep_slope([states[1].conserved, cell, states[3].conserved]);
         if guard.trips(is_steep) {
             let safe = minmod::faces(gas, limiter, near, guard);
             return CellFaces {
@@ -120,19 +116,5 @@ impl Reconstruction {
             Self::Adaptive => work(Self::Adaptive),
             Self::Weno5 => work(Self::Weno5),
         }
-    }
-
-    /// The WGSL twins, which define `reconstruct`.
-    pub(crate) fn wgsl(self) -> String {
-        macro_rules! files {
-            ($($name:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl"))),+) };
-        }
-        let own = match self {
-            Self::Minmod => "",
-            Self::Adaptive => files!("characteristics", "reconstruction/adaptive"),
-            Self::Weno5 => files!("characteristics", "reconstruction/weno5"),
-        };
-        let chosen = files!("reconstruction/mod").replace("METHOD_faces", &format!("{self}_faces"));
-        chosen + files!("reconstruction/minmod", "correction") + own
     }
 }

@@ -1,9 +1,9 @@
 //! Fifth-order A-WENO: WENO-Z interpolation of the waves, and a correction to the flux.
 
 use super::CellFaces;
-use crate::scheme::characteristics::{Basis, Waves, neighbourhood};
+use crate::scheme::characteristics::{Basis, Waves};
 use crate::scheme::correction::flux_correction;
-use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::gas::{FaceState, Gas};
 use crate::scheme::guard::Guard;
 use crate::scheme::real::Real;
 
@@ -16,11 +16,10 @@ const NEGLIGIBLE: f64 = 1e-2;
 #[inline(always)]
 pub fn faces<R: Real>(
     gas: &Gas<R>,
-    cells: [Conserved<R>; 5],
+    states: &[FaceState<R>; 5],
     guard: &impl Guard<R>,
 ) -> CellFaces<R> {
-    let states = neighbourhood(gas, cells, guard);
-    let basis = Basis::new(&states);
+    let basis = Basis::new(states);
     let waves = [
         basis.waves_to(&states[0]),
         basis.waves_to(&states[1]),
@@ -38,7 +37,7 @@ pub fn faces<R: Real>(
     CellFaces {
         low: basis.state_after(gas, [leftward.0, entropy.0, shear.0, rightward.0], guard),
         high: basis.state_after(gas, [leftward.1, entropy.1, shear.1, rightward.1], guard),
-        correction: flux_correction(&states),
+        correction: flux_correction(states),
     }
 }
 
