@@ -83,15 +83,18 @@ fn x_inflow(thread: u32, left_flux: Conserved) -> Conserved {
     return net_inflow(left_flux, row_low_fluxes[(thread + 1u) % THREADS], parameters.inverse_dx);
 }
 
-// Completes the row in `row_cells`, if its x-faces need no other row.
-fn complete_row(thread: u32, place: vec2<i32>, y_inflow: Conserved, has_face: bool, has_cell: bool) {
+// Completes the row in `row_cells`, if its x-faces need no other row. In 1-D its cell is still `held`.
+fn complete_row(thread: u32, place: vec2<i32>, held: Loaded, y_inflow: Conserved, has_face: bool, has_cell: bool) {
     let row = row_stencil(thread);
     let cell = prepared(row, row);
     let left_flux = share_x_flux(thread, cell, row, has_face);
     workgroupBarrier();
     if has_cell {
-        var loaded = Loaded(row_cells[thread], Conserved());
-        if STAGE == 2 {
+        var loaded = held;
+        if TWO_D {
+            loaded.current = row_cells[thread];
+        }
+        if TWO_D && STAGE == 2 {
             loaded.start = parked_starts[thread];
         }
         let inflow = x_inflow(thread, left_flux);
@@ -170,17 +173,14 @@ fn stage(
                 }
             #else
                 if j > first_row {
-                    complete_row(thread, vec2(i, j - 1), y_inflow, has_face && is_stored, has_cell && is_stored);
+                    complete_row(thread, vec2(i, j - 1), Loaded(), y_inflow, has_face && is_stored, has_cell && is_stored);
                 }
             #end
         }
     } else {
         let cell = load_cell(index_of(i, 0));
         row_cells[thread] = cell.current;
-        if STAGE == 2 {
-            parked_starts[thread] = cell.start;
-        }
-        complete_row(thread, vec2(i, 0), Conserved(), has_face, has_cell);
+        complete_row(thread, vec2(i, 0), cell, Conserved(), has_face, has_cell);
     }
 
     if FINDS_RATE {
