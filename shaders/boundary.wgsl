@@ -7,6 +7,7 @@
 #include balance
 #include elementary
 #include positivity
+#include side
 #include signal
 #if OPENS
 #include open_side
@@ -59,18 +60,6 @@ fn place_at(side: u32, along: i32, depth: i32) -> vec2<i32> {
     return select(vec2(along, position), vec2(position, along), side < 2u);
 }
 
-// A state as a side sees it, with the normal pointing outwards.
-fn outwards(side: u32, state: Conserved) -> Conserved {
-    let turned = select(transposed(state), state, side < 2u);
-    return select(turned, mirrored(turned), side % 2u == 0u);
-}
-
-// The way back.
-fn on_grid(side: u32, state: Conserved) -> Conserved {
-    let turned = select(state, mirrored(state), side % 2u == 0u);
-    return select(transposed(turned), turned, side < 2u);
-}
-
 fn fall_outwards(side: u32) -> Fall {
     var fall = fall_along_y();
     if side < 2u {
@@ -102,15 +91,10 @@ fn copied(kind: u32, side: u32, parts: Parts) -> Parts {
     return Parts(on_grid(side, mirrored(outwards(side, parts.cell))), on_grid(side, mirrored(outwards(side, parts.tendency))));
 }
 
-fn prescribed(state: Primitives) -> Conserved {
-    let kinetic = 0.5 * state.x * (state.y * state.y + state.z * state.z);
-    return Conserved(state.x, state.x * state.yz, state.w / parameters.gamma_minus_one + kinetic);
-}
-
 // A rule's state in the solver's units. A bad one fails the step, at the cell `edge`.
 fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> vec4<real> {
     let state = rule.state * vec4(parameters.per_density, vec2(parameters.per_speed), parameters.per_pressure);
-    var is_good = state.x > 0.0 && state.w > 0.0 && is_finite(prescribed(state).w);
+    var is_good = state.x > 0.0 && state.w > 0.0 && is_finite(conserved_of(state).w);
     #if OPENS
         // This one has no pressure, which supersonic inflow needs.
         is_good = is_good && !(rule.kind == INLET && is_supersonic_inflow(outwards(side, state)));
@@ -151,7 +135,7 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     let rule = rule_for(side, u32(along * REACH + layer), time * parameters.time_unit);
     let edge_place = place_at(side, along, 0);
     if PRESCRIBES && rule.kind == PRESCRIBED {
-        return Parts(prescribed(given_by(rule, side, edge_place)), Conserved());
+        return Parts(conserved_of(given_by(rule, side, edge_place)), Conserved());
     }
     let fall = fall_outwards(side);
     let parts = parts_at(edge_place);
@@ -175,7 +159,7 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
             } else {
                 given = outwards(side, given_by(rule, side, edge_place));
             }
-            state = prescribed(opened(rule.kind, state_of(state), given));
+            state = conserved_of(opened(rule.kind, state_of(state), given));
         }
     #end
     if BALANCES && fall.acts {

@@ -1,5 +1,6 @@
 // MUSCL-Hancock, unsplit: each cell advances half a step by its own slopes.
 
+#include radial
 #include reconstruction/mod
 
 // A cell stays flat if half a step would leave a face less than this share of its density or pressure.
@@ -29,17 +30,17 @@ fn drift(state: Primitives, half_slope: Primitives, courant: real) -> Primitives
     );
 }
 
-// `column` is transposed, as its faces see it.
-fn predicted(row: Stencil, column: Stencil, dt: real) -> Prediction {
-    let state = row[REACH - 1];
-    let along_x = half_slope_of(row, fall_along_x());
-    var along_y = Primitives();
+// `along_y` is transposed, as its faces see it. `index` is the cell's along the last axis.
+fn predicted(state: Primitives, along_x: Primitives, along_y: Primitives, dt: real, index: i32) -> Prediction {
     var change = drift(state, along_x, dt * parameters.inverse_dx);
     if TWO_D {
-        along_y = half_slope_of(column, fall_along_y());
         change += transposed(drift(transposed(state), along_y, dt * parameters.inverse_dy));
     }
     var middle = state - change;
+    if RADIAL {
+        let squeeze = select(state.y * parameters.inverse_dx, state.z * parameters.inverse_dy, TWO_D) * dt * spread(index);
+        middle -= Primitives(state.x, 0.0, 0.0, parameters.gamma * state.w) * squeeze;
+    }
     if GRAVITY {
         middle = Primitives(middle.x, middle.yz + parameters.gravity * (dt * 0.5), middle.w);
     }

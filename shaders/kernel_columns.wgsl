@@ -91,7 +91,7 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
         #unroll m < STENCIL
             stencil[m] = row[m];
         #end
-        var before = handover(x_faces(prepared(stencil, column_stencil(left_flank))));
+        var before = handover(x_faces(prepared(stencil, column_stencil(left_flank), vec2(first_column - 1, j))));
         var fluxes: array<FaceFlux, ROW_FACES>;
         var y_inflows: array<Conserved, TILE_COLUMNS>;
         var heavies: array<Conserved, TILE_COLUMNS>;
@@ -104,7 +104,7 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             if k > OWN {
                 column = column_stencil(right_flank);
             }
-            let cell = prepared(stencil, column);
+            let cell = prepared(stencil, column, vec2(first_column + k, j));
             let faces = x_faces(cell);
             fluxes[k] = low_flux(before, faces, stencil, parameters.inverse_dx);
             let is_in_row = (j >= first_row) & (j < end_row) & (k >= skipped + i32(SYMMETRIC)) & (k <= count);
@@ -117,13 +117,16 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
                 let across_y = y_faces(cell);
                 let upper = low_flux(columns[OWN].below, across_y, column, parameters.inverse_dy);
                 note_speed(upper, parameters.inverse_dy, (j >= first_row) & (k >= skipped) & (k < count));
-                y_inflows[OWN] = transposed(net_inflow(columns[OWN].lower_flux, upper.flux, parameters.inverse_dy));
+                y_inflows[OWN] = transposed(last_inflow(done, columns[OWN].lower_flux, upper.flux, columns[OWN].heavy));
                 columns[OWN].below = handover(across_y);
                 columns[OWN].lower_flux = upper.flux;
             }
         #end
         #unroll k < TILE_COLUMNS
-            let x_inflow = net_inflow(fluxes[k].flux, fluxes[k + 1].flux, parameters.inverse_dx);
+            var x_inflow = net_inflow(fluxes[k].flux, fluxes[k + 1].flux, parameters.inverse_dx);
+            if !TWO_D {
+                x_inflow = last_inflow(first_column + k, fluxes[k].flux, fluxes[k + 1].flux, heavies[k]);
+            }
             if (done >= first_row) & (k >= skipped) & (k < count) {
                 let inflow = select(x_inflow, columns[k].x_inflow + y_inflows[k], TWO_D);
                 let heavy = select(heavies[k], columns[k].heavy, TWO_D);

@@ -86,7 +86,7 @@ fn x_inflow(thread: u32, left_flux: Conserved) -> Conserved {
 // Completes the row in `row_cells`, if its x-faces need no other row. In 1-D its cell is still `held`.
 fn complete_row(thread: u32, place: vec2<i32>, held: Loaded, y_inflow: Conserved, has_face: bool, has_cell: bool) {
     let row = row_stencil(thread);
-    let cell = prepared(row, row);
+    let cell = prepared(row, row, place);
     let left_flux = share_x_flux(thread, cell, row, has_face);
     workgroupBarrier();
     if has_cell {
@@ -97,9 +97,12 @@ fn complete_row(thread: u32, place: vec2<i32>, held: Loaded, y_inflow: Conserved
         if TWO_D && STAGE == 2 {
             loaded.start = parked_starts[thread];
         }
-        let inflow = x_inflow(thread, left_flux);
         let heavy = select(loaded.current, weighed(cell), HANCOCK);
-        store_cell(place.x, place.y, loaded, heavy, select(inflow, inflow + y_inflow, TWO_D));
+        var inflow = x_inflow(thread, left_flux) + y_inflow;
+        if !TWO_D {
+            inflow = last_inflow(place.x, left_flux, row_low_fluxes[(thread + 1u) % THREADS], heavy);
+        }
+        store_cell(place.x, place.y, loaded, heavy, inflow);
     }
 }
 
@@ -151,14 +154,14 @@ fn stage(
                 }
                 let row = column;
             #end
-            let cell = prepared(row, column);
+            let cell = prepared(row, column, vec2(i, j));
             let faces = y_faces(cell);
             var upper = FaceFlux();
             if j >= first_row {
                 upper = low_flux(restored(below), faces, column, parameters.inverse_dy);
                 note_speed(upper, parameters.inverse_dy, has_cell && is_stored);
             }
-            let y_inflow = transposed(net_inflow(lower_flux, upper.flux, parameters.inverse_dy));
+            let y_inflow = transposed(last_inflow(j - 1, lower_flux, upper.flux, select(cells[REACH - 2].current, heavy, HANCOCK)));
             below = slimmed(cell, faces, false);
             lower_flux = upper.flux;
             #if HANCOCK

@@ -1,13 +1,14 @@
 // What the host and the kernels share. A test holds these structs to their Rust twins.
 
-// Each band of each stage has its own copy, since a buffer cannot change between them.
+// Each share of each stage has its own copy, since a buffer cannot change between them.
 struct Parameters {
     gravity: vec2<real>,
     // One over the solver's units.
     per_density: real,
     per_speed: real,
     per_pressure: real,
-    unused: real,
+    // Of the first cell's centre along the radius, in cells.
+    first_radius: real,
     gamma: real,
     gamma_minus_one: real,
     half_theta: real,
@@ -28,11 +29,11 @@ struct Parameters {
     // Rows that one tile of a stage marches through.
     tile_rows: i32,
     tile_count: u32,
-    // Where this dispatch starts, when a stage is cut into bands.
+    // Where this dispatch starts, when a stage is cut into shares.
     first_workgroup: vec2<u32>,
     // Of an f32: see `is_finite`.
     exponent_bits: u32,
-    // The tiles, and for Hancock the workgroups of ghosts that are not copies.
+    // The tiles, and for Hancock the workgroups of ghosts that are not copies, and those of the band.
     rate_count: u32,
 }
 

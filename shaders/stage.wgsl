@@ -14,7 +14,7 @@
 #include reconstruction/mod
 #include correction
 #include face
-#include runge_kutta
+#include radial
 #if HANCOCK
 #include hancock
 #include signal
@@ -31,6 +31,10 @@
 @group(0) @binding(3) var<storage, read> input_cells: array<Stored>;
 @group(0) @binding(4) var<storage, read_write> output_cells: array<Conserved>;
 @group(0) @binding(5) var<storage, read_write> tally: Tally;
+#if SKIPS_BAND
+// A bit for each cell, which is set if the band's kernels store it.
+@group(0) @binding(6) var<storage, read> band_mask: array<u32>;
+#end
 
 var<private> dt: real;
 // This thread's part of the tally.
@@ -94,8 +98,14 @@ fn stored_rows(end_column: i32) -> i32 {
 #if HANCOCK
 alias Prepared = Prediction;
 
-fn prepared(row: Stencil, column: Stencil) -> Prepared {
-    return predicted(row, column, dt);
+// `column` is transposed, as its faces see it.
+fn prepared(row: Stencil, column: Stencil, place: vec2<i32>) -> Prepared {
+    let along_x = half_slope_of(row, fall_along_x());
+    var along_y = Primitives();
+    if TWO_D {
+        along_y = half_slope_of(column, fall_along_y());
+    }
+    return predicted(row[REACH - 1], along_x, along_y, dt, select(place.x, place.y, TWO_D));
 }
 
 fn x_faces(cell: Prepared) -> CellFaces {
@@ -115,7 +125,7 @@ struct Prepared {
     column: Stencil,
 }
 
-fn prepared(row: Stencil, column: Stencil) -> Prepared {
+fn prepared(row: Stencil, column: Stencil, place: vec2<i32>) -> Prepared {
     return Prepared(row, column);
 }
 
@@ -166,6 +176,12 @@ fn low_flux(before: Handover, faces: CellFaces, stencil: Stencil, inverse_spacin
 
 // Gravity acts on `heavy`, as `weighed` gave it.
 fn store_cell(i: i32, j: i32, cell: Loaded, heavy: Conserved, inflow: Conserved) {
+    #if SKIPS_BAND
+        let bit = u32(j * parameters.nx + i);
+        if ((band_mask[bit / 32u] >> (bit % 32u)) & 1u) != 0u {
+            return;
+        }
+    #end
     // A cell on the diagonal is its own mirror image, however the hardware rounded.
     var tendency = select(inflow, inflow.xyyw, SYMMETRIC && i == j);
     if GRAVITY {

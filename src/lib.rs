@@ -27,6 +27,7 @@
 
 mod backend;
 mod basics;
+mod body;
 mod case;
 mod data;
 mod figure;
@@ -47,6 +48,7 @@ pub use case::settings::{Backend, Kernel, Settings, TileShape};
 pub use case::side::Side;
 pub use case::symmetry::Symmetry;
 pub use data::field::Field;
+pub use data::geometry::Geometry;
 pub use data::grid::Grid;
 pub use data::norms::Norms;
 pub use data::precision::Precision;
@@ -65,6 +67,7 @@ pub use scheme::flux::Scheme;
 pub use scheme::integrator::Integrator;
 pub use scheme::reconstruction::Reconstruction;
 pub use simulation::engine::Engine;
+pub use simulation::instruments::{Reading, WallPiece};
 pub use simulation::{Forecast, Interventions, Simulation};
 pub use studies::bench::{Benchmark, Speed};
 pub use studies::compare::{Measurement, MethodResult, compare};

@@ -10,7 +10,7 @@ use crate::scheme::open_side::Opening;
 use crate::scheme::real::Float;
 use crate::scheme::solid::is_solid;
 
-pub type Stored<'a, T> = &'a dyn Fn(usize, usize) -> Conserved<T>;
+pub type Stored<'a, T> = &'a (dyn Fn(usize, usize) -> Conserved<T> + Sync);
 
 /// `inside` reads the cell at some depth from a side.
 fn copied<T: Float>(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::band::gauges::Sample;
 use super::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
 use crate::data::snapshot::Cells;
@@ -25,12 +26,27 @@ pub trait Stepper: Send {
     /// A whole step with the last resorts. Returns how often a cell was floored, or keeps U.
     fn careful_step(&mut self, time: f64, dt: Self::Float) -> Option<u64>;
 
+    /// Of U, if the problem logs.
+    fn sample(&self, progress: Progress) -> Option<Sample>;
+
     fn cells(&self) -> Result<Cells>;
 }
 
-impl<S: Stepper> Solver for S {
+/// A stepper, and what its instruments showed before each step that it took.
+pub struct Host<S> {
+    stepper: S,
+    samples: Vec<Sample>,
+}
+
+impl<S: Stepper + 'static> Host<S> {
+    pub fn solver(stepper: S) -> Box<dyn Solver> {
+        Box::new(Self { stepper, samples: Vec::new() })
+    }
+}
+
+impl<S: Stepper> Solver for Host<S> {
     fn advance(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt> {
-        Ok(match self.pool() {
+        Ok(match self.stepper.pool() {
             Some(pool) => pool.install(|| step_towards(self, progress, goal, watch)),
             None => step_towards(self, progress, goal, watch),
         })
@@ -42,17 +58,24 @@ impl<S: Stepper> Solver for S {
         goal: Goal,
         dt: f64,
     ) -> Result<Option<u64>> {
-        let next = stepped(progress, goal, dt);
-        Ok(self.careful_step(progress.time, Float::from_f64(next.dt)).inspect(|_| *progress = next))
+        let (next, sample) = (stepped(progress, goal, dt), self.stepper.sample(*progress));
+        Ok(self.stepper.careful_step(progress.time, Float::from_f64(next.dt)).inspect(|_| {
+            self.samples.extend(sample);
+            *progress = next;
+        }))
+    }
+
+    fn take_samples(&mut self) -> Vec<Sample> {
+        std::mem::take(&mut self.samples)
     }
 
     fn cells(&mut self) -> Result<Cells> {
-        Stepper::cells(self)
+        self.stepper.cells()
     }
 }
 
 fn step_towards(
-    stepper: &mut impl Stepper,
+    Host { stepper, samples }: &mut Host<impl Stepper>,
     progress: &mut Progress,
     goal: Goal,
     watch: Watcher,
@@ -62,10 +85,11 @@ fn step_towards(
         if stable.is_nan() || stable < goal.time * f64::EPSILON {
             return Halt::Stalled;
         }
-        let next = stepped(progress, goal, stable);
+        let (next, sample) = (stepped(progress, goal, stable), stepper.sample(*progress));
         if let Err(cell) = stepper.finish_step(progress.time, Float::from_f64(next.dt)) {
             return Halt::Unphysical { cell, stable_dt: stable };
         }
+        samples.extend(sample);
         *progress = next;
         if watch(*progress).is_break() {
             return Halt::Interrupted;

@@ -1,5 +1,6 @@
 //! The back ends, and what they have in common.
 
+pub mod band;
 pub mod cpu;
 mod ghosts;
 pub mod gpu;
@@ -7,8 +8,11 @@ mod host;
 mod memory;
 pub mod problem;
 pub mod reference;
+pub mod sweep;
 
 use std::ops::ControlFlow;
+
+use band::gauges::Sample;
 
 use crate::basics::error::Result;
 use crate::data::snapshot::Cells;
@@ -73,6 +77,9 @@ pub trait Solver: Send {
         goal: Goal,
         dt: f64,
     ) -> Result<Option<u64>>;
+
+    /// Of the state before each step since the last call, if the problem logs.
+    fn take_samples(&mut self) -> Vec<Sample>;
 
     /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;

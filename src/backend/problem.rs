@@ -1,10 +1,14 @@
 //! A case and its settings, as a back end needs them.
 
+use std::sync::Arc;
+
+use super::band::Band;
 use crate::case::Case;
 use crate::case::boundary::{Boundaries, Boundary, Condition};
 use crate::case::outside::Outside;
 use crate::case::settings::{Kernel, Settings, TileShape};
 use crate::case::side::Side;
+use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::units::Units;
@@ -12,6 +16,7 @@ use crate::scheme::flux::Scheme;
 use crate::scheme::gas::{Conserved, Gas};
 use crate::scheme::hancock::{Stride, signal_rate};
 use crate::scheme::integrator::Integrator;
+use crate::scheme::radial::Radial;
 use crate::scheme::real::Float;
 use crate::scheme::reconstruction::Reconstruction;
 use crate::scheme::solid::is_solid;
@@ -21,6 +26,7 @@ use crate::scheme::solid::is_solid;
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub grid: Grid,
+    pub geometry: Geometry,
     pub gamma: f64,
     pub gravity: [f64; 2],
     /// Whether faces are reconstructed about the equilibrium that gravity makes.
@@ -28,6 +34,9 @@ pub struct Problem {
     pub boundaries: Boundaries,
     pub outside: Outside,
     pub has_solids: bool,
+    pub band: Arc<Band>,
+    /// Whether the band's instruments are read before every step.
+    pub logs: bool,
     pub units: Units,
     pub scheme: Scheme,
     pub reconstruction: Reconstruction,
@@ -45,12 +54,15 @@ impl Problem {
     pub fn new(case: &Case, settings: &Settings) -> Self {
         Self {
             grid: *case.grid(),
+            geometry: case.geometry(),
             gamma: case.gamma(),
             gravity: case.gravity(),
             is_balanced: settings.balanced_gravity && case.gravity() != [0.0; 2],
             boundaries: case.boundaries.clone(),
             outside: Outside::default(),
             has_solids: case.has_obstacles(),
+            band: Arc::default(),
+            logs: false,
             units: Units::default(),
             scheme: settings.scheme,
             reconstruction: settings.reconstruction,
@@ -113,6 +125,10 @@ impl Problem {
     /// Whether a line along this axis may have solid cells. A wall's ghosts are solid where a
     /// mirror image would not be true: under gravity, and where they are predicted beside others.
     pub fn sees_solids(&self, axis: usize) -> bool {
+        self.balances(axis) || self.sees_solids_both_ways()
+    }
+
+    pub fn sees_solids_both_ways(&self) -> bool {
         let has_partial_wall = |side: &Side| {
             let is_wall = |condition: &_| {
                 matches!(condition, Condition::Copied(Boundary::Wall) | Condition::Outflow)
@@ -120,14 +136,36 @@ impl Problem {
             self.copies(*side).is_none()
                 && self.boundaries.segments(*side).iter().any(|part| is_wall(&part.condition))
         };
-        self.has_solids
-            || self.balances(axis)
-            || self.predicts() && Side::ALL.iter().any(has_partial_wall)
+        self.has_solids || self.predicts() && Side::ALL.iter().any(has_partial_wall)
     }
 
     pub fn stride<T: Float>(&self, dt: T) -> Stride<T> {
         let kick = self.acceleration::<T>().map(|gravity| gravity.map(|g| g * dt.times(0.5)));
-        Stride { courant: self.inverse_spacing::<T>().map(|inverse| dt * inverse), kick }
+        Stride {
+            courant: self.inverse_spacing::<T>().map(|inverse| dt * inverse),
+            kick,
+            spread: None,
+        }
+    }
+
+    pub fn radial<T: Float>(&self) -> Option<Radial<T>> {
+        let (grid, axis) = (&self.grid, self.grid.radial_axis());
+        let (inner, width, count) =
+            [(grid.x()[0], grid.dx(), grid.nx()), (grid.y()[0], grid.dy(), grid.ny())][axis];
+        (self.geometry != Geometry::Planar).then(|| Radial {
+            first: T::from_f64(inner / width + 0.5),
+            last_index: T::from_f64((count - 1) as f64),
+            signs: self.radial_walls().map(|is_wall| T::from_f64(if is_wall { -1.0 } else { 1.0 })),
+            is_spherical: self.geometry == Geometry::Spherical,
+        })
+    }
+
+    /// Whether the inner side is a wall, and the outer one.
+    pub fn radial_walls(&self) -> [bool; 2] {
+        [0, 1].map(|end| {
+            self.boundaries.uniform(Side::ALL[2 * self.grid.radial_axis() + end])
+                == Some(Boundary::Wall)
+        })
     }
 
     /// What a [`signal_rate`] is measured in. No signal runs along y in 1-D.

@@ -1,23 +1,23 @@
 //! The scheme in the plainest loops: the text to read beside the paper.
 
-use super::Solver;
-use super::host::Stepper;
+use super::band::gauges::Sample;
+use super::band::passes::Alone;
+use super::host::{Host, Stepper};
 use super::memory::Capacity;
 use super::problem::Problem;
+use super::sweep::{Sweep, place, turned};
+use super::{Progress, Solver};
 use crate::basics::error::Result;
 use crate::data::snapshot::Cells;
-use crate::scheme::correction::corrected;
-use crate::scheme::face::{FaceFlux, face_flux};
-use crate::scheme::gas::{Conserved, Gas};
+use crate::scheme::face::FaceFlux;
+use crate::scheme::gas::Conserved;
 use crate::scheme::gravity::gravity_source;
-use crate::scheme::guard::Eager;
-use crate::scheme::hancock::{self, Prediction, predicted, primitives};
+use crate::scheme::hancock::Prediction;
 use crate::scheme::integrator::Stage;
-use crate::scheme::last_resort::{floored, limited_flux};
-use crate::scheme::limiter::Limiter;
+use crate::scheme::last_resort::floored;
 use crate::scheme::positivity::is_physical;
 use crate::scheme::real::Float;
-use crate::scheme::reconstruction::{ADAPTIVE, CellFaces, MINMOD, Reconstruction, half_slope};
+use crate::scheme::reconstruction::CellFaces;
 use crate::scheme::runge_kutta::{combine, net_inflow};
 use crate::scheme::solid::is_solid;
 
@@ -49,7 +49,7 @@ where
     Cells: From<Vec<[T; 4]>>,
 {
     let cells: Vec<Conserved<T>> = cells.into_iter().map(Conserved::from).collect();
-    Box::new(Reference { problem, tendency: cells.clone(), cells })
+    Host::solver(Reference { problem, tendency: cells.clone(), cells })
 }
 
 struct Reference<T> {
@@ -69,7 +69,8 @@ impl<T: Float> Reference<T> {
         for &stage in problem.integrator.stages() {
             if careful || stage != Stage::First {
                 let time = time + stage.step_fraction() * dt.to_f64();
-                Sweep { problem, cells: &current, time, dt, careful }.evaluate(&mut self.tendency);
+                Sweep::new(problem, &|i, j| current[j * nx + i], time, dt, careful)
+                    .evaluate(&mut self.tendency);
             }
             let weight = T::from_f64(stage.weight());
             for (index, cell) in
@@ -101,11 +102,11 @@ where
 
     fn begin_step(&mut self, time: f64) -> T {
         let Self { problem, cells, tendency } = self;
+        let stored = |i, j| cells[j * problem.grid.nx() + i];
         let rate = if problem.predicts() {
-            let ghosts = problem.fastest_ghost(time, &|i, j| cells[j * problem.grid.nx() + i]);
-            problem.fastest_signal(cells.iter().copied()).max(ghosts)
+            problem.fastest_signal(cells.iter().copied()).max(problem.fastest_ghost(time, &stored))
         } else {
-            Sweep { problem, cells, time, dt: T::from_f64(0.0), careful: false }.evaluate(tendency)
+            Sweep::at_rest(problem, &stored, time).evaluate(tendency)
         };
         T::from_f64(problem.cfl) / rate
     }
@@ -118,44 +119,19 @@ where
         self.step(time, dt, true).ok()
     }
 
+    fn sample(&self, progress: Progress) -> Option<Sample> {
+        let (problem, stored) = (&self.problem, |i, j| self.cells[j * self.problem.grid.nx() + i]);
+        problem
+            .logs
+            .then(|| Sweep::at_rest(problem, &stored, progress.time).sample(progress, &Alone))
+    }
+
     fn cells(&self) -> Result<Cells> {
         Ok(self.cells.iter().map(|cell| cell.to_array()).collect::<Vec<_>>().into())
     }
 }
 
-/// One evaluation of L.
-struct Sweep<'a, T> {
-    problem: &'a Problem,
-    cells: &'a [Conserved<T>],
-    time: f64,
-    dt: T,
-    /// Whether fluxes are limited for a step of `dt`.
-    careful: bool,
-}
-
-/// The place that is `along` a row (`axis` 0) or a column, and `across` from the first of those.
-fn place(axis: usize, along: isize, across: isize) -> [isize; 2] {
-    if axis == 0 { [along, across] } else { [across, along] }
-}
-
-/// A state as the faces across `axis` see it, and back.
-fn turned<T: Float>(axis: usize, state: Conserved<T>) -> Conserved<T> {
-    if axis == 0 { state } else { state.transposed() }
-}
-
 impl<T: Float> Sweep<'_, T> {
-    fn gas(&self) -> Gas<T> {
-        Gas::new(self.problem.gamma)
-    }
-
-    fn limiter(&self) -> Limiter<T> {
-        Limiter::new(T::from_f64(self.problem.theta))
-    }
-
-    fn cell(&self, place: [isize; 2]) -> Conserved<T> {
-        self.problem.state_at(place, self.time, &|i, j| self.cells[j * self.problem.grid.nx() + i])
-    }
-
     /// Sets `tendency` to L, and returns the largest wave speed over cell size.
     fn evaluate(&self, tendency: &mut [Conserved<T>]) -> T {
         let (problem, nx) = (self.problem, self.problem.grid.nx() as isize);
@@ -167,57 +143,52 @@ impl<T: Float> Sweep<'_, T> {
         let mut rate = T::from_f64(0.0);
         for axis in 0..1 + usize::from(problem.grid.is_2d()) {
             let inverse_spacing = problem.inverse_spacing()[axis];
+            let radial = problem.radial().filter(|_| axis == problem.grid.radial_axis());
             for across in 0..counts[1 - axis] {
                 let faces =
                     self.line_fluxes(axis, across, |along| predicted(place(axis, along, across)));
                 for (along, pair) in (0..).zip(faces.windows(2)) {
-                    let [i, j] = place(axis, along, across);
-                    let part =
-                        turned(axis, net_inflow(pair[0].flux, pair[1].flux, inverse_spacing));
+                    let ([i, j], [low, high]) =
+                        (place(axis, along, across), [pair[0].flux, pair[1].flux]);
+                    let part = match radial {
+                        Some(radial) => {
+                            let halfway = predicted([i, j]).map(|cell| cell.middle.energy);
+                            let pressure =
+                                halfway.unwrap_or_else(|| self.gas.pressure(self.cell([i, j])));
+                            radial.inflow(
+                                T::from_f64(along as f64),
+                                [low, high],
+                                pressure,
+                                inverse_spacing,
+                            )
+                        }
+                        None => net_inflow(low, high, inverse_spacing),
+                    };
                     let sum = &mut tendency[(j * nx + i) as usize];
-                    *sum = if axis == 0 { part } else { *sum + part };
+                    *sum = if axis == 0 { part } else { *sum + part.transposed() };
                 }
                 rate = faces.iter().fold(rate, |rate, face| rate.max(face.speed * inverse_spacing));
             }
         }
         if let Some(gravity) = problem.acceleration() {
-            for (index, (tendency, &cell)) in (0..).zip(tendency.iter_mut().zip(self.cells)) {
-                let halfway = predicted([index % nx, index / nx])
-                    .map(|cell| self.gas().conserved(cell.middle));
-                *tendency = *tendency + gravity_source(halfway.unwrap_or(cell), gravity);
+            for (index, tendency) in (0..).zip(tendency.iter_mut()) {
+                let place = [index % nx, index / nx];
+                let halfway = predicted(place).map(|cell| self.gas.conserved(cell.middle));
+                *tendency = *tendency
+                    + gravity_source(halfway.unwrap_or_else(|| self.cell(place)), gravity);
             }
+        }
+        for (volume, own) in problem.band.volumes.iter().zip(self.band_tendencies(&Alone)) {
+            volume.cells.iter().for_each(|[i, j]| tendency[j * nx as usize + i] = own);
         }
         rate
     }
 
     /// For the cells and the first ghosts round them, row by row.
     fn predictions(&self) -> Vec<Prediction<T>> {
-        let (problem, gas, limiter) = (self.problem, self.gas(), self.limiter());
-        let (grid, guard) = (
-            &problem.grid,
-            &mut Eager { has_solids: problem.sees_solids(0) || problem.sees_solids(1) },
-        );
-        let has_solids = guard.has_solids;
-        let state = |place| primitives(&gas, self.cell(place), has_solids);
-        let half_slope = match problem.reconstruction {
-            Reconstruction::Minmod => half_slope::<MINMOD, T>,
-            _ => half_slope::<ADAPTIVE, T>,
-        };
+        let grid = &self.problem.grid;
         let rows = if grid.is_2d() { -1..=grid.ny() as isize } else { 0..=0 };
-        let places = rows.flat_map(|j| (-1..=grid.nx() as isize).map(move |i| [i, j]));
-        let predict = |[i, j]: [isize; 2]| {
-            let mut slopes = [[T::from_f64(0.0); 4].into(); 2];
-            for (axis, slope) in slopes.iter_mut().enumerate().take(1 + usize::from(grid.is_2d())) {
-                let reach = problem.reach() as isize - 1;
-                let line = std::array::from_fn(|k| {
-                    let [di, dj] = place(axis, (k as isize - 2).clamp(-reach, reach), 0);
-                    turned(axis, state([i + di, j + dj]))
-                });
-                *slope = half_slope(&gas, &limiter, line, problem.fall(axis), guard);
-            }
-            predicted(&gas, state([i, j]), slopes, problem.stride(self.dt), guard)
-        };
-        places.map(predict).collect()
+        rows.flat_map(|j| (-1..=grid.nx() as isize).map(move |i| self.prediction([i, j]))).collect()
     }
 
     /// The fluxes at the faces of one row or column. `predicted` has its cells half a step on, if any are.
@@ -227,51 +198,19 @@ impl<T: Float> Sweep<'_, T> {
         across: isize,
         predicted: impl Fn(isize) -> Option<&'p Prediction<T>>,
     ) -> Vec<FaceFlux<T>> {
-        let (problem, gas, limiter) = (self.problem, self.gas(), self.limiter());
-        let (has_solids, fall) = (problem.sees_solids(axis), problem.fall(axis));
-        let (guard, count) =
-            (&mut Eager { has_solids }, [problem.grid.nx(), problem.grid.ny()][axis] as isize);
-        let (method, ghosts) = (problem.reconstruction, problem.reach() as isize);
+        let (problem, ghosts) = (self.problem, self.problem.reach() as isize);
+        let count = [problem.grid.nx(), problem.grid.ny()][axis] as isize;
         let line: Vec<_> = (-ghosts..count + ghosts)
             .map(|along| turned(axis, self.cell(place(axis, along, across))))
             .collect();
         let cell = |along: isize| line[(along + ghosts) as usize];
-        let faces_of = |along| match predicted(along) {
-            Some(Prediction { middle, half_slopes }) => {
-                let [low, high] = hancock::faces(&gas, turned(axis, *middle), half_slopes[axis]);
-                CellFaces::uncorrected(low, high)
-            }
-            None => method.faces(&gas, &limiter, |k| cell(along + k), fall, guard),
-        };
-        let faces: Vec<_> = (-1..=count).map(faces_of).collect();
+        let faces: Vec<_> = (-1..=count)
+            .map(|along| self.faces(axis, predicted(along), &|k| cell(along + k)))
+            .collect();
         let flux = |(along, pair): (isize, &[CellFaces<T>])| {
-            let (before, after) = (pair[0], pair[1]);
-            let mut face = face_flux(problem.scheme, &gas, before.high, after.low, guard);
-            if method.corrects_flux() {
-                let sides = has_solids.then_some([before.high.conserved, after.low.conserved]);
-                face.flux = corrected(face.flux, [before.correction, after.correction], sides);
-            }
-            if self.careful {
-                let reach = problem.careful_reach(self.dt)[axis];
-                face.flux = limited_flux(
-                    &gas,
-                    face.flux,
-                    [cell(along - 1), cell(along)].map(|cell| self.as_limited(cell, has_solids)),
-                    reach,
-                );
-            }
-            face
+            let cells = || ([cell(along - 1), cell(along)], problem.careful_reach(self.dt)[axis]);
+            self.flux(axis, [&pair[0], &pair[1]], &cells)
         };
         (0..).zip(faces.windows(2)).map(flux).collect()
-    }
-
-    /// The other back ends keep only W at hand for a predicted step, and so limit by its U.
-    fn as_limited(&self, cell: Conserved<T>, has_solids: bool) -> Conserved<T> {
-        let gas = self.gas();
-        if self.problem.predicts() {
-            gas.conserved(primitives(&gas, cell, has_solids))
-        } else {
-            cell
-        }
     }
 }

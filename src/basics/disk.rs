@@ -30,6 +30,11 @@ pub fn write_whole(
     attempt().inspect_err(|_| drop(remove(partial))).map_err(Error::writing(path))
 }
 
+/// Opens a file for writing as it is, or makes it.
+pub fn open_to_change(path: &Path) -> io::Result<File> {
+    patiently(|| File::options().write(true).create(true).truncate(false).open(path))
+}
+
 pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     patiently(|| fs::rename(from, to))
 }

@@ -17,5 +17,6 @@ embed! {
     "quadrants-15" "quadrants-16" "quadrants-17" "quadrants-18" "quadrants-19" "double-mach"
     "forward-step" "cylinder" "rayleigh-taylor" "kelvin-helmholtz" "isentropic-vortex" "gresho"
     "sedov" "noh" "odd-even" "jet-mach-80" "jet-mach-2000" "atmosphere" "rising-thermal"
-    "open-air-blast"
+    "open-air-blast" "wedge" "diamond" "naca0012" "nozzle" "cone" "sphere" "sedov-spherical"
+    "sedov-axisymmetric" "explosion-spherical"
 }

@@ -1,4 +1,4 @@
-//! Reads the parts of a case file that vary in space: states and obstacles.
+//! Reads the parts of a case file that vary in space.
 
 use std::path::Path;
 
@@ -7,8 +7,8 @@ use super::exact::Exact;
 use super::expression::function::Function;
 use super::expression::parser::Scope;
 use super::expression::{EQUAL_WITHIN, Expression, Point};
-use super::initial::{Filling, Obstacle, Patch, patch_at};
-use super::keys::{EXACT, INITIAL, OBSTACLE};
+use super::initial::{Filling, Patch, patch_at};
+use super::keys::{EXACT, INITIAL};
 use super::state::{Located, StateFormula};
 use super::table::{Table, Value};
 use crate::basics::error::InputError;
@@ -19,7 +19,7 @@ type Result<T> = std::result::Result<T, InputError>;
 
 pub const STATE_KEYS: [&str; 5] = ["rho", "u", "v", "p", "temperature"];
 /// Each is evaluated for every cell.
-const MOST_ENTRIES: usize = 256;
+pub const MOST_ENTRIES: usize = 256;
 
 pub struct Reader<'a> {
     pub top: &'a Table<'a>,
@@ -33,7 +33,7 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn located(&self, value: Value) -> Result<Located> {
+    pub(super) fn located(&self, value: Value) -> Result<Located> {
         Ok(Located { expression: value.expression(self.scope)?, span: value.span() })
     }
 
@@ -41,7 +41,7 @@ impl Reader<'_> {
         table.optional("where", |value| self.located(value))
     }
 
-    fn attachment(&self, value: Value) -> Result<Attachment> {
+    pub(super) fn attachment(&self, value: Value) -> Result<Attachment> {
         Ok(Attachment::new(self.folder, value.string()?, value.span()))
     }
 
@@ -110,27 +110,6 @@ impl Reader<'_> {
                 Ok(Patch { region: self.region(&table)?, filling })
             },
         )
-    }
-
-    pub fn obstacles(&self) -> Result<Vec<Obstacle>> {
-        let obstacle = |entry: Value| {
-            let table = entry.table(&OBSTACLE)?;
-            if let Some(image) = table.alone("image", &["where"])? {
-                return self.attachment(image).map(Obstacle::Image);
-            }
-            let value = table.require(
-                "where",
-                "its region, such as where = \"x > 0.6\", or image = \"mask.png\"",
-            )?;
-            let region = self.located(value)?;
-            if region.expression.depends_on_time() {
-                return Err(value.must_be("the same at all times").help("obstacles do not move"));
-            }
-            Ok(Obstacle::Region(region))
-        };
-        self.top
-            .get("obstacle")
-            .map_or(Ok(Vec::new()), |entries| entries.each(MOST_ENTRIES, obstacle))
     }
 
     pub fn exact(&self, patches: &[Patch], gamma: f64) -> Result<Option<Exact>> {

@@ -3,6 +3,7 @@
 use super::Case;
 use super::expression::{Expression, Point};
 use crate::data::field::Field;
+use crate::data::geometry::Geometry;
 use crate::data::norms::Norms;
 use crate::data::riemann::RiemannSolution;
 use crate::data::snapshot::{Primitive, Snapshot};
@@ -40,6 +41,7 @@ impl Case {
                     self.gas_constant,
                 )
             }
+            Exact::Riemann { .. } if self.geometry != Geometry::Planar => None,
             Exact::Riemann { .. } if self.gravity != [0.0; 2] || self.has_obstacles() => None,
             Exact::Riemann { interface, solution } => field.at(
                 solution.sample((x - interface) / t.max(f64::MIN_POSITIVE)),

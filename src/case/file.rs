@@ -66,7 +66,9 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         t_end,
         grid,
         boundaries: reader.boundaries(gamma)?,
+        geometry: top.optional("geometry", Value::choice)?.unwrap_or_default(),
         obstacles: reader.obstacles()?,
+        probes: reader.probes()?,
         exact: reader.exact(&patches, gamma)?,
         initial: Initial::Patches(patches),
         symmetry: top.optional("symmetry", Value::choice)?,
@@ -75,6 +77,10 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         output,
         notes: Vec::from_iter(one_row.map(|_| ONE_ROW.to_owned())),
         source: Some(Arc::clone(source)),
+    };
+    let case = match top.get("geometry") {
+        Some(geometry) => case.with_axis().map_err(geometry.locate())?,
+        None => case,
     };
     if let Some(declaration) = top.get("symmetry") {
         case.check_symmetric_set_up().map_err(declaration.locate())?;

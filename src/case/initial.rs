@@ -1,7 +1,7 @@
 //! The state at t = 0, with its obstacles.
 
 use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
@@ -11,15 +11,17 @@ use super::Case;
 use super::attachment::Attachment;
 use super::expression::Point;
 use super::extremes::Extremes;
+use super::layout::Layout;
 use super::state::{Located, StateFormula, check};
 use super::stored_state::resample::Resampled;
 use super::stored_state::{self, Variables};
 use crate::basics::error::InputError;
-use crate::basics::memory::try_zeroed;
+use crate::body::Place;
+use crate::body::cut::{Cut, Volume};
+use crate::data::bodies::Bodies;
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::snapshot::{Cells, Primitive};
-use crate::formats::picture;
 use crate::scheme::real::Float;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -53,13 +55,6 @@ pub enum Filling {
     File(Attachment, Option<Variables>),
 }
 
-/// One `[[obstacle]]` entry.
-#[derive(Clone, Debug)]
-pub enum Obstacle {
-    Region(Located),
-    Image(Attachment),
-}
-
 /// The index of the last patch that covers `point`.
 pub fn patch_at(patches: &[Patch], point: &Point, place: impl Fn() -> String) -> Result<usize> {
     for (index, patch) in patches.iter().enumerate().rev() {
@@ -77,17 +72,23 @@ pub struct Painting {
     pub cells: Cells,
     /// Before they were rounded to the run's precision.
     pub extremes: Extremes,
-    /// How files were read, where that was not plain.
+    /// How files were read and obstacles placed, where that was not plain.
     pub notes: Vec<String>,
+    pub bodies: Bodies,
+    pub cut: Option<Cut>,
 }
 
 impl Case {
-    pub(crate) fn paint(&self, precision: Precision) -> crate::basics::error::Result<Painting> {
+    /// Without `may_cut`, every obstacle is a staircase.
+    pub(crate) fn paint(
+        &self,
+        precision: Precision,
+        may_cut: bool,
+    ) -> crate::basics::error::Result<Painting> {
         let mut cells = Cells::zeroed(precision, self.grid.cell_count())?;
-        let has_masks = self.masks().next().is_some();
-        let masked = try_zeroed(if has_masks { self.grid.cell_count() } else { 0 })?;
         let mut notes = self.notes.clone();
-        let filled = Painter::new(self, masked, &mut notes).and_then(|painter| match &mut cells {
+        let layout = self.layout(may_cut, &mut notes)?;
+        let filled = Painter::new(self, &layout, &mut notes).and_then(|painter| match &mut cells {
             Cells::F32(cells) => painter.fill(cells),
             Cells::F64(cells) => painter.fill(cells),
         });
@@ -97,18 +98,12 @@ impl Case {
                 .help("in an image, dark pixels are solid");
             return Err(self.with_source(error).into());
         }
-        Ok(Painting { cells, extremes, notes })
+        let (bodies, cut) = layout.into_bodies(&self.setting());
+        Ok(Painting { cells, extremes, notes, bodies, cut })
     }
 
     pub(super) fn patches(&self) -> &[Patch] {
         if let Initial::Patches(patches) = &self.initial { patches } else { &[] }
-    }
-
-    pub(super) fn masks(&self) -> impl Iterator<Item = &Attachment> {
-        self.obstacles.iter().filter_map(|obstacle| match obstacle {
-            Obstacle::Image(file) => Some(file),
-            Obstacle::Region(_) => None,
-        })
     }
 }
 
@@ -118,12 +113,13 @@ struct Painter<'a> {
     grid: &'a Grid,
     /// For each patch that has a file.
     states: Vec<Option<Arc<Resampled>>>,
-    /// For each cell, whether any mask covers it. Empty without masks.
-    masked: Vec<bool>,
+    layout: &'a Layout,
+    /// By each of their cells.
+    volumes: BTreeMap<Place, &'a Volume>,
 }
 
 impl<'a> Painter<'a> {
-    fn new(case: &'a Case, mut masked: Vec<bool>, notes: &mut Vec<String>) -> Result<Self> {
+    fn new(case: &'a Case, layout: &'a Layout, notes: &mut Vec<String>) -> Result<Self> {
         let grid = &case.grid;
         let (mut states, mut known) = (Vec::new(), HashMap::new());
         for patch in case.patches() {
@@ -139,22 +135,10 @@ impl<'a> Painter<'a> {
             };
             states.push(Some(Arc::clone(state)));
         }
-
-        let mut seen = HashSet::new();
-        for file in case.masks().filter(|file| seen.insert(&file.path)) {
-            // Dark pixels are solid; light and transparent ones are gas.
-            let cover = |i, j, image::LumaA([grey, alpha]): image::LumaA<u8>| {
-                masked[j * grid.nx() + i] |= grey < 128 && alpha >= 128;
-            };
-            picture::sample(&file.path, [grid.nx(), grid.ny()], cover).map_err(|cause| {
-                let side = picture::LONGEST_SIDE;
-                file.refusal(
-                    cause,
-                    &format!("save the mask as a PNG of at most {side} pixels a side"),
-                )
-            })?;
-        }
-        Ok(Self { case, grid, states, masked })
+        let volumes = layout.cut.iter().flat_map(|cut| &cut.volumes);
+        let volumes =
+            volumes.flat_map(|volume| volume.cells.iter().map(move |&place| (place, volume)));
+        Ok(Self { case, grid, states, layout, volumes: volumes.collect() })
     }
 
     fn fill<T: Float>(&self, cells: &mut [[T; 4]]) -> Result<Extremes> {
@@ -162,11 +146,12 @@ impl<'a> Painter<'a> {
         let fill_row = |(j, row): (usize, &mut [[T; 4]])| {
             let mut extremes = Extremes::EMPTY;
             for (i, cell) in row.iter_mut().enumerate() {
-                let point = Point::new(self.grid, self.grid.centre(i, j), 0.0);
-                let place = || format!("at cell {}", self.grid.describe_cell(i, j));
-                if !self.is_solid([i, j], &point, place)? {
-                    let gas = self.gas([i, j], &point, place)?;
-                    *cell = rounded(gas, place)?;
+                if !self.layout.is_solid(j * self.grid.nx() + i) {
+                    let gas = match self.volumes.get(&[i, j]) {
+                        Some(volume) => self.gas_of(volume)?,
+                        None => self.gas([i, j], self.grid.centre(i, j))?,
+                    };
+                    *cell = rounded(gas, || format!("at cell {}", self.grid.describe_cell(i, j)))?;
                     extremes.add(Primitive::from_conserved(gas, gamma), gamma);
                 }
             }
@@ -180,27 +165,21 @@ impl<'a> Painter<'a> {
         )
     }
 
-    fn is_solid(
-        &self,
-        [i, j]: [usize; 2],
-        point: &Point,
-        place: impl Fn() -> String,
-    ) -> Result<bool> {
-        for obstacle in &self.case.obstacles {
-            if matches!(obstacle, Obstacle::Region(region) if region.holds(point, &place)?) {
-                return Ok(true);
-            }
+    /// The state at its centroid, which may lie in the body if the volume bends round one.
+    fn gas_of(&self, volume: &Volume) -> Result<[f64; 4]> {
+        let (centroid, mut mean) = (self.case.setting().in_space(volume.centroid), [0.0; 4]);
+        for (count, &[i, j]) in (1..).zip(&volume.cells) {
+            let gas =
+                self.gas([i, j], centroid).or_else(|_| self.gas([i, j], self.grid.centre(i, j)))?;
+            mean = std::array::from_fn(|k| mean[k] + (gas[k] - mean[k]) / f64::from(count));
         }
-        Ok(self.masked.get(j * self.grid.nx() + i) == Some(&true))
+        Ok(mean)
     }
 
-    fn gas(
-        &self,
-        [i, j]: [usize; 2],
-        point: &Point,
-        place: impl Fn() -> String,
-    ) -> Result<[f64; 4]> {
-        let gamma = self.case.gamma;
+    /// Of a cell, with formulas evaluated `at` a point.
+    fn gas(&self, [i, j]: Place, at: [f64; 2]) -> Result<[f64; 4]> {
+        let (gamma, point) = (self.case.gamma, &Point::new(self.grid, at, 0.0));
+        let place = || format!("at cell {}", self.grid.describe_cell(i, j));
         let patches = match &self.case.initial {
             Initial::Patches(patches) => patches,
             Initial::Function(function) => {
@@ -210,13 +189,14 @@ impl<'a> Painter<'a> {
                     .map_err(|(_, error)| error);
             }
         };
-        let index = patch_at(patches, point, &place)?;
+        let index = patch_at(patches, point, place)?;
         let place = || format!("in [[initial]] entry {}, {}", index + 1, place());
         match (&patches[index].filling, &self.states[index]) {
             (Filling::Formula(state), _) => Ok(state.value(point, place)?.conserved(gamma)),
             (Filling::File(file, _), state) => {
-                let cell =
-                    state.as_ref().and_then(|state| state.get(i, j, self.case.has_obstacles()));
+                let cell = state.as_ref().and_then(|state| {
+                    state.get([i, j], self.case.has_obstacles(), self.layout.cut.is_some())
+                });
                 let cell = cell.ok_or_else(|| {
                     let help = "its x and y must cover the domain, or the entry's `where`";
                     file.refusal(format!("it has no data {}", place()), help)

@@ -12,6 +12,7 @@ pub const TOP: Keys = Keys {
         "gas_constant",
         "t_end",
         "gravity",
+        "geometry",
         "symmetry",
         "constants",
         "helpers",
@@ -19,6 +20,7 @@ pub const TOP: Keys = Keys {
         "boundary",
         "initial",
         "obstacle",
+        "probe",
         "exact",
         "scheme",
         "reconstruction",
@@ -51,7 +53,12 @@ pub const INITIAL: Keys = Keys {
     keys: &["where", "rho", "u", "v", "p", "temperature", "file", "variables"],
     advice,
 };
-pub const OBSTACLE: Keys = Keys { name: "[[obstacle]]", keys: &["where", "image"], advice };
+pub const OBSTACLE: Keys = Keys {
+    name: "[[obstacle]]",
+    keys: &["where", "image", "points", "outline", "rotate", "scale", "shift", "wall", "name"],
+    advice,
+};
+pub const PROBE: Keys = Keys { name: "[[probe]]", keys: &["name", "at"], advice };
 pub const EXACT: Keys =
     Keys { name: "[exact]", keys: &["riemann", "rho", "u", "v", "p", "temperature"], advice };
 
@@ -61,7 +68,7 @@ fn advice(word: &str) -> Option<String> {
     if has_word(TOP.keys) {
         return Some(format!("`{word}` belongs at the top of the file, above the first [heading]"));
     }
-    if let Some(table) = [GRID, BOUNDARY, INITIAL, OBSTACLE, EXACT, SEGMENT]
+    if let Some(table) = [GRID, BOUNDARY, INITIAL, OBSTACLE, EXACT, SEGMENT, PROBE]
         .iter()
         .find(|table| has_word(table.keys))
     {
@@ -82,7 +89,14 @@ fn advice(word: &str) -> Option<String> {
         (&["flux"], "did you mean `scheme`?"),
         (&["limiter", "order"], "did you mean `reconstruction`?"),
         (&["type"], "did you mean `kind`?"),
-        (&["mask", "solid"], "a solid is an [[obstacle]], with `where` or `image`"),
+        (
+            &["mask", "solid"],
+            "a solid is an [[obstacle]], with `where`, `points`, `outline` or `image`",
+        ),
+        (&["polygon", "vertices"], "did you mean `points`?"),
+        (&["angle", "rotation"], "did you mean `rotate`, in degrees anticlockwise?"),
+        (&["translate", "offset"], "did you mean `shift`?"),
+        (&["position"], "a probe has `at`, and an obstacle `shift`"),
         (&["solver", "options"], "solver options stand at the top of the file, with no heading"),
     ];
     other_names.iter().find(|(names, _)| has_word(names)).map(|(_, help)| (*help).to_owned())

@@ -10,12 +10,16 @@ pub mod extremes;
 mod file;
 pub mod initial;
 mod keys;
+mod layout;
+mod obstacle;
 pub mod output;
 pub mod outside;
 mod overrides;
+mod radial;
 mod record;
 mod segments;
 pub mod settings;
+mod shape;
 pub mod side;
 pub mod state;
 mod stored_state;
@@ -29,13 +33,15 @@ use crate::basics::decode::{self, read_text};
 use boundary::{Boundaries, Boundary, Condition};
 use catalogue::CATALOGUE;
 use exact::Exact;
-use initial::{Initial, Obstacle};
+use initial::Initial;
+use obstacle::{Obstacle, Probe};
 use output::Output;
 use side::Side;
 use symmetry::Symmetry;
 
 use crate::basics::choice;
 use crate::basics::error::InputError;
+use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::snapshot::Primitive;
 use crate::scheme::flux::Scheme;
@@ -59,7 +65,9 @@ pub struct Case {
     grid: Grid,
     pub(crate) boundaries: Boundaries,
     initial: Initial,
+    geometry: Geometry,
     obstacles: Vec<Obstacle>,
+    probes: Vec<Probe>,
     exact: Option<Exact>,
     symmetry: Option<Symmetry>,
     settings: Settings,
@@ -108,7 +116,9 @@ impl Case {
             boundaries: Boundaries::new(Self::DEFAULT_GAMMA),
             initial: Initial::Function(Arc::new(initial)),
             gravity: [0.0; 2],
+            geometry: Geometry::default(),
             obstacles: Vec::new(),
+            probes: Vec::new(),
             exact: None,
             symmetry: None,
             settings: Settings::default(),
@@ -202,12 +212,12 @@ impl Case {
     pub fn with_boundary(mut self, sides: &[Side], boundary: Boundary) -> Result<Self> {
         sides.iter().for_each(|&side| self.boundaries.set(side, vec![boundary.into()]));
         self.boundaries.validate(&self.grid).map_err(|(_, error)| error)?;
-        Ok(self)
+        self.with_axis()
     }
 
     /// The same case with a declared symmetry, so that only half of it is computed.
     pub fn with_symmetry(self, symmetry: Symmetry) -> Result<Self> {
-        let case = Self { symmetry: Some(symmetry), ..self };
+        let case = Self { symmetry: Some(symmetry), ..self }.with_axis()?;
         case.check_symmetric_set_up().map(|()| case)
     }
 
@@ -251,6 +261,16 @@ impl Case {
     /// The acceleration along x and y.
     pub fn gravity(&self) -> [f64; 2] {
         self.gravity
+    }
+
+    /// The names of the obstacles, in the file's order.
+    pub fn obstacle_names(&self) -> Vec<&str> {
+        self.obstacles.iter().map(|obstacle| obstacle.name.as_str()).collect()
+    }
+
+    /// The names of the probes, in the file's order.
+    pub fn probe_names(&self) -> Vec<&str> {
+        self.probes.iter().map(|probe| probe.name.as_str()).collect()
     }
 
     pub(crate) fn has_obstacles(&self) -> bool {

@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::file;
 use super::initial::Filling;
+use super::obstacle::Obstacle;
+use super::shape::Shape;
 use super::symmetry::Symmetry;
 use super::{Case, Source};
 use crate::basics::error::InputError;
@@ -15,11 +17,13 @@ impl Case {
         let states = self.patches().iter().filter_map(|patch| {
             if let Filling::File(file, _) = &patch.filling { Some(file) } else { None }
         });
-        states.chain(self.masks()).map(|file| file.path.as_path())
+        states
+            .chain(self.obstacles.iter().filter_map(Obstacle::attachment))
+            .map(|file| file.path.as_path())
     }
 
     pub(crate) fn has_turned_mask(&self) -> bool {
-        self.masks().any(|file| picture::is_turned(&file.path))
+        self.obstacles.iter().any(|obstacle| matches!(&obstacle.shape, Shape::Image(file) if picture::is_turned(&file.path)))
     }
 
     /// What the paths in the case file start from, if it has any.

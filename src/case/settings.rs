@@ -71,6 +71,9 @@ pub struct Settings {
     /// Whether gas at rest under gravity stays at rest. Runs stored without this key had none.
     #[serde(default)]
     pub balanced_gravity: bool,
+    /// Whether obstacles may cut cells. Without it all are staircases, as in runs stored without this key.
+    #[serde(default)]
+    pub smooth_walls: bool,
     /// The minmod limiter's parameter, from 1 (most dissipative) to 2.
     pub theta: f64,
     /// The CFL number, above 0 and at most 1. `None` is [the method's own](Settings::cfl_on).
@@ -99,6 +102,7 @@ impl Default for Settings {
             reconstruction: Reconstruction::default(),
             integrator: Integrator::default(),
             balanced_gravity: true,
+            smooth_walls: true,
             theta: 1.3,
             cfl: None,
             backend: Backend::default(),

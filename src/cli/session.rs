@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use ldcu::{Interventions, Manifest, Norms, Observer, Result, Run, Status};
+use ldcu::{Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status};
 
 use super::print::{duration, rate, rounded, say};
 use super::progress::Reporter;
@@ -83,6 +83,15 @@ fn summarise(manifest: &Manifest, folder: &Path) {
     say!("files: {} ({count} frame{})", folder.display(), if count == 1 { "" } else { "s" });
     if manifest.status != Status::Interrupted {
         say!("picture: {}", folder.join("figure.png").display());
+    }
+    for (name, &[x, y]) in manifest.obstacles.iter().zip(&manifest.forces) {
+        match (manifest.geometry, manifest.grid.is_2d()) {
+            (Geometry::Planar, true) => {
+                say!("force on {name}, per unit depth: x {}, y {}", rounded(x), rounded(y))
+            }
+            (Geometry::Planar, false) => say!("force on {name}, per unit area: x {}", rounded(x)),
+            _ => say!("force on {name}: x {}", rounded(x)),
+        }
     }
 }
 

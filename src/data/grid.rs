@@ -87,6 +87,11 @@ impl Grid {
         self.y.is_some()
     }
 
+    /// The axis that is a radius, in a geometry that has one.
+    pub(crate) fn radial_axis(&self) -> usize {
+        self.is_2d().into()
+    }
+
     /// The number of columns.
     pub fn nx(&self) -> usize {
         self.cells[0]

@@ -1,6 +1,8 @@
 //! Grids and states, and what is measured of them.
 
+pub mod bodies;
 pub mod field;
+pub mod geometry;
 pub mod grid;
 pub mod norms;
 pub mod precision;

@@ -1,5 +1,9 @@
 //! The state of a simulation at one time.
 
+use std::sync::Arc;
+
+use super::bodies::Bodies;
+use super::geometry::Geometry;
 use super::grid::Grid;
 use super::precision::Precision;
 use crate::basics::error::Result;
@@ -129,6 +133,8 @@ impl Cells {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Snapshot {
     pub(crate) grid: Grid,
+    pub(crate) geometry: Geometry,
+    pub(crate) bodies: Arc<Bodies>,
     pub(crate) gamma: f64,
     pub(crate) gas_constant: f64,
     pub(crate) time: f64,
@@ -169,11 +175,38 @@ impl Snapshot {
         Primitive::from_conserved(self.conserved(i, j), self.gamma)
     }
 
-    /// The integrals of (rho, rho u, rho v, E) over the domain.
+    /// The volume of gas whose state the cell in column `i` and row `j` holds. It is per unit depth
+    /// in planar geometry, and otherwise goes round the axis or the centre. Beside a smooth wall it is
+    /// more or less than the cell's own.
+    ///
+    /// # Panics
+    /// If the cell is outside the grid.
+    pub fn volume(&self, i: usize, j: usize) -> f64 {
+        if self.conserved(i, j)[0] == 0.0 {
+            0.0
+        } else {
+            self.size(i, j) * self.grid.dx() * self.grid.dy()
+        }
+    }
+
+    /// That, over the area of a cell.
+    fn size(&self, i: usize, j: usize) -> f64 {
+        let (grid, axis) = (&self.grid, self.grid.radial_axis());
+        let cut = self.bodies.sizes.get(&(j * grid.nx() + i)).copied();
+        cut.unwrap_or_else(|| {
+            self.geometry.mean_depth(grid.centre(i, j)[axis], [grid.dx(), grid.dy()][axis])
+        })
+    }
+
+    /// The integrals of (rho, rho u, rho v, E) over the [volume](Self::volume) of gas.
     pub fn totals(&self) -> [f64; 4] {
         let add = |a: [f64; 4], b: [f64; 4]| std::array::from_fn(|k| a[k] + b[k]);
+        let content = |i, j| {
+            let size = self.size(i, j);
+            self.conserved(i, j).map(|value| value * size)
+        };
         // Row by row, so that round-off grows with the side and not with the cell count.
-        let row_sum = |j| (0..self.grid.nx()).map(|i| self.conserved(i, j)).fold([0.0; 4], add);
+        let row_sum = |j| (0..self.grid.nx()).map(|i| content(i, j)).fold([0.0; 4], add);
         let sum = (0..self.grid.ny()).map(row_sum).fold([0.0; 4], add);
         sum.map(|total| total * self.grid.dx() * self.grid.dy())
     }

@@ -102,12 +102,16 @@ impl Canvas {
         lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>,
         stroke: Stroke,
     ) {
-        let mut path = String::new();
-        for (index, [x, y]) in lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
-            write!(path, "{}{x:.2} {y:.2}", if index == 0 { 'M' } else { ' ' })
-                .expect("a string takes any text");
-        }
-        self.add(format!(r#"<path d="{path}" {} stroke-linejoin="round"/>"#, stroke.attributes()));
+        self.add(format!(
+            r#"<path d="{}" {} stroke-linejoin="round"/>"#,
+            path(lines),
+            stroke.attributes()
+        ));
+    }
+
+    /// Fills what the loops wind round.
+    pub fn fill(&mut self, loops: Vec<Vec<[f64; 2]>>, [red, green, blue]: [u8; 3]) {
+        self.add(format!(r#"<path d="{}" fill="rgb({red},{green},{blue})"/>"#, path(loops)));
     }
 
     pub fn outline(&mut self, area: Rectangle, stroke: Stroke) {
@@ -127,6 +131,15 @@ impl Canvas {
         draw(self);
         self.add("</g>".to_owned());
     }
+}
+
+fn path(lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>) -> String {
+    let mut path = String::new();
+    for (index, [x, y]) in lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
+        write!(path, "{}{x:.2} {y:.2}", if index == 0 { 'M' } else { ' ' })
+            .expect("a string takes any text");
+    }
+    path
 }
 
 /// Markup characters become entities, and characters that XML forbids are dropped.

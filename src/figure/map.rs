@@ -10,6 +10,7 @@ use super::page::{Page, Panel};
 use super::plot::Plot;
 use super::render::Figure;
 use super::series::Series;
+use crate::body::polygon::clipped;
 use crate::data::range::Range;
 
 /// The area of one frame, in the units of the layout.
@@ -68,6 +69,7 @@ pub fn draw(plot: &Plot, series: &[Series], views: &[[Range; 2]]) -> Figure {
     let mut page = Page::new(&title, &panels, columns, bar.as_ref().map_or(0.0, ColorBar::width));
     let frames = page.place(&mut panels);
     for ((Panel { axes, .. }, series), cells) in panels.iter().zip(series).zip(visible) {
+        let series = &*series.up_to_outlines();
         page.canvas.clipped(axes.area, |canvas| {
             paint(canvas, axes, series, &cells, &palette);
             if !levels.is_empty() {
@@ -76,6 +78,7 @@ pub fn draw(plot: &Plot, series: &[Series], views: &[[Range; 2]]) -> Figure {
                     .map(|line| line.into_iter().map(|point| axes.place(point)));
                 canvas.lines(lines, Stroke { width: 0.35, ..Stroke::AXIS });
             }
+            draw_bodies(canvas, axes, series, &palette);
         });
         axes.draw(&mut page.canvas);
     }
@@ -83,6 +86,23 @@ pub fn draw(plot: &Plot, series: &[Series], views: &[[Range; 2]]) -> Figure {
         bar.draw(&mut page.canvas, frames, &palette);
     }
     page.finish()
+}
+
+fn draw_bodies(canvas: &mut Canvas, axes: &Axes, series: &Series, palette: &Palette) {
+    let [x, y] = axes.ranges().map(|view| view.padded(0.1));
+    let outlines =
+        series.bodies.outlines.iter().map(|outline| clipped(&outline.points, [x.into(), y.into()]));
+    let loops: Vec<Vec<_>> = outlines
+        .map(|points| points.into_iter().map(|point| axes.place(point)).collect())
+        .collect();
+    if !loops.is_empty() {
+        // The fill hides the edges that lie within another body, and a thin plate still shows.
+        canvas.lines(
+            loops.iter().map(|points| points.iter().chain(points.first()).copied()),
+            Stroke::AXIS,
+        );
+        canvas.fill(loops, palette.color(f64::NAN));
+    }
 }
 
 fn visible_cells(series: &Series, [x, y]: &[Range; 2]) -> [std::ops::Range<usize>; 2] {

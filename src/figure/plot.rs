@@ -78,7 +78,14 @@ impl Plot {
             grid.with_cells(&[Grid::MIN_SIDE, if grid.is_2d() { Grid::MIN_SIDE } else { 1 }])?;
         let field = self.reference.as_ref().map_or(Field::Density, |series| series.field);
         let values = vec![0.0; grid.cell_count()];
-        self.draw(&[Series { label: String::new(), field, grid, values }]).map(drop)
+        self.draw(&[Series {
+            label: String::new(),
+            field,
+            grid,
+            values,
+            bodies: Default::default(),
+        }])
+        .map(drop)
     }
 
     fn validate(&self, series: &[Series]) -> Result<(), InputError> {

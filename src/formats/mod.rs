@@ -1,6 +1,7 @@
 //! Other programs' file formats, read without trusting what a file says of its own size.
 
 pub mod npy;
+pub mod outline;
 pub mod picture;
 pub mod spreadsheet;
 

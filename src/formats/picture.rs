@@ -47,6 +47,16 @@ pub fn sample(
     Ok(())
 }
 
+/// The pixels across and up, as a viewer shows them.
+pub fn size(path: &Path) -> io::Result<[usize; 2]> {
+    use Orientation::{Rotate90, Rotate90FlipH, Rotate270, Rotate270FlipH};
+    let (_, mut decoder) = open(path)?;
+    let (width, height) = decoder.dimensions();
+    let orientation = decoder.orientation().map_err(io::Error::other)?;
+    let is_upright = matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
+    Ok(if is_upright { [height, width] } else { [width, height] }.map(|count| count as usize))
+}
+
 /// Whether a viewer turns or flips the picture.
 pub fn is_turned(path: &Path) -> bool {
     let orientation = open(path).ok().and_then(|(_, mut decoder)| decoder.orientation().ok());

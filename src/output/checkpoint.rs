@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,8 +12,9 @@ use super::manifest::Manifest;
 use crate::basics::disk;
 use crate::basics::error::{Error, InputError, Result};
 use crate::case::outside::Outside;
+use crate::data::bodies::Bodies;
 use crate::data::snapshot::Cells;
-use crate::simulation::{Counters, SavedState};
+use crate::simulation::saved::{Counters, SavedState};
 
 /// Newest first.
 pub const FILES: [&str; 2] = ["checkpoint.ldcu", "checkpoint.previous.ldcu"];
@@ -24,17 +26,32 @@ const FRAMING_BYTES: u64 = 24;
 struct Header {
     run: Manifest,
     solver: Counters,
-    #[serde(default)]
-    history: String,
+    #[serde(flatten)]
+    tails: Tails,
     #[serde(default, skip_serializing_if = "Outside::is_empty")]
     outside: Outside,
+    #[serde(default, skip_serializing_if = "Bodies::is_empty")]
+    bodies: Bodies,
+}
+
+/// The last rows of the files that grow, which those may lack.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Tails {
+    pub history: String,
+    /// The forces and the probes.
+    #[serde(skip_serializing_if = "are_empty")]
+    pub logs: [String; 2],
+}
+
+fn are_empty(logs: &[String; 2]) -> bool {
+    logs.iter().all(String::is_empty)
 }
 
 pub struct Checkpoint {
     pub manifest: Manifest,
     pub state: SavedState,
-    /// The last rows of the history, which `history.csv` may lack.
-    pub history: String,
+    pub tails: Tails,
 }
 
 pub fn exists(folder: &Path) -> bool {
@@ -42,16 +59,12 @@ pub fn exists(folder: &Path) -> bool {
 }
 
 /// The newest checkpoint becomes the previous one only once its successor is whole on the disk.
-pub fn write(
-    folder: &Folder,
-    manifest: &Manifest,
-    state: &SavedState,
-    history: &str,
-) -> Result<()> {
+pub fn write(folder: &Folder, manifest: &Manifest, state: &SavedState, tails: Tails) -> Result<()> {
     let header = Header {
         run: manifest.clone(),
         solver: state.counters,
-        history: history.to_owned(),
+        tails,
+        bodies: Bodies::clone(&state.bodies),
         outside: state.outside.clone(),
     };
     let [newest, previous] = FILES.map(|name| folder.path().join(name));
@@ -110,7 +123,7 @@ fn decode(mut reader: impl Read, size: u64) -> io::Result<Checkpoint> {
     require(u64::from(length) <= size - FRAMING_BYTES, cut_short)?;
     let mut header = vec![0; length as usize];
     fill(&mut reader, &mut header, "header")?;
-    let Header { run, solver, history, outside } = serde_json::from_slice(&header)?;
+    let Header { run, solver, tails, outside, bodies } = serde_json::from_slice(&header)?;
     require(version == run.format, || format!("it has version {version}, unlike its header"))?;
     run.validate(run.frames.len() + 1).map_err(io::Error::other)?;
     require(solver.are_sound(), || "its time or units make no sense".to_owned())?;
@@ -124,8 +137,8 @@ fn decode(mut reader: impl Read, size: u64) -> io::Result<Checkpoint> {
     fill(&mut reader, cells.bytes_mut(), "cells")?;
     Ok(Checkpoint {
         manifest: run,
-        state: SavedState { cells, counters: solver, outside },
-        history,
+        state: SavedState { cells, counters: solver, outside, bodies: Arc::new(bodies) },
+        tails,
     })
 }
 

@@ -7,30 +7,50 @@ use std::path::Path;
 use super::arrays::{write_csv, write_npy};
 use super::folder::Folder;
 use super::manifest::Manifest;
+use super::measurements::{SURFACE, write_surface};
 use crate::basics::error::Result;
 use crate::basics::text::exact_number;
 use crate::data::grid::Grid;
 use crate::data::snapshot::Snapshot;
 use crate::formats::npy::Header;
+use crate::simulation::instruments::WallPiece;
 
 pub const STATE: &str = "final.npy";
 pub const TABLE: &str = "final.csv";
 pub const FIGURE: &str = "figure.png";
 
-/// Those of a run on `grid` that has not failed.
-pub fn files(grid: &Grid) -> &'static [&'static str] {
-    if grid.is_2d() { &[STATE, FIGURE] } else { &[STATE, TABLE, FIGURE] }
+/// Those of a run that has not failed.
+pub fn files(run: &Manifest) -> Vec<&'static str> {
+    let optional = [(TABLE, !run.grid.is_2d()), (SURFACE, !run.obstacles.is_empty())];
+    [STATE]
+        .into_iter()
+        .chain(optional.into_iter().filter_map(|(file, is_written)| is_written.then_some(file)))
+        .chain([FIGURE])
+        .collect()
+}
+
+/// What they are made of.
+pub struct Ending {
+    pub snapshot: Snapshot,
+    pub surface: Vec<WallPiece>,
 }
 
 /// Writes all but the figure.
-pub fn write(folder: &Folder, snapshot: &Snapshot) -> Result<()> {
-    files(&snapshot.grid).iter().try_for_each(|file| write_as(folder, file, file, snapshot))
+pub fn write(folder: &Folder, run: &Manifest, ending: &Ending) -> Result<()> {
+    files(run).iter().try_for_each(|file| write_as(folder, run, file, file, ending))
 }
 
-fn write_as(folder: &Folder, file: &str, name: &str, snapshot: &Snapshot) -> Result<()> {
+fn write_as(
+    folder: &Folder,
+    run: &Manifest,
+    file: &str,
+    name: &str,
+    Ending { snapshot, surface }: &Ending,
+) -> Result<()> {
     match file {
         STATE => folder.write(name, |writer| write_npy(writer, snapshot)),
         TABLE => folder.write(name, |writer| write_csv(writer, snapshot)),
+        SURFACE => folder.write(name, |writer| write_surface(writer, run, surface)),
         _ => Ok(()),
     }
 }
@@ -47,6 +67,7 @@ pub fn is_whole(folder: &Path, file: &str, grid: &Grid) -> bool {
                 reader.bytes().map_while(io::Result::ok).filter(|&byte| byte == b'\n').count()
                     > grid.nx()
             }
+            SURFACE => reader.bytes().map_while(io::Result::ok).last() == Some(b'\n'),
             _ => {
                 let mut end = [0; END_OF_PNG.len()];
                 reader.seek(io::SeekFrom::End(-(end.len() as i64)))?;
@@ -68,21 +89,21 @@ pub fn is_kept(name: &str, run: &Manifest) -> bool {
     let time = name.split_once("_t").and_then(|(_, rest)| rest.rsplit_once('.')?.0.parse().ok());
     time.is_some_and(|time| {
         run.frame_times.contains(&time)
-            && files(&run.grid).iter().any(|file| kept_name(file, time) == name)
+            && files(run).iter().any(|file| kept_name(file, time) == name)
     })
 }
 
 /// Copies the files of a run that ended at `time` to their kept names. What is damaged is
-/// written from `state`, if that is of the same time.
-pub fn keep(folder: &Folder, time: f64, state: &Snapshot) -> Result<Vec<String>> {
+/// written from `ending`, if that is of the same time.
+pub fn keep(folder: &Folder, run: &Manifest, time: f64, ending: &Ending) -> Result<Vec<String>> {
     let mut kept = Vec::new();
-    for file in files(&state.grid) {
+    for file in files(run) {
         let name = kept_name(file, time);
-        if is_whole(folder.path(), file, &state.grid) {
+        if is_whole(folder.path(), file, &run.grid) {
             let source = folder.path().join(file);
             folder.write(&name, |writer| io::copy(&mut File::open(source)?, writer).map(drop))?;
-        } else if state.time == time {
-            write_as(folder, file, &name, state)?;
+        } else if ending.snapshot.time == time {
+            write_as(folder, run, file, &name, ending)?;
         }
         kept.extend(folder.path().join(&name).exists().then_some(name));
     }

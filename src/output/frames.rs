@@ -198,7 +198,13 @@ impl Frames {
         #[cfg(feature = "figures")]
         if !self.grid.is_2d() {
             let values = { row }(0).map_err(Error::writing(&path))?;
-            let series = Series { label: String::new(), field, grid: self.grid, values };
+            let series = Series {
+                label: String::new(),
+                field,
+                grid: self.grid,
+                values,
+                bodies: Default::default(),
+            };
             return plots::line_frame(series, &self.title, time, range, &path);
         }
         let palette = Palette::new(Colormap::suiting(field), range.for_colors(field));

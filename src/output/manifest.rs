@@ -11,6 +11,7 @@ use super::closing;
 use super::folder::Folder;
 use super::frames::Frames;
 use super::history::History;
+use super::measurements::{FORCES, OUTLINE, PROBES};
 use super::vtk;
 use crate::basics::choice::choice;
 use crate::basics::decode::read_text;
@@ -22,6 +23,7 @@ use crate::case::settings::Settings;
 use crate::case::side::Side;
 use crate::case::symmetry::Symmetry;
 use crate::data::field::Field;
+use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::norms::Norms;
 use crate::data::snapshot::Primitive;
@@ -80,6 +82,18 @@ pub struct Manifest {
     pub cells: [usize; 2],
     /// The domain and its cells.
     pub grid: Grid,
+    /// What its coordinates stand for.
+    #[serde(default)]
+    pub geometry: Geometry,
+    /// The names of the obstacles in `forces.csv`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub obstacles: Vec<String>,
+    /// Whether they cut any cell, and so are in `outline.csv`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_cut_cells: bool,
+    /// The names of the probes in `probes.csv`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probes: Vec<String>,
     /// The ratio of specific heats.
     pub gamma: f64,
     /// R in p = rho R T.
@@ -131,6 +145,9 @@ pub struct Manifest {
     pub notices: Vec<String>,
     /// The errors of the final state, if the case has an exact solution.
     pub errors: Vec<Norms>,
+    /// The force on each obstacle where the run ended.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub forces: Vec<[f64; 2]>,
     /// The frames, in order of time.
     pub frames: Vec<Frame>,
     /// The text of the case file.
@@ -213,7 +230,10 @@ impl Manifest {
         if *case.grid() != self.grid {
             return Err(InputError::new("the recorded grid is not that of the recorded case file"));
         }
-        case.with_boundary(&[], Boundary::Free)?.with_gravity(self.gravity)?.with_t_end(self.t_end)
+        case.with_geometry(self.geometry)?
+            .with_boundary(&[], Boundary::Free)?
+            .with_gravity(self.gravity)?
+            .with_t_end(self.t_end)
     }
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
@@ -230,12 +250,15 @@ impl Manifest {
             || name == vtk::COLLECTION
                 && (self.formats.contains(&Format::Vti)
                     || vtk::images(&self.frames).next().is_some())
+            || name == FORCES && !self.obstacles.is_empty()
+            || name == PROBES && !self.probes.is_empty()
+            || name == OUTLINE && self.has_cut_cells
             || closing::is_kept(name, self)
             || self.is_closing_file(name)
     }
 
     /// Whether it writes such a file only as it ends.
     pub(crate) fn is_closing_file(&self, name: &str) -> bool {
-        closing::files(&self.grid).contains(&name) || name == Self::LAST_GOOD
+        closing::files(self).contains(&name) || name == Self::LAST_GOOD
     }
 }

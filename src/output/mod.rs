@@ -8,6 +8,7 @@ pub mod folder;
 pub mod frames;
 pub mod history;
 pub mod manifest;
+pub mod measurements;
 #[cfg(feature = "figures")]
 pub mod plots;
 pub mod stored;

@@ -1,17 +1,22 @@
 //! Reads a run back from its folder.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::arrays::{read_field, read_npy};
 use super::closing;
 use super::manifest::{Manifest, Status};
+use super::measurements::{OUTLINE, read_outlines};
 use crate::basics::error::InputError;
 use crate::case::output::Format;
+use crate::data::bodies::Bodies;
 use crate::data::field::Field;
 use crate::data::snapshot::Snapshot;
 use crate::figure::series::Series;
 
 type Result<T> = std::result::Result<T, InputError>;
+
+const REWRITE: &str = "`ldcu resume` writes it again from the checkpoint";
 
 /// The results that a run left in a folder.
 #[derive(Clone, Debug)]
@@ -33,7 +38,8 @@ impl StoredRun {
 
     /// The state in `final.npy`.
     pub fn final_state(&self) -> Result<Snapshot> {
-        let Manifest { status, grid, gamma, gas_constant, time, steps, .. } = self.manifest;
+        let Manifest { status, grid, geometry, gamma, gas_constant, time, steps, .. } =
+            self.manifest;
         if !matches!(status, Status::Finished | Status::Stopped) {
             let error = InputError::new(format!(
                 "{} has no final state: its status is `{status}`",
@@ -42,11 +48,37 @@ impl StoredRun {
             return Err(error.help("let it finish or resume it, or plot a --frame"));
         }
         let path = self.folder.join(closing::STATE);
-        let cells = read_npy(&path, &grid).map_err(|cause| {
-            InputError::unreadable(&path, cause)
-                .help("`ldcu resume` writes it again from the checkpoint")
-        })?;
-        Ok(Snapshot { grid, gamma, gas_constant, time, steps, cells })
+        let cells = read_npy(&path, &grid)
+            .map_err(|cause| InputError::unreadable(&path, cause).help(REWRITE))?;
+        let mut bodies = self.bodies()?;
+        if self.manifest.has_cut_cells {
+            let misfit = |_| {
+                InputError::unreadable(
+                    &self.folder.join(OUTLINE),
+                    "it does not fit the final state",
+                )
+                .help(REWRITE)
+            };
+            self.manifest.case()?.cut_again(&mut bodies, &cells).map_err(misfit)?;
+        }
+        Ok(Snapshot {
+            grid,
+            geometry,
+            bodies: Arc::new(bodies),
+            gamma,
+            gas_constant,
+            time,
+            steps,
+            cells,
+        })
+    }
+
+    fn bodies(&self) -> Result<Bodies> {
+        let outlines = self.manifest.has_cut_cells.then(|| read_outlines(&self.folder)).transpose();
+        Ok(Bodies {
+            outlines: outlines.map_err(|error| error.help(REWRITE))?.unwrap_or_default(),
+            ..Bodies::default()
+        })
     }
 
     /// Those of the files that a run writes at its end which are missing or cut short.
@@ -54,8 +86,16 @@ impl StoredRun {
     pub fn lost_files(&self) -> Vec<&'static str> {
         let grid = &self.manifest.grid;
         let is_written = |file: &&str| cfg!(feature = "figures") || *file != closing::FIGURE;
-        let files = closing::files(grid).iter().copied().filter(is_written);
-        files.filter(|file| !closing::is_whole(&self.folder, file, grid)).collect()
+        let files = closing::files(&self.manifest).into_iter().filter(is_written);
+        let mut lost =
+            Vec::from_iter(files.filter(|file| !closing::is_whole(&self.folder, file, grid)));
+        if self.manifest.has_cut_cells
+            && !lost.contains(&closing::STATE)
+            && self.final_state().is_err()
+        {
+            lost.push(OUTLINE);
+        }
+        lost
     }
 
     /// A field of a frame that stored it as raw or .npy.
@@ -74,7 +114,13 @@ impl StoredRun {
                 format!("it does not hold the run's {grid} cells"),
             ));
         }
-        Ok(Series { label: label.to_owned(), field, grid, values })
+        Ok(Series {
+            label: label.to_owned(),
+            field,
+            grid,
+            values,
+            bodies: Arc::new(self.bodies()?),
+        })
     }
 
     /// The file of a frame that holds `field` in `format`, if there is one.

@@ -19,10 +19,12 @@ use crate::backend::Progress;
 use crate::basics::error::{Error, InputError, Result};
 use crate::case::Case;
 use crate::case::settings::Settings;
+use crate::output::checkpoint::Tails;
 use crate::output::drawings;
 use crate::output::folder::Folder;
 use crate::output::history::History;
 use crate::output::manifest::{Manifest, Status};
+use crate::output::measurements::{Logs, write_outlines};
 use crate::simulation::Simulation;
 
 /// Each row of the history costs a copy of the state, so by default there are about this many,
@@ -36,6 +38,7 @@ pub struct Run {
     folder: Folder,
     manifest: Manifest,
     history: History,
+    logs: Logs,
     notices: Vec<String>,
 }
 
@@ -47,7 +50,7 @@ impl Run {
         let is_input = |out: &Path, name: &str| {
             out.join(name).canonicalize().is_ok_and(|file| inputs.contains(&file))
         };
-        let in_the_way = |out: &Path| {
+        let in_the_way = |out: &Path, manifest: &Manifest| {
             let names = Folder::check(out, options.overwrite, |name| manifest.owns(name))?;
             if let Some(name) = names.iter().find(|name| is_input(out, name)) {
                 let error = InputError::new(format!(
@@ -57,21 +60,25 @@ impl Run {
             }
             Ok(names)
         };
-        options.out.as_deref().map(in_the_way).transpose()?;
-        let simulation = Simulation::new(case, settings)?;
+        options.out.as_deref().map(|out| in_the_way(out, &manifest)).transpose()?;
+        let simulation = Simulation::started(case, settings, true)?;
+        if !simulation.bodies().outlines.is_empty() {
+            // A release of the first format would make staircases of them.
+            (manifest.has_cut_cells, manifest.format) = (true, Manifest::LATEST_FORMAT);
+        }
         let folder = match &options.out {
             Some(out) => Folder::claim(out)?,
             None => Folder::claim(&Folder::make_new(Path::new("out"), &case.folder_name())?)?,
         };
         // Again, since only now is the folder ours alone.
-        let replaced = in_the_way(folder.path())?;
+        let replaced = in_the_way(folder.path(), &manifest)?;
         let notice = drawings::set_aside(&folder, |name| is_input(folder.path(), name))?;
         folder.remove(&replaced)?;
 
         let usual_interval =
             (simulation.expected_steps() / HISTORY_ROWS).max(SHORTEST_HISTORY_INTERVAL);
         manifest.history_every = options.history_every.unwrap_or(usual_interval);
-        Self::begin(simulation, folder, manifest, Vec::from_iter(notice), "")
+        Self::begin(simulation, folder, manifest, Vec::from_iter(notice), &Tails::default())
     }
 
     fn begin(
@@ -79,8 +86,9 @@ impl Run {
         folder: Folder,
         mut manifest: Manifest,
         mut notices: Vec<String>,
-        history_tail: &str,
+        tails: &Tails,
     ) -> Result<Self> {
+        let logs = Logs::before(&folder, &manifest, &tails.logs, &mut notices);
         notices.extend(folder.unlocked.clone());
         notices.extend(simulation.engine().notices.iter().cloned());
         let unheard: Vec<String> =
@@ -89,8 +97,11 @@ impl Run {
         manifest.settings = simulation.settings().clone();
         manifest.adapter_index = simulation.engine().adapter.as_ref().map(|adapter| adapter.index);
         manifest.write(&folder)?;
-        let history = History::before(&folder, manifest.steps, history_tail);
-        Ok(Self { simulation, folder, manifest, history, notices })
+        if manifest.has_cut_cells {
+            write_outlines(&folder, &simulation.bodies().outlines)?;
+        }
+        let history = History::before(&folder, manifest.steps, &tails.history);
+        Ok(Self { simulation, folder, manifest, history, logs, notices })
     }
 
     /// The simulation.
@@ -118,9 +129,9 @@ impl Run {
         self,
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<Manifest> {
-        let Self { mut simulation, folder, manifest, history, .. } = self;
+        let Self { mut simulation, folder, manifest, history, logs, .. } = self;
         let schedule = Schedule::new(&manifest);
-        let recorder = Recorder::new(simulation.case().clone(), folder, manifest, history);
+        let recorder = Recorder::new(&simulation, folder, manifest, history, logs);
         let (writer, stepped) =
             step_and_record(&mut simulation, schedule, Writer::Idle(recorder), &mut watch);
 
@@ -146,7 +157,8 @@ fn step_and_record(
     loop {
         let job = schedule.job(simulation.progress(), interrupted, failure.is_some());
         let handed;
-        (writer, handed) = writer.hand_over(job, || simulation.save());
+        (writer, handed) =
+            writer.hand_over(job, || Ok((simulation.save()?, simulation.take_readings())));
         if let Some(error) = failure.or(handed.err()) {
             return (writer, Err(error));
         }

@@ -9,6 +9,7 @@ use crate::case::output::Format;
 use crate::case::settings::{Backend, Kernel, Settings};
 use crate::case::{Case, MOST_FRAME_INTERVALS, check_frames};
 use crate::data::field::Field;
+use crate::data::geometry::Geometry;
 use crate::output::manifest::{Manifest, Status};
 use crate::scheme::integrator::Integrator;
 use crate::simulation::Interventions;
@@ -92,6 +93,10 @@ impl RunOptions {
             title: case.title().to_owned(),
             cells: [case.grid().nx(), case.grid().ny()],
             grid: *case.grid(),
+            geometry: case.geometry(),
+            obstacles: case.obstacle_names().into_iter().map(str::to_owned).collect(),
+            has_cut_cells: false,
+            probes: case.probe_names().into_iter().map(str::to_owned).collect(),
             gamma: case.gamma(),
             gas_constant: case.gas_constant(),
             gravity: case.gravity(),
@@ -121,6 +126,7 @@ impl RunOptions {
             interventions: Interventions::default(),
             notices: Vec::new(),
             errors: Vec::new(),
+            forces: Vec::new(),
             frames: Vec::new(),
             case_toml: case.toml().map(str::to_owned),
             case_folder: case.attachment_folder(),
@@ -128,11 +134,12 @@ impl RunOptions {
     }
 }
 
-/// A release of the first format would pass over the balance and the integrator and, started again
+/// A release of the first format would pass over the balance, the integrator and the geometry and, started again
 /// from t = 0, would not turn a mask. A flux that it does not know, it refuses by itself.
 fn format_for(case: &Case, settings: &Settings) -> u32 {
     let is_new = Problem::new(case, settings).is_balanced
         || settings.integrator != Integrator::Rk3
+        || case.geometry() != Geometry::Planar
         || case.has_turned_mask();
     if is_new { Manifest::LATEST_FORMAT } else { Manifest::FIRST_FORMAT }
 }
@@ -141,6 +148,7 @@ impl ResumeOptions {
     /// Changes the record of a run that has reached `manifest.time`.
     pub(super) fn apply(&self, manifest: &mut Manifest) -> Result<()> {
         (manifest.status, manifest.error, manifest.errors) = (Status::Running, None, Vec::new());
+        manifest.forces.clear();
         manifest.step_limit = self.steps.map(|more| manifest.steps.saturating_add(more));
         manifest.checkpoint_every =
             check_seconds(self.checkpoint_every.unwrap_or(manifest.checkpoint_every))?;

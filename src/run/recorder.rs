@@ -7,15 +7,18 @@ use crate::basics::error::Result;
 use crate::case::Case;
 use crate::data::snapshot::Snapshot;
 use crate::output::arrays::write_npy;
-use crate::output::checkpoint;
-use crate::output::closing;
+use crate::output::checkpoint::{self, Tails};
+use crate::output::closing::{self, Ending};
 use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::history::History;
 use crate::output::manifest::{Manifest, Status};
+use crate::output::measurements::Logs;
 #[cfg(feature = "figures")]
 use crate::output::plots;
-use crate::simulation::{Counters, SavedState};
+use crate::simulation::Simulation;
+use crate::simulation::instruments::{Instruments, Reading};
+use crate::simulation::saved::{Counters, SavedState};
 
 /// `run.json` lists every frame, so writing it after each would take quadratic time.
 const MANIFEST_INTERVAL: Duration = Duration::from_secs(1);
@@ -29,11 +32,16 @@ pub struct Job {
     pub status: Status,
 }
 
+/// A state, and the readings from before each step since the last one.
+type Delivery = (SavedState, Vec<Reading>);
+
 pub struct Recorder {
     case: Case,
     folder: Folder,
     frames: Frames,
     history: History,
+    logs: Logs,
+    instruments: Instruments,
     manifest: Manifest,
     saved: Instant,
     /// Kept for the figure, which is drawn once the solver's memory is free.
@@ -41,10 +49,18 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(case: Case, folder: Folder, manifest: Manifest, history: History) -> Box<Self> {
+    pub fn new(
+        simulation: &Simulation,
+        folder: Folder,
+        manifest: Manifest,
+        history: History,
+        logs: Logs,
+    ) -> Box<Self> {
         let frames = Frames::new(folder.clone(), &manifest);
         Box::new(Self {
-            case,
+            case: simulation.case().clone(),
+            instruments: simulation.instruments().clone(),
+            logs,
             folder,
             frames,
             history,
@@ -56,12 +72,23 @@ impl Recorder {
 
     /// The checkpoint comes first, and knows only of earlier output. A resumed run then writes
     /// whatever is due at its first state, and needs no memory of how far this got.
-    fn record(&mut self, state: SavedState, job: Job) -> Result<()> {
+    fn record(&mut self, (state, readings): Delivery, job: Job) -> Result<()> {
         let (counters, outside) = (state.counters, state.outside.clone());
         self.count(&counters);
         let known = self.manifest.frames.len();
         self.manifest.frames.extend_from_slice(&self.frames.list()[known..]);
+        readings.iter().for_each(|reading| self.logs.add(reading));
+        // Someone may hold them. The rows then wait, also in the checkpoint, and at the end must be written.
+        let _ = self.logs.write(&self.folder, job.checkpoint);
         let saved = if job.checkpoint { self.checkpoint(&state) } else { Ok(()) };
+        let mut surface = Vec::new();
+        if job.status != Status::Running {
+            // No step follows that would log this state.
+            let reading = self.instruments.reading(&state.cells, counters.solver_progress);
+            self.logs.add(&reading);
+            self.manifest.forces = reading.forces;
+            surface = self.instruments.surface(&state.cells, counters.solver_progress);
+        }
         let snapshot = state.into_snapshot(&self.case);
         if job.history {
             self.history.add(&snapshot, counters.progress().dt);
@@ -73,7 +100,7 @@ impl Recorder {
                 .and(self.checkpoint(&SavedState::from_snapshot(snapshot, counters, outside)));
         }
         let closed = match job.status {
-            Status::Finished | Status::Stopped => self.write_final(snapshot),
+            Status::Finished | Status::Stopped => self.write_final(Ending { snapshot, surface }),
             Status::Failed => {
                 self.folder.write(Manifest::LAST_GOOD, |writer| write_npy(writer, &snapshot))
             }
@@ -89,13 +116,14 @@ impl Recorder {
     }
 
     fn checkpoint(&self, state: &SavedState) -> Result<()> {
-        checkpoint::write(&self.folder, &self.manifest, state, self.history.tail())
+        let tails = Tails { history: self.history.tail().to_owned(), logs: self.logs.tails() };
+        checkpoint::write(&self.folder, &self.manifest, state, tails)
     }
 
-    fn write_final(&mut self, snapshot: Snapshot) -> Result<()> {
-        closing::write(&self.folder, &snapshot)?;
-        self.manifest.errors = self.case.errors(&snapshot);
-        self.final_state = Some(snapshot);
+    fn write_final(&mut self, ending: Ending) -> Result<()> {
+        closing::write(&self.folder, &self.manifest, &ending)?;
+        self.manifest.errors = self.case.errors(&ending.snapshot);
+        self.final_state = Some(ending.snapshot);
         Ok(())
     }
 
@@ -132,7 +160,8 @@ impl Recorder {
             // Its last rows are now in checkpoints only, where the first format does not look.
             self.manifest.format = Manifest::LATEST_FORMAT;
         }
-        let listed = history.and(self.frames.write_collection());
+        let listed =
+            history.and(self.logs.write(&self.folder, false)).and(self.frames.write_collection());
         if let Err(error) = &listed
             && self.manifest.status != Status::Running
         {
@@ -176,7 +205,7 @@ impl Writer {
     pub fn hand_over(
         self,
         job: Job,
-        state: impl FnOnce() -> Result<SavedState>,
+        state: impl FnOnce() -> Result<Delivery>,
     ) -> (Self, Result<()>) {
         if !(job.checkpoint || job.history || job.frame) {
             return (self, Ok(()));
@@ -189,7 +218,7 @@ impl Writer {
         }
     }
 
-    fn start(mut recorder: Box<Recorder>, state: SavedState, job: Job) -> Self {
+    fn start(mut recorder: Box<Recorder>, state: Delivery, job: Job) -> Self {
         Self::Busy(thread::spawn(move || {
             let written = recorder.record(state, job);
             (recorder, written)

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::Run;
 use super::options::ResumeOptions;
 use crate::basics::error::{InputError, Result};
-use crate::output::checkpoint::{self, Checkpoint};
-use crate::output::closing;
+use crate::output::checkpoint::{self, Checkpoint, Tails};
+use crate::output::closing::{self, Ending};
 use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::manifest::{Manifest, Status};
@@ -24,12 +24,12 @@ impl Run {
         let folder = Folder::claim(path)?;
         let (latest, recorded) = (checkpoint::read_latest(&folder)?, read_record(path)?);
         let mut notices = latest.notices;
-        let (mut manifest, state, history) = match latest.checkpoint {
-            Some(Checkpoint { manifest, state, history }) => (manifest, Some(state), history),
+        let (mut manifest, state, tails) = match latest.checkpoint {
+            Some(Checkpoint { manifest, state, tails }) => (manifest, Some(state), tails),
             None => {
                 notices
                     .push("there is no checkpoint yet, so this starts again from t = 0".to_owned());
-                (from_the_start(Manifest::read(path)?, path)?, None, String::new())
+                (from_the_start(Manifest::read(path)?, path)?, None, Tails::default())
             }
         };
         let earlier = recorded.unwrap_or_else(|| manifest.clone());
@@ -43,18 +43,28 @@ impl Run {
         let (case, settings) = (manifest.case()?, &manifest.settings);
         let mut simulation = match state {
             Some(state) => Simulation::restore(&case, settings, state)?,
-            None => Simulation::new(&case, settings)?,
+            None => Simulation::started(&case, settings, true)?,
         };
+        manifest.has_cut_cells = !simulation.bodies().outlines.is_empty();
+        if !manifest.obstacles.is_empty()
+            && manifest.obstacles.len() != simulation.instruments().problem.band.obstacles
+        {
+            return Err(
+                InputError::unreadable(path, "its `obstacles` are not those of its case").into()
+            );
+        }
 
         let is_same_end = manifest.t_end == earlier.t_end;
         if had_ended && !is_same_end {
-            let kept = closing::keep(&folder, earlier.t_end, &simulation.snapshot()?)?;
+            let ending =
+                Ending { surface: simulation.surface()?, snapshot: simulation.snapshot()? };
+            let kept = closing::keep(&folder, &manifest, earlier.t_end, &ending)?;
             notices.extend(
                 kept.first().map(|name| format!("the earlier final state stays in {name}")),
             );
         }
         checkpoint::set_aside(&folder, &latest.refused)?;
-        let run = Self::begin(simulation, folder, manifest, notices, &history)?;
+        let run = Self::begin(simulation, folder, manifest, notices, &tails)?;
         let is_stale = |name: &str| match Frames::index_of(name, &earlier) {
             Some(index) => (run.manifest.frames.len()..earlier.frame_times.len()).contains(&index),
             // Those of the same end are still right, and stay until they are written again.

@@ -37,7 +37,7 @@ impl<R: Real> Guard<R> for Eager {
     }
 }
 
-/// Takes no branch, but remembers if one was needed. Not for a problem with solids.
+/// Takes no branch, but remembers if one was needed. Not for cells near a solid.
 #[derive(Default)]
 pub struct Hopeful(u64);
 

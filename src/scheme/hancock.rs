@@ -7,13 +7,15 @@ use super::real::Real;
 use super::solid::{is_solid, unless_solid};
 
 /// A cell stays flat if half a step would leave a face less than this share of its density or pressure.
-const LEAST_SHARE: f64 = 0.05;
+pub const LEAST_SHARE: f64 = 0.05;
 
 /// A step's dt over dx and dy, and half of the velocity that gravity adds in it.
 #[derive(Clone, Copy)]
 pub struct Stride<R> {
     pub courant: [R; 2],
     pub kick: Option<[R; 2]>,
+    /// The axis that is a radius, and the cell's [spread](super::radial::Radial::spread).
+    pub spread: Option<(usize, R)>,
 }
 
 /// A cell half a step on.
@@ -63,6 +65,14 @@ pub fn predicted<R: Real>(
     let by_y = drift(gas, state.transposed(), along_y, stride.courant[1]).transposed();
     // The two parts are added to each other first, so that exchanging x and y changes no bit.
     let mut middle = state - (drift(gas, state, along_x, stride.courant[0]) + by_y);
+    if let Some((axis, spread)) = stride.spread {
+        let squeeze = match axis {
+            0 => state.normal_momentum * stride.courant[0],
+            _ => state.tangential_momentum * stride.courant[1],
+        } * spread;
+        middle.density = middle.density - state.density * squeeze;
+        middle.energy = middle.energy - gas.gamma * state.energy * squeeze;
+    }
     if let Some([kick_x, kick_y]) = stride.kick {
         middle.normal_momentum = middle.normal_momentum + kick_x;
         middle.tangential_momentum = middle.tangential_momentum + kick_y;

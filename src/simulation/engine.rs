@@ -12,11 +12,9 @@ use crate::backend::problem::Problem;
 use crate::backend::reference;
 use crate::basics::error::{Error, Result};
 use crate::case::Case;
-use crate::case::outside::Outside;
 use crate::case::settings::{Backend, Settings};
 use crate::data::precision::Precision;
 use crate::data::snapshot::Cells;
-use crate::data::units::Units;
 
 /// What a simulation runs on.
 #[derive(Clone, Debug)]
@@ -152,26 +150,25 @@ impl Plan {
         Ok(Self { problem, adapter, engine, memory, settings, fallback })
     }
 
-    /// Starts the solver on `cells`, which are in `units`. If an adapter that `auto` chose
+    /// Starts the solver on `cells`, once the problem is complete. If an adapter that `auto` chose
     /// fails to, this becomes a plan for the next one, or for the CPU.
-    pub fn solver(
-        &mut self,
-        case: &Case,
-        units: Units,
-        cells: Cells,
-        outside: &Outside,
-    ) -> Result<Box<dyn Solver>> {
-        (self.problem.units, self.problem.outside) = (units, outside.clone());
+    pub fn solver(&mut self, case: &Case, cells: Cells) -> Result<Box<dyn Solver>> {
         match (&self.adapter, self.engine.threads) {
             (Some(adapter), _) => {
                 match (gpu::solver(adapter, &self.problem, &cells), self.fallback.take()) {
                     (Err(failure @ Error::Device(_)), Some(Fallback { settings, adapters })) => {
                         let mut notices = std::mem::take(&mut self.engine.notices);
-                        *self = Self::with_hardware(case, &settings, || adapters, Some(failure))?;
+                        let next =
+                            Self::with_hardware(case, &settings, || adapters, Some(failure))?;
+                        let Problem { kernel, tile, .. } = next.problem;
+                        *self = Self {
+                            problem: Problem { kernel, tile, ..self.problem.clone() },
+                            ..next
+                        };
                         self.engine.notices.retain(|notice| !notices.contains(notice));
                         notices.append(&mut self.engine.notices);
                         self.engine.notices = notices;
-                        self.solver(case, units, cells, outside)
+                        self.solver(case, cells)
                     }
                     (outcome, _) => outcome,
                 }
@@ -234,13 +231,7 @@ mod tests {
         let hardware = || largest_buffers.iter().zip(["first", "second"]).map(adapter).collect();
         let mut plan = Plan::with_hardware(&case, &Settings::default(), hardware, None).unwrap();
         meddle(&mut plan);
-        plan.solver(
-            &case,
-            Units::default(),
-            case.paint(Precision::F32).unwrap().cells,
-            &Outside::default(),
-        )
-        .unwrap();
+        plan.solver(&case, case.paint(Precision::F32, true).unwrap().cells).unwrap();
         plan.engine
     }
 

@@ -2,25 +2,31 @@
 
 mod advice;
 pub mod engine;
+pub mod instruments;
 mod round_off;
+pub mod saved;
 pub mod start;
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use crate::backend::{Goal, Halt, Progress, Solver};
 use crate::basics::error::{Error, InputError, Result};
+use crate::body::cut::Cut;
 use crate::case::Case;
 use crate::case::outside::Outside;
 use crate::case::settings::Settings;
+use crate::data::bodies::Bodies;
 use crate::data::field::Field;
-use crate::data::snapshot::{Cells, Snapshot};
-use crate::data::units::Units;
+use crate::data::snapshot::Snapshot;
 use engine::{Engine, Plan};
-use start::{Start, fastest_rate};
+use instruments::{Instruments, Reading, WallPiece};
+use saved::{Counters, SavedState};
+use start::Start;
 
 /// How often a failed step's dt is halved before the run gives up.
 const MOST_HALVINGS: i32 = 20;
@@ -52,70 +58,27 @@ pub struct Forecast {
 impl Forecast {
     /// Makes every check that [`Simulation::new`] makes.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
-        let Plan { problem, mut engine, memory, .. } = Plan::new(case, settings)?;
-        let start = Start::new(case, &problem)?;
-        engine.notices.extend(start.warnings);
+        let (Plan { engine, memory, .. }, start) = planned(case, settings)?;
+        case.probe_cells(&start.state.cells, &start.state.bodies.outlines)?;
         let shown = [Field::Density, Field::Pressure, Field::Speed, Field::Mach];
         let ranges = shown.map(|field| (field, start.extremes.of(field).into())).into();
         Ok(Self { engine, memory, steps: (case.t_end() / start.dt).ceil() as u64, ranges })
     }
 }
 
-/// All that a simulation remembers besides its cells, with times in the solver's units.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Counters {
-    units: Units,
-    #[serde(flatten)]
-    solver_progress: Progress,
-    pub interventions: Interventions,
-    pub stepping_seconds: f64,
-}
-
-impl Counters {
-    pub fn progress(&self) -> Progress {
-        self.solver_progress.scaled(self.units.time())
+/// The engine, and the state at t = 0.
+fn planned(case: &Case, settings: &Settings) -> Result<(Plan, Start)> {
+    let mut plan = Plan::new(case, settings)?;
+    let mut start = Start::new(case, &plan.problem, settings.smooth_walls)?;
+    if plan.problem.symmetric && start.cut.as_ref().is_some_and(|cut| !cut.is_symmetric()) {
+        plan = Plan::new(case, &Settings { symmetry: false, ..settings.clone() })?;
+        start.warnings.push(
+            "the declared symmetry is off, since the obstacles do not cut the cells symmetrically"
+                .to_owned(),
+        );
     }
-
-    pub fn are_sound(&self) -> bool {
-        let Units { density, speed, length } = self.units;
-        [density, speed, length, self.units.time()]
-            .iter()
-            .all(|unit| unit.is_normal() && *unit > 0.0)
-            && self.solver_progress.time >= 0.0
-            && self.solver_progress.steps < 1 << 53
-            && Duration::try_from_secs_f64(self.stepping_seconds).is_ok()
-    }
-}
-
-/// A simulation to the last bit: its cells are in the solver's units.
-pub(crate) struct SavedState {
-    pub cells: Cells,
-    pub counters: Counters,
-    pub outside: Outside,
-}
-
-impl SavedState {
-    /// The way back from [`Self::into_snapshot`]. It loses only what was too small for that.
-    pub fn from_snapshot(
-        Snapshot { mut cells, .. }: Snapshot,
-        counters: Counters,
-        outside: Outside,
-    ) -> Self {
-        counters.units.to_solver(&mut cells);
-        Self { cells, counters, outside }
-    }
-
-    /// The step that these cells allow, in the user's units.
-    fn stable_dt(&self, case: &Case, cfl: f64) -> f64 {
-        cfl / (fastest_rate(&self.cells, case.grid(), case.gamma()) * self.counters.units.speed)
-    }
-
-    pub fn into_snapshot(mut self, case: &Case) -> Snapshot {
-        let Progress { time, steps, .. } = self.counters.progress();
-        self.counters.units.to_user(&mut self.cells);
-        let (gamma, gas_constant) = (case.gamma(), case.gas_constant());
-        Snapshot { grid: *case.grid(), gamma, gas_constant, time, steps, cells: self.cells }
-    }
+    plan.engine.notices.append(&mut start.warnings);
+    Ok((plan, start))
 }
 
 /// A case being advanced in time.
@@ -126,24 +89,28 @@ pub struct Simulation {
     solver: Box<dyn Solver>,
     counters: Counters,
     outside: Outside,
+    bodies: Arc<Bodies>,
+    instruments: Instruments,
     expected_steps: u64,
 }
 
 impl Simulation {
     /// Sets `case` up at t = 0 on the back end that `settings` ask for.
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
-        let mut plan = Plan::new(case, settings)?;
-        let Start { cells, units, outside, warnings, dt, .. } = Start::new(case, &plan.problem)?;
-        plan.engine.notices.extend(warnings);
-        let state =
-            SavedState { cells, counters: Counters { units, ..Counters::default() }, outside };
+        Self::started(case, settings, false)
+    }
+
+    /// One that `logs` keeps a reading from before every step, until that is taken.
+    pub(crate) fn started(case: &Case, settings: &Settings, logs: bool) -> Result<Self> {
+        let (plan, Start { state, cut, dt, .. }) = planned(case, settings)?;
         Ok(Self {
             expected_steps: (case.t_end() / dt) as u64,
-            ..Self::assemble(case, plan, state)?
+            ..Self::assemble(case, plan, state, cut, logs)?
         })
     }
 
-    pub(crate) fn restore(case: &Case, settings: &Settings, state: SavedState) -> Result<Self> {
+    /// It logs.
+    pub(crate) fn restore(case: &Case, settings: &Settings, mut state: SavedState) -> Result<Self> {
         // The final time may have moved past what was checked at the start.
         let plan = Plan::new(case, settings)?;
         let interval = [state.counters.progress().time, case.t_end()];
@@ -163,16 +130,24 @@ impl Simulation {
             let error = InputError::new(format!("t = {t_end} is out of reach for steps of {dt}"));
             return Err(error.help("give an earlier --t-end").into());
         }
-        Self::assemble(case, plan, state)
+        let cut = case.cut_again(Arc::make_mut(&mut state.bodies), &state.cells)?;
+        Self::assemble(case, plan, state, cut, true)
     }
 
     fn assemble(
         case: &Case,
         mut plan: Plan,
-        SavedState { cells, counters, outside }: SavedState,
+        state: SavedState,
+        cut: Option<Cut>,
+        logs: bool,
     ) -> Result<Self> {
-        let solver = plan.solver(case, counters.units, cells, &outside)?;
-        let Plan { settings, engine, .. } = plan;
+        state.complete(&mut plan.problem, case, cut.as_ref())?;
+        drop(cut);
+        plan.problem.logs = logs && plan.problem.band.has_instruments();
+        let SavedState { cells, counters, outside, bodies } = state;
+        let solver = plan.solver(case, cells)?;
+        let Plan { settings, engine, problem, .. } = plan;
+        let instruments = Instruments { problem, setting: case.setting() };
         Ok(Self {
             case: case.clone(),
             settings,
@@ -180,6 +155,8 @@ impl Simulation {
             solver,
             counters,
             outside,
+            bodies,
+            instruments,
             expected_steps: 0,
         })
     }
@@ -189,7 +166,28 @@ impl Simulation {
         if self.settings.symmetry {
             cells.mirror(self.case.grid().nx());
         }
-        Ok(SavedState { cells, counters: self.counters, outside: self.outside.clone() })
+        Ok(SavedState {
+            cells,
+            counters: self.counters,
+            outside: self.outside.clone(),
+            bodies: self.bodies.clone(),
+        })
+    }
+
+    pub(crate) fn take_readings(&mut self) -> Vec<Reading> {
+        self.solver
+            .take_samples()
+            .into_iter()
+            .map(|sample| self.instruments.converted(sample))
+            .collect()
+    }
+
+    pub(crate) fn instruments(&self) -> &Instruments {
+        &self.instruments
+    }
+
+    pub(crate) fn bodies(&self) -> &Bodies {
+        &self.bodies
     }
 
     pub(crate) fn counters(&self) -> Counters {
@@ -325,6 +323,18 @@ impl Simulation {
     /// A copy of the present state.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         Ok(self.save()?.into_snapshot(&self.case))
+    }
+
+    /// The present forces and probes. This copies the state; a [`Run`](crate::Run) logs them without.
+    pub fn reading(&mut self) -> Result<Reading> {
+        let cells = self.save()?.cells;
+        Ok(self.instruments.reading(&cells, self.counters.solver_progress))
+    }
+
+    /// The present gas on the obstacles' walls.
+    pub fn surface(&mut self) -> Result<Vec<WallPiece>> {
+        let cells = self.save()?.cells;
+        Ok(self.instruments.surface(&cells, self.counters.solver_progress))
     }
 }
 

@@ -1,8 +1,12 @@
 //! A case's initial state, checked and put in the solver's units.
 
+use std::sync::Arc;
+
+use super::saved::{Counters, SavedState};
 use super::{advice, round_off};
 use crate::backend::problem::Problem;
 use crate::basics::error::InputError;
+use crate::body::cut::Cut;
 use crate::case::Case;
 use crate::case::boundary::{Condition, Ghost};
 use crate::case::extremes::Extremes;
@@ -15,10 +19,9 @@ use crate::data::units::Units;
 use crate::scheme::gas::Conserved;
 use crate::scheme::positivity::is_physical;
 
-pub struct Start {
-    pub cells: Cells,
-    pub units: Units,
-    pub outside: Outside,
+pub(crate) struct Start {
+    pub state: SavedState,
+    pub cut: Option<Cut>,
     /// The time step that the initial and the prescribed states allow, in the user's units.
     pub dt: f64,
     /// Of the initial state.
@@ -27,11 +30,15 @@ pub struct Start {
 }
 
 impl Start {
-    pub fn new(case: &Case, problem: &Problem) -> crate::basics::error::Result<Self> {
+    pub fn new(
+        case: &Case,
+        problem: &Problem,
+        may_cut: bool,
+    ) -> crate::basics::error::Result<Self> {
         let (grid, gamma) = (case.grid(), case.gamma());
-        let Painting { mut cells, extremes, notes: mut warnings } =
-            case.paint(problem.precision)?;
-        if problem.symmetric {
+        let Painting { mut cells, extremes, notes: mut warnings, bodies, cut } =
+            case.paint(problem.precision, may_cut)?;
+        if problem.symmetric && cut.as_ref().is_none_or(Cut::is_symmetric) {
             case.symmetrise(&mut cells)?;
         }
 
@@ -66,9 +73,6 @@ impl Start {
             let fast = round_off::of_fast_flow(&all_states, &cells, grid, gamma, case.t_end() / dt);
             warnings.extend(fast.or_else(|| round_off::of_weak_disturbance(&all_states, gamma)));
         }
-        if problem.has_solids && cells.iter().all(|cell| cell[0] > 0.0) {
-            warnings.push("no obstacle covers the centre of any cell".to_owned());
-        }
 
         let units = Units::suiting(&cells, grid);
         units.to_solver(&mut cells);
@@ -88,16 +92,14 @@ impl Start {
                 .with_source(error.help("use --precision f64, or less extreme ratios"))
                 .into());
         }
-        let scaled = Problem { units, ..problem.clone() };
-        let weights = [0, 1].map(|axis| scaled.fall::<f64>(axis).map_or(0.0, |fall| 2.0 * fall));
-        Ok(Self {
-            outside: Outside::new(case, &cells, weights),
-            cells,
-            units,
-            dt,
-            extremes,
-            warnings,
-        })
+        let weights = [0, 1].map(|axis| {
+            let fall = case.gravity()[axis] * [grid.dx(), grid.dy()][axis] / units.speed.powi(2);
+            if problem.balances(axis) { fall } else { 0.0 }
+        });
+        let (outside, counters) =
+            (Outside::new(case, &cells, weights), Counters { units, ..Counters::default() });
+        let state = SavedState { cells, counters, outside, bodies: Arc::new(bodies) };
+        Ok(Self { state, cut, dt, extremes, warnings })
     }
 }
 

@@ -70,6 +70,8 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
         && (used.method(), used.theta, used.cfl(), used.precision(), used.symmetry)
             == (settings.method(), problem.theta, problem.cfl, problem.precision, problem.symmetric)
         && Problem::new(case, used).is_balanced == problem.is_balanced
+        && run.geometry == case.geometry()
+        && (used.smooth_walls == settings.smooth_walls || !case.has_obstacles())
         && [Backend::Auto, used.backend].contains(&settings.backend)
 }
 

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// Each folder of `src/` may use those in its own row and in the rows before.
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 9] = [
     &["basics"],
     &["scheme"],
     &["data", "formats"],
+    &["body"],
     &["case", "figure"],
     &["backend"],
     &["simulation"],

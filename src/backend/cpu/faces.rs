@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes};
-use super::loops::{Passes, align_stack, for_lanes, hopefully};
+use super::loops::{ALL_COLUMNS, Passes, align_stack, for_lanes, hopefully};
 use super::rows::{CellRow, FaceRow, Line, MARGIN};
 use crate::scheme::guard::{Eager, Hopeful};
 use crate::scheme::hancock::{self, Stride, predicted};
@@ -63,7 +63,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         Reconstructed { low, high, corrections }: Reconstructed<T>,
         range: Range<usize>,
     ) {
-        hopefully!(self, self.constants.sees_solids[axis], [low, high, corrections], {
+        hopefully!(self, self.watched(axis), [low, high, corrections], {
             let (gas, limiter, stencil) = (self.gas(), self.limiter(), *stencil);
         }, at in range, guard => faces = {
             reconstruction::faces::<METHOD, _>(
@@ -83,8 +83,15 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         });
     }
 
-    /// Advances the middle one of `rows`, which hold W, by half a step. Its column `at - 1` goes to `at`.
-    pub fn predict(self, rows: [&CellRow<T>; 5], out: &mut Predictions<T>, range: Range<usize>) {
+    /// Advances the middle one of `rows`, which hold W, by half a step. Its column `at - 1` goes to `at`,
+    /// and the first of those is the grid's cell `halo`.
+    pub fn predict(
+        self,
+        rows: [&CellRow<T>; 5],
+        halo: [isize; 2],
+        out: &mut Predictions<T>,
+        range: Range<usize>,
+    ) {
         let [along_x, along_y] = &mut out.half_slopes;
         let stencil = along_row(rows[2]);
         self.slopes(0, &stencil, along_x, range.clone());
@@ -93,14 +100,18 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         }
         let (cells, middle) = (stencil[2], &mut *out.middle);
         let (along_x, along_y) = (&mut **along_x, &mut **along_y);
-        let Stride { courant, kick } = self.constants.stride;
-        let is_plain = !self.constants.sees_any_solid() && kick.is_none();
-        hopefully!(self, !is_plain, [middle, along_x, along_y], {
+        let Stride { courant, kick, .. } = self.constants.stride;
+        let is_plain = kick.is_none() && self.constants.radial.is_none();
+        hopefully!(self, if is_plain { self.solid_columns() } else { ALL_COLUMNS }, [middle, along_x, along_y], {
             let (simd, gas, courant) = (self.simd, self.gas(), self.pair(courant));
         }, at in range, guard => cell = {
             let kick = match kick { Some(kick) if guard.is_eager() => Some(self.pair(kick)), _ => None };
+            let spread = match self.radial(halo, at) {
+                Some((radial, index)) if guard.is_eager() => Some((self.problem.grid.radial_axis(), radial.spread(index))),
+                _ => None,
+            };
             let slopes = [along_x.load(simd, at), along_y.load(simd, at)];
-            predicted(&gas, cells.load(simd, at), slopes, Stride { courant, kick }, guard)
+            predicted(&gas, cells.load(simd, at), slopes, Stride { courant, kick, spread }, guard)
         } then {
             middle.store(at, cell.middle);
             if guard.is_eager() {
@@ -130,7 +141,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         out: &mut CellRow<T>,
         range: Range<usize>,
     ) {
-        hopefully!(self, self.constants.sees_solids[axis], [out], {
+        hopefully!(self, self.watched(axis), [out], {
             let (simd, gas, limiter, [a, b, c, d, e]) = (self.simd, self.gas(), self.limiter(), *stencil);
         }, at in range, guard => half_slope = {
             let cells = [a.load(simd, at), b.load(simd, at), c.load(simd, at), d.load(simd, at), e.load(simd, at)];

@@ -39,7 +39,7 @@ impl<S: Simd, T: Element> PerFlux for FluxPass<'_, S, T> {
     fn run(self, scheme: impl NumericalFlux) {
         let Self { passes, axis, faces: [left, right], out, range, upcoming } = self;
         let (flux, speed) = (&mut *out.flux, &mut out.speed.0[0]);
-        hopefully!(passes, passes.constants.sees_solids[axis], [flux, speed], {
+        hopefully!(passes, passes.watched(axis), [flux, speed], {
             let (simd, gas, shift) = (passes.simd, passes.gas(), usize::from(axis == 0));
         }, at in range, guard => face = {
             face_flux(scheme, &gas, left.load_face(simd, at), right.load_face(simd, at + shift), guard)
@@ -76,7 +76,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         fluxes: &mut CellRow<T>,
         range: Range<usize>,
     ) {
-        let (simd, has_solids) = (self.simd, self.constants.sees_solids[axis]);
+        let (simd, has_solids) = (self.simd, !self.watched(axis).is_empty());
         simd.vectorize(
             #[inline(always)]
             move || {

@@ -1,6 +1,7 @@
 //! The scheme on SIMD lanes and threads. It does the reference's arithmetic in the reference's
 //! order, so results depend on neither the instruction set nor the thread count.
 
+mod band;
 mod denormals;
 mod faces;
 mod fluxes;
@@ -20,6 +21,7 @@ mod window;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use band::Threads;
 use fearless_simd::Level;
 use instruction_sets::dispatch;
 use lanes::{Element, MOST_LANES};
@@ -30,10 +32,12 @@ use state::State;
 use strip::Scratch;
 use tile::tiles;
 
-use super::Solver;
-use super::host::Stepper;
+use super::band::gauges::Sample;
+use super::host::{Host, Stepper};
 use super::memory::Capacity;
 use super::problem::Problem;
+use super::sweep::Sweep;
+use super::{Progress, Solver};
 use crate::basics::error::{Error, Result};
 use crate::basics::memory::try_zeroed;
 use crate::case::boundary::Boundary;
@@ -81,8 +85,8 @@ pub fn admit(problem: &Problem) -> Result<u64> {
 
 pub fn solver(problem: Problem, cells: Cells, threads: usize) -> Result<Box<dyn Solver>> {
     Ok(match cells {
-        Cells::F32(cells) => Box::new(Cpu::new(problem, &cells, threads, Level::new())?),
-        Cells::F64(cells) => Box::new(Cpu::new(problem, &cells, threads, Level::new())?),
+        Cells::F32(cells) => Host::solver(Cpu::new(problem, &cells, threads, Level::new())?),
+        Cells::F64(cells) => Host::solver(Cpu::new(problem, &cells, threads, Level::new())?),
     })
 }
 
@@ -151,7 +155,7 @@ impl<T: Element> Cpu<T> {
             let scratch = &mut *scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
             denormals::flushed(|| dispatch(*level, &input, tile, scratch))
         };
-        match pool {
+        let findings = match pool {
             None => tiles.map(|tile| march(0, tile)).fold(Findings::default(), Findings::merge),
             Some(pool) => pool.install(|| {
                 let tiles = tiles.collect::<Vec<_>>().into_par_iter().with_max_len(1);
@@ -159,7 +163,11 @@ impl<T: Element> Cpu<T> {
                     tiles.map(|tile| march(pool.current_thread_index().unwrap_or(0), tile));
                 findings.reduce(Findings::default, Findings::merge)
             }),
+        };
+        if !problem.band.has_volumes() {
+            return findings;
         }
+        findings.merge(band::settle(&input, output, &Threads(pool.as_deref())))
     }
 }
 
@@ -208,6 +216,15 @@ where
         };
         let floored: Option<u64> = stages.iter().map(floored_in).sum();
         floored.inspect(|_| self.states.swap(0, 1))
+    }
+
+    fn sample(&self, progress: Progress) -> Option<Sample> {
+        let state = self.states[0].view();
+        let threads = Threads(self.pool.as_deref());
+        self.problem.logs.then(|| {
+            Sweep::at_rest(&self.problem, &|i, j| state.get(i, j), progress.time)
+                .sample(progress, &threads)
+        })
     }
 
     fn cells(&self) -> Result<Cells> {

@@ -113,18 +113,40 @@ impl<T: Element> FaceRow<T> {
 /// The latest rows of cells, indexed by their numbers in the grid.
 pub struct Window<T> {
     rows: Vec<Box<CellRow<T>>>,
+    /// For each row, the part of its planes that has solids.
+    solids: Vec<[usize; 2]>,
     lowest: isize,
 }
 
+pub const NO_SOLIDS: [usize; 2] = [usize::MAX, 0];
+
 impl<T: Element> Window<T> {
     pub fn new(rows: usize) -> Self {
-        Self { rows: (0..rows).map(|_| CellRow::new()).collect(), lowest: 0 }
+        Self {
+            rows: (0..rows).map(|_| CellRow::new()).collect(),
+            solids: vec![NO_SOLIDS; rows],
+            lowest: 0,
+        }
     }
 
     /// Makes `j` the highest row, in the memory of the lowest.
     pub fn move_up_to(&mut self, j: isize) {
         (1..self.rows.len()).for_each(|k| self.rows.swap(k - 1, k));
         self.lowest = j + 1 - self.rows.len() as isize;
+    }
+
+    /// Takes the span of the highest row's solids. Returns the columns that any row's may reach.
+    pub fn note_solids(&mut self, span: [usize; 2]) -> [usize; 2] {
+        self.solids.rotate_left(1);
+        self.solids[self.rows.len() - 1] = span;
+        let [first, end] =
+            self.solids.iter().fold(NO_SOLIDS, |all, own| [all[0].min(own[0]), all[1].max(own[1])]);
+        // A vector more on each side covers any stencil.
+        if first < end {
+            [first.saturating_sub(MARGIN + MOST_LANES), end + MOST_LANES - MARGIN]
+        } else {
+            [0; 2]
+        }
     }
 
     /// The five rows in the middle. A shorter window repeats its outer ones.

@@ -6,6 +6,7 @@ use super::loops::Constants;
 use super::state::{Block, View};
 use crate::backend::problem::Problem;
 use crate::case::boundary::Boundary;
+use crate::scheme::gas::Conserved;
 use crate::scheme::integrator::Stage;
 use crate::scheme::real::Float;
 
@@ -22,7 +23,15 @@ pub struct StageInput<'a, T> {
     pub given: View<'a, T>,
 }
 
-impl<T> StageInput<'_, T> {
+impl<T: Float> StageInput<'_, T> {
+    /// V, the state whose fluxes the stage computes.
+    pub fn current(&self, i: usize, j: usize) -> Conserved<T> {
+        match self.is_given_tendency() {
+            true => self.start.get(i, j) + self.given.get(i, j) * self.constants.dt,
+            false => self.given.get(i, j),
+        }
+    }
+
     pub fn is_given_tendency(&self) -> bool {
         self.stage == Stage::Second && !self.constants.careful
     }

@@ -128,7 +128,12 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             let Scratch { cells, predictions, .. } = &mut *self.scratch;
             let rows =
                 if self.input.problem.grid.is_2d() { cells.stencil() } else { [&cells[j]; 5] };
-            self.passes.predict(rows, in_turn(predictions, j).0, span);
+            self.passes.predict(
+                rows,
+                [self.columns.start as isize - 1, j],
+                in_turn(predictions, j).0,
+                span,
+            );
         }
     }
 
@@ -220,6 +225,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let Scratch { cells, predictions, y_fluxes, x_fluxes, .. } = &mut *self.scratch;
         let (below, above) = in_turn(y_fluxes, j);
         let row = Row {
+            first: [self.columns.start as isize, j],
             start: &input.start.row(j as usize)[self.columns.start / MOST_LANES..],
             current: match input.stage {
                 Stage::Only => &in_turn(predictions, j).0.middle,
@@ -232,6 +238,10 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         };
         let is_suspect = self.passes.update(input.stage, row, stored.clone());
         if input.stage == Stage::Only {
+            let first = j as usize * input.problem.grid.nx() + self.columns.start;
+            for index in input.problem.band.cells_in(first..first + stored.end) {
+                x_fluxes.speed.0[0][index - first] = T::from_f64(0.0);
+            }
             self.findings.note_rate(self.passes.fastest(&mut x_fluxes.speed, stored));
         }
         is_suspect
@@ -245,13 +255,16 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
         let (stored, offset) = (self.stored(j as isize), self.output_offset(j as isize) as usize);
         let output = &mut self.tile.output[offset..];
         for at in stored.filter(|at| !is_solid(start.get(self.columns.start + at, j))) {
-            let mut found = Findings::default();
+            let (mut found, index) =
+                (Findings::default(), j * problem.grid.nx() + self.columns.start + at);
+            if !problem.band.cells_in(index..index + 1).is_empty() {
+                continue;
+            }
             if careful {
                 let (raised, was_raised) = floored(cell_of(output, at));
                 set_cell(output, at, raised.to_array());
                 found.floored_cells = was_raised.into();
             }
-            let index = j * problem.grid.nx() + self.columns.start + at;
             if self.input.is_given_tendency()
                 && !is_physical(self.scratch.cells[j as isize].get(MARGIN + at))
             {

@@ -53,7 +53,7 @@ fn assert_same_bits(scheme: Scheme, reconstruction: Reconstruction, integrator: 
                 ..Settings::default()
             },
         );
-        let cells = case.paint(precision).unwrap().cells;
+        let cells = case.paint(precision, true).unwrap().cells;
         // Flushing is the one difference from the reference.
         let expected =
             denormals::flushed(|| stepped(reference::solver(problem.clone(), cells.clone())));
@@ -62,10 +62,10 @@ fn assert_same_bits(scheme: Scheme, reconstruction: Reconstruction, integrator: 
         {
             let solver: Box<dyn Solver> = match &cells {
                 Cells::F32(cells) => {
-                    Box::new(Cpu::new(problem.clone(), cells, threads, level).unwrap())
+                    Host::solver(Cpu::new(problem.clone(), cells, threads, level).unwrap())
                 }
                 Cells::F64(cells) => {
-                    Box::new(Cpu::new(problem.clone(), cells, threads, level).unwrap())
+                    Host::solver(Cpu::new(problem.clone(), cells, threads, level).unwrap())
                 }
             };
             assert!(

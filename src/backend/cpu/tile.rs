@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::lanes::{Element, MOST_LANES};
-use super::loops::Passes;
+use super::loops::{Needy, Passes};
 use super::rows::STRIP_BYTES;
 use super::stage::{Findings, StageInput, Tile};
 use super::state::State;
@@ -21,7 +21,7 @@ pub fn compute<S: Simd, T: Element>(
     scratch: &mut Scratch<T>,
 ) -> Findings {
     let (problem, end) = (input.problem, tile.columns.end);
-    let needy = &[const { std::cell::Cell::new(false) }; _];
+    let needy = &Needy::new();
     let passes = Passes { simd, problem, constants: input.constants, needy };
     let start =
         tile.columns.start.max(problem.first_stored(tile.rows.start) / MOST_LANES * MOST_LANES);

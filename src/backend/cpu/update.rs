@@ -19,6 +19,8 @@ use crate::scheme::solid::{is_solid, unless_solid};
 
 /// A row and what flows into it, from the strip's first column on.
 pub struct Row<'a, T> {
+    /// That cell of the grid.
+    pub first: [isize; 2],
     pub start: &'a [Block<T>],
     /// V; in Hancock's stage, W half a step on, laid out as a prediction.
     pub current: &'a CellRow<T>,
@@ -35,7 +37,8 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
     /// unphysical or, in a careful step, needs a floor.
     pub fn update(self, stage: Stage, row: Row<T>, columns: Range<usize>) -> bool {
         let constants = self.constants;
-        if constants.gravity.is_some() || self.problem.has_solids || constants.careful {
+        let has_sources = constants.gravity.is_some() || constants.radial.is_some();
+        if has_sources || !self.solid_columns().is_empty() || constants.careful {
             return self.update_by::<true>(
                 row,
                 columns,
@@ -78,7 +81,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
         columns: Range<usize>,
         stage: impl Fn() -> Stage,
     ) -> bool {
-        let Row { start, current, sides, below_and_above, output, rates } = row;
+        let Row { first: place, start, current, sides, below_and_above, output, rates } = row;
         let (simd, constants, count) = (self.simd, self.constants, Lanes::<S, T>::COUNT);
         let (first, last) = (columns.start / MOST_LANES, (columns.end - 1) / MOST_LANES);
         let blocks = start[first..=last]
@@ -103,19 +106,29 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                     suspects |= std::mem::take(&mut latest);
                     for lane in (0..MOST_LANES / count).map(|vector| vector * count) {
                         let at = block * MOST_LANES + lane;
-                        let mut tendency =
-                            net_inflow(sides.load(simd, at), sides.load(simd, at + 1), inverse_dx);
-                        if let Some([below, above]) = below_and_above {
-                            tendency = tendency
-                                + net_inflow(
-                                    below.load(simd, at + shift),
-                                    above.load(simd, at + shift),
-                                    inverse_dy,
-                                )
-                                .transposed();
-                        }
                         let (start, current) =
                             (load_planes(simd, start, lane), current.load(simd, own + at));
+                        let along_x = [sides.load(simd, at), sides.load(simd, at + 1)];
+                        let mut tendency = net_inflow(along_x[0], along_x[1], inverse_dx);
+                        let radial = if EXTRAS { self.radial(place, at) } else { None };
+                        let pressure = match stage {
+                            Stage::Only => current.energy,
+                            _ if radial.is_some() => gas.pressure(current),
+                            _ => dt.zero(),
+                        };
+                        if let Some([below, above]) = below_and_above {
+                            let along_y =
+                                [below.load(simd, at + shift), above.load(simd, at + shift)];
+                            let inflow = match radial {
+                                Some((radial, index)) => {
+                                    radial.inflow(index, along_y, pressure, inverse_dy)
+                                }
+                                None => net_inflow(along_y[0], along_y[1], inverse_dy),
+                            };
+                            tendency = tendency + inflow.transposed();
+                        } else if let Some((radial, index)) = radial {
+                            tendency = radial.inflow(index, along_x, pressure, inverse_dx);
+                        }
                         if EXTRAS {
                             if let Some(gravity) = constants.gravity {
                                 let weighed = if stage == Stage::Only {

@@ -1,16 +1,20 @@
 //! Fills the rows that a strip has at hand, with their ghosts.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::Passes;
-use super::rows::{CellRow, MARGIN, PLANE_LENGTH, load_planes};
+use super::rows::{CellRow, MARGIN, NO_SOLIDS, PLANE_LENGTH, load_planes};
 use super::state::Block;
 use super::strip::Strip;
 use crate::case::boundary::Boundary;
 use crate::case::side::Side;
 use crate::scheme::gas::Conserved;
 use crate::scheme::hancock::primitives;
+use crate::scheme::real::Real;
+use crate::scheme::solid::is_solid;
 
 impl<S: Simd, T: Element> Passes<'_, S, T> {
     /// Copies `blocks` to `cells` from `first` on, each as `form` makes it of its index and lane.
@@ -33,6 +37,27 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                 }
             },
         );
+    }
+
+    /// From the first to the last of those vectors of `cells` that have a solid.
+    fn solid_span(self, cells: &CellRow<T>, places: Range<usize>) -> [usize; 2] {
+        self.simd.vectorize(
+            #[inline(always)]
+            move || {
+                let mut span = NO_SOLIDS;
+                for at in (places.start / MOST_LANES * MOST_LANES..places.end)
+                    .step_by(Lanes::<S, T>::COUNT)
+                {
+                    if Lanes::<S, T>::bits(is_solid(
+                        [Lanes::load(self.simd, &cells.0[0], at); 4].into(),
+                    )) != 0
+                    {
+                        span = [span[0].min(at), at + Lanes::<S, T>::COUNT];
+                    }
+                }
+                span
+            },
+        )
     }
 
     /// What a stage reconstructs: `given` itself, its W, or `start` plus dt times it.
@@ -107,9 +132,17 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             // Only a prediction needs the corners.
             let halo = if problem.predicts() { reach } else { 0 };
             (wanted.max(-halo)..count + halo).for_each(|at| self.load_cell(j, at, j));
-            return self.pad(j, wanted.max(-halo), count + halo);
+            return self.finish_row(j, wanted.max(-halo), count + halo);
         }
-        self.pad(j, wanted, count + reach);
+        self.finish_row(j, wanted, count + reach);
+    }
+
+    fn finish_row(&mut self, j: isize, first: isize, end: isize) {
+        self.pad(j, first, end);
+        if self.passes.constants.seeks_solids {
+            let span = self.passes.solid_span(&self.scratch.cells[j], index(first)..index(end));
+            self.passes.needy.solids.set(self.scratch.cells.note_solids(span));
+        }
     }
 
     /// The lanes beside those that count must hold some gas, or they would set safeguards off.
@@ -181,10 +214,7 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
     /// Fills one place of row `j` with any cell or ghost of row `source`, by the slow path.
     fn load_cell(&mut self, j: isize, at: isize, source: isize) {
         let (input, constants) = (self.input, self.passes.constants);
-        let stored = |i, j| match input.is_given_tendency() {
-            true => input.start.get(i, j) + input.given.get(i, j) * constants.dt,
-            false => input.given.get(i, j),
-        };
+        let stored = |i, j| input.current(i, j);
         let cell =
             input.problem.state_at([self.columns.start as isize + at, source], input.time, &stored);
         let cell =

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use wgpu::BufferUsages as Usage;
 
+use super::band::Columns;
 use super::device::Device;
 use super::tiling::Tiling;
 use crate::backend::memory::Capacity;
@@ -18,6 +19,8 @@ use crate::scheme::integrator::Integrator;
 /// Transfers go in pieces of about this size, so that they need no further copy of the state.
 const PIECE_BYTES: u64 = 8 << 20;
 const SERIAL_BYTES: u64 = 8;
+/// Enough for `Parameters` or `Clock` in either precision.
+pub const BLOCK_BYTES: u64 = 256;
 
 /// Where cells lie in a state buffer: the twin of `index_of` in `shaders/layout.wgsl`.
 #[derive(Clone, Copy)]
@@ -74,16 +77,46 @@ impl StateLayout {
     }
 }
 
+/// For the band round smooth walls, and for the instruments.
+pub struct Lists {
+    pub items: wgpu::Buffer,
+    pub mask: wgpu::Buffer,
+    pub scratch: wgpu::Buffer,
+    pub log: wgpu::Buffer,
+    pub columns: Columns,
+}
+
+impl Lists {
+    pub fn new(
+        device: &Device,
+        problem: &Problem,
+        columns: Columns,
+        [items, mask]: [usize; 2],
+    ) -> Self {
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let buffer = |label, bytes: u64| device.buffer(label, bytes.max(BLOCK_BYTES), usage);
+        let slots = 3 * (problem.band.volumes.len() + 1) + problem.band.faces.len();
+        Self {
+            items: buffer("items", items as u64),
+            mask: buffer("mask", mask as u64),
+            scratch: buffer("scratch", slots as u64 * problem.precision.cell_bytes()),
+            log: buffer("log", columns.log_bytes(problem)),
+            columns,
+        }
+    }
+}
+
 pub struct Buffers {
     layout: StateLayout,
     /// U and its successor take turns in the first two. A third holds RK3's second stage.
     pub states: Vec<wgpu::Buffer>,
-    /// For each band, one for each stage.
+    /// For each share, one for each stage.
     pub parameters: Vec<Vec<wgpu::Buffer>>,
     pub table: wgpu::Buffer,
     pub clock: wgpu::Buffer,
     pub tally: wgpu::Buffer,
-    /// One for each batch in flight.
+    pub lists: Lists,
+    /// One for each batch in flight: the clock, and then the log.
     pub statuses: [wgpu::Buffer; 2],
     /// A piece of the state on its way to the host, and then its serial number.
     piece: wgpu::Buffer,
@@ -92,9 +125,13 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    pub fn new(device: &Device, layout: StateLayout, tiling: &Tiling, table_bytes: u64) -> Self {
-        // Enough for `Parameters` or `Clock` in either precision.
-        const BLOCK_BYTES: u64 = 256;
+    pub fn new(
+        device: &Device,
+        layout: StateLayout,
+        tiling: &Tiling,
+        table_bytes: u64,
+        lists: Lists,
+    ) -> Self {
         let copied = Usage::COPY_SRC | Usage::COPY_DST;
         let parameters = |_| device.buffer("parameters", BLOCK_BYTES, Usage::UNIFORM | copied);
         Self {
@@ -103,7 +140,7 @@ impl Buffers {
                 .map(|_| device.buffer("state", layout.bytes(), Usage::STORAGE | copied))
                 .collect(),
             parameters: tiling
-                .bands()
+                .shares()
                 .iter()
                 .map(|_| layout.integrator.stages().iter().map(parameters).collect())
                 .collect(),
@@ -118,7 +155,9 @@ impl Buffers {
                 8 * (1 + u64::from(tiling.rates)),
                 Usage::STORAGE | copied,
             ),
-            statuses: [(); 2].map(|()| device.readable_buffer("status", BLOCK_BYTES)),
+            statuses: [(); 2]
+                .map(|()| device.readable_buffer("status", BLOCK_BYTES + lists.log.size())),
+            lists,
             piece: device.readable_buffer(
                 "read-back",
                 layout.piece_rows() * layout.row_bytes() + SERIAL_BYTES,

@@ -130,7 +130,7 @@ fn modules() -> Vec<Variant> {
     let between = |problem: Problem, wanted: usize| {
         let chores = Agenda::new(&problem, false).step.into_iter().filter_map(|task| match task {
             Task::Between { chores, .. } => Some(chores).filter(|chores| chores.fills == wanted),
-            Task::Stage { .. } => None,
+            Task::Stage { .. } | Task::Record => None,
         });
         Module::Between(chores.into_iter().next_back().unwrap()).source(&problem, false)
     };

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::boundary::{BoundaryProgram, code_of};
-use super::tiling::{Band, Tiling};
+use super::tiling::{Share, Tiling};
 use crate::backend::problem::Problem;
 use crate::backend::{Goal, Progress};
 use crate::case::side::Side;
@@ -20,7 +20,7 @@ pub struct Parameters<T> {
     pub per_density: T,
     pub per_speed: T,
     pub per_pressure: T,
-    pub unused: T,
+    pub first_radius: T,
     pub gamma: T,
     pub gamma_minus_one: T,
     pub half_theta: T,
@@ -44,7 +44,12 @@ pub struct Parameters<T> {
 }
 
 impl<T: Float> Parameters<T> {
-    pub fn new(problem: &Problem, boundaries: &BoundaryProgram, stage: Stage, band: &Band) -> Self {
+    pub fn new(
+        problem: &Problem,
+        boundaries: &BoundaryProgram,
+        stage: Stage,
+        share: &Share,
+    ) -> Self {
         let (gas, limiter) =
             (Gas::<T>::new(problem.gamma), Limiter::new(T::from_f64(problem.theta)));
         let (tiling, units, [inverse_dx, inverse_dy]) =
@@ -53,7 +58,7 @@ impl<T: Float> Parameters<T> {
             per_density: T::from_f64(1.0 / units.density),
             per_speed: T::from_f64(1.0 / units.speed),
             per_pressure: T::from_f64(1.0 / units.conserved()[3]),
-            unused: T::zeroed(),
+            first_radius: problem.radial().map_or(T::zeroed(), |radial| radial.first),
             gravity: problem.acceleration().unwrap_or([T::zeroed(); 2]),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,
@@ -74,7 +79,7 @@ impl<T: Float> Parameters<T> {
             ny: problem.grid.ny() as i32,
             tile_rows: tiling.rows as i32,
             tile_count: tiling.tiles,
-            first_workgroup: band.first,
+            first_workgroup: share.first,
             exponent_bits: f32::INFINITY.to_bits(),
             rate_count: tiling.rates,
         }
@@ -146,6 +151,6 @@ pub const CELL_BITS: u32 = crate::data::grid::Grid::MAX_CELLS.ilog2();
 
 /// The unit of the device's clock: the spacing of f64 numbers at the goal. Every count up to the
 /// goal is then an exact f64, so time passes between host and device without rounding.
-fn tick(goal: f64) -> f64 {
+pub fn tick(goal: f64) -> f64 {
     goal.next_up() - goal
 }

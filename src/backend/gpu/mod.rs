@@ -1,6 +1,7 @@
 //! The scheme on any wgpu adapter. No other part of the crate names wgpu.
 
 pub mod adapter;
+mod band;
 pub mod bandwidth;
 mod boundary;
 mod buffers;

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
+use super::band::LOG_ROWS;
+
 /// Long enough to hide the round trip to the host, and far below the 2 s after which Windows
 /// resets a GPU.
 const BATCH_TIME: Duration = Duration::from_millis(50);
-/// Beyond this, recording a batch takes memory and gains nothing.
-const MOST_STEPS: u32 = 256;
+/// The log must hold them. Beyond this, recording a batch takes memory and gains nothing.
+const MOST_STEPS: u32 = LOG_ROWS;
 
 #[derive(Debug)]
 pub struct Pace {

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::band::band_workgroups;
 use super::buffers::Buffers;
 use super::device::Device;
 use super::dispatch::{Dispatch, Entry, READ, UNIFORM, WRITE};
 use super::shader::{Chores, Module};
-use super::tiling::{Tiling, ghost_workgroups};
+use super::tiling::{self, Tiling, ghost_workgroups};
 use crate::backend::problem::Problem;
 
 /// The buffers' parts in a step: U, the next U, and RK3's spare.
@@ -14,16 +15,22 @@ const START: usize = 0;
 const NEXT: usize = 1;
 const SPARE: usize = 2;
 
+/// Of a stage, and then of what the band adds.
+const STAGE_KINDS: [wgpu::BufferBindingType; 8] =
+    [UNIFORM, READ, READ, READ, WRITE, WRITE, READ, WRITE];
+
 const NOTHING: Chores = Chores { fills: 0, closes: false, chooses: false };
 const CLOSE: Chores = Chores { closes: true, ..NOTHING };
 const CHOOSE: Chores = Chores { chooses: true, ..NOTHING };
 
 #[derive(Clone, Copy, Debug)]
 pub enum Task {
-    /// By its place in the step, from one buffer to another.
+    /// By its place in the step, from one buffer to another. Any band round smooth walls follows.
     Stage { index: usize, input: usize, output: usize },
     /// Any ghosts are those of `cells`, at the time of that stage.
     Between { chores: Chores, index: usize, cells: usize },
+    /// Reads the instruments on U.
+    Record,
 }
 
 /// What is done when, for a step that is `careful` or not.
@@ -58,6 +65,7 @@ impl Agenda<Task> {
             step.push(ghosts(0, START));
             step.extend(chooses.then_some(tick(CHOOSE)));
         }
+        step.extend((problem.logs && !careful).then_some(Task::Record));
         step.push(first);
         if !problem.predicts() {
             step.extend(match (careful, is_plain) {
@@ -107,40 +115,72 @@ struct Binder<'a> {
     problem: &'a Problem,
     buffers: &'a Buffers,
     careful: bool,
-    entries: HashMap<Module, Entry>,
+    entries: HashMap<(Module, &'static str), Entry>,
 }
 
-impl Binder<'_> {
-    fn entry(&mut self, module: Module, name: &str, kinds: &[wgpu::BufferBindingType]) -> Entry {
+impl<'a> Binder<'a> {
+    fn entry(
+        &mut self,
+        module: Module,
+        name: &'static str,
+        kinds: &[wgpu::BufferBindingType],
+    ) -> Entry {
         let has_int64 = self.device.handle.features().contains(wgpu::Features::SHADER_INT64);
         let compile =
             || Entry::new(self.device, &module.source(self.problem, has_int64), name, kinds);
-        self.entries.entry(module).or_insert_with(compile).clone()
+        self.entries.entry((module, name)).or_insert_with(compile).clone()
     }
 
-    /// One dispatch for each band of a stage, when U is in state buffer `current`.
+    /// One dispatch for each share of a stage, when U is in state buffer `current`.
     fn bind(&mut self, task: Task, current: usize) -> Vec<Dispatch> {
         let (device, problem) = (self.device, self.problem);
-        let Buffers { states, parameters, table, clock, tally, .. } = self.buffers;
+        let Buffers { states, parameters, table, clock, tally, lists, .. } = self.buffers;
         let state = |part: usize| &states[if part == SPARE { SPARE } else { part ^ current }];
+        let of_stage = |parameters, input, output| {
+            [parameters, clock, state(START), state(input), state(output), tally]
+        };
         match task {
             Task::Stage { index, input, output } => {
-                let stage = problem.integrator.stages()[index];
+                let (stage, band) = (problem.integrator.stages()[index], &problem.band);
                 let module = if self.careful { Module::CarefulStage } else { Module::Stage(stage) };
-                let entry = self.entry(module, "stage", &[UNIFORM, READ, READ, READ, WRITE, WRITE]);
-                let bands = Tiling::new(problem).bands();
-                let bind = |(band, parameters): (_, &Vec<wgpu::Buffer>)| {
-                    let buffers = [
-                        &parameters[index],
-                        clock,
-                        state(START),
-                        state(input),
-                        state(output),
-                        tally,
-                    ];
-                    entry.bind(device, &buffers, band)
+                let count = 6 + usize::from(band.has_volumes());
+                let entry = self.entry(module, "stage", &STAGE_KINDS[..count]);
+                let bind = |(part, parameters): (tiling::Share, &'a Vec<wgpu::Buffer>)| {
+                    let buffers =
+                        [&of_stage(&parameters[index], input, output)[..], &[&lists.mask]].concat();
+                    entry.bind(device, &buffers[..count], part.workgroups)
                 };
-                bands.iter().map(|band| band.workgroups).zip(parameters).map(bind).collect()
+                let mut dispatches: Vec<_> =
+                    Tiling::new(problem).shares().into_iter().zip(parameters).map(bind).collect();
+                let module = if self.careful { Module::CarefulBand } else { Module::Band(stage) };
+                let buffers = [
+                    &of_stage(&parameters[0][index], input, output)[..],
+                    &[&lists.items, &lists.scratch],
+                ]
+                .concat();
+                let passes = [
+                    ("fit", band.volumes.len()),
+                    ("pass_through", band.faces.len()),
+                    ("settle", band.volumes.len()),
+                ];
+                for (name, count) in passes.into_iter().filter(|_| band.has_volumes()) {
+                    dispatches.push(self.entry(module, name, &STAGE_KINDS).bind(
+                        device,
+                        &buffers,
+                        [band_workgroups(count), 1, 1],
+                    ));
+                }
+                dispatches
+            }
+            Task::Record => {
+                let buffers =
+                    [&of_stage(&parameters[0][0], START, NEXT)[..], &[&lists.items, &lists.log]]
+                        .concat();
+                let workgroups = [lists.columns.count() as u32, 1, 1];
+                vec![
+                    self.entry(Module::Record, "record", &STAGE_KINDS)
+                        .bind(device, &buffers, workgroups),
+                ]
             }
             Task::Between { chores, index, cells } => {
                 let count = 4 + chores.fills;

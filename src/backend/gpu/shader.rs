@@ -1,5 +1,6 @@
 //! What the host tells the files in `shaders/`, for each module that it makes of them.
 
+use super::band::{BAND_THREADS, LOG_ROWS};
 use super::boundary::{BoundaryProgram, KINDS};
 use super::layout::{ARRIVED, CELL_BITS, NO_CELL, RUNNING, STALLED, UNPHYSICAL};
 use super::preprocessor::{File, Preprocessor};
@@ -9,6 +10,7 @@ use crate::case::boundary::Condition;
 use crate::case::expression::EQUAL_WITHIN;
 use crate::case::settings::Kernel;
 use crate::case::side::Side;
+use crate::data::geometry::Geometry;
 use crate::data::precision::Precision;
 use crate::scheme::integrator::Stage;
 use crate::scheme::real::Real;
@@ -23,11 +25,12 @@ macro_rules! embed {
 /// All but the fluxes, which their list embeds.
 fn files<'a>() -> Vec<File<'a>> {
     Vec::from(embed! {
-        "anti_diffusion" "balance" "between" "boundary" "characteristics" "clock" "copy" "correction"
-        "elementary" "face" "fan" "gas" "gravity" "hancock" "kernel_columns" "kernel_tiled"
-        "last_resort" "layout" "limiter" "open_side" "positivity" "reconstruction/adaptive"
-        "reconstruction/minmod" "reconstruction/mod" "reconstruction/weno5" "reduction"
-        "runge_kutta" "signal" "solid" "stage" "storage_plain" "storage_wide"
+        "anti_diffusion" "balance" "band" "between" "boundary" "characteristics" "clock" "copy"
+        "correction" "cut_cell" "elementary" "face" "fan" "gas" "gravity" "hancock" "kernel_band"
+        "kernel_columns" "kernel_record" "kernel_tiled" "last_resort" "layout" "limiter" "open_side"
+        "positivity" "radial" "reconstruction/adaptive" "reconstruction/minmod" "reconstruction/mod"
+        "reconstruction/weno5" "reduction" "runge_kutta" "side" "signal" "solid" "stage"
+        "storage_plain" "storage_wide"
     })
 }
 
@@ -38,6 +41,10 @@ pub enum Module {
     Stage(Stage),
     /// Any stage of a careful step.
     CarefulStage,
+    /// The same two, for the band round smooth walls.
+    Band(Stage),
+    CarefulBand,
+    Record,
     Between(Chores),
 }
 
@@ -56,17 +63,22 @@ impl Module {
         let (mut files, mut constants) = (files(), shared_constants(problem));
         let rules;
         let first = match self {
-            Self::Stage(_) | Self::CarefulStage => {
-                let (path, text) = problem.scheme.wgsl();
-                files.push(File { name: "CHOSEN_FLUX", path, text });
-                constants.extend(self.stage_constants(problem, has_int64));
-                if problem.kernel == Kernel::Columns { "kernel_columns" } else { "kernel_tiled" }
-            }
             Self::Between(chores) => {
                 rules = BoundaryProgram::new(problem).source;
                 files.push(File { name: "RULES", path: "(the case's rules)", text: &rules });
                 constants.extend(chores.constants(problem));
                 "between"
+            }
+            _ => {
+                let (path, text) = problem.scheme.wgsl();
+                files.push(File { name: "CHOSEN_FLUX", path, text });
+                constants.extend(self.stage_constants(problem, has_int64));
+                match self {
+                    Self::Band(_) | Self::CarefulBand => "kernel_band",
+                    Self::Record => "kernel_record",
+                    _ if problem.kernel == Kernel::Columns => "kernel_columns",
+                    _ => "kernel_tiled",
+                }
             }
         };
         let extension = if problem.precision == Precision::F64 { "enable wgpu_f64;\n" } else { "" };
@@ -75,23 +87,35 @@ impl Module {
     }
 
     fn stage_constants(self, problem: &Problem, has_int64: bool) -> Constants {
-        let (tiling, method) = (Tiling::new(problem), problem.reconstruction);
-        let stage = if let Self::Stage(stage) = self { stage } else { Stage::Third };
-        let is_columns_in_f32 =
-            problem.kernel == Kernel::Columns && problem.precision == Precision::F32;
+        let method = problem.reconstruction;
+        let stage = match self {
+            Self::Stage(stage) | Self::Band(stage) => stage,
+            Self::Record => problem.integrator.stages()[0],
+            _ => Stage::Third,
+        };
+        let tiling =
+            matches!(self, Self::Stage(_) | Self::CarefulStage).then(|| Tiling::new(problem));
+        let is_columns = tiling.is_some() && problem.kernel == Kernel::Columns;
+        let (threads, columns) =
+            tiling.as_ref().map_or((BAND_THREADS, 1), |tiling| (tiling.threads, tiling.columns));
+        let [inner_wall, outer_wall] =
+            problem.radial_walls().map(|is_wall| is_wall && problem.geometry != Geometry::Planar);
         vec![
-            unsigned("THREADS", tiling.threads),
+            unsigned("THREADS", threads),
             constant("STAGE", stage.min(Stage::Third) as u32 + 1),
             // A software adapter has variables to spare, and hardware a cache.
-            constant(
-                "HOLDS_START",
-                stage == Stage::Second || problem.predicts() && problem.kernel == Kernel::Columns,
-            ),
-            constant("CAREFUL", matches!(self, Self::CarefulStage)),
-            constant("WIDE_WORDS", has_int64 && is_columns_in_f32),
+            constant("HOLDS_START", stage == Stage::Second || problem.predicts() && is_columns),
+            constant("CAREFUL", matches!(self, Self::CarefulStage | Self::CarefulBand)),
+            constant("WIDE_WORDS", has_int64 && is_columns && problem.precision == Precision::F32),
+            constant("SKIPS_BAND", tiling.is_some() && problem.band.has_volumes()),
+            unsigned("LOG_ROWS", LOG_ROWS),
+            constant("RADIAL", problem.geometry != Geometry::Planar),
+            constant("SPHERICAL", problem.geometry == Geometry::Spherical),
+            constant("INNER_WALL", inner_wall),
+            constant("OUTER_WALL", outer_wall),
             constant("STENCIL", 2 * problem.reach() - 1),
-            constant("TILE_COLUMNS", tiling.columns),
-            constant("ROW_FACES", tiling.columns + 1),
+            constant("TILE_COLUMNS", columns),
+            constant("ROW_FACES", columns + 1),
             constant("ADAPTIVE", method == Reconstruction::Adaptive),
             constant("WENO5", method == Reconstruction::Weno5),
             constant("SHARPENS", method != Reconstruction::Minmod),

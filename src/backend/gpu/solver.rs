@@ -9,14 +9,16 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 
+use super::band::{self, Columns, band_workgroups};
 use super::boundary::BoundaryProgram;
-use super::buffers::{Buffers, StateLayout, out_of_memory};
+use super::buffers::{BLOCK_BYTES, Buffers, Lists, StateLayout, out_of_memory};
 use super::device::{Device, Readback};
 use super::dispatch::recorded;
 use super::layout::{self, Clock, Parameters};
 use super::pace::Pace;
 use super::pipelines::StepPlan;
-use super::tiling::Tiling;
+use super::tiling::{MOST_WORKGROUPS, Tiling};
+use crate::backend::band::gauges::Sample;
 use crate::backend::problem::Problem;
 use crate::backend::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
@@ -36,6 +38,7 @@ pub struct GpuSolver<T> {
     has_rates: bool,
     /// What [`Clock::receipts`] will be once all that was submitted has run.
     receipts: Cell<u32>,
+    samples: Vec<Sample>,
     precision: PhantomData<T>,
 }
 
@@ -51,12 +54,23 @@ impl<T: Float> GpuSolver<T> {
         device.guarded(|| {
             let (layout, boundaries) = (StateLayout::new(problem), BoundaryProgram::new(problem));
             let (table, tiling) = (boundaries.table::<T>(), Tiling::new(problem));
+            let columns = Columns::new(problem);
+            let (items, mask) = (band::items::<T>(problem, &columns), band::mask(problem));
+            let lists: [&[u8]; 2] = [bytemuck::cast_slice(&items), bytemuck::cast_slice(&mask)];
+            if lists[0].len() as u64 > device.handle.limits().max_buffer_size
+                || band_workgroups(problem.band.faces.len()) > MOST_WORKGROUPS
+            {
+                return Err(
+                    device.failure("the obstacles have more wall than one of its buffers can list")
+                );
+            }
             let buffers = device
                 .try_allocate(|| {
-                    Buffers::new(&device, layout, &tiling, size_of_val(&table[..]) as u64)
+                    let lists = Lists::new(&device, problem, columns, lists.map(<[u8]>::len));
+                    Buffers::new(&device, layout, &tiling, size_of_val(&table[..]) as u64, lists)
                 })
                 .ok_or_else(|| out_of_memory(&device, &problem.grid, layout))?;
-            for (band, buffers) in tiling.bands().iter().zip(&buffers.parameters) {
+            for (share, buffers) in tiling.shares().iter().zip(&buffers.parameters) {
                 for (buffer, &stage) in buffers.iter().zip(problem.integrator.stages()) {
                     device.queue.write_buffer(
                         buffer,
@@ -65,12 +79,14 @@ impl<T: Float> GpuSolver<T> {
                             problem,
                             &boundaries,
                             stage,
-                            band,
+                            share,
                         )),
                     );
                 }
             }
             device.queue.write_buffer(&buffers.table, 0, bytemuck::cast_slice(&table));
+            device.queue.write_buffer(&buffers.lists.items, 0, lists[0]);
+            device.queue.write_buffer(&buffers.lists.mask, 0, lists[1]);
             device.queue.write_buffer(&buffers.tally, 0, bytemuck::bytes_of(&layout::NO_CELL));
             buffers.upload(&device, cells)?;
             let solver = Self {
@@ -83,12 +99,13 @@ impl<T: Float> GpuSolver<T> {
                 current: 0,
                 has_rates: false,
                 receipts: Cell::new(0),
+                samples: Vec::new(),
                 precision: PhantomData,
             };
             // Some drivers compile at the first dispatch. A step that does nothing keeps that
             // out of the timings and of the pace, and shows that this adapter runs anything.
             solver.set_clock(Clock { state: layout::ARRIVED, ..Clock::zeroed() });
-            solver.read_clock(solver.submit(&solver.plan, true, 0..1, 0))?;
+            solver.read_status(solver.submit(&solver.plan, true, 0..1, 0))?;
             Ok(solver)
         })
     }
@@ -122,18 +139,25 @@ impl<T: Float> GpuSolver<T> {
         let mut encoder = recorded(&self.device, dispatches.chain([&plan.receipt]));
         let (clock, status) = (&self.buffers.clock, &self.buffers.statuses[slot]);
         encoder.copy_buffer_to_buffer(clock, 0, status, 0, size_of::<Clock<T>>() as u64);
+        if self.problem.logs {
+            encoder.copy_buffer_to_buffer(&self.buffers.lists.log, 0, status, BLOCK_BYTES, None);
+        }
         let status = self.device.submit_for(encoder, status);
         Batch { status, steps: count, receipts: self.expect_receipt() }
     }
 
-    fn read_clock(&self, batch: Batch) -> Result<Clock<T>> {
-        let clock: Clock<T> = self.device.read(batch.status, |bytes| {
-            bytemuck::pod_read_unaligned(&bytes[..size_of::<Clock<T>>()])
+    /// The clock and the log.
+    fn read_status(&self, batch: Batch) -> Result<(Clock<T>, Vec<u8>)> {
+        let (clock, log): (Clock<T>, _) = self.device.read(batch.status, |bytes| {
+            (
+                bytemuck::pod_read_unaligned(&bytes[..size_of::<Clock<T>>()]),
+                bytes[BLOCK_BYTES as usize..].to_vec(),
+            )
         })?;
         if clock.receipts != batch.receipts {
             return Err(self.device.dropped("a piece of a step"));
         }
-        Ok(clock)
+        Ok((clock, log))
     }
 
     /// Waits for a batch, takes its steps into `progress`, and returns why it halted if it did.
@@ -144,8 +168,20 @@ impl<T: Float> GpuSolver<T> {
         goal: Goal,
     ) -> Result<(Clock<T>, Option<Halt>)> {
         let steps = batch.steps;
-        let clock = self.read_clock(batch)?;
+        let (clock, log) = self.read_status(batch)?;
         let taken = clock.update(progress, goal);
+        if self.problem.logs {
+            // A careful step's row is the one that the failed step left.
+            let sample = |steps| {
+                self.buffers.lists.columns.sample::<T>(
+                    &self.problem.band,
+                    &log,
+                    steps,
+                    layout::tick(goal.time),
+                )
+            };
+            self.samples.extend((progress.steps - u64::from(taken)..progress.steps).map(sample));
+        }
         self.current = (self.current + taken as usize) % 2;
         let cell = (clock.bad_cell % (1 << layout::CELL_BITS)) as usize;
         let halt = match clock.state {
@@ -238,6 +274,10 @@ impl<T: Float> Solver for GpuSolver<T> {
             let (clock, _) = self.complete(batch, progress, goal)?;
             Ok((clock.state != layout::UNPHYSICAL).then_some(clock.floored_cells.into()))
         })
+    }
+
+    fn take_samples(&mut self) -> Vec<Sample> {
+        std::mem::take(&mut self.samples)
     }
 
     fn cells(&mut self) -> Result<Cells> {

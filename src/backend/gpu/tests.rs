@@ -28,7 +28,7 @@ fn implosion(cells: usize) -> Case {
 
 fn start(case: &Case) -> GpuSolver<f32> {
     let device = Device::open(&Adapter::choose(None).unwrap(), Precision::F32).unwrap();
-    let cells = case.paint(Precision::F32).unwrap().cells;
+    let cells = case.paint(Precision::F32, true).unwrap().cells;
     GpuSolver::new(device, &problem(case, Precision::F32), &cells).unwrap()
 }
 
@@ -72,6 +72,7 @@ fn every_shader_variant_validates_and_translates() {
                 let modules = opening.into_iter().chain(step).map(|task| match task {
                     Task::Stage { index, .. } => Module::Stage(integrator.stages()[index]),
                     Task::Between { chores, .. } => Module::Between(chores),
+                    Task::Record => Module::Record,
                 });
                 for module in modules.chain([Module::CarefulStage]) {
                     sources.extend(
@@ -158,7 +159,7 @@ fn host_and_shader_structs_have_one_layout() {
         );
         assert_eq!(
             shader_layout(&module, "Parameters"),
-            host_layout!(Parameters<T>: gravity per_density per_speed per_pressure unused gamma
+            host_layout!(Parameters<T>: gravity per_density per_speed per_pressure first_radius gamma
                 gamma_minus_one half_theta central_weight inverse_dx inverse_dy cfl time_unit weight
                 step_fraction boundaries table_starts table_strides nx ny tile_rows tile_count
                 first_workgroup exponent_bits rate_count)
@@ -205,7 +206,7 @@ fn assert_fits(integrator: Integrator, bytes_per_cell: u64) {
     let device = Device::open(&adapter, Precision::F32).unwrap();
     assert!(device.handle.limits().check_limits(&wgpu::Limits::default()));
 
-    let cells = case.paint(Precision::F32).unwrap().cells;
+    let cells = case.paint(Precision::F32, true).unwrap().cells;
     let mut solver = GpuSolver::<f32>::new(device, &problem, &cells).unwrap();
     assert!(solver.cells().unwrap() == cells, "the state changed on its way there and back");
     let report = solver.device.handle.generate_allocator_report();
@@ -225,11 +226,11 @@ fn the_longest_line_fits_a_dispatch_with_the_widest_halo() {
         ..problem(&case, Precision::F64)
     };
     let most = wgpu::Limits::default().max_compute_workgroups_per_dimension;
-    assert!(tiling::Tiling::new(&problem).bands().iter().all(|band| band.workgroups[0] <= most));
+    assert!(tiling::Tiling::new(&problem).shares().iter().all(|share| share.workgroups[0] <= most));
 }
 
 #[test]
-fn a_huge_grid_is_cut_into_bands_that_cover_it() {
+fn a_huge_grid_is_cut_into_shares_that_cover_it() {
     for (kernel, cells) in [
         (Kernel::Tiled, [9000, 9000]),
         (Kernel::Tiled, [900_000, 40]),
@@ -239,9 +240,9 @@ fn a_huge_grid_is_cut_into_bands_that_cover_it() {
         let tiling = tiling::Tiling::new(&Problem { kernel, ..problem(&case, Precision::F32) });
         let tiles_each = if kernel == Kernel::Columns { tiling.threads } else { 1 };
         let tiles: Vec<u32> = tiling
-            .bands()
+            .shares()
             .iter()
-            .map(|band| band.workgroups.iter().product::<u32>() * tiles_each)
+            .map(|share| share.workgroups.iter().product::<u32>() * tiles_each)
             .collect();
         assert!(tiles.iter().all(|tiles| tiles * tiling.columns * tiling.rows < 5_500_000));
         assert!((tiling.tiles..tiling.tiles + tiles_each).contains(&tiles.iter().sum()));
@@ -249,8 +250,8 @@ fn a_huge_grid_is_cut_into_bands_that_cover_it() {
 }
 
 #[test]
-fn bands_along_either_axis_change_nothing() {
-    // The fastest wave is in the middle of the left side, where a clash of bands would lose it.
+fn shares_along_either_axis_change_nothing() {
+    // The fastest wave is in the middle of the left side, where a clash of shares would lose it.
     let state = |x: f64, y: f64| {
         crate::data::snapshot::Primitive::new(
             1.0,
@@ -265,7 +266,7 @@ fn bands_along_either_axis_change_nothing() {
         let case =
             Case::new("spot", Grid::plane([0.0, 1.0], [0.0, 1.0], cells).unwrap(), 1.0, state)
                 .unwrap();
-        let [whole, banded] = [1, 1500].map(|magnification| {
+        let [whole, shared] = [1, 1500].map(|magnification| {
             tiling::MAGNIFICATION.set(magnification);
             let settings = Settings {
                 backend: crate::case::settings::Backend::Gpu,
@@ -273,14 +274,14 @@ fn bands_along_either_axis_change_nothing() {
                 ..Settings::default()
             };
             assert_eq!(
-                tiling::Tiling::new(&Problem::new(&case, &settings)).bands().len() > 1,
+                tiling::Tiling::new(&Problem::new(&case, &settings)).shares().len() > 1,
                 magnification > 1
             );
             let mut simulation = crate::simulation::Simulation::new(&case, &settings).unwrap();
             simulation.advance_steps(3).unwrap();
             simulation.snapshot().unwrap()
         });
-        assert!(whole == banded, "{kernel} on {cells:?}");
+        assert!(whole == shared, "{kernel} on {cells:?}");
     }
 }
 
@@ -329,7 +330,7 @@ fn a_compilers_message_names_the_file_and_line_at_fault() {
     let line = 1 + gas.lines().position(|line| line.starts_with(right)).unwrap();
     faults::SHADER_MISTAKE.set(Some((right, "fn mirrored(state: Conserve)")));
     let (case, adapter) = (implosion(8), Adapter::choose(None).unwrap());
-    let cells = case.paint(Precision::F32).unwrap().cells;
+    let cells = case.paint(Precision::F32, true).unwrap().cells;
     let error = solver(&adapter, &problem(&case, Precision::F32), &cells).err().unwrap();
     assert!(error.to_string().contains(&format!("shaders/gas.wgsl:{line} ")), "{error}");
 }

@@ -1,5 +1,6 @@
 //! How the grid is cut into tiles, and the tiles shared among workgroups.
 
+use super::band::band_workgroups;
 use crate::backend::problem::Problem;
 use crate::case::settings::{Kernel, TileShape};
 use crate::data::precision::Precision;
@@ -7,23 +8,23 @@ use crate::scheme::reconstruction::Reconstruction;
 
 /// Threads in a workgroup, unless a tiling says otherwise.
 pub const THREADS: u32 = 128;
-const MOST_WORKGROUPS: u32 = 65_535;
+pub const MOST_WORKGROUPS: u32 = 65_535;
 /// What a large card holds at once: navi21 has 160 SIMDs, and `scripts/kernel-stats` shows that
 /// each takes 16 waves of 32 of our threads.
 const RESIDENT_THREADS: u32 = 160 * 16 * 32;
 
 /// Even a slow integrated GPU does one stage on this many cells in a tenth of a second, far below
 /// the 2 s after which Windows resets it.
-const MOST_BAND_CELLS: u64 = 5_000_000;
+const MOST_SHARE_CELLS: u64 = 5_000_000;
 
 #[cfg(test)]
 thread_local! {
-    /// Makes a small grid take as many bands as one this many times as large.
+    /// Makes a small grid take as many shares as one this many times as large.
     pub static MAGNIFICATION: std::cell::Cell<u64> = const { std::cell::Cell::new(1) };
 }
 
 /// The workgroups of one dispatch.
-pub struct Band {
+pub struct Share {
     pub first: [u32; 2],
     pub workgroups: [u32; 3],
 }
@@ -33,7 +34,7 @@ pub struct Tiling {
     pub columns: u32,
     pub rows: u32,
     pub tiles: u32,
-    /// The places for rates in the tally: the tiles, and then any for ghosts.
+    /// The places for rates in the tally: the tiles, and then any for ghosts and for the band.
     pub rates: u32,
     /// Threads in a workgroup of a stage.
     pub threads: u32,
@@ -42,19 +43,19 @@ pub struct Tiling {
 
 impl Tiling {
     /// A stage's workgroups, cut along their longer axis.
-    pub fn bands(&self) -> Vec<Band> {
+    pub fn shares(&self) -> Vec<Share> {
         let axis = usize::from(self.workgroups[1] > self.workgroups[0]);
         let cells = u64::from(self.tiles) * u64::from(self.columns * self.rows);
         #[cfg(test)]
         let cells = cells * MAGNIFICATION.get();
-        let (all, bands) = (self.workgroups[axis], cells.div_ceil(MOST_BAND_CELLS) as u32);
-        let size = all.div_ceil(bands).min(MOST_WORKGROUPS);
-        let band = |start: u32| {
-            let mut band = Band { first: [0; 2], workgroups: self.workgroups };
-            (band.first[axis], band.workgroups[axis]) = (start, size.min(all - start));
-            band
+        let (all, shares) = (self.workgroups[axis], cells.div_ceil(MOST_SHARE_CELLS) as u32);
+        let size = all.div_ceil(shares).min(MOST_WORKGROUPS);
+        let share = |start: u32| {
+            let mut share = Share { first: [0; 2], workgroups: self.workgroups };
+            (share.first[axis], share.workgroups[axis]) = (start, size.min(all - start));
+            share
         };
-        (0..all).step_by(size as usize).map(band).collect()
+        (0..all).step_by(size as usize).map(share).collect()
     }
 
     pub fn new(problem: &Problem) -> Self {
@@ -77,7 +78,9 @@ impl Tiling {
             [across, ny.div_ceil(rows), 1]
         };
         let rates_ghosts = problem.predicts() && !problem.has_plain_sides();
-        let rates = tiles + if rates_ghosts { 4 * ghost_workgroups(problem)[0] } else { 0 };
+        let rates = tiles
+            + if rates_ghosts { 4 * ghost_workgroups(problem)[0] } else { 0 }
+            + if problem.predicts() { band_workgroups(problem.band.volumes.len()) } else { 0 };
         Self { columns, rows, tiles, rates, threads, workgroups }
     }
 }

@@ -1,5 +1,6 @@
 //! Arithmetic expressions in case files: the tree and its value.
 
+pub mod bounds;
 pub mod function;
 mod lexer;
 pub mod parser;
@@ -74,7 +75,7 @@ impl Expression {
     }
 
     /// The number of nodes in the tree.
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         match self {
             Self::Call(_, arguments) => 1 + arguments.iter().map(Self::size).sum::<usize>(),
             _ => 1,

@@ -106,8 +106,9 @@ impl Axis {
 
 impl Resampled {
     /// The state of a cell of the grid: zeros if the file has a solid there, and `None` if it has
-    /// no data. With `has_obstacles`, gas that a coarser staircase covered takes after its neighbours.
-    pub fn get(&self, i: usize, j: usize, has_obstacles: bool) -> Option<[f64; 4]> {
+    /// no data. With `has_obstacles`, gas that a coarser staircase covered takes after its neighbours,
+    /// and so does gas that `is_cut` out of one.
+    pub fn get(&self, [i, j]: [usize; 2], has_obstacles: bool, is_cut: bool) -> Option<[f64; 4]> {
         let (columns, rows) = (&self.weights[0][i], &self.weights[1][j]);
         let nearest = [columns.first()?.0, rows.first()?.0];
         let around = |distance: usize| {
@@ -118,7 +119,7 @@ impl Resampled {
             });
             self.mean_of_gas(&columns, &rows)
         };
-        let farthest = if has_obstacles && !self.is_same_grid { FARTHEST_GAS } else { 0 };
+        let farthest = if has_obstacles && !self.is_same_grid || is_cut { FARTHEST_GAS } else { 0 };
         Some(
             self.mean_of_gas(columns, rows)
                 .or_else(|| (1..=farthest).find_map(around))

@@ -109,8 +109,9 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
 
 fn trial(adapter: &Adapter, case: &Case, settings: &Settings) -> Result<Vec<Check>> {
     let mut problem = Problem::new(case, settings);
-    let Start { mut cells, units, outside, dt, .. } = Start::new(case, &problem)?;
-    (problem.units, problem.outside) = (units, outside);
+    let Start { state, cut, dt, .. } = Start::new(case, &problem, true)?;
+    state.complete(&mut problem, case, cut.as_ref())?;
+    let (mut cells, units) = (state.cells, problem.units);
     // A careful step is tried once, with the case that has everything.
     let careful_dt = problem.has_solids.then_some(0.5 * dt / units.time());
     let outcome = |mut solver: Box<dyn Solver>| -> Result<Cells> {

@@ -1,0 +1,84 @@
+// Volumes of any shape: their slopes, and the pressure on their walls.
+// Offsets are in half cells, so that a half slope times an offset is a change of state.
+
+#include balance
+#include hancock
+
+// A neighbour within this angle of a contour line does not limit the slope.
+const SIDEWAYS = 0.25;
+// The share of a volume's density or pressure by which its slopes may change that at a face.
+const LARGEST_FITTED_CHANGE = 0.5;
+
+// Half slopes along x and y, both as x-faces see them.
+struct Slopes {
+    x: Primitives,
+    y: Primitives,
+}
+
+// The least-squares slopes so far, and the extremes of the differences that they come from.
+struct Fit {
+    slopes: Slopes,
+    least: Primitives,
+    most: Primitives,
+}
+
+// `part` over `whole`, and at most 1.
+fn share_of(part: Primitives, whole: Primitives) -> Primitives {
+    return select(Primitives(1.0), part / max(whole, Primitives(TINY)), part < whole);
+}
+
+fn rises(state: Primitives) -> Slopes {
+    if !BALANCES {
+        return Slopes();
+    }
+    return Slopes(primitive_rise(state, fall_along_x().size), primitive_rise(state, fall_along_y().size));
+}
+
+// Only what departs from equilibrium is fitted and limited.
+fn with_neighbour(fit: Fit, own: Primitives, state: Primitives, offset: vec2<real>, weight: vec2<real>) -> Fit {
+    let here = rises(own);
+    let there = rises(state);
+    let change = (state - own) - ((there.x + here.x) * offset.x + (there.y + here.y) * offset.y) * 0.5;
+    let slopes = Slopes(fit.slopes.x + change * weight.x, fit.slopes.y + change * weight.y);
+    return Fit(slopes, min(fit.least, change), max(fit.most, change));
+}
+
+// The slopes fade out as the contrast around a volume grows from `limit` to twice that.
+fn smooth_share(fit: Fit, own: Primitives, limit: real) -> real {
+    let span = fit.most - fit.least;
+    let ratio = max(span.x / own.x, (span.w + own.x * (span.y * span.y + span.z * span.z)) / own.w);
+    return max(min(2.0 - ratio / limit, 1.0), 0.0);
+}
+
+// The shares of the slopes that overshoot a neighbour by no more than theta allows.
+fn shares_towards(fit: Fit, offset: vec2<real>) -> Primitives {
+    let change = fit.slopes.x * offset.x + fit.slopes.y * offset.y;
+    let sideways = fit.slopes.x * offset.y - fit.slopes.y * offset.x;
+    let slack = max(abs(sideways) * SIDEWAYS - abs(change), Primitives());
+    let bound = select(fit.most, -fit.least, change < Primitives());
+    return share_of(bound * (parameters.half_theta * 2.0) + slack, abs(change));
+}
+
+// `extent` has the largest offsets of the volume's faces.
+fn limited_slopes(fit: Fit, shares: Primitives, own: Primitives, extent: vec2<real>) -> Slopes {
+    let at_rest = rises(own);
+    let x = fit.slopes.x * shares + at_rest.x;
+    let y = fit.slopes.y * shares + at_rest.y;
+    let kept = share_of(own * LARGEST_FITTED_CHANGE, abs(x) * extent.x + abs(y) * extent.y);
+    let factors = Primitives(kept.x, 1.0, 1.0, kept.w);
+    return Slopes(x * factors, y * factors);
+}
+
+// W at an offset from the centroid.
+fn state_at(volume: Prediction, offset: vec2<real>) -> Primitives {
+    let state = volume.middle + (volume.along_x * offset.x + transposed(volume.along_y) * offset.y);
+    let least = max(state.xw, volume.middle.xw * LEAST_SHARE);
+    return Primitives(least.x, state.yz, least.y);
+}
+
+// What the gas and its mirror image press each other with, if `stiffness` is 1. `normal` points
+// out of the gas.
+fn wall_pressure(state: Primitives, normal: vec2<real>, stiffness: real) -> real {
+    let approach = state.y * normal.x + state.z * normal.y;
+    return max(state.w + stiffness * state.x * approach * (approach + abs(approach) + sound_speed_of(state)), 0.0);
+}

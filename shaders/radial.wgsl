@@ -1,0 +1,39 @@
+// Faces that grow with the radius, round an axis or a centre. The radius is y in 2-D, and x in 1-D.
+
+#include runge_kutta
+
+// The areas of a cell's inner and outer face, over its volume per unit width.
+fn areas(index: i32) -> vec2<real> {
+    let radius = parameters.first_radius + real(index);
+    let faces = vec2(radius - 0.5, radius + 0.5);
+    if SPHERICAL {
+        return faces * faces * (1.0 / (radius * radius + 1.0 / 12.0));
+    }
+    return faces * (1.0 / radius);
+}
+
+// `net_inflow` along the last axis. The cell's own pressure acts on its flanks, so only what the
+// faces add to that moves it.
+fn last_inflow(index: i32, low_flux: Conserved, high_flux: Conserved, cell: Conserved) -> Conserved {
+    let inverse_spacing = select(parameters.inverse_dx, parameters.inverse_dy, TWO_D);
+    if !RADIAL {
+        return net_inflow(low_flux, high_flux, inverse_spacing);
+    }
+    let faces = areas(index);
+    let own = Conserved(0.0, pressure_of(cell), 0.0, 0.0);
+    var inflow = ((low_flux - own) * faces.x - (high_flux - own) * faces.y) * inverse_spacing;
+    if SPHERICAL {
+        // This makes a linear pressure exact, and so balances gravity.
+        inflow = Conserved(inflow.x, inflow.y / ((faces.x + faces.y) * 0.5), inflow.z, inflow.w);
+    }
+    return inflow;
+}
+
+// Half the share by which a stream widens across a cell. A mirror image narrows as much, or its
+// wall would leak.
+fn spread(index: i32) -> real {
+    let last = select(parameters.nx, parameters.ny, TWO_D) - 1;
+    let faces = areas(clamp(index, 0, last));
+    let is_image = (index < 0 && INNER_WALL) || (index > last && OUTER_WALL);
+    return (faces.y - faces.x) * select(real(0.5), real(-0.5), is_image);
+}

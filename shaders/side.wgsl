@@ -1,0 +1,15 @@
+// States as the sides see them: left, right, bottom and top.
+
+#include gas
+
+// A state as a side sees it, with the normal pointing outwards.
+fn outwards(side: u32, state: Conserved) -> Conserved {
+    let turned = select(transposed(state), state, side < 2u);
+    return select(turned, mirrored(turned), side % 2u == 0u);
+}
+
+// The way back.
+fn on_grid(side: u32, state: Conserved) -> Conserved {
+    let turned = select(state, mirrored(state), side % 2u == 0u);
+    return select(transposed(turned), turned, side < 2u);
+}

@@ -1,0 +1,144 @@
+//! One stage on the band, on the host: the twin of `shaders/kernel_band.wgsl`.
+
+use super::{Face, Volume, signed};
+use crate::backend::sweep::{Sweep, turned};
+use crate::body::Point;
+use crate::scheme::balance::rise;
+use crate::scheme::cut_cell::{Form, Neighbour, half_slopes, state_at, wall_pressure};
+use crate::scheme::gas::{Conserved, FaceState};
+use crate::scheme::gravity::gravity_source;
+use crate::scheme::hancock::{Prediction, primitives};
+use crate::scheme::real::Float;
+use crate::scheme::reconstruction::CellFaces;
+use crate::scheme::solid::unless_solid;
+
+/// Whoever works through a list.
+pub trait Crew {
+    fn map<A: Sync, B: Send>(&self, items: &[A], work: impl Fn(usize, &A) -> B + Sync) -> Vec<B>;
+}
+
+/// The caller's own thread.
+pub struct Alone;
+
+impl Crew for Alone {
+    fn map<A: Sync, B: Send>(&self, items: &[A], work: impl Fn(usize, &A) -> B + Sync) -> Vec<B> {
+        items.iter().enumerate().map(|(index, item)| work(index, item)).collect()
+    }
+}
+
+pub(super) fn rounded<T: Float>(point: Point) -> [T; 2] {
+    point.map(T::from_f64)
+}
+
+impl<T: Float> Sweep<'_, T> {
+    /// L of each volume.
+    pub fn band_tendencies(&self, crew: &impl Crew) -> Vec<Conserved<T>> {
+        let band = &self.problem.band;
+        let fits = crew.map(&band.volumes, |_, volume| self.fitted(volume));
+        let fluxes = crew.map(&band.faces, |_, face| self.band_flux(face, &fits));
+        let gravity = self.problem.acceleration();
+        crew.map(&band.volumes, |number, volume| {
+            let (middle, zero) = (fits[number].middle, T::from_f64(0.0));
+            let [x, y] = [0, 1].map(|k| {
+                T::from_f64(volume.closure[k]) * middle.energy
+                    + T::from_f64(volume.imbalance[k]) * middle.density
+            });
+            let add = |sum, &(face, share): &(usize, f64)| sum + fluxes[face] * T::from_f64(share);
+            let mut inflow: Conserved<T> =
+                volume.borders.iter().fold([zero, x, y, zero].into(), add);
+            if volume.is_own_image {
+                inflow.tangential_momentum = inflow.normal_momentum;
+            }
+            gravity.map_or(inflow, |gravity| {
+                inflow + gravity_source(self.gas.conserved(middle), gravity)
+            })
+        })
+    }
+
+    fn mean(&self, volume: &Volume) -> Conserved<T> {
+        self.cell(signed(volume.cells[0]))
+    }
+
+    /// With Hancock's integrator, half a step on.
+    pub(super) fn fitted(&self, volume: &Volume) -> Prediction<T> {
+        let (gas, own) = (&self.gas, primitives(&self.gas, self.mean(volume), false));
+        // A careful step is first order here.
+        let links = if self.careful { &[] } else { &volume.links[..] };
+        let neighbours = links.iter().map(|link| {
+            let state = || primitives(gas, self.cell(signed(link.place)), false);
+            (Neighbour { offset: rounded(link.offset), weight: rounded(link.weight) }, state)
+        });
+        let falls = self
+            .problem
+            .is_balanced
+            .then(|| self.falls.map(|fall| fall.unwrap_or(T::from_f64(0.0))));
+        let form = Form { extent: rounded(volume.extent), contrast: T::from_f64(volume.contrast) };
+        let [along_x, along_y] =
+            half_slopes(gas, self.limiter.half_theta.times(2.0), own, neighbours, falls, form);
+        let half_slopes = [along_x, along_y.transposed()];
+        match self.problem.predicts() {
+            true => self.advanced(signed(volume.cells[0]), own, half_slopes),
+            false => Prediction { middle: own, half_slopes },
+        }
+    }
+
+    fn band_flux(&self, face: &Face, fits: &[Prediction<T>]) -> Conserved<T> {
+        let (gas, volumes, zero) = (&self.gas, &self.problem.band.volumes, T::from_f64(0.0));
+        let between = |axis,
+                       [left, right]: [FaceState<T>; 2],
+                       cells: &dyn Fn() -> ([Conserved<T>; 2], f64)| {
+            let faces = CellFaces::uncorrected(right, left);
+            let limits = || {
+                let (cells, openness) = cells();
+                (cells, self.dt * T::from_f64(openness))
+            };
+            self.flux(axis, [&faces; 2], &limits).flux
+        };
+        match *face {
+            Face::Inner { volumes: pair, offsets, axis } => {
+                let states = [0, 1].map(|k| {
+                    gas.face_state_of(turned(axis, state_at(&fits[pair[k]], rounded(offsets[k]))))
+                });
+                let cells = || {
+                    (
+                        pair.map(|number| turned(axis, self.mean(&volumes[number]))),
+                        volumes[pair[0]].openness.max(volumes[pair[1]].openness),
+                    )
+                };
+                turned(axis, between(axis, states, &cells))
+            }
+            Face::Wall { volume, offset, normal, stiffness } => {
+                let [x, y] = rounded(normal);
+                let pressure = wall_pressure(
+                    gas,
+                    state_at(&fits[volume], rounded(offset)),
+                    [x, y],
+                    T::from_f64(stiffness),
+                );
+                [zero, x * pressure, y * pressure, zero].into()
+            }
+            // The ghost follows from the volume's mean, so the flux must too, or a wall would leak.
+            Face::Side { volume, offset, side, ghost, fall } => {
+                let cells @ [own, ghost] =
+                    [self.mean(&volumes[volume]), self.cell(ghost)].map(|cell| side.outwards(cell));
+                let (fall, is_balanced) = (T::from_f64(fall), self.problem.is_balanced);
+                let on_side = if is_balanced {
+                    [
+                        own + rise(gas, own, fall),
+                        unless_solid(ghost, ghost - rise(gas, ghost, fall)),
+                    ]
+                } else {
+                    cells
+                };
+                let states = on_side.map(|state| gas.floored_face_state(state));
+                let mut flux = between(side.axis(), states, &|| (cells, volumes[volume].openness));
+                if is_balanced {
+                    flux.normal_momentum = flux.normal_momentum
+                        + (state_at(&fits[volume], rounded(offset)).energy - states[0].pressure);
+                }
+                side.on_grid(flux)
+            }
+            Face::Ordinary { after, axis } => turned(axis, self.flux_under(axis, after)),
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! The volumes that stand in for the cells which outlines cut.
+
+use std::collections::BTreeMap;
+
+use super::merging;
+use super::pieces::{Beyond, Facet, Opening, Piece, pieces};
+use super::setting::{Setting, unit};
+use super::slats::THINNEST;
+use super::strokes::Strokes;
+use super::{Place, Point, TooIntricate, dot, length, weighted_sum};
+use crate::data::bodies::Outline;
+
+/// A wall that bends back within a cell, as at a tip, is two walls. Pixel steps stay one.
+const STRAIGHTEST_FOLD: f64 = 0.6;
+
+/// An opening to the cell that holds the state beyond it, or with `None` to a side.
+pub type Gap = Opening<Option<Place>>;
+
+/// What one body shows to one piece of gas.
+#[derive(Clone, Copy, Debug)]
+pub struct Wall {
+    pub obstacle: usize,
+    /// The normal out of the gas, times the length.
+    pub vector: Point,
+    /// The same, weighted by the [depth](Setting::depth).
+    pub deep_vector: Point,
+    pub middle: Point,
+}
+
+/// Gas with one mean state.
+#[derive(Clone, Debug)]
+pub struct Volume {
+    /// Those that hold the state: all whose centres it contains.
+    pub cells: Vec<Place>,
+    /// Its area, weighted by the [depth](Setting::depth).
+    pub size: f64,
+    pub centroid: Point,
+    pub gaps: Vec<Gap>,
+    pub walls: Vec<Wall>,
+}
+
+pub struct Cut {
+    /// Only those that are more, or less, than a whole cell with whole faces.
+    pub volumes: Vec<Volume>,
+    /// For each obstacle, the faces across which it parts two cells of gas.
+    pub thin_faces: BTreeMap<usize, Vec<Point>>,
+    /// The area of the gas that is left out, and a place where some is.
+    pub left_out: (f64, Point),
+    strokes: Strokes,
+    setting: Setting,
+}
+
+impl Cut {
+    /// Marks the cells that hold no state as `solids`.
+    pub fn new(
+        outlines: &[Outline],
+        setting: &Setting,
+        solids: &mut [bool],
+    ) -> Result<Self, TooIntricate> {
+        let strokes = Strokes::new(outlines, setting)?;
+        let pieces = pieces(&strokes, setting, solids)?;
+        let roots = merging::volumes(&pieces, setting);
+        let mut cut = Self {
+            volumes: Vec::new(),
+            thin_faces: BTreeMap::new(),
+            left_out: (0.0, [0.0; 2]),
+            strokes,
+            setting: *setting,
+        };
+        let mut groups: BTreeMap<usize, Vec<&Piece>> = BTreeMap::new();
+        for (piece, root) in pieces.iter().zip(&roots) {
+            match root {
+                Some(root) => groups.entry(*root).or_default().push(piece),
+                None => cut.left_out = (cut.left_out.0 + piece.area, piece.centroid),
+            }
+        }
+        let home = |root: usize| {
+            groups[&root].iter().find(|piece| piece.holds_centre).map(|piece| piece.place)
+        };
+        for (&root, members) in &groups {
+            members.iter().for_each(|piece| cut.note_thin_faces(piece, &pieces, solids));
+            if matches!(members[..], [piece] if cut.is_plain(piece, &pieces, solids)) {
+                continue;
+            }
+            let (mut gaps, mut walls) = (Vec::new(), Vec::new());
+            for piece in members {
+                let mut facets = piece.facets.clone();
+                for &Opening { direction, beyond, length, middle } in &piece.openings {
+                    let beyond = match beyond {
+                        Beyond::Side => None,
+                        Beyond::Cell(place) => Some(place),
+                        Beyond::Piece(other) => match roots[other] {
+                            Some(other) if other == root => continue,
+                            Some(other) => home(other),
+                            None => {
+                                let vector = unit(direction).map(|sign| sign * length);
+                                facets.push(Facet { vector, middle, obstacle: None });
+                                continue;
+                            }
+                        },
+                    };
+                    gaps.push(Gap { direction, beyond, length, middle });
+                }
+                walls.extend(cut.walls(&facets));
+            }
+            let area: f64 = members.iter().map(|piece| piece.area).sum();
+            let centroid =
+                weighted_sum(members.iter().map(|piece| (piece.centroid, piece.area / area)));
+            let cells = members
+                .iter()
+                .filter(|piece| piece.holds_centre)
+                .map(|piece| piece.place)
+                .collect();
+            cut.volumes.push(Volume {
+                cells,
+                size: area * setting.depth(centroid),
+                centroid,
+                gaps,
+                walls,
+            });
+        }
+        Ok(cut)
+    }
+
+    /// The obstacle whose outline is nearest to a point beside one.
+    pub fn obstacle_near(&self, point: Point) -> usize {
+        self.strokes.obstacle_near(point, &self.setting).unwrap_or(0)
+    }
+
+    /// Whether each face of a piece is all open to the next cell's own gas, or all wall against a solid.
+    fn is_plain(&self, piece: &Piece, pieces: &[Piece], solids: &[bool]) -> bool {
+        let is_whole = |direction: usize| match piece
+            .openings
+            .iter()
+            .find(|opening| opening.direction == direction)
+        {
+            Some(opening) => {
+                opening.length > 1.0 - THINNEST
+                    && !matches!(opening.beyond, Beyond::Piece(other) if !pieces[other].holds_centre)
+            }
+            None => self
+                .setting
+                .neighbour(piece.place, direction)
+                .is_some_and(|beside| solids[self.setting.index(beside)]),
+        };
+        piece.area > 1.0 - THINNEST && (0..4).all(is_whole)
+    }
+
+    fn note_thin_faces(&mut self, piece: &Piece, pieces: &[Piece], solids: &[bool]) {
+        for direction in [1, 3].into_iter().filter(|_| piece.holds_centre) {
+            let beside = self.setting.neighbour(piece.place, direction);
+            let leads_there = |opening: &Opening| {
+                opening.direction == direction
+                    && !matches!(opening.beyond, Beyond::Piece(other) if !pieces[other].holds_centre)
+            };
+            if beside.is_some_and(|beside| !solids[self.setting.index(beside)])
+                && !piece.openings.iter().any(leads_there)
+            {
+                let middle = [0, 1].map(|k| piece.place[k] as f64 + 0.5 + 0.5 * unit(direction)[k]);
+                self.thin_faces.entry(self.obstacle_near(middle)).or_default().push(middle);
+            }
+        }
+    }
+
+    /// One for each obstacle among a piece's facets, or more where it folds.
+    fn walls(&self, facets: &[Facet]) -> Vec<Wall> {
+        let mut owned: BTreeMap<usize, Vec<Facet>> = BTreeMap::new();
+        for &facet in facets {
+            let obstacle = facet.obstacle.unwrap_or_else(|| self.obstacle_near(facet.middle));
+            owned.entry(obstacle).or_default().push(facet);
+        }
+        let wall = |obstacle: usize, facets: &[Facet]| {
+            let total: f64 = facets.iter().map(|facet| length(facet.vector)).sum();
+            let sum = |term: &dyn Fn(&Facet) -> (Point, f64)| weighted_sum(facets.iter().map(term));
+            let wall = Wall {
+                obstacle,
+                vector: sum(&|facet| (facet.vector, 1.0)),
+                deep_vector: sum(&|facet| (facet.vector, self.setting.depth(facet.middle))),
+                middle: sum(&|facet| (facet.middle, length(facet.vector) / total)),
+            };
+            (wall, length(wall.vector) / total)
+        };
+        let mut walls = Vec::new();
+        for (obstacle, mut facets) in owned {
+            let (whole, straightness) = wall(obstacle, &facets);
+            if straightness > STRAIGHTEST_FOLD {
+                walls.push(whole);
+                continue;
+            }
+            let axis = main_axis(&facets);
+            let facing = |facet: &Facet| {
+                (1.8 * dot(facet.vector, axis) / length(facet.vector)).trunc() as i8
+            };
+            facets.sort_by_key(facing);
+            walls.extend(
+                facets.chunk_by(|a, b| facing(a) == facing(b)).map(|alike| wall(obstacle, alike).0),
+            );
+        }
+        walls.retain(|wall| length(wall.vector) > THINNEST && length(wall.deep_vector) > 0.0);
+        walls
+    }
+
+    /// Whether exchanging x and y leaves every volume's size as it is.
+    pub fn is_symmetric(&self) -> bool {
+        let cells = self
+            .volumes
+            .iter()
+            .flat_map(|volume| volume.cells.iter().map(|&place| (place, volume.size)));
+        let sizes: BTreeMap<Place, f64> = cells.collect();
+        sizes.iter().all(|(&[i, j], size)| {
+            sizes.get(&[j, i]).is_some_and(|image| (size - image).abs() < 1e-8)
+        })
+    }
+
+    /// The index of each cell of these volumes, and its share of its volume's size.
+    pub fn sizes(&self) -> BTreeMap<usize, f64> {
+        let shares = |volume: &Volume| {
+            let share = volume.size / volume.cells.len() as f64;
+            Vec::from_iter(volume.cells.iter().map(|&place| (self.setting.index(place), share)))
+        };
+        self.volumes.iter().flat_map(shares).collect()
+    }
+}
+
+/// The unit vector that the facets' normals lie most nearly along, either way.
+fn main_axis(facets: &[Facet]) -> Point {
+    let doubled = facets
+        .iter()
+        .map(|&Facet { vector: [x, y], .. }| ([x * x - y * y, 2.0 * x * y], x.hypot(y).recip()));
+    let [cosine, sine] = weighted_sum(doubled);
+    let angle = sine.atan2(cosine) / 2.0;
+    [angle.cos(), angle.sin()]
+}

@@ -1,0 +1,342 @@
+//! All the obstacles on the grid: which cells are solid, and which are cut.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use rayon::prelude::*;
+
+use super::Case;
+use super::boundary::Boundary;
+use super::obstacle::{Obstacle, Wall};
+use super::shape::{
+    PlacedRegion, Placement, Shape, mask_outlines, mask_size, read_polygon, sample_mask,
+};
+use super::side::Side;
+use crate::basics::error::{Error, InputError, Result};
+use crate::basics::memory::try_zeroed;
+use crate::basics::text::number;
+use crate::body::cut::Cut;
+use crate::body::pixels::Bitmap;
+use crate::body::polygon::{cover, meets_any};
+use crate::body::setting::Setting;
+use crate::body::{Place, Point, TooIntricate, centre_of, contour, difference, length};
+use crate::data::bodies::{Bodies, Outline};
+use crate::data::snapshot::Cells;
+
+/// A sharp edge parts a few cells, and needs no note.
+const THIN_FACES_OF_EDGES: usize = 8;
+/// In cells. Beyond this, round-off would move an outline by more than a millionth of one.
+const FARTHEST_POINT: f64 = 1e9;
+
+type Loops = Vec<Vec<Point>>;
+
+#[derive(Default)]
+pub struct Layout {
+    /// For each cell, the number of the obstacle that makes it solid, or 0. Empty without obstacles.
+    owners: Vec<u16>,
+    outlines: Vec<Outline>,
+    /// `None` if every cell is whole.
+    pub cut: Option<Cut>,
+}
+
+impl Layout {
+    pub fn is_solid(&self, index: usize) -> bool {
+        self.owners.get(index).is_some_and(|&owner| owner > 0)
+    }
+
+    pub fn into_bodies(self, setting: &Setting) -> (Bodies, Option<Cut>) {
+        let exposed = if self.owners.is_empty() {
+            Vec::new()
+        } else {
+            setting.exposed(|index| self.is_solid(index))
+        };
+        let owners = exposed
+            .into_iter()
+            .map(|place| (self.owners[setting.index(place)] - 1) as u8)
+            .collect();
+        let sizes = self.cut.as_ref().map(Cut::sizes).unwrap_or_default();
+        (Bodies { outlines: self.outlines, owners, sizes }, self.cut)
+    }
+}
+
+impl Case {
+    pub(crate) fn setting(&self) -> Setting {
+        let sides = self.boundaries.uniform_sides();
+        Setting {
+            grid: self.grid,
+            geometry: self.geometry,
+            wraps: [Side::Left, Side::Bottom]
+                .map(|side| sides[side as usize] == Some(Boundary::Periodic)),
+            is_open: sides.map(|side| !matches!(side, Some(Boundary::Wall | Boundary::Periodic))),
+            is_diagonal: self.symmetry.is_some(),
+        }
+    }
+
+    /// Without `may_cut`, every obstacle is a staircase.
+    pub(super) fn layout(&self, may_cut: bool, notes: &mut Vec<String>) -> Result<Layout> {
+        if self.obstacles.is_empty() {
+            return Ok(Layout::default());
+        }
+        let mut placer = Placer {
+            case: self,
+            setting: self.setting(),
+            owners: try_zeroed(self.grid.cell_count())?,
+            files: HashMap::new(),
+        };
+        // Staircases come last, so that each has all its cells to take its outline from.
+        let mut order = Vec::from_iter(0..self.obstacles.len());
+        let is_smooth = |index: usize| {
+            may_cut && self.grid.is_2d() && self.obstacles[index].wall == Wall::Smooth
+        };
+        order.sort_by_key(|&index| !is_smooth(index));
+        let is_smooth =
+            order.iter().map(|&index| Ok((index, placer.cover(index)? && is_smooth(index))));
+        let is_smooth: HashMap<usize, bool> = is_smooth.collect::<Result<_>>()?;
+        let mut layout = Layout::default();
+        if is_smooth.values().any(|&smooth| smooth) {
+            match placer.cut(|index| is_smooth[&index])? {
+                Ok((outlines, cut)) => {
+                    notes.extend(self.notes_on(&cut));
+                    if !cut.volumes.is_empty() {
+                        (layout.outlines, layout.cut) = (outlines, Some(cut));
+                    }
+                }
+                Err(TooIntricate) => notes.push("the obstacles are too intricate for smooth walls, so they are staircases of whole cells, and thin parts may leak".to_owned()),
+            }
+        }
+        layout.owners = placer.owners;
+        notes.extend(self.note_on_unseen(&layout));
+        Ok(layout)
+    }
+
+    fn notes_on(&self, cut: &Cut) -> Vec<String> {
+        let near = |point: Point| self.setting().in_space(point).map(number).join(", ");
+        let mut walls = vec![0; self.obstacles.len()];
+        cut.volumes
+            .iter()
+            .flat_map(|volume| &volume.walls)
+            .for_each(|wall| walls[wall.obstacle] += 1);
+        let thin = cut.thin_faces.iter().filter(|&(&obstacle, faces)| {
+            faces.len() > THIN_FACES_OF_EDGES || 8 * faces.len() > walls[obstacle]
+        });
+        let thin = thin.map(|(&obstacle, faces)| {
+            format!(
+                "`{}` is thinner than a cell near ({}); it is sealed there",
+                self.obstacles[obstacle].name,
+                near(faces[faces.len() / 2])
+            )
+        });
+        let (area, place) = cut.left_out;
+        let closed = (area > 0.25).then(|| {
+            format!(
+                "gaps narrower than a cell are closed, as near ({}); more cells would open them",
+                near(place)
+            )
+        });
+        thin.take(3).chain(closed).collect()
+    }
+
+    fn note_on_unseen(&self, layout: &Layout) -> Option<String> {
+        let mut is_seen = vec![false; self.obstacles.len() + 1];
+        layout.owners.iter().for_each(|&owner| is_seen[usize::from(owner)] = true);
+        let walls = layout.cut.iter().flat_map(|cut| &cut.volumes).flat_map(|volume| &volume.walls);
+        walls.for_each(|wall| is_seen[wall.obstacle + 1] = true);
+        let unseen = is_seen[1..].iter().position(|&is_seen| !is_seen)?;
+        Some(match is_seen[1..].contains(&true) {
+            true => format!(
+                "`{}` has no effect: it covers no cell's centre, or only those of other obstacles",
+                self.obstacles[unseen].name
+            ),
+            false => "no obstacle covers the centre of any cell".to_owned(),
+        })
+    }
+
+    /// Cuts the grid again with stored outlines, which must leave just the solids of `cells`.
+    pub(crate) fn cut_again(&self, bodies: &mut Bodies, cells: &Cells) -> Result<Option<Cut>> {
+        let (setting, count) = (self.setting(), self.obstacles.len());
+        let misfit = || {
+            Error::from(
+                InputError::new("the stored outlines do not fit the stored cells")
+                    .help("restore a copy, or start a new run"),
+            )
+        };
+        let is_sound =
+            |outline: &Outline| outline.obstacle < count && is_in_reach(&outline.points, &setting);
+        if !(bodies.outlines.iter().all(is_sound)
+            && bodies.owners.iter().all(|&owner| usize::from(owner) < count))
+        {
+            return Err(misfit());
+        }
+        if bodies.outlines.is_empty() {
+            return Ok(None);
+        }
+        let mut solids = try_zeroed(self.grid.cell_count())?;
+        let cut = Cut::new(&bodies.outlines, &setting, &mut solids).map_err(|_| misfit())?;
+        bodies.sizes = cut.sizes();
+        if cells.iter().map(|cell| cell[0] == 0.0).eq(solids) {
+            Ok(Some(cut))
+        } else {
+            Err(misfit())
+        }
+    }
+
+    /// For each probe the nearest cell of gas, on its own side of any wall.
+    pub(crate) fn probe_cells(
+        &self,
+        cells: &Cells,
+        outlines: &[Outline],
+    ) -> Result<Vec<Place>, InputError> {
+        let setting = self.setting();
+        let cell_of = |probe: &super::obstacle::Probe| {
+            let at = setting.in_cells(probe.at);
+            let around = |k: usize| {
+                (at[k] as usize).saturating_sub(1)..setting.counts()[k].min(at[k] as usize + 2)
+            };
+            let places = around(1).rev().flat_map(|j| around(0).rev().map(move |i| [i, j]));
+            let ranked =
+                places.filter(|&place| cells.get(setting.index(place))[0] > 0.0).map(|place| {
+                    let sight = [probe.at, setting.in_space(centre_of(place))];
+                    let is_hidden =
+                        outlines.iter().any(|outline| meets_any(sight, &outline.points));
+                    ((is_hidden, (1e9 * length(difference(centre_of(place), at))) as u64), place)
+                });
+            ranked.min_by_key(|&(rank, _)| rank).map(|(_, place)| place).ok_or_else(|| {
+                let error =
+                    InputError::new(format!("the probe `{}` is inside an obstacle", probe.name));
+                self.with_source(
+                    error.at(probe.span.clone()).help("move it into the gas, or on to the wall"),
+                )
+            })
+        };
+        self.probes.iter().map(cell_of).collect()
+    }
+}
+
+fn is_in_reach(points: &[Point], setting: &Setting) -> bool {
+    points.iter().all(|&point| length(setting.in_cells(point)) < FARTHEST_POINT)
+}
+
+struct Placer<'a> {
+    case: &'a Case,
+    setting: Setting,
+    owners: Vec<u16>,
+    /// What each file has given, smooth or not. `None` is too intricate.
+    files: HashMap<(&'a std::path::Path, bool), Option<Loops>>,
+}
+
+impl<'a> Placer<'a> {
+    /// The outlines of any shape, in their place.
+    fn loops(
+        &mut self,
+        obstacle: &'a Obstacle,
+        is_smooth: bool,
+    ) -> Result<Option<Loops>, InputError> {
+        let (grid, Obstacle { shape, placement, .. }) = (&self.case.grid, obstacle);
+        let loops = match shape {
+            Shape::Region(region) => {
+                return Ok(contour::outlines(
+                    &PlacedRegion::new(region, *placement, grid),
+                    &self.setting,
+                )
+                .ok());
+            }
+            Shape::Polygon(points) => Some(vec![points.clone()]),
+            Shape::File(file) | Shape::Image(file) => {
+                let is_image = matches!(shape, Shape::Image(_));
+                let key = (file.path.as_path(), is_smooth && is_image);
+                match self.files.entry(key) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) if is_image => new.insert(mask_outlines(file, grid, is_smooth)?),
+                    Entry::Vacant(new) => new.insert(Some(vec![read_polygon(file)?])),
+                }
+                .clone()
+            }
+        };
+        let loops: Option<Loops> =
+            loops.map(|loops| loops.iter().map(|points| placement.placed(points)).collect());
+        if !loops.iter().flatten().all(|points| is_in_reach(points, &self.setting)) {
+            let error = InputError::new(format!(
+                "`{}` reaches more than {FARTHEST_POINT:e} cells from the grid",
+                obstacle.name
+            ));
+            return Err(error
+                .at(obstacle.span.clone())
+                .help("check its units, `scale` and `shift`"));
+        }
+        Ok(loops)
+    }
+
+    /// Marks the cells whose centres an obstacle covers. Returns whether its edges may cut cells.
+    fn cover(&mut self, index: usize) -> Result<bool> {
+        let (case, setting, number) = (self.case, self.setting, index as u16 + 1);
+        let (obstacle, [nx, ny]) = (&case.obstacles[index], setting.counts());
+        let covered = match &obstacle.shape {
+            Shape::Region(region) => {
+                let region = PlacedRegion::new(region, obstacle.placement, &case.grid);
+                let rows = self.owners.par_chunks_mut(nx).enumerate();
+                // In order, so that the first bad cell is the one that is named.
+                rows.map(|(j, row)| region.cover(j, |i| row[i] = number))
+                    .reduce(|| Ok(()), std::result::Result::and)
+                    .map(|()| true)
+            }
+            Shape::Image(file) if obstacle.placement == Placement::NONE => {
+                sample_mask(file, [nx, ny], |i, j| self.owners[j * nx + i] = number)
+                    .and_then(|()| mask_size(file))
+                    .map(|[width, height]| !nx.is_multiple_of(width) || !ny.is_multiple_of(height))
+            }
+            _ => self.loops(obstacle, false).and_then(|loops| {
+                let error = || {
+                    InputError::new("the mask is too intricate to be moved")
+                        .at(obstacle.span.clone())
+                };
+                let loops = loops.ok_or_else(|| error().help("draw it in its place"))?;
+                cover(loops.iter().map(Vec::as_slice), &setting, |place| {
+                    self.owners[setting.index(place)] = number
+                });
+                Ok(true)
+            }),
+        };
+        covered.map_err(|error| case.with_source(error).into())
+    }
+
+    /// Cuts the grid, and brings the owners of its cells up to date.
+    fn cut(
+        &mut self,
+        is_smooth: impl Fn(usize) -> bool,
+    ) -> Result<Result<(Vec<Outline>, Cut), TooIntricate>> {
+        let (case, setting, mut outlines) = (self.case, self.setting, Vec::new());
+        let nx = case.grid.nx();
+        for (index, obstacle) in case.obstacles.iter().enumerate() {
+            let loops = if is_smooth(index) {
+                self.loops(obstacle, true).map_err(|error| case.with_source(error))?
+            } else {
+                let mut cells = Bitmap::new(setting.counts())?;
+                let own = self
+                    .owners
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, owner)| usize::from(**owner) == index + 1);
+                own.for_each(|(cell, _)| cells.set(cell % nx, cell / nx));
+                let in_space = |corners: Vec<Point>| {
+                    corners.into_iter().map(|corner| setting.in_space(corner)).collect()
+                };
+                cells.outlines().ok().map(|loops| loops.into_iter().map(in_space).collect())
+            };
+            let Some(loops) = loops else { return Ok(Err(TooIntricate)) };
+            outlines.extend(loops.into_iter().map(|points| Outline { obstacle: index, points }));
+        }
+        let mut solids: Vec<bool> = try_zeroed(self.owners.len())?;
+        Ok(Cut::new(&outlines, &setting, &mut solids).map(|cut| {
+            for (index, (owner, is_solid)) in self.owners.iter_mut().zip(solids).enumerate() {
+                if is_solid != (*owner > 0) {
+                    *owner = if is_solid {
+                        cut.obstacle_near(centre_of([index % nx, index / nx])) as u16 + 1
+                    } else {
+                        0
+                    };
+                }
+            }
+            (outlines, cut)
+        }))
+    }
+}

@@ -1,0 +1,221 @@
+//! `forces.csv`, `probes.csv`, `surface.csv` and `outline.csv`.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::path::Path;
+
+use super::folder::Folder;
+use super::manifest::Manifest;
+use crate::basics::decode::read_text;
+use crate::basics::disk;
+use crate::basics::error::{Error, InputError, Result};
+use crate::basics::text::exact_number;
+use crate::data::bodies::Outline;
+use crate::data::precision::Precision;
+use crate::data::snapshot::Primitive;
+use crate::simulation::instruments::{Reading, WallPiece};
+
+pub const FORCES: &str = "forces.csv";
+pub const PROBES: &str = "probes.csv";
+pub const SURFACE: &str = "surface.csv";
+pub const OUTLINE: &str = "outline.csv";
+
+/// As a field of a CSV file.
+fn quoted(text: &str) -> String {
+    if text.contains([',', '"', ';']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text.to_owned()
+    }
+}
+
+/// Each after a comma, with no more digits than the run had.
+fn numbers(values: impl IntoIterator<Item = f64>, precision: Precision) -> String {
+    let digits = |value: f64| match precision {
+        Precision::F32 if (value as f32).is_normal() => exact_number(value as f32),
+        _ => exact_number(value),
+    };
+    values.into_iter().flat_map(|value| [",".to_owned(), digits(value)]).collect()
+}
+
+fn parts(&Primitive { rho, u, v, p }: &Primitive) -> [f64; 4] {
+    [rho, u, v, p]
+}
+
+/// A file with a row for every step. It is too long to write anew, and so only grows.
+struct Log {
+    file: &'static str,
+    header: String,
+    /// The bytes of the file that hold.
+    length: u64,
+    /// The rows that it still lacks.
+    pending: String,
+}
+
+fn step_of(row: &str) -> Option<u64> {
+    row.split(',').next()?.parse().ok()
+}
+
+impl Log {
+    /// Keeps the rows from before step `steps`: those in `folder`, and then a checkpoint's `tail`.
+    fn before(
+        folder: &Folder,
+        file: &'static str,
+        header: String,
+        steps: u64,
+        tail: &str,
+    ) -> (Self, Option<String>) {
+        let (end, mut length, mut next) = (step_of(tail).unwrap_or(steps), 0, 0);
+        if let Ok(stored) = File::open(folder.path().join(file)) {
+            let (mut reader, mut row) = (BufReader::new(stored), String::new());
+            while reader.read_line(&mut row).is_ok() && row.ends_with('\n') && end > 0 {
+                match step_of(&row) {
+                    Some(step) if step < end => next = step + 1,
+                    None if length == 0 => {}
+                    _ => break,
+                }
+                length += std::mem::take(&mut row).len() as u64;
+            }
+        }
+        let notice = (next < end)
+            .then(|| format!("{file} has lost its rows from step {next} to {}", end - 1));
+        (Self { file, header, length, pending: tail.to_owned() }, notice)
+    }
+
+    fn write(&mut self, folder: &Folder, is_durable: bool) -> Result<()> {
+        let path = folder.path().join(self.file);
+        let append = || {
+            let mut file = disk::open_to_change(&path)?;
+            // What follows is from after the checkpoint, or from a write that failed.
+            let length = self.length.min(file.metadata()?.len());
+            file.set_len(length)?;
+            file.seek(io::SeekFrom::End(0))?;
+            file.write_all(if length == 0 { self.header.as_bytes() } else { b"" })?;
+            file.write_all(self.pending.as_bytes())?;
+            if is_durable {
+                disk::sync(&file)?;
+            }
+            file.stream_position()
+        };
+        self.length = append().map_err(Error::writing(&path))?;
+        self.pending.clear();
+        Ok(())
+    }
+}
+
+/// The forces and the probes, for a run that has any.
+pub struct Logs {
+    logs: [Option<Log>; 2],
+    precision: Precision,
+}
+
+impl Logs {
+    /// For a run at `manifest.steps`, whose checkpoint has these `tails`. Says what is missing.
+    pub fn before(
+        folder: &Folder,
+        manifest: &Manifest,
+        tails: &[String; 2],
+        notices: &mut Vec<String>,
+    ) -> Self {
+        let kinds: [(_, _, &[&str]); 2] = [
+            (FORCES, &manifest.obstacles, &["x", "y"]),
+            (PROBES, &manifest.probes, &["density", "u", "v", "pressure"]),
+        ];
+        let logs = [0, 1].map(|kind| {
+            let (file, names, endings) = kinds[kind];
+            let columns = names.iter().flat_map(|name| {
+                endings
+                    .iter()
+                    .map(move |ending| format!(",{}", quoted(&format!("{name}_{ending}"))))
+            });
+            let header = format!("step,time{}\n", columns.collect::<String>());
+            let (log, notice) = (!names.is_empty())
+                .then(|| Log::before(folder, file, header, manifest.steps, &tails[kind]))?;
+            notices.extend(notice);
+            Some(log)
+        });
+        Self { logs, precision: manifest.settings.precision() }
+    }
+
+    pub fn add(&mut self, Reading { steps, time, forces, probes }: &Reading) {
+        let values = [forces.as_flattened().to_vec(), probes.iter().flat_map(parts).collect()];
+        for (log, values) in self.logs.iter_mut().zip(values) {
+            if let Some(log) = log {
+                log.pending += &format!(
+                    "{steps},{}{}\n",
+                    exact_number(*time),
+                    numbers(values, self.precision)
+                );
+            }
+        }
+    }
+
+    /// For a checkpoint: the rows that the files lack.
+    pub fn tails(&self) -> [String; 2] {
+        self.logs
+            .each_ref()
+            .map(|log| log.as_ref().map(|log| log.pending.clone()).unwrap_or_default())
+    }
+
+    /// A checkpoint must not reach the disk before the rows that it relies on.
+    pub fn write(&mut self, folder: &Folder, is_durable: bool) -> Result<()> {
+        self.logs
+            .iter_mut()
+            .flatten()
+            .map(|log| log.write(folder, is_durable))
+            .fold(Ok(()), Result::and)
+    }
+}
+
+pub fn write_surface(
+    mut writer: impl Write,
+    manifest: &Manifest,
+    pieces: &[WallPiece],
+) -> io::Result<()> {
+    writeln!(writer, "obstacle,x,y,normal_x,normal_y,length,density,u,v,pressure")?;
+    pieces.iter().try_for_each(|WallPiece { obstacle, middle, normal, length, state }| {
+        let shape = numbers(middle.iter().chain(normal).chain([length]).copied(), Precision::F64);
+        writeln!(
+            writer,
+            "{}{shape}{}",
+            quoted(&manifest.obstacles[*obstacle]),
+            numbers(parts(state), manifest.settings.precision())
+        )
+    })
+}
+
+pub fn write_outlines(folder: &Folder, outlines: &[Outline]) -> Result<()> {
+    folder.write(OUTLINE, |writer| {
+        writeln!(writer, "obstacle,loop,x,y")?;
+        for (count, Outline { obstacle, points }) in (1..).zip(outlines) {
+            points.iter().try_for_each(|&point| {
+                writeln!(writer, "{},{count}{}", obstacle + 1, numbers(point, Precision::F64))
+            })?;
+        }
+        Ok(())
+    })
+}
+
+pub fn read_outlines(folder: &Path) -> Result<Vec<Outline>, InputError> {
+    let path = folder.join(OUTLINE);
+    let row = |line: &str| {
+        let [obstacle, count, x, y] = Vec::from_iter(line.split(',')).try_into().ok()?;
+        Some((
+            obstacle.parse::<usize>().ok()?.checked_sub(1)?,
+            count.parse::<usize>().ok()?,
+            [x.parse().ok()?, y.parse().ok()?],
+        ))
+    };
+    let text = read_text(&path, 1 << 30)?;
+    let rows = text.lines().zip(1..).skip(1).map(|(line, at)| {
+        row(line).ok_or_else(|| InputError::unreadable(&path, format!("line {at} is no point")))
+    });
+    let rows: Vec<_> = rows.collect::<Result<_, _>>()?;
+    if rows.is_empty() || !text.ends_with('\n') {
+        return Err(InputError::unreadable(&path, "it is cut short"));
+    }
+    let loops = rows.chunk_by(|a, b| a.1 == b.1);
+    Ok(loops
+        .map(|rows| Outline { obstacle: rows[0].0, points: rows.iter().map(|row| row.2).collect() })
+        .collect())
+}

@@ -1,0 +1,103 @@
+//! All that it takes to go on with a simulation.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Interventions;
+use super::start::fastest_rate;
+use crate::backend::Progress;
+use crate::backend::band::Band;
+use crate::backend::band::mesh::Solids;
+use crate::backend::problem::Problem;
+use crate::basics::error::Result;
+use crate::body::cut::Cut;
+use crate::case::Case;
+use crate::case::outside::Outside;
+use crate::data::bodies::Bodies;
+use crate::data::snapshot::{Cells, Snapshot};
+use crate::data::units::Units;
+
+/// All that a simulation remembers besides its cells, with times in the solver's units.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Counters {
+    pub units: Units,
+    #[serde(flatten)]
+    pub solver_progress: Progress,
+    pub interventions: Interventions,
+    pub stepping_seconds: f64,
+}
+
+impl Counters {
+    pub fn progress(&self) -> Progress {
+        self.solver_progress.scaled(self.units.time())
+    }
+
+    pub fn are_sound(&self) -> bool {
+        let Units { density, speed, length } = self.units;
+        [density, speed, length, self.units.time()]
+            .iter()
+            .all(|unit| unit.is_normal() && *unit > 0.0)
+            && self.solver_progress.time >= 0.0
+            && self.solver_progress.steps < 1 << 53
+            && Duration::try_from_secs_f64(self.stepping_seconds).is_ok()
+    }
+}
+
+/// A simulation to the last bit: its cells are in the solver's units.
+pub(crate) struct SavedState {
+    pub cells: Cells,
+    pub counters: Counters,
+    pub outside: Outside,
+    pub bodies: Arc<Bodies>,
+}
+
+impl SavedState {
+    /// The way back from [`Self::into_snapshot`]. It loses only what was too small for that.
+    pub fn from_snapshot(
+        Snapshot { mut cells, bodies, .. }: Snapshot,
+        counters: Counters,
+        outside: Outside,
+    ) -> Self {
+        counters.units.to_solver(&mut cells);
+        Self { cells, counters, outside, bodies }
+    }
+
+    /// The step that these cells allow, in the user's units.
+    pub fn stable_dt(&self, case: &Case, cfl: f64) -> f64 {
+        cfl / (fastest_rate(&self.cells, case.grid(), case.gamma()) * self.counters.units.speed)
+    }
+
+    pub fn into_snapshot(mut self, case: &Case) -> Snapshot {
+        let Progress { time, steps, .. } = self.counters.progress();
+        self.counters.units.to_user(&mut self.cells);
+        let (gamma, gas_constant) = (case.gamma(), case.gas_constant());
+        let (grid, geometry) = (*case.grid(), case.geometry());
+        Snapshot {
+            grid,
+            geometry,
+            bodies: self.bodies,
+            gamma,
+            gas_constant,
+            time,
+            steps,
+            cells: self.cells,
+        }
+    }
+
+    /// Gives `problem` what it takes from the state. `cut` is that of the state's bodies.
+    pub fn complete(&self, problem: &mut Problem, case: &Case, cut: Option<&Cut>) -> Result<()> {
+        (problem.units, problem.outside) = (self.counters.units, self.outside.clone());
+        let is_solid = &|index| self.cells.get(index)[0] == 0.0;
+        let solids = Solids {
+            is_solid,
+            owners: &self.bodies.owners,
+            cut,
+            obstacles: case.obstacle_names().len(),
+        };
+        let probes = case.probe_cells(&self.cells, &self.bodies.outlines)?;
+        problem.band = Arc::new(Band::new(problem, &case.setting(), &solids, probes));
+        Ok(())
+    }
+}
