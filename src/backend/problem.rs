@@ -68,7 +68,12 @@ impl Problem {
             reconstruction: settings.reconstruction,
             integrator: settings.integrator,
             theta: settings.theta_in_force(),
-            cfl: settings.cfl_on(case.grid()),
+            // The cells round a centre have up to three times the face of a planar one.
+            cfl: if case.geometry() == Geometry::Planar {
+                settings.cfl_on(case.grid())
+            } else {
+                settings.cfl()
+            },
             precision: settings.precision(),
             kernel: settings.kernel,
             tile: settings.tile,

@@ -170,7 +170,7 @@ impl<T: Float> Sweep<'_, T> {
                 rate = faces.iter().fold(rate, |rate, face| rate.max(face.speed * inverse_spacing));
             }
         }
-        if let Some(gravity) = problem.acceleration() {
+        if let Some(gravity) = self.gravity {
             for (index, tendency) in (0..).zip(tendency.iter_mut()) {
                 let place = [index % nx, index / nx];
                 let halfway = predicted(place).map(|cell| self.gas.conserved(cell.middle));
@@ -178,7 +178,7 @@ impl<T: Float> Sweep<'_, T> {
                     + gravity_source(halfway.unwrap_or_else(|| self.cell(place)), gravity);
             }
         }
-        for (volume, own) in problem.band.volumes.iter().zip(self.band_tendencies(&Alone)) {
+        for (volume, own) in problem.band.volumes.iter().zip(self.band_tendencies()) {
             volume.cells.iter().for_each(|[i, j]| tendency[j * nx as usize + i] = own);
         }
         rate

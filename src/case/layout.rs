@@ -246,7 +246,9 @@ impl<'a> Placer<'a> {
                 let key = (file.path.as_path(), is_smooth && is_image);
                 match self.files.entry(key) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(new) if is_image => new.insert(mask_outlines(file, grid, is_smooth)?),
+                    Entry::Vacant(new) if is_image => {
+                        new.insert(mask_outlines(file, grid, is_smooth)?)
+                    }
                     Entry::Vacant(new) => new.insert(Some(vec![read_polygon(file)?])),
                 }
                 .clone()

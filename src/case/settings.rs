@@ -130,6 +130,7 @@ impl Settings {
 
     /// The CFL number in force on `grid`. Unless one is given, `rk3` has
     /// [the reconstruction's](Reconstruction::cfl), and `hancock` 0.475 in 2-D and 0.9 in 1-D.
+    /// In any but planar geometry, it is that of 2-D.
     pub fn cfl_on(&self, grid: &Grid) -> f64 {
         let is_doubled = self.integrator == Integrator::Hancock && !grid.is_2d();
         self.cfl.unwrap_or(if is_doubled { 0.9 } else { self.cfl() })

@@ -5,6 +5,7 @@
 use super::balance::primitive_rise;
 use super::gas::{Conserved, Gas, Primitives};
 use super::hancock::{LEAST_SHARE, Prediction};
+use super::limiter::Limiter;
 use super::real::{Float, Real};
 
 /// A neighbour within this angle of a contour line does not limit the slope. It differs by next to
@@ -13,86 +14,105 @@ const SIDEWAYS: f64 = 0.25;
 /// The share of a volume's density or pressure by which its slopes may change that at a face.
 const LARGEST_CHANGE: f64 = 0.5;
 
-pub struct Neighbour<T> {
-    pub offset: [T; 2],
-    /// Of the difference in state, in the least-squares half slopes.
-    pub weight: [T; 2],
-}
-
-/// What a fit needs of a volume's shape.
-pub struct Form<T> {
-    /// The largest offsets of its faces.
-    pub extent: [T; 2],
-    /// Its slopes fade out as the contrast around it grows from this to twice this.
-    pub contrast: T,
-}
-
-fn each<T: Float>(
-    a: Primitives<T>,
-    b: Primitives<T>,
-    function: impl Fn(T, T) -> T,
-) -> Primitives<T> {
-    let (a, b) = (a.to_array(), b.to_array());
-    [function(a[0], b[0]), function(a[1], b[1]), function(a[2], b[2]), function(a[3], b[3])].into()
-}
-
 /// `part` over `whole`, and at most 1.
-fn share_of<T: Float>(part: T, whole: T) -> T {
-    T::select(part < whole, part / whole, part.constant(1.0))
+#[inline(always)]
+fn share_of<R: Real>(part: R, whole: R) -> R {
+    R::select(part.less_than(whole), part / whole, part.constant(1.0))
 }
 
-/// The limited half slopes along x and along y, both as x-faces see them. As with
-/// [`balance`](super::balance), only what departs from equilibrium is limited.
-pub fn half_slopes<T: Float>(
-    gas: &Gas<T>,
-    theta: T,
-    own: Primitives<T>,
-    neighbours: impl Iterator<Item = (Neighbour<T>, impl FnOnce() -> Primitives<T>)> + Clone,
-    falls: Option<[T; 2]>,
-    form: Form<T>,
-) -> [Primitives<T>; 2] {
-    let (zero, one) = (theta.zero(), theta.constant(1.0));
-    let flat = Primitives::from([zero; 4]);
-    let rises =
-        |state| falls.map_or([flat; 2], |falls| falls.map(|fall| primitive_rise(gas, state, fall)));
-    let (own_rises, mut slopes, mut least, mut most) = (rises(own), [flat; 2], flat, flat);
-    for (Neighbour { offset, weight }, state) in neighbours.clone() {
-        let state = state();
-        let mut change = state - own;
-        if falls.is_some() {
-            let [x, y] = rises(state);
-            change = change
-                - ((x + own_rises[0]) * offset[0] + (y + own_rises[1]) * offset[1])
-                    * theta.constant(0.5);
+/// Least-squares slopes in the making. Every neighbour is added, and then each limits them. As
+/// with [`balance`](super::balance), only what departs from equilibrium is fitted and limited.
+pub struct Fit<R> {
+    own: Primitives<R>,
+    /// With the volume's own rises along x and y.
+    falls: Option<([R; 2], [Primitives<R>; 2])>,
+    /// Half slopes along x and y, both as x-faces see them.
+    slopes: [Primitives<R>; 2],
+    /// Of the differences that they come from.
+    least: [R; 4],
+    most: [R; 4],
+    shares: [R; 4],
+}
+
+impl<R: Real> Fit<R> {
+    #[inline(always)]
+    pub fn new(gas: &Gas<R>, own: Primitives<R>, falls: Option<[R; 2]>) -> Self {
+        let zeros = [own.density.zero(); 4];
+        let mut fit = Self {
+            own,
+            falls: None,
+            slopes: [zeros.into(); 2],
+            least: zeros,
+            most: zeros,
+            shares: [own.density.constant(1.0); 4],
+        };
+        if let Some([x, y]) = falls {
+            fit.falls = Some(([x, y], [primitive_rise(gas, own, x), primitive_rise(gas, own, y)]));
         }
-        slopes = [slopes[0] + change * weight[0], slopes[1] + change * weight[1]];
-        (least, most) = (each(least, change, Real::min), each(most, change, Real::max));
+        fit
     }
 
-    let [d_rho, du, dv, dp] = (most - least).to_array();
-    let contrast = (d_rho / own.density).max((dp + own.density * (du * du + dv * dv)) / own.energy);
-    let mut shares = [(theta.constant(2.0) - contrast / form.contrast).min(one).max(zero); 4];
-    // No neighbour may be overshot by more than theta allows, as in the minmod limiter.
-    let ([along_x, along_y], least, most) =
-        (slopes.map(Conserved::to_array), least.to_array(), most.to_array());
-    for (Neighbour { offset: [x, y], .. }, _) in neighbours {
-        for k in 0..4 {
-            let (change, sideways) =
-                (along_x[k] * x + along_y[k] * y, along_x[k] * y - along_y[k] * x);
-            let slack = (sideways.abs().times(SIDEWAYS) - change.abs()).max(zero);
-            let allowed = theta * T::select(change < zero, -least[k], most[k]) + slack;
-            shares[k] = shares[k].min(share_of(allowed, change.abs()));
+    /// `weight` is that of the difference in state, in the half slopes.
+    #[inline(always)]
+    pub fn add(&mut self, gas: &Gas<R>, state: Primitives<R>, [x, y]: [R; 2], weight: [R; 2]) {
+        let mut change = state - self.own;
+        if let Some((falls, own)) = self.falls {
+            let rise = (primitive_rise(gas, state, falls[0]) + own[0]) * x
+                + (primitive_rise(gas, state, falls[1]) + own[1]) * y;
+            change = change - rise * x.constant(0.5);
+        }
+        self.slopes = [self.slopes[0] + change * weight[0], self.slopes[1] + change * weight[1]];
+        for (k, change) in change.to_array().into_iter().enumerate() {
+            (self.least[k], self.most[k]) = (self.least[k].min(change), self.most[k].max(change));
         }
     }
-    let slopes = [0, 1].map(|axis| slopes[axis] * Conserved::from(shares) + own_rises[axis]);
 
-    let change =
-        each(slopes[0], slopes[1], |x, y| x.abs() * form.extent[0] + y.abs() * form.extent[1]);
-    let kept = each(own, change, |own, change| share_of(own.times(LARGEST_CHANGE), change));
-    slopes.map(|slope| slope * Conserved { normal_momentum: one, tangential_momentum: one, ..kept })
+    /// No neighbour may be overshot by more than theta allows, as in the minmod limiter.
+    #[inline(always)]
+    pub fn limit_towards(&mut self, limiter: &Limiter<R>, [x, y]: [R; 2]) {
+        let [along_x, along_y] = self.slopes;
+        let (changes, sideways) =
+            ((along_x * x + along_y * y).to_array(), (along_x * y - along_y * x).to_array());
+        for (k, change) in changes.into_iter().enumerate() {
+            let slack = (sideways[k].abs().times(SIDEWAYS) - change.abs()).max(x.zero());
+            let bound = R::select(change.less_than(x.zero()), -self.least[k], self.most[k]);
+            self.shares[k] = self.shares[k]
+                .min(share_of(bound * limiter.half_theta.times(2.0) + slack, change.abs()));
+        }
+    }
+
+    /// Along x and along y, each as the faces of that direction see it. `extent` has the largest
+    /// offsets of the volume's faces. The slopes fade out as the contrast around it grows from
+    /// `contrast` to twice that.
+    #[inline(always)]
+    pub fn half_slopes(&self, extent: [R; 2], contrast: R) -> [Primitives<R>; 2] {
+        let ([rho, _, _, p], one) = (self.own.to_array(), contrast.constant(1.0));
+        let [d_rho, du, dv, dp] = (Conserved::from(self.most) - self.least.into()).to_array();
+        let ratio = (d_rho / rho).max((dp + rho * (du * du + dv * dv)) / p);
+        let (smooth, [a, b, c, d]) = ((one + one - ratio / contrast).max(one.zero()), self.shares);
+        let shares = Conserved::from([a.min(smooth), b.min(smooth), c.min(smooth), d.min(smooth)]);
+        let (mut x, mut y) = (self.slopes[0] * shares, self.slopes[1] * shares);
+        if let Some((_, rises)) = self.falls {
+            (x, y) = (x + rises[0], y + rises[1]);
+        }
+        let kept = Conserved::from([
+            share_of(
+                rho.times(LARGEST_CHANGE),
+                x.density.abs() * extent[0] + y.density.abs() * extent[1],
+            ),
+            one,
+            one,
+            share_of(
+                p.times(LARGEST_CHANGE),
+                x.energy.abs() * extent[0] + y.energy.abs() * extent[1],
+            ),
+        ]);
+        [x * kept, (y * kept).transposed()]
+    }
 }
 
 /// W at an offset from the centroid.
+#[inline(always)]
 pub fn state_at<T: Float>(
     Prediction { middle, half_slopes }: &Prediction<T>,
     [x, y]: [T; 2],
@@ -108,6 +128,7 @@ pub fn state_at<T: Float>(
 
 /// What the gas and its mirror image press each other with, if `stiffness` is 1. A volume that has
 /// much wall for its size gets less, so that it needs no shorter step. `normal` points out of the gas.
+#[inline(always)]
 pub fn wall_pressure<T: Float>(
     gas: &Gas<T>,
     state: Primitives<T>,

@@ -70,9 +70,9 @@ impl<T: Float> Sweep<'_, T> {
     pub fn sample(&self, Progress { steps, time, .. }: Progress, crew: &impl Crew) -> Sample {
         let (problem, band) = (self.problem, &self.problem.band);
         let mut forces = vec![[0.0; 2]; band.obstacles];
-        for (gauge, pressure) in
-            band.gauges.iter().zip(crew.map(&band.gauges, |_, gauge| self.gauged(gauge).energy))
-        {
+        let mut pressures = vec![T::from_f64(0.0); band.gauges.len()];
+        crew.fill(&mut pressures, |index| self.gauged(&band.gauges[index]).energy);
+        for (gauge, pressure) in band.gauges.iter().zip(pressures) {
             let (force, push) =
                 (&mut forces[gauge.wall.obstacle], gauge.push(&problem.grid, problem.geometry));
             *force = [0, 1].map(|k| force[k] + pressure.to_f64() * push[k]);

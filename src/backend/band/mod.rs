@@ -38,7 +38,7 @@ pub struct Volume {
     /// Its faces, each with what a unit of that flux adds to its tendency.
     pub borders: Vec<(usize, f64)>,
     pub extent: Point,
-    /// See [`Form`](crate::scheme::cut_cell::Form).
+    /// See [`Fit::half_slopes`](crate::scheme::cut_cell::Fit::half_slopes).
     pub contrast: f64,
     /// The area of its faces, over its size.
     pub openness: f64,

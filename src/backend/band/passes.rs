@@ -4,7 +4,7 @@ use super::{Face, Volume, signed};
 use crate::backend::sweep::{Sweep, turned};
 use crate::body::Point;
 use crate::scheme::balance::rise;
-use crate::scheme::cut_cell::{Form, Neighbour, half_slopes, state_at, wall_pressure};
+use crate::scheme::cut_cell::{Fit, state_at, wall_pressure};
 use crate::scheme::gas::{Conserved, FaceState};
 use crate::scheme::gravity::gravity_source;
 use crate::scheme::hancock::{Prediction, primitives};
@@ -14,45 +14,68 @@ use crate::scheme::solid::unless_solid;
 
 /// Whoever works through a list.
 pub trait Crew {
-    fn map<A: Sync, B: Send>(&self, items: &[A], work: impl Fn(usize, &A) -> B + Sync) -> Vec<B>;
+    /// Sets each item to the `value` of its index.
+    fn fill<B: Send>(&self, items: &mut [B], value: impl Fn(usize) -> B + Sync);
 }
 
 /// The caller's own thread.
 pub struct Alone;
 
 impl Crew for Alone {
-    fn map<A: Sync, B: Send>(&self, items: &[A], work: impl Fn(usize, &A) -> B + Sync) -> Vec<B> {
-        items.iter().enumerate().map(|(index, item)| work(index, item)).collect()
+    fn fill<B: Send>(&self, items: &mut [B], value: impl Fn(usize) -> B + Sync) {
+        items.iter_mut().enumerate().for_each(|(index, item)| *item = value(index));
     }
 }
 
-pub(super) fn rounded<T: Float>(point: Point) -> [T; 2] {
-    point.map(T::from_f64)
+#[inline(always)]
+pub(super) fn rounded<T: Float>([x, y]: Point) -> [T; 2] {
+    [T::from_f64(x), T::from_f64(y)]
+}
+
+/// W on both sides of a face between two volumes, as the faces across `axis` see it.
+#[inline(always)]
+pub fn inner_states<T: Float>(
+    fits: &[Prediction<T>],
+    [before, after]: [usize; 2],
+    offsets: [Point; 2],
+    axis: usize,
+) -> [Conserved<T>; 2] {
+    [
+        turned(axis, state_at(&fits[before], rounded(offsets[0]))),
+        turned(axis, state_at(&fits[after], rounded(offsets[1]))),
+    ]
 }
 
 impl<T: Float> Sweep<'_, T> {
     /// L of each volume.
-    pub fn band_tendencies(&self, crew: &impl Crew) -> Vec<Conserved<T>> {
+    pub fn band_tendencies(&self) -> Vec<Conserved<T>> {
         let band = &self.problem.band;
-        let fits = crew.map(&band.volumes, |_, volume| self.fitted(volume));
-        let fluxes = crew.map(&band.faces, |_, face| self.band_flux(face, &fits));
-        let gravity = self.problem.acceleration();
-        crew.map(&band.volumes, |number, volume| {
-            let (middle, zero) = (fits[number].middle, T::from_f64(0.0));
-            let [x, y] = [0, 1].map(|k| {
-                T::from_f64(volume.closure[k]) * middle.energy
-                    + T::from_f64(volume.imbalance[k]) * middle.density
-            });
-            let add = |sum, &(face, share): &(usize, f64)| sum + fluxes[face] * T::from_f64(share);
-            let mut inflow: Conserved<T> =
-                volume.borders.iter().fold([zero, x, y, zero].into(), add);
-            if volume.is_own_image {
-                inflow.tangential_momentum = inflow.normal_momentum;
-            }
-            gravity.map_or(inflow, |gravity| {
-                inflow + gravity_source(self.gas.conserved(middle), gravity)
-            })
-        })
+        let fits: Vec<_> = band.volumes.iter().map(|volume| self.fitted(volume)).collect();
+        let fluxes: Vec<_> = band.faces.iter().map(|face| self.band_flux(face, &fits)).collect();
+        (0..fits.len()).map(|number| self.tendency(number, &fits, &fluxes)).collect()
+    }
+
+    #[inline]
+    pub fn tendency(
+        &self,
+        number: usize,
+        fits: &[Prediction<T>],
+        fluxes: &[Conserved<T>],
+    ) -> Conserved<T> {
+        let (volume, middle, zero) =
+            (&self.problem.band.volumes[number], fits[number].middle, T::from_f64(0.0));
+        let force = |k: usize| {
+            T::from_f64(volume.closure[k]) * middle.energy
+                + T::from_f64(volume.imbalance[k]) * middle.density
+        };
+        let add = |sum, &(face, share): &(usize, f64)| sum + fluxes[face] * T::from_f64(share);
+        let mut inflow: Conserved<T> =
+            volume.borders.iter().fold([zero, force(0), force(1), zero].into(), add);
+        if volume.is_own_image {
+            inflow.tangential_momentum = inflow.normal_momentum;
+        }
+        self.gravity
+            .map_or(inflow, |gravity| inflow + gravity_source(self.gas.conserved(middle), gravity))
     }
 
     fn mean(&self, volume: &Volume) -> Conserved<T> {
@@ -64,25 +87,30 @@ impl<T: Float> Sweep<'_, T> {
         let (gas, own) = (&self.gas, primitives(&self.gas, self.mean(volume), false));
         // A careful step is first order here.
         let links = if self.careful { &[] } else { &volume.links[..] };
-        let neighbours = links.iter().map(|link| {
-            let state = || primitives(gas, self.cell(signed(link.place)), false);
-            (Neighbour { offset: rounded(link.offset), weight: rounded(link.weight) }, state)
-        });
-        let falls = self
-            .problem
-            .is_balanced
-            .then(|| self.falls.map(|fall| fall.unwrap_or(T::from_f64(0.0))));
-        let form = Form { extent: rounded(volume.extent), contrast: T::from_f64(volume.contrast) };
-        let [along_x, along_y] =
-            half_slopes(gas, self.limiter.half_theta.times(2.0), own, neighbours, falls, form);
-        let half_slopes = [along_x, along_y.transposed()];
+        let mut fit = Fit::new(
+            gas,
+            own,
+            self.problem
+                .is_balanced
+                .then(|| self.falls.map(|fall| fall.unwrap_or(T::from_f64(0.0)))),
+        );
+        for link in links {
+            fit.add(
+                gas,
+                primitives(gas, self.cell(signed(link.place)), false),
+                rounded(link.offset),
+                rounded(link.weight),
+            );
+        }
+        links.iter().for_each(|link| fit.limit_towards(&self.limiter, rounded(link.offset)));
+        let half_slopes = fit.half_slopes(rounded(volume.extent), T::from_f64(volume.contrast));
         match self.problem.predicts() {
             true => self.advanced(signed(volume.cells[0]), own, half_slopes),
             false => Prediction { middle: own, half_slopes },
         }
     }
 
-    fn band_flux(&self, face: &Face, fits: &[Prediction<T>]) -> Conserved<T> {
+    pub fn band_flux(&self, face: &Face, fits: &[Prediction<T>]) -> Conserved<T> {
         let (gas, volumes, zero) = (&self.gas, &self.problem.band.volumes, T::from_f64(0.0));
         let between = |axis,
                        [left, right]: [FaceState<T>; 2],
@@ -96,9 +124,8 @@ impl<T: Float> Sweep<'_, T> {
         };
         match *face {
             Face::Inner { volumes: pair, offsets, axis } => {
-                let states = [0, 1].map(|k| {
-                    gas.face_state_of(turned(axis, state_at(&fits[pair[k]], rounded(offsets[k]))))
-                });
+                let states =
+                    inner_states(fits, pair, offsets, axis).map(|state| gas.face_state_of(state));
                 let cells = || {
                     (
                         pair.map(|number| turned(axis, self.mean(&volumes[number]))),

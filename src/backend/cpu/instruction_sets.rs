@@ -3,12 +3,14 @@
 //! Each costs a copy of every loop in both precisions. So SSE4.2, which only processors from
 //! before AVX2 stop at, runs the loops of SSE2.
 
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 
-use super::lanes::Element;
-use super::stage::{Findings, StageInput, Tile};
-use super::strip::Scratch;
-use super::tile;
+/// What is compiled once for each of them.
+pub trait Work {
+    type Output;
+
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
 
 /// The one that this processor runs the scheme with.
 pub fn instruction_set() -> &'static str {
@@ -20,19 +22,14 @@ pub fn instruction_set() -> &'static str {
         .map_or("portable", |(_, name)| name)
 }
 
-/// [`tile::compute`] with the best of them that `level` has.
-pub fn dispatch<T: Element>(
-    level: Level,
-    input: &StageInput<T>,
-    tile: Tile<T>,
-    scratch: &mut Scratch<T>,
-) -> Findings {
+/// Does `work` with the best of them that `level` has.
+pub fn dispatch<W: Work>(level: Level, work: W) -> W::Output {
     #[cfg(target_arch = "x86_64")]
     match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
-        (Some(simd), ..) => tile::compute(simd, input, tile, scratch),
-        (_, Some(simd), _) => tile::compute(simd, input, tile, scratch),
-        (.., simd) => tile::compute(simd.expect("every x86-64 has SSE2"), input, tile, scratch),
+        (Some(simd), ..) => work.run(simd),
+        (_, Some(simd), _) => work.run(simd),
+        (.., simd) => work.run(simd.expect("every x86-64 has SSE2")),
     }
     #[cfg(not(target_arch = "x86_64"))]
-    fearless_simd::dispatch!(level, simd => tile::compute(simd, input, tile, scratch))
+    fearless_simd::dispatch!(level, simd => work.run(simd))
 }

@@ -201,11 +201,7 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
 
     /// Of the cells that start `at` columns after a place.
     #[inline(always)]
-    pub fn radial(
-        &self,
-        [column, row]: [isize; 2],
-        at: usize,
-    ) -> Option<Rings<Lanes<S, T>>> {
+    pub fn radial(&self, [column, row]: [isize; 2], at: usize) -> Option<Rings<Lanes<S, T>>> {
         let Radial { first, last_index, signs, is_spherical } = self.constants.radial?;
         let radial = Radial {
             first: self.lanes(first),

@@ -21,7 +21,8 @@ mod window;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use band::Threads;
+use band::rim::Rim;
+use band::{Threads, Workings};
 use fearless_simd::Level;
 use instruction_sets::dispatch;
 use lanes::{Element, MOST_LANES};
@@ -30,7 +31,7 @@ use rayon::prelude::*;
 use stage::{Findings, StageInput};
 use state::State;
 use strip::Scratch;
-use tile::tiles;
+use tile::{March, tiles};
 
 use super::band::gauges::Sample;
 use super::host::{Host, Stepper};
@@ -102,6 +103,8 @@ struct Cpu<T> {
     /// `None` if the caller's thread does all the work.
     pool: Option<Arc<rayon::ThreadPool>>,
     scratch: Vec<Mutex<Scratch<T>>>,
+    rim: Rim,
+    band: Option<Workings<T>>,
 }
 
 impl<T: Element> Cpu<T> {
@@ -124,6 +127,8 @@ impl<T: Element> Cpu<T> {
         let (constants, copies) =
             (Constants::new(&problem), std::array::from_fn(|side| problem.copies(Side::ALL[side])));
         Ok(Self {
+            rim: Rim::new(&problem),
+            band: Workings::new(&problem, threads),
             problem,
             level,
             constants,
@@ -136,7 +141,7 @@ impl<T: Element> Cpu<T> {
     }
 
     fn run(&mut self, stage: Stage, time: f64, dt: T, careful: bool) -> Findings {
-        let Self { problem, level, constants, copies, states, pool, scratch, .. } = self;
+        let Self { problem, level, constants, copies, states, pool, scratch, rim, band, .. } = self;
         let (start, given, output) = match (stage, &mut states[..]) {
             (Stage::Second, [start, next, spare]) => (&*start, &*next, spare),
             (Stage::Third, [start, next, spare]) => (&*start, &*spare, next),
@@ -149,11 +154,12 @@ impl<T: Element> Cpu<T> {
         }
         let time = time + stage.step_fraction() * dt.to_f64();
         let (start, given) = (start.view(), given.view());
-        let input = StageInput { problem, constants, copies: *copies, stage, time, start, given };
+        let input =
+            StageInput { problem, constants, copies: *copies, rim, stage, time, start, given };
         let tiles = tiles(&problem.grid, output, scratch.len());
         let march = |thread: usize, tile| {
             let scratch = &mut *scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
-            denormals::flushed(|| dispatch(*level, &input, tile, scratch))
+            denormals::flushed(|| dispatch(*level, March(&input, tile, scratch)))
         };
         let findings = match pool {
             None => tiles.map(|tile| march(0, tile)).fold(Findings::default(), Findings::merge),
@@ -164,10 +170,14 @@ impl<T: Element> Cpu<T> {
                 findings.reduce(Findings::default, Findings::merge)
             }),
         };
-        if !problem.band.has_volumes() {
-            return findings;
+        let Some(band) = band else { return findings };
+        for scratch in scratch {
+            band.take_rim(
+                rim,
+                &mut scratch.get_mut().unwrap_or_else(PoisonError::into_inner).rim_fluxes,
+            );
         }
-        findings.merge(band::settle(&input, output, &Threads(pool.as_deref())))
+        findings.merge(band.settle(&input, output, *level, Threads(pool.as_deref())))
     }
 }
 

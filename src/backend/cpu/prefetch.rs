@@ -3,6 +3,7 @@
 //! Loading and storing rows is all memory traffic, and the passes between are all arithmetic.
 //! Prefetching during the latter lets the two overlap.
 
+use super::rows::Planes;
 use super::state::Block;
 
 /// The start of a run of blocks that will soon be needed. It is never read, so it may point anywhere.
@@ -10,6 +11,11 @@ use super::state::Block;
 pub struct Upcoming<T>(*const [T; 4]);
 
 impl<T> Upcoming<T> {
+    /// For a loop that needs no more. Asking for what is not mapped would walk the page tables.
+    pub fn at_hand<const N: usize>(planes: &Planes<T, N>) -> Self {
+        Self(planes.0.as_ptr().cast())
+    }
+
     pub fn new(blocks: &[Block<T>], first: isize) -> Self {
         Self(blocks.as_ptr().wrapping_offset(first).cast())
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::band::rim::Rim;
 use super::loops::Constants;
 use super::state::{Block, View};
 use crate::backend::problem::Problem;
@@ -16,6 +17,7 @@ pub struct StageInput<'a, T> {
     pub constants: &'a Constants<T>,
     /// [`Problem::copies`] of each side.
     pub copies: [Option<Boundary>; 4],
+    pub rim: &'a Rim,
     pub stage: Stage,
     pub time: f64,
     pub start: View<'a, T>,
@@ -25,6 +27,7 @@ pub struct StageInput<'a, T> {
 
 impl<T: Float> StageInput<'_, T> {
     /// V, the state whose fluxes the stage computes.
+    #[inline(always)]
     pub fn current(&self, i: usize, j: usize) -> Conserved<T> {
         match self.is_given_tendency() {
             true => self.start.get(i, j) + self.given.get(i, j) * self.constants.dt,

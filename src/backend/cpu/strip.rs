@@ -18,6 +18,7 @@ use super::stage::{Findings, StageInput, Tile};
 use super::state::{View, cell_of, set_cell};
 use super::update::Row;
 use crate::backend::problem::Problem;
+use crate::scheme::gas::Conserved;
 use crate::scheme::integrator::Stage;
 use crate::scheme::last_resort::floored;
 use crate::scheme::positivity::is_physical;
@@ -26,6 +27,8 @@ use crate::scheme::solid::is_solid;
 /// A thread's working memory.
 pub struct Scratch<T> {
     pub cells: Window<T>,
+    /// Those found at the band's rim, with their indices there.
+    pub rim_fluxes: Vec<(usize, Conserved<T>)>,
     low_faces: Box<FaceRow<T>>,
     /// These pairs take turns at holding what the previous row left for this one.
     high_faces: [Box<FaceRow<T>>; 2],
@@ -39,6 +42,7 @@ impl<T: Element> Scratch<T> {
     pub fn new(problem: &Problem) -> Self {
         Self {
             cells: Window::new(2 * problem.reach() - 1),
+            rim_fluxes: Vec::new(),
             low_faces: FaceRow::new(),
             high_faces: [FaceRow::new(), FaceRow::new()],
             corrections: [CellRow::new(), CellRow::new()],
@@ -84,6 +88,9 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
             self.load_row(j + reach - 1);
             self.predict_row(j);
             self.cross_to_row(j, j >= first);
+            if j >= first {
+                self.hand_to_band(1, j);
+            }
             if j > first {
                 self.complete_row(j - 1);
             }
@@ -172,8 +179,21 @@ impl<S: Simd, T: Element> Strip<'_, '_, S, T> {
 
     fn complete_row(&mut self, j: isize) {
         self.cross_along_row(j);
+        self.hand_to_band(0, j);
         if self.update_row(j) {
             self.inspect_row(j as usize);
+        }
+    }
+
+    /// Hands over those fluxes at the low faces of row `j` that are at the band's rim.
+    #[inline]
+    fn hand_to_band(&mut self, axis: usize, j: isize) {
+        if self.input.problem.band.has_volumes() {
+            let (first, shift) = (self.columns.start, axis * self.shift());
+            let Scratch { rim_fluxes, x_fluxes, y_fluxes, .. } = &mut *self.scratch;
+            let fluxes = if axis == 0 { &x_fluxes.flux } else { &in_turn(y_fluxes, j).0.flux };
+            let faces = self.input.rim.among(axis, j as usize, first..=self.columns.end - axis);
+            rim_fluxes.extend(faces.map(|(index, i)| (index, fluxes.get(i - first + shift))));
         }
     }
 

@@ -2,6 +2,7 @@
 
 use fearless_simd::Simd;
 
+use super::instruction_sets::Work;
 use super::lanes::{Element, MOST_LANES};
 use super::loops::{Needy, Passes};
 use super::rows::STRIP_BYTES;
@@ -14,7 +15,18 @@ use crate::data::grid::Grid;
 const TILES_PER_THREAD: usize = 16;
 const SHORTEST_TILE: usize = 32;
 
-pub fn compute<S: Simd, T: Element>(
+/// One stage on one tile.
+pub struct March<'a, T>(pub &'a StageInput<'a, T>, pub Tile<'a, T>, pub &'a mut Scratch<T>);
+
+impl<T: Element> Work for March<'_, T> {
+    type Output = Findings;
+
+    fn run<S: Simd>(self, simd: S) -> Findings {
+        compute(simd, self.0, self.1, self.2)
+    }
+}
+
+fn compute<S: Simd, T: Element>(
     simd: S,
     input: &StageInput<T>,
     mut tile: Tile<T>,
