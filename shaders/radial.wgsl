@@ -21,12 +21,13 @@ fn last_inflow(index: i32, low_flux: Conserved, high_flux: Conserved, cell: Cons
     }
     let faces = areas(index);
     let own = Conserved(0.0, pressure_of(cell), 0.0, 0.0);
-    var inflow = ((low_flux - own) * faces.x - (high_flux - own) * faces.y) * inverse_spacing;
-    if SPHERICAL {
-        // This makes a linear pressure exact, and so balances gravity.
-        inflow = Conserved(inflow.x, inflow.y / ((faces.x + faces.y) * 0.5), inflow.z, inflow.w);
-    }
-    return inflow;
+    return ((low_flux - own) * faces.x - (high_flux - own) * faces.y) * inverse_spacing;
+}
+
+// The factor on gravity that a linear pressure balances. It is 1 but for a sphere.
+fn radial_weight(index: i32) -> real {
+    let faces = areas(index);
+    return select(real(1.0), (faces.x + faces.y) * 0.5, SPHERICAL);
 }
 
 // Half the share by which a stream widens across a cell. A mirror image narrows as much, or its

@@ -185,7 +185,7 @@ fn store_cell(i: i32, j: i32, cell: Loaded, heavy: Conserved, inflow: Conserved)
     // A cell on the diagonal is its own mirror image, however the hardware rounded.
     var tendency = select(inflow, inflow.xyyw, SYMMETRIC && i == j);
     if GRAVITY {
-        tendency += gravity_source(heavy);
+        tendency += gravity_source(heavy * radial_weight(i));
     }
     let index = index_of(i, j);
     if STAGE == 1 {

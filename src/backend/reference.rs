@@ -174,8 +174,11 @@ impl<T: Float> Sweep<'_, T> {
             for (index, tendency) in (0..).zip(tendency.iter_mut()) {
                 let place = [index % nx, index / nx];
                 let halfway = predicted(place).map(|cell| self.gas.conserved(cell.middle));
+                let weight = problem
+                    .radial()
+                    .map_or(T::from_f64(1.0), |radial| radial.weight(T::from_f64(place[0] as f64)));
                 *tendency = *tendency
-                    + gravity_source(halfway.unwrap_or_else(|| self.cell(place)), gravity);
+                    + gravity_source(halfway.unwrap_or_else(|| self.cell(place)) * weight, gravity);
             }
         }
         for (volume, own) in problem.band.volumes.iter().zip(self.band_tendencies()) {

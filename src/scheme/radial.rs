@@ -39,12 +39,14 @@ impl<R: Real> Radial<R> {
         let [inner, outer] = self.areas(index);
         low.normal_momentum = low.normal_momentum - pressure;
         high.normal_momentum = high.normal_momentum - pressure;
-        let mut inflow = (low * inner - high * outer) * inverse_spacing;
-        if self.is_spherical {
-            // This makes a linear pressure exact, and so balances gravity.
-            inflow.normal_momentum = inflow.normal_momentum / (inner + outer).times(0.5);
-        }
-        inflow
+        (low * inner - high * outer) * inverse_spacing
+    }
+
+    /// The factor on gravity that a linear pressure balances. It is 1 but for a sphere.
+    #[inline(always)]
+    pub fn weight(&self, index: R) -> R {
+        let [inner, outer] = self.areas(index);
+        if self.is_spherical { (inner + outer).times(0.5) } else { index.constant(1.0) }
     }
 
     /// Half the share by which a stream widens across a cell. A mirror image narrows as much, or

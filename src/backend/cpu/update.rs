@@ -131,11 +131,14 @@ impl<S: Simd, T: Element> Passes<'_, S, T> {
                         }
                         if EXTRAS {
                             if let Some(gravity) = constants.gravity {
-                                let weighed = if stage == Stage::Only {
+                                let mut weighed = if stage == Stage::Only {
                                     gas.conserved(current)
                                 } else {
                                     current
                                 };
+                                if let Some((radial, index)) = radial {
+                                    weighed = weighed * radial.weight(index);
+                                }
                                 tendency = tendency + gravity_source(weighed, self.pair(gravity));
                             }
                             tendency = unless_solid(start, tendency);

@@ -10,7 +10,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use super::pipelines::{Agenda, Task};
 use super::shader::{self, Chores, Module};
-use super::tests::{parse, problem};
+use super::tests::{parse, problem, whole_problem};
 use crate::backend::problem::Problem;
 use crate::case::Case;
 use crate::case::expression::function::Function;
@@ -144,7 +144,26 @@ fn modules() -> Vec<Variant> {
         ("clock", between(every_function(), 0)),
         ("copy", shader::copy_source()),
     ];
+    let sphere = whole_problem("sphere", Precision::F32);
+    let weighed = Problem {
+        gravity: [1.0; 2],
+        is_balanced: true,
+        symmetric: true,
+        ..whole_problem("cylinder", Precision::F32)
+    };
     let usual = [
+        ("band-sphere", Module::Band(Stage::Second).source(&sphere, false)),
+        ("band-hancock-gravity", Module::Band(Stage::Only).source(&hancock(&weighed), false)),
+        (
+            "band-careful-weno5",
+            Module::CarefulBand.source(
+                &Problem { reconstruction: Reconstruction::Weno5, ..weighed.clone() },
+                false,
+            ),
+        ),
+        ("record-sphere", Module::Record.source(&hancock(&sphere), false)),
+        ("hancock-sphere", stage(Stage::Only, &hancock(&sphere), false)),
+        ("stage3-spherical", stage(Stage::Third, &builtin("sedov-spherical"), false)),
         ("stage1-implosion", stage(Stage::First, &implosion, false)),
         ("stage2-implosion", stage(Stage::Second, &implosion, false)),
         ("stage3-implosion", stage(Stage::Third, &implosion, false)),
@@ -223,6 +242,10 @@ fn write(folder: &Path, Variant { name, source, is_debug }: &Variant) {
     let mut validator = Validator::new(ValidationFlags::all(), Capabilities::SHADER_INT64);
     let info = validator.validate(&module).unwrap();
     for entry in &module.entry_points {
+        if entry.name == "sign_receipt" && !name.starts_with("clock") {
+            // It is the same in every module that has it.
+            continue;
+        }
         let (entry, constants) = (Some((entry.stage, &entry.name[..])), Default::default());
         let (module, info) =
             pipeline_constants::process_overrides(&module, &info, entry, &constants).unwrap();

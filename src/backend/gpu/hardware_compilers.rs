@@ -10,7 +10,7 @@ use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::shader::Module;
-use super::tests::{parse, problem};
+use super::tests::{parse, problem, whole_problem};
 use crate::backend::problem::Problem;
 use crate::case::Case;
 use crate::case::settings::Kernel;
@@ -107,7 +107,7 @@ impl Compiler {
                     vk::DescriptorSetLayoutBinding::default().binding(index).descriptor_type(kind);
                 binding.descriptor_count(1).stage_flags(vk::ShaderStageFlags::COMPUTE)
             };
-            let bindings: Vec<_> = (0..6).map(binding).collect();
+            let bindings: Vec<_> = (0..8).map(binding).collect();
             let set = device.create_descriptor_set_layout(
                 &vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings),
                 None,
@@ -122,7 +122,7 @@ impl Compiler {
         }
     }
 
-    fn statistics(&self, code: &[u32]) -> HashMap<String, u64> {
+    fn statistics(&self, code: &[u32], entry: &std::ffi::CStr) -> HashMap<String, u64> {
         // SAFETY: as in `new`. Every statistic that these drivers report is a 64-bit integer.
         unsafe {
             let module = self
@@ -132,7 +132,7 @@ impl Compiler {
             let stage = vk::PipelineShaderStageCreateInfo::default()
                 .stage(vk::ShaderStageFlags::COMPUTE)
                 .module(module)
-                .name(c"stage");
+                .name(entry);
             let description = vk::ComputePipelineCreateInfo::default()
                 .flags(vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)
                 .stage(stage)
@@ -183,6 +183,12 @@ fn the_hardware_kernel_spills_nothing() {
             Problem { has_solids: true, gravity: [1.0, 1.0], is_balanced: true, ..plain.clone() },
             256,
         );
+        let sphere = whole_problem("sphere", Precision::F32);
+        add(
+            "axisymmetric, smooth",
+            Problem { integrator, reconstruction, kernel: Kernel::Tiled, ..sphere },
+            256,
+        );
     }
 
     println!("\n{family:42} stage  {}", vendor.shown.join("  "));
@@ -192,10 +198,21 @@ fn the_hardware_kernel_spills_nothing() {
             problem.integrator.stages().iter().zip(1..).map(|(&stage, number): (_, u32)| {
                 (number.to_string(), Module::Stage(stage), most_registers)
             });
-        for (stage, module, most_registers) in
-            stages.chain([("retry".to_owned(), Module::CarefulStage, 256)])
-        {
-            let statistics = compiler.statistics(&spir_v(&module.source(&problem, false)));
+        let stages = stages
+            .chain([("retry".to_owned(), Module::CarefulStage, 256)])
+            .map(|stage| (stage, c"stage"));
+        let band = Module::Band(problem.integrator.stages()[0]);
+        let sparse = [
+            (band, c"fit"),
+            (band, c"pass_through"),
+            (band, c"settle"),
+            (Module::Record, c"record"),
+        ];
+        let sparse = sparse.into_iter().filter(|_| problem.logs).map(|(module, entry)| {
+            ((format!("{:.5}", entry.to_string_lossy()), module, 256), entry)
+        });
+        for ((stage, module, most_registers), entry) in stages.chain(sparse) {
+            let statistics = compiler.statistics(&spir_v(&module.source(&problem, false)), entry);
             let cell = |column: &&str| format!("{:1$}", statistics[*column], column.len());
             let cells: Vec<_> = vendor.shown.iter().map(cell).collect();
             println!("{name:42} {stage:5}  {}", cells.join("  "));

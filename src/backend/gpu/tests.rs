@@ -22,6 +22,15 @@ pub fn problem(case: &Case, precision: Precision) -> Problem {
     Problem::new(case, &Settings { precision: Some(precision), ..Settings::default() })
 }
 
+/// With its band and its instruments.
+pub fn whole_problem(name: &str, precision: Precision) -> Problem {
+    let case = Case::builtin(name).unwrap().with_cells(&[40]).unwrap();
+    let mut problem = Problem { logs: true, ..problem(&case, precision) };
+    let start = crate::simulation::start::Start::new(&case, &problem, true).unwrap();
+    start.state.complete(&mut problem, &case, start.cut.as_ref()).unwrap();
+    problem
+}
+
 fn implosion(cells: usize) -> Case {
     Case::builtin("implosion").unwrap().with_cells(&[cells]).unwrap()
 }
@@ -84,6 +93,26 @@ fn every_shader_variant_validates_and_translates() {
         }
     }
     sources.iter().for_each(|(source, precision)| translate(source, *precision));
+}
+
+#[test]
+fn so_do_those_of_smooth_walls_and_of_radial_geometry() {
+    for &precision in Precision::ALL {
+        for (&reconstruction, integrator) in
+            Reconstruction::ALL.iter().zip([Integrator::Rk3, Integrator::Hancock, Integrator::Rk3])
+        {
+            let problem =
+                |name| Problem { reconstruction, integrator, ..whole_problem(name, precision) };
+            let stages = integrator
+                .stages()
+                .iter()
+                .flat_map(|&stage| [Module::Stage(stage), Module::Band(stage)]);
+            for module in stages.chain([Module::CarefulBand, Module::Record]) {
+                translate(&module.source(&problem("sphere"), false), precision);
+            }
+            translate(&Module::CarefulStage.source(&problem("sedov-spherical"), false), precision);
+        }
+    }
 }
 
 #[test]
@@ -164,6 +193,8 @@ fn host_and_shader_structs_have_one_layout() {
                 step_fraction boundaries table_starts table_strides nx ny tile_rows tile_count
                 first_workgroup exponent_bits rate_count)
         );
+        let band = parse(&Module::Record.source(&problem(&implosion(8), precision), false));
+        assert_eq!(shader_layout(&band, "Item"), host_layout!(band::Item<T>: a b ids more));
         assert_eq!(
             shader_layout(&module, "Clock"),
             host_layout!(Clock<T>: dt stable_dt high_tick last_dt now next goal steps state bad_cell

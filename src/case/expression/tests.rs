@@ -80,3 +80,47 @@ fn depth_and_length_are_limited() {
     assert_eq!(value(&sum(MOST_TOKENS / 2)), 1500.0);
     assert!(parse(&sum(MOST_TOKENS)).unwrap_err().to_string().contains("longer than"));
 }
+
+#[test]
+fn every_function_stays_within_its_bounds() {
+    let calls = Function::NAMED
+        .iter()
+        .map(|&(name, _, count)| format!("{name}({})", ["x", "y", "x*y"][..count].join(", ")));
+    let operators = [
+        "x/y",
+        "x^2",
+        "x^-3",
+        "2^y",
+        "x < y",
+        "x == y",
+        "floor(x) != 1",
+        "x > 0 and y",
+        "x > 0 or y > 1",
+        "not x >= y",
+    ];
+    for text in calls.chain(operators.map(str::to_owned)) {
+        let (expression, mut known) = (parse(&text).unwrap(), 0);
+        for k in 0..400 {
+            let scattered = |step: f64, span: f64| (f64::from(k) * step).fract() * span;
+            let (corner, size) = (
+                [scattered(0.754_877, 14.0) - 7.0, scattered(0.569_84, 8.0) - 4.0],
+                scattered(0.618_034, 1.5).powi(4),
+            );
+            let point = |across: f64, up: f64| Point {
+                x: corner[0] + across * size,
+                y: corner[1] + up * size,
+                ..Point::default()
+            };
+            let Some([low, high]) = expression.bounds(&[point(0.0, 0.0), point(1.0, 1.0)]) else {
+                continue;
+            };
+            known += 1;
+            for value in (0..81)
+                .map(|m| expression.value(&point(f64::from(m % 9) / 8.0, f64::from(m / 9) / 8.0)))
+            {
+                assert!(low <= value && value <= high, "{text} from {corner:?} by {size}");
+            }
+        }
+        assert!(known > 20, "{text}");
+    }
+}

@@ -12,6 +12,7 @@ use crate::backend::problem::Problem;
 use crate::backend::reference;
 use crate::backend::{Goal, Halt, Progress, Solver};
 use crate::basics::error::Result;
+use crate::body::{difference, length};
 use crate::case::Case;
 use crate::case::settings::{Kernel, Settings};
 use crate::data::precision::Precision;
@@ -47,6 +48,9 @@ const OPEN: &str = "t_end = 1\ngravity = [0, -1]\ngrid = { x = [0, 1], y = [0, 1
     boundary.right = [{ kind = 'outlet', p = 1.4 }, { kind = 'outflow', where = 'y > 0.7' }]\n\
     boundary.bottom = { kind = 'inlet', v = 'x - 0.3', temperature = 2 }\nboundary.top = 'far-field'\n\
     initial = { rho = '1 + x', u = '0.2 + sin(7*y)/2', p = '2 - y' }\nobstacle.where = 'hypot(x - 0.5, y) < 0.1'";
+/// A body on the axis.
+const RINGS: &str = "t_end = 1\ngeometry = 'axisymmetric'\ngrid = { x = [0, 1], y = [0, 1], cells = [23, 19] }\n\
+    initial = { rho = '1 + x', u = 2, v = 'sin(7*y)/2', p = '2 - y' }\nobstacle.where = 'hypot(x - 0.5, y) < 0.3'";
 /// Harsh enough for the safeguards to act.
 const LINE: &str = "t_end = 1\ngrid = { x = [0, 1], cells = [300] }\n\
     boundary = { left = 'periodic', right = 'periodic' }\n\
@@ -86,13 +90,21 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
     let other_kernel = if usual.kernel == Kernel::Tiled { Kernel::Columns } else { Kernel::Tiled };
     let mut trials = vec![("box", BOX, Settings { kernel: other_kernel, ..usual.clone() })];
     for &reconstruction in Reconstruction::ALL {
-        let settings = Settings { reconstruction, ..usual.clone() };
+        let settings = Settings {
+            reconstruction,
+            smooth_walls: reconstruction == Reconstruction::Minmod,
+            ..usual.clone()
+        };
         trials.extend([("box", BOX, settings.clone()), ("features", FEATURES, settings)]);
     }
     trials.push(("open", OPEN, Settings { scheme: Scheme::LdcuBounded, ..usual.clone() }));
     let hancock = Settings { integrator: Integrator::Hancock, ..usual.clone() };
     let sharp = Settings { reconstruction: Reconstruction::Adaptive, ..hancock.clone() };
-    trials.extend([("box", BOX, hancock), ("features", FEATURES, sharp)]);
+    trials.extend([
+        ("box", BOX, hancock.clone()),
+        ("rings", RINGS, hancock),
+        ("features", FEATURES, sharp),
+    ]);
     trials.push(("line", LINE, usual.clone()));
     trials.extend(
         Scheme::ALL.iter().map(|&scheme| ("tube", TUBE, Settings { scheme, ..usual.clone() })),
@@ -109,14 +121,16 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
 
 fn trial(adapter: &Adapter, case: &Case, settings: &Settings) -> Result<Vec<Check>> {
     let mut problem = Problem::new(case, settings);
-    let Start { state, cut, dt, .. } = Start::new(case, &problem, true)?;
+    let Start { state, cut, dt, .. } = Start::new(case, &problem, settings.smooth_walls)?;
     state.complete(&mut problem, case, cut.as_ref())?;
+    problem.logs = problem.band.has_instruments();
     let (mut cells, units) = (state.cells, problem.units);
     // A careful step is tried once, with the case that has everything.
     let careful_dt = problem.has_solids.then_some(0.5 * dt / units.time());
-    let outcome = |mut solver: Box<dyn Solver>| -> Result<Cells> {
+    let outcome = |mut solver: Box<dyn Solver>| -> Result<(Cells, [f64; 2])> {
         let (mut progress, _) = step(&mut *solver, STEPS)?;
         let took_every_step = progress.steps == STEPS;
+        let force = solver.take_samples().pop().map_or([f64::NAN; 2], |sample| sample.forces[0]);
         careful_dt.map(|dt| solver.step_carefully(&mut progress, FAR_GOAL, dt)).transpose()?;
         let mut cells = solver.cells()?;
         if problem.symmetric {
@@ -126,7 +140,7 @@ fn trial(adapter: &Adapter, case: &Case, settings: &Settings) -> Result<Vec<Chec
             // Otherwise two solvers that stop at once would agree. This is a NaN in either precision.
             cells.bytes_mut().fill(0xff);
         }
-        Ok(cells)
+        Ok((cells, force))
     };
     let (fused, epsilon) = match &cells {
         Cells::F32(cells) => (
@@ -138,8 +152,9 @@ fn trial(adapter: &Adapter, case: &Case, settings: &Settings) -> Result<Vec<Chec
             f64::EPSILON,
         ),
     };
-    let expected = outcome(reference::solver(problem.clone(), cells.clone()))?;
-    let (honest, tested) = (outcome(fused)?, outcome(gpu::solver(adapter, &problem, &cells)?)?);
+    let (expected, expected_force) = outcome(reference::solver(problem.clone(), cells.clone()))?;
+    let ((honest, _), (tested, force)) =
+        (outcome(fused)?, outcome(gpu::solver(adapter, &problem, &cells)?)?);
 
     let subject =
         format!("{} {} {}, {}", settings.kernel, problem.precision, settings.method(), case.name());
@@ -163,6 +178,16 @@ fn trial(adapter: &Adapter, case: &Case, settings: &Settings) -> Result<Vec<Chec
     };
     let mut checks = vec![check("accuracy", least_error, &|state| distance(state, &expected))];
     if problem.has_solids {
+        // A force is a sum of pressures round a body, and may cancel to far less than they are.
+        let pressure = expected.iter().fold(0.0, |most: f64, cell| most.max(cell[3]));
+        let size: f64 = problem
+            .band
+            .gauges
+            .iter()
+            .map(|gauge| length(gauge.push(&problem.grid, problem.geometry)))
+            .sum();
+        let error = length(difference(force, expected_force)) / (pressure * size);
+        checks.push(Check { property: "force", error, ..checks[0].clone() });
         return Ok(checks);
     }
     let drift = |state: &Cells, k: usize| {
