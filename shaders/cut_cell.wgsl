@@ -8,6 +8,11 @@
 const SIDEWAYS = 0.25;
 // The share of a volume's density or pressure by which its slopes may change that at a face.
 const LARGEST_FITTED_CHANGE = 0.5;
+// Under gravity a false slope of density would curve the pressure. So it fades out beside a layer's
+// edge, from this contrast to twice it, and within a uniform layer, below twice this share of the
+// slope in equilibrium.
+const LAYER_CONTRAST = 0.25;
+const FLATTEST = 0.125;
 
 // Half slopes along x and y, both as x-faces see them.
 struct Slopes {
@@ -62,8 +67,16 @@ fn shares_towards(fit: Fit, offset: vec2<real>) -> Primitives {
 // `extent` has the largest offsets of the volume's faces.
 fn limited_slopes(fit: Fit, shares: Primitives, own: Primitives, extent: vec2<real>) -> Slopes {
     let at_rest = rises(own);
-    let x = fit.slopes.x * shares + at_rest.x;
-    let y = fit.slopes.y * shares + at_rest.y;
+    var x = fit.slopes.x * shares + at_rest.x;
+    var y = fit.slopes.y * shares + at_rest.y;
+    if BALANCES {
+        let flattest = (abs(at_rest.x) + abs(at_rest.y)) * FLATTEST;
+        let steepness = share_of(abs(x) + abs(y) - flattest, flattest).x;
+        let smoothness = 2.0 - (fit.most.x - fit.least.x) / own.x * (1.0 / LAYER_CONTRAST);
+        let faded = Primitives(max(min(smoothness, steepness), 0.0), 1.0, 1.0, 1.0);
+        x *= faded;
+        y *= faded;
+    }
     let kept = share_of(own * LARGEST_FITTED_CHANGE, abs(x) * extent.x + abs(y) * extent.y);
     let factors = Primitives(kept.x, 1.0, 1.0, kept.w);
     return Slopes(x * factors, y * factors);
@@ -74,6 +87,17 @@ fn state_at(volume: Prediction, offset: vec2<real>) -> Primitives {
     let state = volume.middle + (volume.along_x * offset.x + transposed(volume.along_y) * offset.y);
     let least = max(state.xw, volume.middle.xw * LEAST_SHARE);
     return Primitives(least.x, state.yz, least.y);
+}
+
+// The same with the curvature of the pressure in equilibrium, so that volumes of unlike size agree
+// at their face.
+fn balanced_state_at(volume: Prediction, offset: vec2<real>) -> Primitives {
+    let state = state_at(volume, offset);
+    if !BALANCES {
+        return state;
+    }
+    let fall = fall_along_x().size * offset.x + fall_along_y().size * offset.y;
+    return Primitives(state.xyz, state.w + pressure_rise((state.x - volume.middle.x) * 0.5, state.w, fall));
 }
 
 // What the gas and its mirror image press each other with, if `stiffness` is 1. `normal` points

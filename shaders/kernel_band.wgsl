@@ -44,8 +44,8 @@ fn inner_meeting(face: Item) -> Meeting {
     let before = items[face.ids.x];
     let after = items[face.ids.y];
     return meeting_of(
-        face_state_of(turned(axis, state_at(prediction_of(face.ids.x), face.a.xy))),
-        face_state_of(turned(axis, state_at(prediction_of(face.ids.y), face.a.zw))),
+        face_state_of(turned(axis, balanced_state_at(prediction_of(face.ids.x), face.a.xy))),
+        face_state_of(turned(axis, balanced_state_at(prediction_of(face.ids.y), face.a.zw))),
         turned(axis, conserved_at(before.more.xy)),
         turned(axis, conserved_at(after.more.xy)),
         max(before.b.z, after.b.z),
@@ -99,8 +99,14 @@ fn pass_through(@builtin(global_invocation_id) id: vec3<u32>) {
 
 fn settle_volume(number: i32) {
     let volume = items[number];
-    let middle = prediction_of(number).middle;
-    var inflow = Conserved(0.0, volume.a.xy * middle.w + volume.a.zw * middle.x, 0.0);
+    let own = prediction_of(number);
+    let middle = own.middle;
+    var force = volume.a.xy * middle.w + volume.a.zw * middle.x;
+    if BALANCES {
+        let bends = items[volume.ids.x - 1].a;
+        force += bends.xy * own.along_x.x + bends.zw * own.along_y.x;
+    }
+    var inflow = Conserved(0.0, force, 0.0);
     for (var k = volume.ids.y; k < volume.ids.z; k++) {
         inflow += scratch[flux_slot(items[k].ids.x)] * items[k].a.x;
     }

@@ -85,6 +85,12 @@ impl Merger<'_> {
     fn adopt(&mut self) {
         let waiting = (0..self.pieces.len()).filter(|&piece| !self.is_kept[piece]);
         let mut choices: Vec<_> = waiting.map(|piece| best(self.offers(piece))).collect();
+        // A piece round a tip goes straight ahead. With both flanks its volume would bend round the body.
+        for offers in choices.iter_mut().filter(|offers| offers.len() == 3) {
+            let axis = usize::from(offers.iter().filter(|offer| offer.axis == 1).count() == 1);
+            offers.sort_by_key(|offer| offer.axis != axis);
+            offers.truncate(1);
+        }
         let mut ties: HashMap<usize, usize> = HashMap::new();
         for offer in choices.iter().filter(|offers| offers.len() > 1).flatten() {
             *ties.entry(self.unions.root(offer.to)).or_default() += 1;

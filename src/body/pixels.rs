@@ -92,26 +92,37 @@ impl Bitmap {
         let count = corners.len();
         let corner = |k: usize| corners[k % count];
         let edge = |k: usize| difference(corner(k + 1), corner(k));
-        let is_step =
+        let is_riser =
             |k: usize| length(edge(k)) == 1.0 && dot(edge(k + count - 1), edge(k + 1)) > 0.0;
         let is_on_border = |k: usize| {
             let lies_at =
                 |axis: usize, end: usize| corner(k)[axis] == end as f64 && edge(k)[axis] == 0.0;
             (0..2).any(|axis| lies_at(axis, 0) || lies_at(axis, self.size[axis]))
         };
+        // The last step of a ramp that runs out on the border. A blunt foot would heat the whole wall.
+        let is_foot = |k: usize, border: usize, other: usize| {
+            length(edge(k)) == 1.0 && !is_riser(k) && is_on_border(border) && is_riser(other)
+        };
+        let (ends, begins) = (|k| is_foot(k, k + 1, k - 2), |k| is_foot(k, k - 1, k + 2));
+        let is_step = |k: usize| is_riser(k) || ends(k) || begins(k);
         // Each with whether it may move.
         let mut marks = Vec::new();
         for k in count..2 * count {
             if !is_step(k - 1) && !is_step(k) || is_on_border(k - 1) || is_on_border(k) {
-                marks.push((corner(k), false));
+                let (tread, share) = match () {
+                    () if ends(k - 1) => (edge(k - 2), 0.5),
+                    () if begins(k) => (edge(k + 1), -0.5),
+                    () => (edge(k), 0.0),
+                };
+                marks.push(([0, 1].map(|axis| corner(k)[axis] + share * tread[axis]), false));
             }
             if is_step(k) && !is_on_border(k) {
                 marks.push((between(corner(k), corner(k + 1), 0.5), true));
             }
         }
         let mut points: Vec<Point> = marks.iter().map(|mark| mark.0).collect();
-        // Every other pass goes outwards, so that a curve does not shrink.
-        for pull in [0.5, -0.5].repeat(4) {
+        // The last pass of each round goes outwards, so that a curve does not shrink.
+        for pull in [0.5, 0.5, 0.5, -1.5].repeat(4) {
             let eased = |(k, &(home, may_move)): (usize, &(Point, bool))| {
                 let [before, after] = [k + marks.len() - 1, k + 1].map(|k| k % marks.len());
                 let chord = difference(points[after], points[before]);
@@ -121,7 +132,8 @@ impl Bitmap {
                 let off =
                     pull * cross(chord, difference(points[k], points[before])) / dot(chord, chord);
                 let wanted = [points[k][0] + off * chord[1], points[k][1] - off * chord[0]];
-                between(home, wanted, (FARTHEST_MOVE / length(difference(wanted, home))).min(1.0))
+                let farthest = if pull < 0.0 { FARTHEST_MOVE } else { f64::INFINITY };
+                between(home, wanted, (farthest / length(difference(wanted, home))).min(1.0))
             };
             points = marks.iter().enumerate().map(eased).collect();
         }

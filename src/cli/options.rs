@@ -130,7 +130,7 @@ pub struct SolverOptions {
     /// The minmod limiter's parameter, from 1 to 2 [default: 1.3]
     #[arg(long, allow_negative_numbers = true)]
     theta: Option<f64>,
-    /// The CFL number [default: 0.475 for minmod, 0.4 for adaptive, 0.45 for weno5; with hancock 0.475, and 0.9 in 1-D]
+    /// The CFL number [default: 0.475 for minmod, 0.4 for adaptive, 0.45 for weno5; with hancock 0.475, and 0.9 in planar 1-D]
     #[arg(long, allow_negative_numbers = true)]
     cfl: Option<f64>,
     #[command(flatten)]

@@ -2,7 +2,7 @@
 //!
 //! Offsets are in half cells, so that a half slope times an offset is a change of state.
 
-use super::balance::primitive_rise;
+use super::balance::{pressure_rise, primitive_rise};
 use super::gas::{Conserved, Gas, Primitives};
 use super::hancock::{LEAST_SHARE, Prediction};
 use super::limiter::Limiter;
@@ -13,6 +13,11 @@ use super::real::{Float, Real};
 const SIDEWAYS: f64 = 0.25;
 /// The share of a volume's density or pressure by which its slopes may change that at a face.
 const LARGEST_CHANGE: f64 = 0.5;
+/// Under gravity a false slope of density would curve the pressure. So it fades out beside a layer's
+/// edge, from this contrast to twice it, and within a uniform layer, below twice this share of the
+/// slope in equilibrium.
+const LAYER_CONTRAST: f64 = 0.25;
+const FLATTEST: f64 = 0.125;
 
 /// `part` over `whole`, and at most 1.
 #[inline(always)]
@@ -94,6 +99,12 @@ impl<R: Real> Fit<R> {
         let (mut x, mut y) = (self.slopes[0] * shares, self.slopes[1] * shares);
         if let Some((_, rises)) = self.falls {
             (x, y) = (x + rises[0], y + rises[1]);
+            let flattest = (rises[0].density.abs() + rises[1].density.abs()).times(FLATTEST);
+            let steepness = share_of(x.density.abs() + y.density.abs() - flattest, flattest);
+            let kept = (one + one - (d_rho / rho).times(1.0 / LAYER_CONTRAST))
+                .min(steepness)
+                .max(one.zero());
+            (x.density, y.density) = (x.density * kept, y.density * kept);
         }
         let kept = Conserved::from([
             share_of(
@@ -124,6 +135,19 @@ pub fn state_at<T: Float>(
         energy: state.energy.max(least.energy),
         ..state
     }
+}
+
+/// The same with the curvature of the pressure in equilibrium, so that volumes of unlike size agree
+/// at their face. `fall` is that over the offset.
+#[inline(always)]
+pub fn balanced_state_at<T: Float>(
+    volume: &Prediction<T>,
+    offset: [T; 2],
+    fall: T,
+) -> Primitives<T> {
+    let state = state_at(volume, offset);
+    let excess = (state.density - volume.middle.density).times(0.5);
+    Conserved { energy: state.energy + pressure_rise(excess, state.energy, fall), ..state }
 }
 
 /// What the gas and its mirror image press each other with, if `stiffness` is 1. A volume that has

@@ -7,7 +7,7 @@ use crate::support::*;
 
 /// Closed and symmetric, with gravity, thin walls, one-cell gaps and a gate that opens on an inflow.
 pub const EVERYTHING: &str = "t_end = 1\nsymmetry = 'diagonal'\ngravity = [-1, -1]\n\
-    grid = { x = [0, 1], y = [0, 1], cells = [67, 67] }\nobstacle.where = 'sin(977*x*y + 311*(x + y)) > 0.8'\n\
+    grid = { x = [0, 1], y = [0, 1], cells = [67, 67] }\nobstacle = { where = 'sin(977*x*y + 311*(x + y)) > 0.8', wall = 'staircase' }\n\
     boundary.left = ['wall', { where = 'y < 30*t', rho = '2 + sin(40*t) + x', u = 1, p = 2 }]\n\
     boundary.bottom = ['wall', { where = 'x < 30*t', rho = '2 + sin(40*t) + y', v = 1, p = 2 }]\n\
     initial = { rho = '1 + x*y + 9*(x + y < 0.55)', u = 'sin(5*x + 2*y)', v = 'sin(5*y + 2*x)', p = '1 + x*y' }";
@@ -84,7 +84,7 @@ fn every_method_keeps_mirror_symmetries_to_the_last_bit_and_leaks_nothing() {
         "t_end = 0.4\ngrid = { x = [-1, 1], y = [-1, 1], cells = [32, 32] }\n\
          boundary = { left = 'wall', right = 'wall', bottom = 'wall', top = 'wall' }\n\
          initial = { rho = '1 + (hypot(x, y) < 0.5)', p = '1 + 9*(abs(x) + abs(y) < 0.7)' }\n\
-         obstacle.where = 'abs(x*y) > 0.3 and hypot(x, y) < 1'",
+         obstacle = { where = 'abs(x*y) > 0.3 and hypot(x, y) < 1', wall = 'staircase' }",
     );
     for method in methods() {
         let state = solve(&case, &using(method, quickest(Precision::F32)));

@@ -44,7 +44,7 @@ fn the_forward_step_leaks_no_mass() {
 #[test]
 fn the_back_ends_agree_on_thin_walls_and_narrow_gaps() {
     let maze = "grid = { x = [0, 1], y = [0, 1], cells = [37, 29] }\nboundary = { left = 'periodic', right = 'periodic' }\n\
-        obstacle.where = 'sin(977*x*y + 311*x) > 0.6'";
+        obstacle = { where = 'sin(977*x*y + 311*x) > 0.6', wall = 'staircase' }";
     assert_engines_agree(&parsed(&format!("{STIRRED}{maze}")), 10, 1e-11);
 }
 

@@ -338,7 +338,7 @@ fn a_run_folder_of_format_1_opens_and_resumes() {
     let sandbox = with_stored("run-v1");
     sandbox.write("case.toml", sandbox.manifest("old")["case_toml"].as_str().unwrap());
     let run = "run case.toml --cells 12x8 --t-end 0.5 --frames 4 --backend cpu \
-        --scheme ldcu --set balanced_gravity=false";
+        --scheme ldcu --set balanced_gravity=false --set obstacle.1.wall=staircase";
     sandbox.succeed(&format!("{run} --steps 12 --out stopped"));
     sandbox.succeed(&format!("{run} --out whole"));
     for line in [

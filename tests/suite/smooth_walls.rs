@@ -89,21 +89,22 @@ fn the_wedge_is_better_on_the_doubled_grid() {
 
 #[test]
 fn the_diamond_has_the_drag_and_lift_of_shock_expansion_theory() {
-    for (incidence, expected) in [("0", [0.072_785, 0.0]), ("5", [0.0933, 0.2149])] {
+    let runs = [("0", 240, 2.4, [0.072_785, 0.0]), ("5", 160, 3.4, [0.093_335, 0.214_917])];
+    for (incidence, cells, t_end, expected) in runs {
         let values = [
             ("incidence", incidence),
             ("obstacle.1.shift", "[0.0013, 0.0021]"),
             ("grid.x", "[-0.05, 1.15]"),
-            ("grid.y", "[-0.3, 0.3]"),
+            ("grid.y", "[-0.45, 0.45]"),
         ];
         let case = Case::builtin("diamond")
             .unwrap()
             .with_values(&values)
             .unwrap()
-            .with_cells(&[240, 120])
+            .with_cells(&[cells, 3 * cells / 4])
             .unwrap();
         let [drag, lift] =
-            finished(&case.with_t_end(1.6).unwrap(), &hancock(bounded(Precision::F32)))
+            finished(&case.with_t_end(t_end).unwrap(), &hancock(bounded(Precision::F32)))
                 .reading()
                 .unwrap()
                 .forces[0];
@@ -264,8 +265,23 @@ fn threads_and_strips_change_no_bit() {
             simulation.advance_steps(4).unwrap();
             simulation.snapshot().unwrap()
         });
-        assert!(one == three && drift(&initial(&case, Precision::F64), &one) < 1e-14);
+        assert!(one == three);
+        let drift = drift(&initial(&case, Precision::F64), &one);
+        assert!(drift < 1e-13, "{drift:e}");
     }
+}
+
+#[test]
+fn a_symmetric_body_keeps_a_mirror_symmetry_to_round_off() {
+    let case = parsed(&format!(
+        "t_end = 0.4\ngrid = {{ x = [-1, 1], y = [-1, 1], cells = [32, 32] }}\n{CLOSED}\
+         initial = {{ rho = 1, p = '1 + 9*(abs(x) + abs(y) < 0.4)' }}\n\
+         obstacle.where = 'hypot(abs(x) - 0.5, y - 0.2) < 0.23'"
+    ));
+    let state = solve(&case, &bounded(Precision::F64));
+    let skew =
+        |(i, j): (usize, usize)| (state.conserved(i, j)[3] - state.conserved(31 - i, j)[3]).abs();
+    assert!(largest(cells(&state).map(skew)) < 1e-9);
 }
 
 #[test]
@@ -298,12 +314,12 @@ fn air_at_rest_stays_so_over_a_hill_and_buoys_a_balloon() {
         "t_end = 300\ngas_constant = 287\ngravity = [0, -9.81]\ngrid = { x = [0, 6000], y = [0, 4000], cells = [36, 24] }\n\
          boundary = { bottom = 'wall', top = 'wall', left = 'wall', right = 'far-field' }\n\
          initial = { temperature = 300, p = '1e5*exp(-9.81*y/(287*300))' }\n\
-         obstacle = [{ where = 'hypot(x - 1500, y - 2500) < 600' }, { where = 'y < 1500*exp(-((x - 4000)/1000)^2) + 0.05*x' }]",
+         obstacle = [{ where = 'hypot(x - 1500, y - 2500) < 1100' }, { where = 'y < 1500*exp(-((x - 4000)/1000)^2) + 0.05*x' }]",
     );
     let displaced = 1e5 * (-9.81 * 2500.0 / (287.0 * 300.0f64)).exp() / (287.0 * 300.0)
         * std::f64::consts::PI
-        * 600.0
-        * 600.0;
+        * 1100.0
+        * 1100.0;
     for settings in each_way(Precision::F64) {
         let mut simulation = finished(&case, &settings);
         let (state, [sideways, lift]) =

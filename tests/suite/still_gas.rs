@@ -3,6 +3,7 @@
 use ldcu::{Case, Field, Precision, Reconstruction, Scheme};
 
 use crate::agreement::assert_agreement;
+use crate::smooth_walls::CLOSED;
 use crate::support::*;
 
 /// Air at 300 K from the ground to 30 km, with the height along `up`.
@@ -39,11 +40,14 @@ fn an_atmosphere_stays_at_rest_for_an_hour_under_any_top() {
 #[test]
 fn an_atmosphere_stays_at_rest_in_2d_and_over_a_hill() {
     // Up is along x, since long rows are far quicker to step.
-    let grid = "gravity = [-9.81, 0]\ngrid = { x = [0, 3e4], y = [0, 2400], cells = [100, 4] }";
-    let hill = "boundary = { left = 'wall', right = 'wall', bottom = 'wall', top = 'wall' }\n\
-        obstacle.where = 'x < 1500 - abs(y - 900)'";
-    for sides in [hill, "boundary.left = 'wall'"] {
-        assert_stays_at_rest(&atmosphere("x", &format!("{grid}\n{sides}")));
+    let hill = |wall: &str| {
+        format!("{CLOSED}obstacle = {{ where = 'x < 1500 - abs(y - 900)', wall = '{wall}' }}")
+    };
+    for (rows, sides) in
+        [(4, hill("staircase")), (8, hill("smooth")), (4, "boundary.left = 'wall'".to_owned())]
+    {
+        let grid = format!("grid = {{ x = [0, 3e4], y = [0, 2400], cells = [100, {rows}] }}");
+        assert_stays_at_rest(&atmosphere("x", &format!("gravity = [-9.81, 0]\n{grid}\n{sides}")));
     }
 }
 

@@ -15,7 +15,7 @@ use crate::case::side::Side;
 /// The most wall for its size, in cells, that a volume can press against at full stiffness.
 const STIFFEST: f64 = 2.0;
 /// Beside a wall the slopes are one-sided, and no neighbour beyond limits them.
-const WALL_CONTRAST: f64 = 0.5;
+const WALL_CONTRAST: f64 = 2.0;
 const OPEN_CONTRAST: f64 = 8.0;
 
 /// What is known of the solid cells.
@@ -226,12 +226,17 @@ impl<'a> Builder<'a> {
     /// Gives a volume the latest face, whose flux goes in if `sign` is 1.
     fn border(&mut self, number: usize, vector: Point, offset: Point, sign: f64) {
         let volume = &mut self.band.volumes[number];
+        let is_inner = matches!(self.band.faces.last(), Some(Face::Inner { .. }));
+        let half_fall = if is_inner { dot(self.falls, offset) / 2.0 } else { 0.0 };
         volume.borders.push((self.band.faces.len() - 1, sign * length(vector)));
         volume.openness += length(vector);
         for k in 0..2 {
             volume.extent[k] = volume.extent[k].max(offset[k].abs());
             volume.closure[k] += vector[k];
             volume.imbalance[k] += vector[k] * dot(self.falls, offset);
+            for (bend, way) in volume.bends.iter_mut().zip(offset) {
+                bend[k] += vector[k] * half_fall * way;
+            }
         }
     }
 

@@ -46,6 +46,8 @@ pub struct Volume {
     pub closure: Point,
     /// What its faces bear of a unit of density in equilibrium, less its weight.
     pub imbalance: Point,
+    /// What they bear besides, of a unit half slope of density along x, and of one along y.
+    pub bends: [Point; 2],
     /// Whether a declared symmetry maps it on itself.
     pub is_own_image: bool,
 }

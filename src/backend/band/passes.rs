@@ -4,7 +4,7 @@ use super::{Face, Volume, signed};
 use crate::backend::sweep::{Sweep, turned};
 use crate::body::Point;
 use crate::scheme::balance::rise;
-use crate::scheme::cut_cell::{Fit, state_at, wall_pressure};
+use crate::scheme::cut_cell::{Fit, balanced_state_at, state_at, wall_pressure};
 use crate::scheme::gas::{Conserved, FaceState};
 use crate::scheme::gravity::gravity_source;
 use crate::scheme::hancock::{Prediction, primitives};
@@ -32,21 +32,31 @@ pub(super) fn rounded<T: Float>([x, y]: Point) -> [T; 2] {
     [T::from_f64(x), T::from_f64(y)]
 }
 
-/// W on both sides of a face between two volumes, as the faces across `axis` see it.
-#[inline(always)]
-pub fn inner_states<T: Float>(
-    fits: &[Prediction<T>],
-    [before, after]: [usize; 2],
-    offsets: [Point; 2],
-    axis: usize,
-) -> [Conserved<T>; 2] {
-    [
-        turned(axis, state_at(&fits[before], rounded(offsets[0]))),
-        turned(axis, state_at(&fits[after], rounded(offsets[1]))),
-    ]
-}
-
 impl<T: Float> Sweep<'_, T> {
+    /// W on both sides of a face between two volumes, as the faces across `axis` see it.
+    #[inline(always)]
+    pub fn inner_states(
+        &self,
+        fits: &[Prediction<T>],
+        [before, after]: [usize; 2],
+        offsets: [Point; 2],
+        axis: usize,
+    ) -> [Conserved<T>; 2] {
+        [
+            turned(axis, self.inner_state(&fits[before], rounded(offsets[0]))),
+            turned(axis, self.inner_state(&fits[after], rounded(offsets[1]))),
+        ]
+    }
+
+    #[inline(always)]
+    fn inner_state(&self, fit: &Prediction<T>, offset: [T; 2]) -> Conserved<T> {
+        if !self.problem.is_balanced {
+            return state_at(fit, offset);
+        }
+        let [x, y] = self.falls.map(|fall| fall.unwrap_or(T::from_f64(0.0)));
+        balanced_state_at(fit, offset, x * offset[0] + y * offset[1])
+    }
+
     /// L of each volume.
     pub fn band_tendencies(&self) -> Vec<Conserved<T>> {
         let band = &self.problem.band;
@@ -65,8 +75,12 @@ impl<T: Float> Sweep<'_, T> {
         let (volume, middle, zero) =
             (&self.problem.band.volumes[number], fits[number].middle, T::from_f64(0.0));
         let force = |k: usize| {
-            T::from_f64(volume.closure[k]) * middle.energy
-                + T::from_f64(volume.imbalance[k]) * middle.density
+            let force = T::from_f64(volume.closure[k]) * middle.energy
+                + T::from_f64(volume.imbalance[k]) * middle.density;
+            let bent = |axis: usize| {
+                T::from_f64(volume.bends[axis][k]) * fits[number].half_slopes[axis].density
+            };
+            if self.problem.is_balanced { force + (bent(0) + bent(1)) } else { force }
         };
         let add = |sum, &(face, share): &(usize, f64)| sum + fluxes[face] * T::from_f64(share);
         let mut inflow: Conserved<T> =
@@ -124,8 +138,9 @@ impl<T: Float> Sweep<'_, T> {
         };
         match *face {
             Face::Inner { volumes: pair, offsets, axis } => {
-                let states =
-                    inner_states(fits, pair, offsets, axis).map(|state| gas.face_state_of(state));
+                let states = self
+                    .inner_states(fits, pair, offsets, axis)
+                    .map(|state| gas.face_state_of(state));
                 let cells = || {
                     (
                         pair.map(|number| turned(axis, self.mean(&volumes[number]))),

@@ -4,6 +4,7 @@
 //! |---|---|---|---|---|
 //! | Header | | | volumes, faces, first face, first chunk | chunks |
 //! | Volume | closure, imbalance | extent, openness, contrast | first link, border and cell, and their end | place, is its own image |
+//! | Before the links, with balanced gravity | bends | | | |
 //! | Link | offset, weight | | place | |
 //! | Border | share | | face | |
 //! | Cell, probe | | | place | |
@@ -156,6 +157,7 @@ pub fn items<T: Float>(problem: &Problem, columns: &Columns) -> Vec<Item<T>> {
     }
     let mut items = vec![Item::zeroed(); 1 + band.volumes.len()];
     for (number, volume) in band.volumes.iter().enumerate() {
+        items.extend(problem.is_balanced.then(|| Item::new(&volume.bends, &[], &[])));
         let links = items.len();
         items.extend(
             volume

@@ -242,7 +242,7 @@ fn a_wrong_shader_fails_the_check_that_it_should() {
         ("TAU_ROUGH = -0.25", "TAU_ROUGH = -0.2", "accuracy"),
         ("- shear_energy *", "+ shear_energy *", "accuracy"),
         ("(low_flux - high_flux)", "(low_flux - 1.0001 * high_flux)", "conservation"),
-        ("inflow + y_inflow", "inflow + 1.001 * y_inflow", "symmetry"),
+        ("left_flux) + y_inflow", "left_flux) + 1.001 * y_inflow", "symmetry"),
         ("select(failure, NO_CELL, is_good)", "NO_CELL", "stops at a NaN"),
     ] {
         let reconstruction = if right.starts_with("TAU") {

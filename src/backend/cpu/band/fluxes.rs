@@ -4,7 +4,6 @@ use fearless_simd::Simd;
 
 use super::Part;
 use crate::backend::band::Face;
-use crate::backend::band::passes::inner_states;
 use crate::backend::cpu::faces::{Predictions, Reconstructed};
 use crate::backend::cpu::fluxes::Fluxes;
 use crate::backend::cpu::lanes::Element;
@@ -55,7 +54,8 @@ impl<T: Element> Part<T> for Crossing<'_, T> {
                 Face::Ordinary { .. } => {}
                 Face::Inner { volumes, offsets, axis } if !self.sweep.careful => {
                     // A row's y-faces see it transposed.
-                    let [before, after] = inner_states(self.fits, volumes, offsets, 1 - axis);
+                    let [before, after] =
+                        self.sweep.inner_states(self.fits, volumes, offsets, 1 - axis);
                     cells[0].middle.set(origins.len(), before);
                     cells[1].middle.set(origins.len(), after);
                     origins.push((index, axis));
