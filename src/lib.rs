@@ -57,8 +57,12 @@ pub use data::snapshot::{Primitive, Snapshot};
 pub use figure::colormap::Colormap;
 pub use figure::series::Series;
 #[cfg(feature = "figures")]
-pub use figure::{animation::animate, efficiency::Efficiency, plot::Plot, render::Figure};
+pub use figure::{
+    animation::animate, animation::animate_figures, efficiency::Efficiency, plot::Plot,
+    print::Length, render::Figure, trace::Trace,
+};
 pub use output::drawings::save_drawing;
+pub use output::logs::Log;
 pub use output::manifest::{Frame, Manifest, Status};
 pub use output::stored::StoredRun;
 pub use run::Run;

@@ -28,3 +28,12 @@ pub fn bytes(count: u64) -> String {
         }
     }
 }
+
+/// `text` as a field of a CSV file.
+pub fn csv_field(text: &str) -> String {
+    if text.contains([',', '"', ';', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text.to_owned()
+    }
+}

@@ -13,6 +13,7 @@ use super::keys::{GRID, TOP};
 use super::output::Output;
 use super::settings::Settings;
 use super::table::{Table, Value};
+use super::title::Title;
 use super::{
     Case, Source, check_frames, check_gamma, check_gas_constant, check_gravity, check_t_end,
 };
@@ -58,7 +59,7 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
     let patches = reader.patches()?;
     let case = Case {
         name: name.to_owned(),
-        title: top.optional("title", Value::string)?.map(str::to_owned),
+        title: Title::new(top.optional("title", Value::string)?, scope.numbers()),
         citation: top.optional("source", Value::string)?.map(str::to_owned),
         gamma,
         gas_constant,

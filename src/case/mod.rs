@@ -25,6 +25,7 @@ pub mod state;
 mod stored_state;
 pub mod symmetry;
 mod table;
+mod title;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -38,6 +39,7 @@ use obstacle::{Obstacle, Probe};
 use output::Output;
 use side::Side;
 use symmetry::Symmetry;
+use title::Title;
 
 use crate::basics::choice;
 use crate::basics::error::InputError;
@@ -56,7 +58,7 @@ const LARGEST_FILE: usize = 1 << 20;
 #[derive(Clone, Debug)]
 pub struct Case {
     name: String,
-    title: Option<String>,
+    pub(crate) title: Title,
     citation: Option<String>,
     gamma: f64,
     gas_constant: f64,
@@ -107,7 +109,7 @@ impl Case {
     ) -> Result<Self> {
         Ok(Self {
             name: name.to_owned(),
-            title: None,
+            title: Title::default(),
             citation: None,
             gamma: Self::DEFAULT_GAMMA,
             gas_constant: 1.0,
@@ -176,7 +178,11 @@ impl Case {
         let text = overrides::apply(&source.text, values)?;
         decode::check_size(text.len(), LARGEST_FILE)?;
         let label = format!("{} (with --set)", source.label);
-        file::parse(&self.name, Source { label, text, folder: source.folder.clone() })
+        let mut case =
+            file::parse(&self.name, Source { label, text, folder: source.folder.clone() })?;
+        case.title.changes = self.title.changes;
+        case.title.add_changes(values);
+        Ok(case)
     }
 
     /// The same case with a constant acceleration along x and y.
@@ -236,11 +242,6 @@ impl Case {
         let safe = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
         let name: String = self.name.chars().take(50).map(safe).collect();
         Some(name.trim_matches('-')).filter(|name| !name.is_empty()).unwrap_or("run").to_owned()
-    }
-
-    /// The title, or failing that the name.
-    pub fn title(&self) -> &str {
-        self.title.as_deref().unwrap_or(&self.name)
     }
 
     /// Where the problem was published.

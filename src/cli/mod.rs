@@ -36,7 +36,7 @@ enum Command {
     Resume(run::ResumeArguments),
     /// Draw a figure of one or more runs
     Plot(plot::Arguments),
-    /// Join a run's frames into a GIF or an APNG
+    /// Join a run's frames into a GIF, an APNG or an MP4
     Animate(animate::Arguments),
     /// Measure the difference between two runs
     Diff(diff::Arguments),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ldcu::{Claim, Colormap, Error, PaperExample, Plot, Result, Settings};
+use ldcu::{Claim, Colormap, Error, Length, PaperExample, Plot, Result, Settings};
 
 use super::options::{EngineOptions, choices};
 use super::print::{output, rounded, say};
@@ -64,13 +64,13 @@ impl Arguments {
         plot.title = format!("Example {number}: {}, t = {}", case.title(), rounded(case.t_end()));
         (plot.zooms, plot.reference) = (example.zooms.clone(), example.reference.clone());
         plot.colormap = self.colormap;
+        let path = self.out.join(format!("example-{number}{}", self.suffix()));
         let figure = plot.draw(&example.series)?;
         for extension in ["png", "svg"] {
-            figure.save(
-                self.out.join(format!("example-{number}{}.{extension}", self.suffix())),
-                &[],
-            )?;
+            figure.save(path.with_extension(extension), &[])?;
         }
+        plot.width = Some(Length::TEXT_WIDTH);
+        plot.draw(&example.series)?.save(path.with_extension("pdf"), &[])?;
         Ok(())
     }
 }

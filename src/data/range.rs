@@ -53,12 +53,17 @@ impl Range {
 
     /// What a colour map covers of a field with this range. Vorticity has zero in the middle.
     pub fn for_colors(self, field: Field) -> Self {
-        let size = self.high.max(-self.low);
         match field {
-            Field::Vorticity => Self::from([-size, size]).drawable(),
+            Field::Vorticity => self.round_zero(),
             Field::Schlieren => [0.0, 1.0].into(),
             _ => self.drawable(),
         }
+    }
+
+    /// The smallest that holds it, and has zero in the middle.
+    pub fn round_zero(self) -> Self {
+        let size = self.high.max(-self.low);
+        Self::from([-size, size]).drawable()
     }
 
     /// With `share` of the width added at each end.

@@ -198,6 +198,21 @@ impl Snapshot {
         })
     }
 
+    /// With at most so many cells a side, each a copy of the one at its centre.
+    pub(crate) fn thinned(&self, most: usize) -> Result<Self> {
+        let (nx, ny) = (self.grid.nx(), self.grid.ny());
+        let grid = self.grid.with_cells(&[nx.min(most), ny.min(most)])?;
+        let mut cells = Cells::zeroed(self.cells.precision(), grid.cell_count())?;
+        let nearest = |index: usize, count: usize| (2 * index + 1) * count / (2 * count.min(most));
+        for index in 0..grid.cell_count() {
+            cells.set(
+                index,
+                self.conserved(nearest(index % grid.nx(), nx), nearest(index / grid.nx(), ny)),
+            );
+        }
+        Ok(Self { grid, cells, bodies: self.bodies.clone(), ..*self })
+    }
+
     /// The integrals of (rho, rho u, rho v, E) over the [volume](Self::volume) of gas.
     pub fn totals(&self) -> [f64; 4] {
         let add = |a: [f64; 4], b: [f64; 4]| std::array::from_fn(|k| a[k] + b[k]);

@@ -5,15 +5,19 @@ use std::path::{Path, PathBuf};
 
 use image::RgbImage;
 
-use super::render::{ensure_room_for, resampled};
+use super::movie::write_mp4;
+use super::picture::{ensure_room_for, resampled};
+use super::render::{Figure, extension};
 use crate::basics::disk::write_whole;
 use crate::basics::error::{Error, InputError, Result};
 
 /// Without a width, a picture's longer side is brought into this range.
 const USUAL_SIDES: [f64; 2] = [400.0, 1000.0];
+const USUAL_FIGURE_WIDTH: u32 = 1000;
 const LONGEST_SIDE: u32 = 8000;
 
-/// Writes the PNG files `frames` as one looping animation: GIF or APNG, by the extension of `path`.
+/// Writes the PNG files `frames` as one animation: GIF, APNG or MP4, by the extension of `path`.
+/// MP4 needs the program `ffmpeg`.
 pub fn animate(
     frames: &[PathBuf],
     path: &Path,
@@ -27,8 +31,45 @@ pub fn animate(
     let scale = width.map_or(longer.clamp(USUAL_SIDES[0], USUAL_SIDES[1]) / longer, |width| {
         f64::from(width) / f64::from(across)
     });
-    let size = [across, down].map(|count| ((f64::from(count) * scale).round() as u32).max(1));
-    if scale == 0.0 || size.iter().any(|&count| count > LONGEST_SIDE) {
+    let size = [across, down]
+        .map(|count| ((f64::from(count) * scale).round() as u32).max(u32::from(scale > 0.0)));
+    let mut pictures = frames.iter().map(|frame| match image::open(frame) {
+        Ok(picture) => Ok(resampled(&picture.into_rgb8(), size)),
+        Err(cause) => Err(io::Error::other(Error::from(InputError::unreadable(frame, cause)))),
+    });
+    write(path, &mut pictures, size, frames_per_second)
+}
+
+/// The same for `figures`, which are drawn one at a time. The first sets the size.
+pub fn animate_figures(
+    figures: impl ExactSizeIterator<Item = Result<Figure>>,
+    path: &Path,
+    frames_per_second: f64,
+    width: Option<u32>,
+) -> Result<()> {
+    let mut figures = figures.peekable();
+    let size = match figures.peek() {
+        Some(Ok(first)) => first
+            .pixels(width.or((!first.is_for_print()).then_some(USUAL_FIGURE_WIDTH)).as_slice())?,
+        _ => {
+            return figures
+                .next()
+                .unwrap_or(Err(InputError::new("there are no frames to animate").into()))
+                .map(drop);
+        }
+    };
+    let mut pictures = figures.map(|figure| figure.map_err(io::Error::other)?.picture(size));
+    write(path, &mut pictures, size, frames_per_second)
+}
+
+/// An [`Error`] of ours may stand within one of the `pictures`.
+fn write(
+    path: &Path,
+    pictures: &mut dyn ExactSizeIterator<Item = io::Result<RgbImage>>,
+    size: [u32; 2],
+    frames_per_second: f64,
+) -> Result<()> {
+    if !size.iter().all(|count| (1..=LONGEST_SIDE).contains(count)) {
         return Err(InputError::new(format!(
             "an animation's sides must be from 1 to {LONGEST_SIDE} pixels"
         ))
@@ -39,25 +80,19 @@ pub fn animate(
     }
     ensure_room_for(size)?;
     let milliseconds = (1000.0 / frames_per_second).round() as u16;
-    let pictures = frames.iter().map(|frame| match image::open(frame) {
-        Ok(picture) => Ok(resampled(&picture.into_rgb8(), size)),
-        Err(cause) => Err(io::Error::other(InputError::unreadable(frame, cause))),
-    });
-    let written = match path
-        .extension()
-        .map(|extension| extension.to_string_lossy().to_lowercase())
-        .as_deref()
-    {
-        Some("gif") => write_whole(path, |writer| write_gif(writer, pictures, size, milliseconds)),
-        Some("png" | "apng") => {
+    let written = match &*extension(path) {
+        "gif" => write_whole(path, |writer| write_gif(writer, pictures, size, milliseconds)),
+        "png" | "apng" => {
             write_whole(path, |writer| write_apng(writer, pictures, size, milliseconds))
         }
-        _ => Err(InputError::new(format!("{} is not .gif, .png or .apng", path.display())).into()),
+        "mp4" => write_mp4(path, pictures, size, frames_per_second),
+        _ => {
+            Err(InputError::new(format!("{} is not .gif, .png, .apng or .mp4", path.display()))
+                .into())
+        }
     };
     written.map_err(|error| match error {
-        Error::Write { path, source } => {
-            source.downcast::<InputError>().map_or_else(Error::writing(&path), Error::from)
-        }
+        Error::Write { path, source } => source.downcast().unwrap_or_else(Error::writing(&path)),
         other => other,
     })
 }

@@ -1,17 +1,18 @@
 //! A frame with ticks and labels, and the map from data to the page.
 
 use super::canvas::{Anchor, Canvas, Rectangle, Stroke};
-use super::colormap::Palette;
-use super::font;
-use super::ticks::{Tick, logarithmic_ticks, ticks};
+use super::text::{Paragraph, Text};
+use super::ticks::{Tick, logarithmic_ticks, minor_ticks, ticks};
 use crate::data::range::Range;
 
 pub const TICK_SIZE: f64 = 11.0;
 pub const LABEL_SIZE: f64 = 13.0;
 const TICK_LENGTH: f64 = 4.0;
 pub const GAP: f64 = 4.0;
+/// How far an upright label may pass each end of its axis.
+const OVERHANG: f64 = 8.0;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Axis {
     pub range: Range,
     pub label: String,
@@ -23,29 +24,101 @@ impl Axis {
         Self { range, label: label.to_owned(), is_logarithmic: false }
     }
 
-    /// `range` and the data are decimal logarithms; the ticks show the numbers themselves.
+    /// `range` holds decimal logarithms; the ticks show the numbers themselves.
     pub fn logarithmic(label: &str, range: Range) -> Self {
         Self { is_logarithmic: true, ..Self::new(label, range) }
     }
 
-    fn ticks(&self, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
-        if self.is_logarithmic {
-            logarithmic_ticks(self.range, length, extent)
-        } else {
-            ticks(self.range, length, extent)
+    /// With the user's label, if there is one.
+    pub fn renamed(self, label: &Option<String>) -> Self {
+        Self { label: label.clone().unwrap_or(self.label), ..self }
+    }
+
+    /// Where a value lies in terms of `range`. NaN stays so.
+    #[inline]
+    pub fn position(&self, value: f64) -> f64 {
+        match self.is_logarithmic {
+            true if value <= 0.0 => f64::NEG_INFINITY,
+            true => value.log10(),
+            false => value,
         }
     }
 
-    fn upright_ticks(&self, height: f64) -> Vec<Tick> {
-        self.ticks(height, |_| 2.2 * TICK_SIZE)
+    pub fn value(&self, position: f64) -> f64 {
+        if self.is_logarithmic { 10f64.powf(position) } else { position }
+    }
+}
+
+/// The ticks and the label along one edge of a frame.
+pub struct Ruler {
+    pub axis: Axis,
+    ticks: Vec<Tick>,
+    label: Paragraph,
+}
+
+impl Ruler {
+    fn new(axis: Axis, length: f64, room: f64, extent: impl Fn(&str) -> f64) -> Self {
+        let mut ticks = match axis.is_logarithmic {
+            true => logarithmic_ticks(axis.range, length, extent),
+            false => ticks(axis.range, length, extent),
+        };
+        if axis.is_logarithmic {
+            ticks.extend(minor_ticks(axis.range, length));
+        }
+        Self { ticks, label: Paragraph::new(&axis.label, LABEL_SIZE, room), axis }
+    }
+
+    fn level(axis: Axis, width: f64) -> Self {
+        Self::new(axis, width, width, |label| Text::new(label).width(TICK_SIZE) + TICK_SIZE)
+    }
+
+    pub fn upright(axis: Axis, height: f64) -> Self {
+        Self::new(axis, height, height + 2.0 * OVERHANG, |_| 2.0 * TICK_SIZE)
+    }
+
+    /// For an axis that a neighbour labels.
+    pub fn silence(&mut self) {
+        self.label = Paragraph::default();
+        self.ticks.iter_mut().for_each(|tick| tick.label.clear());
+    }
+
+    fn widest(&self) -> f64 {
+        self.ticks.iter().map(|tick| Text::new(&tick.label).width(TICK_SIZE)).fold(0.0, f64::max)
+    }
+
+    /// The room that an upright one takes beside its frame.
+    pub fn breadth(&self) -> f64 {
+        match self.widest() {
+            0.0 => TICK_LENGTH,
+            widest => TICK_LENGTH + 2.0 * GAP + widest + self.label.height(),
+        }
+    }
+
+    /// Along the left or the right edge of `area`.
+    pub fn draw_upright(&self, canvas: &mut Canvas, area: Rectangle, is_right: bool) {
+        let (x, way, anchor) = if is_right {
+            (area.right(), 1.0, Anchor::Start)
+        } else {
+            (area.left, -1.0, Anchor::End)
+        };
+        for tick in &self.ticks {
+            let y = area.bottom() - area.height * self.axis.range.fraction(tick.value);
+            canvas.line([[x, y], [x + way * tick.length(TICK_LENGTH), y]], Stroke::AXIS);
+            canvas.text(
+                [x + way * (TICK_LENGTH + GAP), y],
+                anchor,
+                TICK_SIZE,
+                Text::new(&tick.label),
+            );
+        }
+        let left = x + way * self.breadth() - if is_right { self.label.height() } else { 0.0 };
+        canvas.paragraph([left, area.centre()[1]], Anchor::Upwards, &self.label);
     }
 }
 
 pub struct Axes {
-    x: Axis,
-    y: Axis,
-    x_ticks: Vec<Tick>,
-    y_ticks: Vec<Tick>,
+    pub x: Ruler,
+    pub y: Ruler,
     pub area: Rectangle,
 }
 
@@ -59,102 +132,47 @@ pub struct Margins {
 impl Axes {
     /// Axes of this size, with their top left corner at the origin until `area` is moved.
     pub fn new(x: Axis, y: Axis, [width, height]: [f64; 2]) -> Self {
-        Self {
-            x_ticks: x.ticks(width, |label| font::width(label, TICK_SIZE) + TICK_SIZE),
-            y_ticks: y.upright_ticks(height),
-            x,
-            y,
-            area: Rectangle { left: 0.0, top: 0.0, width, height },
-        }
+        let area = Rectangle { left: 0.0, top: 0.0, width, height };
+        Self { x: Ruler::level(x, width), y: Ruler::upright(y, height), area }
     }
 
     pub fn ranges(&self) -> [Range; 2] {
-        [self.x.range, self.y.range]
+        [self.x.axis.range, self.y.axis.range]
     }
 
     pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let area = &self.area;
-        [
-            area.left + area.width * self.x.range.fraction(x),
-            area.bottom() - area.height * self.y.range.fraction(y),
-        ]
+        let (area, [across, up]) = (&self.area, self.ranges());
+        [area.left + area.width * across.fraction(x), area.bottom() - area.height * up.fraction(y)]
     }
 
     pub fn margins(&self) -> Margins {
-        let overhang = widest(&self.x_ticks) / 2.0;
+        let overhang = |end: f64| {
+            let beyond = |tick: &Tick| {
+                let inside = (self.x.axis.range.fraction(tick.value) - end).abs() * self.area.width;
+                Text::new(&tick.label).width(TICK_SIZE) / 2.0 - inside
+            };
+            self.x.ticks.iter().map(beyond).fold(0.0, f64::max)
+        };
+        let numbers =
+            if self.x.widest() > 0.0 { TICK_LENGTH + GAP + TICK_SIZE + GAP / 2.0 } else { 0.0 };
         Margins {
-            left: (TICK_LENGTH + widest(&self.y_ticks) + 3.0 * GAP + LABEL_SIZE).max(overhang),
-            right: overhang,
-            bottom: TICK_LENGTH + TICK_SIZE + 3.0 * GAP + LABEL_SIZE,
+            left: self.y.breadth().max(overhang(0.0)),
+            right: overhang(1.0),
+            bottom: (numbers + self.x.label.height()).max(OVERHANG),
         }
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {
-        let (area, margins) = (self.area, self.margins());
+        let area = self.area;
         canvas.outline(area, Stroke::AXIS);
-        for tick in &self.x_ticks {
-            let [x, y] = self.place([tick.value, self.y.range.low]);
-            canvas.line([[x, y], [x, y + TICK_LENGTH]], Stroke::AXIS);
-            canvas.text(
-                [x, y + TICK_LENGTH + GAP + TICK_SIZE / 2.0],
-                Anchor::Middle,
-                TICK_SIZE,
-                &tick.label,
-            );
+        for tick in &self.x.ticks {
+            let [x, y] = self.place([tick.value, self.y.axis.range.low]);
+            canvas.line([[x, y], [x, y + tick.length(TICK_LENGTH)]], Stroke::AXIS);
+            let below = [x, y + TICK_LENGTH + GAP + TICK_SIZE / 2.0];
+            canvas.text(below, Anchor::Middle, TICK_SIZE, Text::new(&tick.label));
         }
-        for tick in &self.y_ticks {
-            let [x, y] = self.place([self.x.range.low, tick.value]);
-            canvas.line([[x - TICK_LENGTH, y], [x, y]], Stroke::AXIS);
-            canvas.text([x - TICK_LENGTH - GAP, y], Anchor::End, TICK_SIZE, &tick.label);
-        }
-        let below =
-            [area.left + area.width / 2.0, area.bottom() + margins.bottom - LABEL_SIZE / 2.0];
-        canvas.text(below, Anchor::Middle, LABEL_SIZE, &self.x.label);
-        let beside = [area.left - margins.left + LABEL_SIZE / 2.0, area.top + area.height / 2.0];
-        canvas.text(beside, Anchor::Upwards, LABEL_SIZE, &self.y.label);
+        let top = area.bottom() + self.margins().bottom - self.x.label.height();
+        canvas.paragraph([area.centre()[0], top], Anchor::Middle, &self.x.label);
+        self.y.draw_upright(canvas, area, false);
     }
-}
-
-/// A colour scale to the right of some frames.
-pub struct ColorBar {
-    axis: Axis,
-    ticks: Vec<Tick>,
-}
-
-impl ColorBar {
-    const THICKNESS: f64 = 14.0;
-
-    /// For frames that are at least `height` high.
-    pub fn new(axis: Axis, height: f64) -> Self {
-        Self { ticks: axis.upright_ticks(height), axis }
-    }
-
-    pub fn width(&self) -> f64 {
-        Self::THICKNESS + TICK_LENGTH + widest(&self.ticks) + 4.0 * GAP + LABEL_SIZE
-    }
-
-    pub fn draw(&self, canvas: &mut Canvas, frames: Rectangle, palette: &Palette) {
-        let area = Rectangle { left: frames.right() + GAP, width: Self::THICKNESS, ..frames };
-        let steps = palette.colors.len() as u32;
-        canvas.picture(
-            area,
-            image::RgbImage::from_fn(1, steps, |_, y| {
-                image::Rgb(palette.colors[(steps - 1 - y) as usize])
-            }),
-        );
-        canvas.outline(area, Stroke::AXIS);
-        for tick in &self.ticks {
-            let (x, y) =
-                (area.right(), area.bottom() - area.height * self.axis.range.fraction(tick.value));
-            canvas.line([[x, y], [x + TICK_LENGTH, y]], Stroke::AXIS);
-            canvas.text([x + TICK_LENGTH + GAP, y], Anchor::Start, TICK_SIZE, &tick.label);
-        }
-        let beside =
-            [frames.right() + self.width() - LABEL_SIZE / 2.0, area.top + area.height / 2.0];
-        canvas.text(beside, Anchor::Upwards, LABEL_SIZE, &self.axis.label);
-    }
-}
-
-fn widest(ticks: &[Tick]) -> f64 {
-    ticks.iter().map(|tick| font::width(&tick.label, TICK_SIZE)).fold(0.0, f64::max)
 }

@@ -1,9 +1,15 @@
-//! Drawing in SVG, with y downwards.
+//! What a figure is made of, with y downwards.
 
 use std::collections::BTreeSet;
-use std::fmt::Write as _;
 
 use image::RgbImage;
+
+use super::text::{Paragraph, Text};
+
+pub type Color = [u8; 3];
+pub type Line = Vec<[f64; 2]>;
+
+pub const BLACK: Color = [0; 3];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Rectangle {
@@ -26,14 +32,13 @@ impl Rectangle {
         self.top + self.height
     }
 
-    pub fn attributes(&self) -> String {
-        let Self { left, top, width, height } = self;
-        format!(r#"x="{left:.3}" y="{top:.3}" width="{width:.3}" height="{height:.3}""#)
+    pub fn centre(&self) -> [f64; 2] {
+        [self.left + self.width / 2.0, self.top + self.height / 2.0]
     }
 }
 
 /// Which point of a line of text is at its position.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Anchor {
     Start,
     Middle,
@@ -44,28 +49,32 @@ pub enum Anchor {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stroke {
-    pub color: &'static str,
+    pub color: Color,
     pub width: f64,
-    /// As SVG's `stroke-dasharray`.
-    pub dashes: &'static str,
+    /// The lengths of dashes and gaps, in turn.
+    pub dashes: &'static [f32],
 }
 
 impl Stroke {
-    pub const AXIS: Self = Self { color: "black", width: 0.8, dashes: "none" };
-
-    fn attributes(&self) -> String {
-        let Self { color, width, dashes } = self;
-        format!(
-            r#"fill="none" stroke="{color}" stroke-width="{width}" stroke-dasharray="{dashes}""#
-        )
-    }
+    pub const AXIS: Self = Self { color: BLACK, width: 0.8, dashes: &[] };
 }
 
 #[derive(Clone, Debug)]
 pub enum Element {
-    Markup(String),
+    Text {
+        baseline: [f64; 2],
+        anchor: Anchor,
+        size: f64,
+        text: Text,
+    },
+    Lines(Vec<Line>, Stroke),
+    /// Of what the loops wind round.
+    Fill(Vec<Line>, Color),
     /// Kept at its own resolution until the figure's is known.
     Picture(Rectangle, RgbImage),
+    /// What follows stays within this, until `Unclip`.
+    Clip(Rectangle),
+    Unclip,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -76,21 +85,26 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    fn add(&mut self, markup: String) {
-        self.elements.push(Element::Markup(markup));
+    /// One line of text, centred on `y`.
+    pub fn text(&mut self, [x, y]: [f64; 2], anchor: Anchor, size: f64, text: Text) {
+        let drop = 0.36 * size;
+        let baseline = if anchor == Anchor::Upwards { [x + drop, y] } else { [x, y + drop] };
+        self.letters.extend(text.0.iter().map(|letter| letter.symbol));
+        self.elements.extend((!text.0.is_empty()).then_some(Element::Text {
+            baseline,
+            anchor,
+            size,
+            text,
+        }));
     }
 
-    /// One line of text, centred on `y`.
-    pub fn text(&mut self, [x, y]: [f64; 2], anchor: Anchor, size: f64, text: &str) {
-        let (name, turn) = match anchor {
-            Anchor::Start => ("start", String::new()),
-            Anchor::Middle => ("middle", String::new()),
-            Anchor::End => ("end", String::new()),
-            Anchor::Upwards => ("middle", format!(r#" transform="rotate(-90 {x:.2} {y:.2})""#)),
-        };
-        self.letters.extend(text.chars());
-        let (baseline, text) = (y + 0.36 * size, escape(text));
-        self.add(format!(r#"<text x="{x:.2}" y="{baseline:.2}" font-size="{size}" text-anchor="{name}"{turn}>{text}</text>"#));
+    /// From its top, or its left if it reads upwards.
+    pub fn paragraph(&mut self, [x, y]: [f64; 2], anchor: Anchor, paragraph: &Paragraph) {
+        for (index, line) in paragraph.lines.iter().enumerate() {
+            let down = (index as f64 + 0.5) * paragraph.line_height();
+            let at = if anchor == Anchor::Upwards { [x + down, y] } else { [x, y + down] };
+            self.text(at, anchor, paragraph.size, line.clone());
+        }
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>, stroke: Stroke) {
@@ -102,20 +116,19 @@ impl Canvas {
         lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>,
         stroke: Stroke,
     ) {
-        self.add(format!(
-            r#"<path d="{}" {} stroke-linejoin="round"/>"#,
-            path(lines),
-            stroke.attributes()
-        ));
+        self.elements.extend(drawable(lines).map(|lines| Element::Lines(lines, stroke)));
     }
 
-    /// Fills what the loops wind round.
-    pub fn fill(&mut self, loops: Vec<Vec<[f64; 2]>>, [red, green, blue]: [u8; 3]) {
-        self.add(format!(r#"<path d="{}" fill="rgb({red},{green},{blue})"/>"#, path(loops)));
+    pub fn fill(&mut self, loops: Vec<Line>, color: Color) {
+        self.elements.extend(drawable(loops).map(|loops| Element::Fill(loops, color)));
     }
 
     pub fn outline(&mut self, area: Rectangle, stroke: Stroke) {
-        self.add(format!("<rect {} {}/>", area.attributes(), stroke.attributes()));
+        let (left, top, right, bottom) = (area.left, area.top, area.right(), area.bottom());
+        self.line(
+            [[left, top], [right, top], [right, bottom], [left, bottom], [left, top]],
+            stroke,
+        );
     }
 
     pub fn picture(&mut self, area: Rectangle, picture: RgbImage) {
@@ -124,27 +137,26 @@ impl Canvas {
 
     /// Keeps what `draw` draws within `area`.
     pub fn clipped(&mut self, area: Rectangle, draw: impl FnOnce(&mut Self)) {
-        let (id, area) = (self.elements.len(), area.attributes());
-        self.add(format!(
-            r#"<clipPath id="c{id}"><rect {area}/></clipPath><g clip-path="url(#c{id})">"#
-        ));
+        self.elements.push(Element::Clip(area));
         draw(self);
-        self.add("</g>".to_owned());
+        self.elements.push(Element::Unclip);
     }
 }
 
-fn path(lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>) -> String {
-    let mut path = String::new();
-    for (index, [x, y]) in lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
-        write!(path, "{}{x:.2} {y:.2}", if index == 0 { 'M' } else { ' ' })
-            .expect("a string takes any text");
-    }
-    path
+/// Those that have a length, if any do, in numbers that any reader can hold.
+fn drawable(
+    lines: impl IntoIterator<Item = impl IntoIterator<Item = [f64; 2]>>,
+) -> Option<Vec<Line>> {
+    let held = |point: [f64; 2]| point.map(|position| position.clamp(-1e7, 1e7));
+    let lines = lines.into_iter().map(|line| Line::from_iter(line.into_iter().map(held)));
+    Some(Vec::from_iter(lines.filter(|line| line.len() > 1))).filter(|lines| !lines.is_empty())
 }
 
-/// Markup characters become entities, and characters that XML forbids are dropped.
-fn escape(text: &str) -> String {
-    let allowed: String =
-        text.chars().filter(|c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')).collect();
-    allowed.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+/// Without the points that lie too near the one before to be seen.
+pub fn simplified(mut line: Line) -> Line {
+    const SHORTEST: f64 = 0.4;
+    let last = line.pop();
+    line.dedup_by(|next, kept| (next[0] - kept[0]).abs().max((next[1] - kept[1]).abs()) < SHORTEST);
+    line.extend(last);
+    line
 }

@@ -78,6 +78,14 @@ impl Palette {
         Self { colors: (0..Self::STEPS).map(color).collect(), range, solid }
     }
 
+    /// The same with the middle of the map at zero, and so with only a part of one half.
+    pub fn centred(colormap: Colormap, range: Range) -> Self {
+        let size = range.high.max(-range.low);
+        let value = |step| range.low + range.width() * step as f64 / (Self::STEPS - 1) as f64;
+        let color = |step| colormap.color(0.5 + 0.5 * value(step) / size);
+        Self { colors: (0..Self::STEPS).map(color).collect(), ..Self::new(colormap, range) }
+    }
+
     /// NaN stands for a solid.
     #[inline]
     pub fn color(&self, value: f64) -> [u8; 3] {

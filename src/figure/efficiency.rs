@@ -1,7 +1,8 @@
 //! Error against run time, on logarithmic axes.
 
 use super::axes::Axis;
-use super::line::{self, Curve};
+use super::legend::Role;
+use super::line::{self, Chart, Curve};
 use super::plot::Plot;
 use super::render::Figure;
 use crate::basics::error::InputError;
@@ -39,18 +40,19 @@ impl Efficiency {
         });
         let curve = |Self { label, points }: &Self| Curve {
             label: label.clone(),
-            points: points.clone(),
-            is_reference: false,
+            points: points.iter().map(|&[time, error]| [time, 10f64.powf(error)]).collect(),
+            role: Role::Result,
         };
         let curves: Vec<Curve> = methods.iter().map(curve).collect();
         let plot = Plot {
             title: title.to_owned(),
-            range: Some(up.into()),
+            range: Some([up.low, up.high].map(|end| 10f64.powf(end))),
+            log: true,
             markers: true,
             ..Plot::default()
         };
-        let error = format!("mean error of {}", field.label());
+        let quantity = format!("mean error of {}", field.label());
         let x = Axis::logarithmic("run time in seconds", across);
-        Ok(line::draw(&plot, &curves, x, |range| Axis::logarithmic(&error, range)))
+        line::draw(&plot, &[Chart { quantity, curves }], x)
     }
 }

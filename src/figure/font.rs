@@ -1,9 +1,12 @@
 //! The embedded font, and how much room text takes in it.
 
 use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use skrifa::MetadataProvider;
+use skrifa::charmap::Charmap;
 use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
 
 pub const FAMILY: &str = "DejaVu Sans";
 
@@ -48,52 +51,11 @@ pub fn subset(letters: &BTreeSet<char>) -> Vec<u8> {
     cut_down().unwrap_or_else(|| data().to_vec())
 }
 
-/// `text` on one line no wider than `room`, with an ellipsis if it had to be cut.
-pub fn shortened(text: &str, size: f64, room: f64) -> String {
-    if width(text, size) <= room {
-        return text.to_owned();
-    }
-    break_word(text, size, room - size).swap_remove(0) + "\u{2026}"
-}
-
-/// The width of `text` at font size `size`, without kerning, which only narrows it.
-pub fn width(text: &str, size: f64) -> f64 {
-    let font = skrifa::FontRef::new(data()).expect("the embedded font is valid");
-    let (glyphs, metrics) =
-        (font.charmap(), font.glyph_metrics(Size::new(1000.0), LocationRef::default()));
-    let advance =
-        |c| glyphs.map(c).and_then(|glyph| metrics.advance_width(glyph)).unwrap_or(1000.0);
-    f64::from(text.chars().map(advance).sum::<f32>()) * size / 1000.0
-}
-
-/// `text` in lines no wider than `room`, broken between words where possible.
-pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
-    const MOST_LETTERS: usize = 2000;
-    let text: String = text
-        .chars()
-        .take(MOST_LETTERS)
-        .chain(text.chars().nth(MOST_LETTERS).map(|_| '\u{2026}'))
-        .collect();
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if width(&format!("{line} {word}"), size) <= room => {
-                *line += &format!(" {word}")
-            }
-            _ if width(word, size) <= room => lines.push(word.to_owned()),
-            _ => lines.extend(break_word(word, size, room)),
-        }
-    }
-    lines
-}
-
-fn break_word(word: &str, size: f64, room: f64) -> Vec<String> {
-    let mut pieces: Vec<String> = Vec::new();
-    for letter in word.chars() {
-        match pieces.last_mut() {
-            Some(piece) if width(&format!("{piece}{letter}"), size) <= room => piece.push(letter),
-            _ => pieces.push(letter.to_string()),
-        }
-    }
-    pieces
+/// The width of a letter at font size 1, if the font has it. Kerning would only narrow a text.
+pub fn advance(letter: char) -> Option<f64> {
+    static TABLES: LazyLock<(Charmap, GlyphMetrics)> = LazyLock::new(|| {
+        let font = skrifa::FontRef::new(data()).expect("the embedded font is valid");
+        (font.charmap(), font.glyph_metrics(Size::new(1000.0), LocationRef::default()))
+    });
+    Some(f64::from(TABLES.1.advance_width(TABLES.0.map(letter)?)?) / 1000.0)
 }

@@ -1,100 +1,148 @@
-//! Curves over one another, with a legend and zoom panels.
+//! Curves over one another, with a panel for each quantity and each zoom.
 
-use std::f64::consts::TAU;
-
-use super::axes::{Axes, Axis, GAP, TICK_SIZE};
-use super::canvas::{Anchor, Canvas, Rectangle, Stroke};
-use super::font;
-use super::page::{Page, Panel};
+use super::axes::{Axes, Axis};
+use super::canvas::{Canvas, Rectangle, Stroke};
+use super::legend::{self, Role, Style};
+use super::page::{Page, Panel, Room, Rows};
 use super::plot::Plot;
 use super::render::Figure;
+use super::scale::{Scale, Spread};
+use crate::basics::error::InputError;
 use crate::data::range::Range;
 
-const FRAME_ALONE: [f64; 2] = [520.0, 320.0];
-const FRAME_AMONG_OTHERS: [f64; 2] = [340.0, 280.0];
-/// Okabe and Ito's colours, which differ with any colour vision, and dashes for grey print.
-const STYLES: [(&str, &str); 6] = [
-    ("#0072b2", "none"),
-    ("#d55e00", "5 2"),
-    ("#009e73", "1.5 1.5"),
-    ("#cc79a7", "6 2 1.5 2"),
-    ("#e69f00", "9 3"),
-    ("#56b4e9", "3 3"),
-];
-/// The corners of each curve's marker.
-const MARKERS: [usize; 5] = [12, 4, 3, 5, 6];
+const WIDTH_ALONE: f64 = 520.0;
+const WIDTH_AMONG_OTHERS: f64 = 340.0;
+/// With its margins.
+const NARROWEST_COLUMN: f64 = 200.0;
 /// The least distance between markers, so that those of a fine grid do not merge into a band.
 const MARKER_SPACING: f64 = 2.5;
-const SWATCH: f64 = 26.0;
 
 pub struct Curve {
     pub label: String,
     /// In order of the first coordinate; NaN for the second leaves a gap.
     pub points: Vec<[f64; 2]>,
-    /// An exact or fine-grid solution: thin, black, and beneath the others.
-    pub is_reference: bool,
+    pub role: Role,
 }
 
-/// A curve with its looks.
-struct Styled<'a> {
-    curve: &'a Curve,
-    stroke: Stroke,
-    marker: Option<usize>,
+/// The curves of one quantity.
+pub struct Chart {
+    pub quantity: String,
+    pub curves: Vec<Curve>,
 }
 
-pub fn draw(plot: &Plot, curves: &[Curve], x: Axis, y: impl Fn(Range) -> Axis) -> Figure {
-    let style = |(index, curve): (usize, _)| {
-        let Curve { is_reference, .. } = curve as &Curve;
-        // Once the colours repeat, they come with other dashes.
-        let (color, dashes) = (
-            STYLES[index % STYLES.len()].0,
-            STYLES[(index + index / STYLES.len()) % STYLES.len()].1,
-        );
-        let marker = (plot.markers && !is_reference).then_some(MARKERS[index % MARKERS.len()]);
-        let stroke = match marker {
-            _ if *is_reference => Stroke::AXIS,
-            Some(_) => Stroke { color, width: 0.6, dashes: "none" },
-            None => Stroke { color, width: 1.2, dashes },
-        };
-        Styled { curve, stroke, marker }
-    };
-    let styled: Vec<Styled> = curves.iter().enumerate().map(style).collect();
+impl Chart {
+    pub fn spread(&self, across: Range) -> Spread {
+        let points = self.curves.iter().flat_map(|curve| within(&curve.points, across));
+        Spread::of(points.map(|point| point[1]))
+    }
 
-    let size = if plot.zooms.is_empty() { FRAME_ALONE } else { FRAME_AMONG_OTHERS };
-    let panel = |across: Range, fixed: Option<Range>| {
-        let values =
-            curves.iter().flat_map(|curve| within(&curve.points, across)).map(|point| point[1]);
-        let up = fixed.unwrap_or_else(|| Range::of(values).drawable().padded(0.05));
-        Panel {
-            axes: Axes::new(Axis { range: across, ..x.clone() }, y(up), size),
-            caption: String::new(),
+    /// For each curve, how many of its role come before it.
+    fn ranked(&self) -> impl Iterator<Item = (usize, &Curve)> {
+        self.curves.iter().enumerate().map(|(index, curve)| {
+            (self.curves[..index].iter().filter(|other| other.role == curve.role).count(), curve)
+        })
+    }
+}
+
+pub fn value_axis(scale: &Scale) -> Axis {
+    scale.axis(|range, _| range.drawable().padded(0.05))
+}
+
+pub fn draw(plot: &Plot, charts: &[Chart], x: Axis) -> Result<Figure, InputError> {
+    let x = x.renamed(&plot.x_label);
+    let (mut views, mut notes) = (Vec::new(), Vec::new());
+    for (index, chart) in charts.iter().enumerate() {
+        let whole = Scale::new(plot, index, &chart.quantity, chart.spread(x.range));
+        notes.extend(whole.notes("are left out"));
+        views.push((chart, x.clone(), value_axis(&whole).renamed(&plot.y_label)));
+        for zoom in &plot.zooms {
+            let across = Range::from([zoom[0], zoom[1]]);
+            let mut scale = Scale::new(plot, index, &chart.quantity, chart.spread(across));
+            scale.asked = zoom.get(2..4).map(|y| [y[0], y[1]].into());
+            views.push((
+                chart,
+                Axis { range: across, ..x.clone() },
+                value_axis(&scale).renamed(&plot.y_label),
+            ));
         }
-    };
-    let zoomed = plot
-        .zooms
-        .iter()
-        .map(|zoom| panel([zoom[0], zoom[1]].into(), zoom.get(2..4).map(|y| [y[0], y[1]].into())));
-    let mut panels: Vec<Panel> =
-        std::iter::once(panel(x.range, plot.range.map(Range::from))).chain(zoomed).collect();
+    }
 
-    let mut page = Page::new(&plot.title, &panels, panels.len().min(3), 0.0);
-    legend(&mut page, &styled);
-    page.place(&mut panels);
-    for Panel { axes, .. } in &panels {
+    let per_chart = 1 + plot.zooms.len();
+    let columns = |page_width: f64| {
+        let most = ((page_width / NARROWEST_COLUMN) as usize).clamp(1, 3);
+        let in_a_row = if per_chart > 1 { per_chart } else { views.len() };
+        in_a_row.div_ceil(in_a_row.div_ceil(most))
+    };
+    let panels = |Room { frame_width, columns, height }: Room| -> Rows {
+        let shape = if columns.min(views.len()) > 1 { 0.82 } else { 0.62 };
+        let share = height / views.len().div_ceil(columns) as f64;
+        let size = [frame_width, (shape * frame_width).min(share.max(90.0))];
+        let panel = |(_, x, y): &(_, Axis, Axis)| Panel {
+            axes: Axes::new(x.clone(), y.clone(), size),
+            caption: String::new(),
+            beside: 0.0,
+        };
+        views.chunks(columns).map(|row| row.iter().map(panel).collect()).collect()
+    };
+    let natural_width = if views.len() > 1 { WIDTH_AMONG_OTHERS } else { WIDTH_ALONE };
+    let (mut page, mut rows) = Page::new(plot, &plot.caption, natural_width, &columns, &panels)?;
+    page.notes = notes;
+
+    let entries = entries(charts);
+    let style = |entry: usize| {
+        let role = entries[entry].1;
+        Style::new(
+            role,
+            entries[..entry].iter().filter(|other| other.1 == role).count(),
+            plot.markers,
+        )
+    };
+    legend::draw(
+        &mut page,
+        entries.iter().enumerate().map(|(entry, (label, ..))| (*label, style(entry))),
+    );
+    page.place(&mut rows);
+    let frames = Vec::from_iter(rows.iter().flatten().map(|panel| &panel.axes));
+    for (index, (axes, (chart, ..))) in frames.iter().zip(&views).enumerate() {
+        let mut curves = Vec::from_iter(chart.ranked());
+        curves.sort_by_key(|&(rank, curve)| {
+            (curve.role != Role::Reference, curve.role == Role::Data, usize::MAX - rank)
+        });
+        let zooms =
+            if index % per_chart == 0 { &frames[index + 1..index + per_chart] } else { &[] };
         page.canvas.clipped(axes.area, |canvas| {
-            styled.iter().rev().for_each(|styled| styled.draw(canvas, axes))
+            for (rank, curve) in curves {
+                let entry = entries.iter().position(|entry| *entry == identity(rank, curve));
+                draw_curve(canvas, axes, curve, style(entry.unwrap_or_default()));
+            }
+            zooms.iter().for_each(|zoom| draw_box(canvas, axes, zoom));
         });
         axes.draw(&mut page.canvas);
     }
-    let whole = &panels[0].axes;
-    page.canvas.clipped(whole.area, |canvas| {
-        for [x, y] in panels[1..].iter().map(|zoom| zoom.axes.ranges()) {
-            let area =
-                Rectangle::between(whole.place([x.low, y.high]), whole.place([x.high, y.low]));
-            canvas.outline(area, Stroke { color: "gray", width: 0.6, dashes: "2 2" });
+    Ok(page.finish())
+}
+
+/// What makes curves of different charts the same in the legend.
+fn identity(rank: usize, Curve { label, role, .. }: &Curve) -> (&str, Role, usize) {
+    (label, *role, if *role == Role::Result { rank } else { 0 })
+}
+
+fn entries(charts: &[Chart]) -> Vec<(&str, Role, usize)> {
+    let mut entries = Vec::new();
+    for entry in charts.iter().flat_map(Chart::ranked).map(|(rank, curve)| identity(rank, curve)) {
+        if !entries.contains(&entry) {
+            entries.push(entry);
         }
-    });
-    page.finish()
+    }
+    entries
+}
+
+/// Round what `zoom` shows.
+fn draw_box(canvas: &mut Canvas, axes: &Axes, zoom: &Axes) {
+    let [x, y] = zoom.ranges();
+    let corner = |x, y| axes.place([x, axes.y.axis.position(zoom.y.axis.value(y)).max(-1e9)]);
+    let stroke = Stroke { color: [128; 3], width: 0.6, dashes: &[2.0, 2.0] };
+    canvas.outline(Rectangle::between(corner(x.low, y.high), corner(x.high, y.low)), stroke);
 }
 
 /// The points in `range`, and one more at each end.
@@ -103,54 +151,23 @@ fn within(points: &[[f64; 2]], range: Range) -> &[[f64; 2]] {
     &points[first..points.len().min(points.partition_point(|point| point[0] <= range.high) + 1)]
 }
 
-impl Styled<'_> {
-    fn draw(&self, canvas: &mut Canvas, axes: &Axes) {
-        let stretches =
-            within(&self.curve.points, axes.ranges()[0]).split(|point| !point[1].is_finite());
-        let lines: Vec<Vec<[f64; 2]>> = stretches
-            .map(|stretch| thinned(stretch.iter().map(|&point| axes.place(point)).collect()))
-            .collect();
-        let mut marked = lines.concat();
-        marked.dedup_by(|next, kept| (next[0] - kept[0]).hypot(next[1] - kept[1]) < MARKER_SPACING);
-        canvas.lines(lines, self.stroke);
-        self.mark(canvas, &marked);
+fn draw_curve(canvas: &mut Canvas, axes: &Axes, curve: &Curve, style: Style) {
+    let y = &axes.y.axis;
+    let stretches =
+        within(&curve.points, axes.ranges()[0]).split(|point| !y.position(point[1]).is_finite());
+    let placed = |stretch: &[[f64; 2]]| {
+        Vec::from_iter(stretch.iter().map(|&[x, value]| axes.place([x, y.position(value)])))
+    };
+    let lines = Vec::from_iter(
+        stretches.map(placed).map(|line| if style.is_joined { thinned(line) } else { line }),
+    );
+    let (mut marked, spacing) =
+        (lines.concat(), if style.is_joined { MARKER_SPACING } else { MARKER_SPACING / 5.0 });
+    marked.dedup_by(|next, kept| (next[0] - kept[0]).hypot(next[1] - kept[1]) < spacing);
+    if style.is_joined {
+        canvas.lines(lines, style.stroke);
     }
-
-    fn mark(&self, canvas: &mut Canvas, points: &[[f64; 2]]) {
-        let Some(corners) = self.marker else { return };
-        let polygon = |&[x, y]: &[f64; 2]| {
-            let corner = move |k: usize| (TAU * k as f64 / corners as f64).sin_cos();
-            (0..=corners).map(corner).map(move |(sin, cos)| [x + 2.0 * sin, y - 2.0 * cos])
-        };
-        canvas.lines(points.iter().map(polygon), self.stroke);
-    }
-}
-
-/// Above the panels, where it can hide nothing.
-fn legend(page: &mut Page, styled: &[Styled]) {
-    let mut rows: Vec<(f64, Vec<_>)> = Vec::new();
-    for entry in styled.iter().filter(|entry| !entry.curve.label.is_empty()) {
-        let label =
-            font::shortened(&entry.curve.label, TICK_SIZE, page.room() - SWATCH - 5.0 * GAP);
-        let width = SWATCH + font::width(&label, TICK_SIZE) + 5.0 * GAP;
-        match rows.last_mut() {
-            Some((used, row)) if *used + width <= page.room() => {
-                *used += width;
-                row.push((entry, label, width));
-            }
-            _ => rows.push((width, vec![(entry, label, width)])),
-        }
-    }
-    for (used, row) in rows {
-        let (mut x, y) = (page.centre() - used / 2.0 + 2.0 * GAP, page.top + TICK_SIZE);
-        for (entry, label, width) in row {
-            page.canvas.line([[x, y], [x + SWATCH, y]], entry.stroke);
-            entry.mark(&mut page.canvas, &[[x + SWATCH / 2.0, y]]);
-            page.canvas.text([x + SWATCH + GAP, y], Anchor::Start, TICK_SIZE, &label);
-            x += width;
-        }
-        page.top += 1.6 * TICK_SIZE;
-    }
+    style.mark(canvas, &marked);
 }
 
 /// Keeps the ends and extremes of each sliver of the page, which is all that can be seen of it.

@@ -1,91 +1,273 @@
-//! 2-D fields side by side, on one colour scale.
+//! 2-D fields side by side, on one colour scale for each field.
 
 use image::RgbImage;
 
-use super::axes::{Axes, Axis, ColorBar};
-use super::canvas::{Canvas, Rectangle, Stroke};
+use super::axes::{Axes, Axis};
+use super::canvas::{BLACK, Canvas, Rectangle, Stroke, simplified};
+use super::colorbar::ColorBar;
 use super::colormap::{Colormap, Palette};
 use super::contour::contours;
-use super::page::{Page, Panel};
+use super::page::{Page, Panel, Room, Rows};
 use super::plot::Plot;
 use super::render::Figure;
+use super::scale::{Scale, Spread};
 use super::series::Series;
+use super::streamlines;
+use crate::basics::error::InputError;
+use crate::basics::text::number;
 use crate::body::polygon::clipped;
+use crate::data::field::Field;
 use crate::data::range::Range;
 
-/// The area of one frame, in the units of the layout.
+/// The area of one frame on the screen, in the units of the layout.
 const FRAME_AREA: f64 = 400.0 * 400.0;
 const LONGEST_SIDE: f64 = 680.0;
 /// A domain more slender than this is stretched, to leave room for its labels.
 const MOST_SLENDER: f64 = 8.0;
+/// A page narrower than this is a column of text, where panels go under one another.
+const COLUMN_WIDTH: f64 = 500.0;
 const CONTOURS_ALONE: usize = 30;
+/// A velocity has both signs if the rarer reaches this share of the other.
+const LEAST_REVERSAL: f64 = 0.01;
 
-/// `views` holds the part of each series' domain to show.
-pub fn draw(plot: &Plot, series: &[Series], views: &[[Range; 2]]) -> Figure {
-    let field = series[0].field;
-    let colormap = plot.colormap.unwrap_or(Colormap::suiting(field));
-    let visible: Vec<_> =
-        series.iter().zip(views).map(|(series, view)| visible_cells(series, view)).collect();
-    let values = series.iter().zip(&visible).flat_map(|(series, [columns, rows])| {
-        rows.clone()
-            .flat_map(|j| series.values[j * series.grid.nx()..][columns.clone()].iter().copied())
-    });
-    let range = plot.range.map_or_else(|| Range::of(values).for_colors(field), Range::from);
-    let palette = Palette::new(colormap, range);
-    let count =
-        plot.contours.unwrap_or(if colormap == Colormap::None { CONTOURS_ALONE } else { 0 });
-    let levels: Vec<f64> =
-        (0..count).map(|k| range.low + range.width() * (k as f64 + 0.5) / count as f64).collect();
+/// A series, and the part of its domain to show.
+pub struct View<'a> {
+    pub series: &'a Series,
+    pub ranges: [Range; 2],
+}
 
-    let panel = |(series, &[x, y]): (&Series, &[Range; 2])| {
-        let aspect = (x.width() / y.width()).clamp(1.0 / MOST_SLENDER, MOST_SLENDER);
+impl View<'_> {
+    fn natural_size(&self) -> [f64; 2] {
+        let aspect = (self.ranges[0].width() / self.ranges[1].width())
+            .clamp(1.0 / MOST_SLENDER, MOST_SLENDER);
         let height = (FRAME_AREA / aspect).sqrt().min(LONGEST_SIDE / aspect.max(1.0));
-        Panel {
-            axes: Axes::new(Axis::new("x", x), Axis::new("y", y), [height * aspect, height]),
-            caption: series.label.clone(),
-        }
-    };
-    let mut panels: Vec<Panel> = series.iter().zip(views).map(panel).collect();
-    let Rectangle { width, height, .. } = panels[0].axes.area;
-    // The arrangement nearest to a landscape page.
-    let columns = ((1.6 * panels.len() as f64 * height / width).sqrt().round() as usize)
-        .clamp(1, panels.len());
-    let columns = if panels.len() == 3 && columns == 2 {
-        3
-    } else {
-        panels.len().div_ceil(panels.len().div_ceil(columns))
-    };
+        [height * aspect, height]
+    }
+}
 
-    let rows = panels.len().div_ceil(columns) as f64;
-    let bar = (colormap != Colormap::None)
-        .then(|| ColorBar::new(Axis::new(field.label(), range), rows * height));
-    let mut title = plot.title.clone();
-    if bar.is_none() {
-        let ends = [levels.first(), levels.last()]
-            .map(|level| crate::basics::text::number(level.copied().unwrap_or(0.0)));
-        title +=
-            &format!("\n{count} contours of {}, from {} to {}", field.label(), ends[0], ends[1]);
-    }
-    let mut page = Page::new(&title, &panels, columns, bar.as_ref().map_or(0.0, ColorBar::width));
-    let frames = page.place(&mut panels);
-    for ((Panel { axes, .. }, series), cells) in panels.iter().zip(series).zip(visible) {
-        let series = &*series.up_to_outlines();
-        page.canvas.clipped(axes.area, |canvas| {
-            paint(canvas, axes, series, &cells, &palette);
-            if !levels.is_empty() {
-                let lines = contours(series, cells, &levels)
-                    .into_iter()
-                    .map(|line| line.into_iter().map(|point| axes.place(point)));
-                canvas.lines(lines, Stroke { width: 0.35, ..Stroke::AXIS });
-            }
-            draw_bodies(canvas, axes, series, &palette);
+pub fn spread(views: &[View]) -> Spread {
+    let of =
+        |View { series, ranges }: &View| {
+            let [columns, rows] = visible_cells(series, ranges);
+            Spread::of(rows.flat_map(|j| {
+                series.values[j * series.grid.nx()..][columns.clone()].iter().copied()
+            }))
+        };
+    views.iter().map(of).fold(Spread::EMPTY, Spread::union)
+}
+
+/// How one field is shown.
+pub struct Colors {
+    colormap: Colormap,
+    pub axis: Axis,
+    palette: Palette,
+    is_clipped: [bool; 2],
+    levels: Vec<f64>,
+}
+
+impl Colors {
+    pub fn new(plot: &Plot, field: Field, scale: &Scale) -> Self {
+        let has_both_signs =
+            |Range { low, high }| (-low).min(high) > LEAST_REVERSAL * high.max(-low);
+        let is_velocity = matches!(field, Field::VelocityX | Field::VelocityY);
+        let is_diverging = |range| {
+            plot.colormap.map_or(is_velocity, |chosen| chosen == Colormap::BlueRed)
+                && has_both_signs(range)
+        };
+        let axis = scale.axis(|range, is_logarithmic| match () {
+            () if is_logarithmic => range,
+            () if is_diverging(range) => range.round_zero(),
+            () => range.for_colors(field),
         });
-        axes.draw(&mut page.canvas);
+        let colormap = plot.colormap.unwrap_or(match Colormap::suiting(field) {
+            Colormap::BlueRed if axis.is_logarithmic => Colormap::Viridis,
+            _ if !axis.is_logarithmic && is_diverging(axis.range) => Colormap::BlueRed,
+            usual => usual,
+        });
+        let range = axis.range;
+        let is_centred =
+            colormap == Colormap::BlueRed && !axis.is_logarithmic && has_both_signs(range);
+        let count =
+            plot.contours.unwrap_or(if colormap == Colormap::None { CONTOURS_ALONE } else { 0 });
+        let mut levels = plot.contour_levels.clone();
+        if levels.is_empty() {
+            levels.extend(
+                (0..count).map(|k| {
+                    axis.value(range.low + range.width() * (k as f64 + 0.5) / count as f64)
+                }),
+            );
+        }
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        let ends = [scale.spread.all.low, scale.spread.all.high]
+            .map(|end| range.fraction(axis.position(end)));
+        Self {
+            colormap,
+            palette: if is_centred {
+                Palette::centred(colormap, range)
+            } else {
+                Palette::new(colormap, range)
+            },
+            // Round-off passes no end.
+            is_clipped: [ends[0] < -1e-5, ends[1] > 1.0 + 1e-5],
+            axis,
+            levels,
+        }
     }
-    if let Some(bar) = bar {
-        bar.draw(&mut page.canvas, frames, &palette);
+
+    fn bar(&self, height: f64) -> Option<ColorBar> {
+        (self.colormap != Colormap::None)
+            .then(|| ColorBar::new(self.axis.clone(), height, self.is_clipped))
     }
-    page.finish()
+
+    fn contours_in_words(&self) -> Option<String> {
+        let label = &self.axis.label;
+        match self.levels[..] {
+            [] => None,
+            [only] => Some(format!("the contour of {label} at {}", number(only))),
+            [first, .., last] => Some(format!(
+                "{} contours of {label}, from {} to {}",
+                self.levels.len(),
+                number(first),
+                number(last)
+            )),
+        }
+    }
+}
+
+/// How many columns bring `count` frames of this shape nearest to the shape of the page.
+fn columns_for(count: usize, [width, height]: [f64; 2], page_width: f64) -> usize {
+    let is_narrow = page_width < COLUMN_WIDTH;
+    let shape = if is_narrow { 0.8 } else { 1.6 };
+    match ((shape * count as f64 * height / width).sqrt().round() as usize).clamp(1, count) {
+        2 if count == 3 => {
+            if is_narrow {
+                1
+            } else {
+                3
+            }
+        }
+        columns => count.div_ceil(count.div_ceil(columns)),
+    }
+}
+
+/// Each group has the views of one field, and a colour bar to the right of its own rows. If each
+/// has only one, they may also stand side by side.
+pub fn draw(plot: &Plot, groups: &[Vec<View>]) -> Result<Figure, InputError> {
+    let (mut all_colors, mut notes, mut caption) = (Vec::new(), Vec::new(), plot.caption.clone());
+    for (index, views) in groups.iter().enumerate() {
+        let field = views[0].series.field;
+        let scale = Scale::new(plot, index, field.label(), spread(views));
+        let (colors, Range { low, high }) = (Colors::new(plot, field, &scale), scale.spread.all);
+        notes.extend(scale.notes("have the lowest colour"));
+        let is_chosen = !plot.contour_levels.is_empty();
+        if is_chosen && !colors.levels.iter().any(|level| (low..high).contains(level)) {
+            notes.push(format!(
+                "no contour shows, since {} is from {} to {}",
+                field.label(),
+                number(low),
+                number(high)
+            ));
+        }
+        let words =
+            colors.contours_in_words().filter(|_| is_chosen || colors.colormap == Colormap::None);
+        caption.extend(words.map(|words| format!("\n{words}")));
+        all_colors.push(colors);
+    }
+
+    let sizes = || groups.iter().flatten().map(View::natural_size);
+    let [widest, tallest] = [0, 1].map(|k| sizes().map(|size| size[k]).fold(0.0, f64::max));
+    let most = groups.iter().map(Vec::len).max().unwrap_or(1);
+    let columns = |page_width: f64| match most {
+        1 => columns_for(groups.len(), [1.25 * widest, tallest], page_width)
+            .min(((page_width / 230.0) as usize).max(1)),
+        // A row for each field reads as a table.
+        2..=4 if groups.len() > 1 && widest < 2.0 * tallest => most,
+        _ => columns_for(most, [widest, tallest], page_width),
+    };
+    let panels = |Room { frame_width, columns, height }: Room| -> Rows {
+        let row_count = match most {
+            1 => groups.len().div_ceil(columns),
+            _ => groups.iter().map(|views| views.len().div_ceil(columns)).sum(),
+        };
+        let scale = (frame_width / widest).min((height / row_count as f64).max(120.0) / tallest);
+        let mut rows = Rows::new();
+        for (views, colors) in groups.iter().zip(&all_colors) {
+            let mut own = Rows::from_iter(
+                views
+                    .chunks(columns)
+                    .map(|row| row.iter().map(|view| panel(plot, view, scale)).collect()),
+            );
+            let beside = colors.bar(bar_height(&own)).map_or(0.0, |bar| bar.width());
+            own[0][columns.min(views.len()) - 1].beside = beside;
+            match rows.last_mut() {
+                Some(row) if most == 1 && row.len() < columns => row.append(&mut own[0]),
+                _ => rows.append(&mut own),
+            }
+        }
+        rows
+    };
+    let (mut page, mut rows) = Page::new(plot, &caption, widest, &columns, &panels)?;
+    page.notes = notes;
+    let ends = page.place(&mut rows);
+
+    let mut frames = rows.iter().flat_map(|row| row.iter().map(|panel| &panel.axes).zip(&ends));
+    for (views, colors) in groups.iter().zip(&all_colors) {
+        let (mut top, mut corner, mut height) = (f64::INFINITY, [0.0f64; 2], 0.0);
+        for (view, (axes, &end)) in views.iter().zip(frames.by_ref()) {
+            draw_view(&mut page.canvas, axes, view, colors);
+            height += if axes.area.top > corner[1] { axes.area.height } else { 0.0 };
+            (top, corner) =
+                (top.min(axes.area.top), [corner[0].max(end), corner[1].max(axes.area.bottom())]);
+        }
+        if let Some(bar) = colors.bar(height) {
+            bar.draw(&mut page.canvas, Rectangle::between([0.0, top], corner), &colors.palette);
+        }
+    }
+    Ok(page.finish())
+}
+
+/// What a bar is laid out for, before the gaps between its rows are known.
+fn bar_height(rows: &Rows) -> f64 {
+    rows.iter().map(|row| row[0].axes.area.height).sum()
+}
+
+fn panel(plot: &Plot, view: &View, scale: f64) -> Panel {
+    let [x, y] = view.ranges;
+    let (x, y) =
+        (Axis::new("x", x).renamed(&plot.x_label), Axis::new("y", y).renamed(&plot.y_label));
+    Panel {
+        axes: Axes::new(x, y, view.natural_size().map(|length| length * scale)),
+        caption: if plot.hide_captions { String::new() } else { view.series.label.clone() },
+        beside: 0.0,
+    }
+}
+
+fn draw_view(canvas: &mut Canvas, axes: &Axes, view: &View, colors: &Colors) {
+    let (series, cells) =
+        (&*view.series.up_to_outlines(), visible_cells(view.series, &view.ranges));
+    canvas.clipped(axes.area, |canvas| {
+        if colors.colormap != Colormap::None || series.values.iter().any(|value| value.is_nan()) {
+            paint(canvas, axes, series, &cells, colors);
+        }
+        if !colors.levels.is_empty() {
+            let placed = |line: Vec<_>| {
+                simplified(line.into_iter().map(|point| axes.place(point)).collect())
+            };
+            let lines = contours(series, cells, &colors.levels).into_iter().map(placed);
+            canvas.lines(lines, Stroke { width: 0.35, ..Stroke::AXIS });
+        }
+        if let Some(flow) = &series.flow {
+            let color = match colors.colormap {
+                Colormap::None | Colormap::Gray => [0x00, 0x72, 0xb2],
+                Colormap::BlueRed | Colormap::Jet | Colormap::Turbo => BLACK,
+                _ => [255; 3],
+            };
+            streamlines::draw(canvas, axes, flow, color);
+        }
+        draw_bodies(canvas, axes, series, &colors.palette);
+    });
+    axes.draw(canvas);
 }
 
 fn draw_bodies(canvas: &mut Canvas, axes: &Axes, series: &Series, palette: &Palette) {
@@ -120,16 +302,16 @@ fn paint(
     axes: &Axes,
     series: &Series,
     [columns, rows]: &[std::ops::Range<usize>; 2],
-    palette: &Palette,
+    Colors { palette, axis, .. }: &Colors,
 ) {
     let grid = &series.grid;
     let corner = |i: usize, j: usize| {
         axes.place([grid.x()[0] + i as f64 * grid.dx(), grid.y()[0] + j as f64 * grid.dy()])
     };
     let color = |x: u32, y: u32| {
-        image::Rgb(
-            palette.color(series.value(columns.start + x as usize, rows.end - 1 - y as usize)),
-        )
+        image::Rgb(palette.color(
+            axis.position(series.value(columns.start + x as usize, rows.end - 1 - y as usize)),
+        ))
     };
     let area = Rectangle::between(corner(columns.start, rows.end), corner(columns.end, rows.start));
     // Deep in a zoom, a cell that is only partly seen must not become a vast picture.

@@ -3,18 +3,17 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use base64::prelude::*;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ImageEncoder, RgbImage, imageops};
+use image::RgbImage;
 use resvg::{tiny_skia, usvg};
 
-use super::canvas::{Canvas, Element, Rectangle};
-use super::font;
+use super::canvas::{Canvas, Rectangle};
+use super::picture::{ensure_room_for, write_png};
+use super::print::{POINTS_PER_INCH, Paper};
+use super::{font, pdf, svg};
 use crate::basics::disk::write_whole;
-use crate::basics::error::{Error, InputError, Result};
-use crate::basics::memory::ensure_memory;
+use crate::basics::error::{InputError, Result};
 
-/// Pixels to a unit of the layout, unless a size is asked for: about 300 dpi on a page.
+/// Pixels to a unit of the layout, unless a size is asked for.
 const USUAL_SCALE: f64 = 2.5;
 const SIZES: std::ops::RangeInclusive<u32> = 16..=10_000;
 
@@ -23,25 +22,103 @@ const SIZES: std::ops::RangeInclusive<u32> = 16..=10_000;
 pub struct Figure {
     canvas: Canvas,
     size: [f64; 2],
+    paper: Option<Paper>,
+    notes: Vec<String>,
+}
+
+/// A canvas, and how it lies in a file.
+pub struct Sheet<'a> {
+    pub canvas: &'a Canvas,
+    /// The part that is shown.
+    pub page: Rectangle,
+    pub pixels_per_unit: f64,
+    /// For print.
+    pub points_per_unit: Option<f64>,
+}
+
+/// Of a file's name, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 impl Figure {
-    pub(super) fn new(canvas: Canvas, size: [f64; 2]) -> Self {
-        Self { canvas, size: size.map(f64::ceil) }
+    pub(super) fn new(
+        canvas: Canvas,
+        size: [f64; 2],
+        paper: Option<Paper>,
+        mut notes: Vec<String>,
+    ) -> Self {
+        let missing = canvas.letters.iter().filter(|&&letter| font::advance(letter).is_none());
+        let missing: String = missing.take(10).collect();
+        notes.extend(
+            (!missing.is_empty()).then(|| format!("the font has no letters for `{missing}`")),
+        );
+        Self { canvas, size, paper, notes }
     }
 
-    /// Saves as PNG or SVG, by the file's extension. `pixels` is empty, `[width]`, or
-    /// `[width, height]` to centre the figure in that; in SVG it sets the size of colour maps.
+    /// What its maker should hear, such as values that a logarithmic scale could not show.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Saves as PNG, SVG or PDF, by the file's extension. `pixels` is empty, `[width]`, or
+    /// `[width, height]` to centre the figure in that; in SVG and PDF it sets the size of colour maps.
     pub fn save(&self, path: impl AsRef<Path>, pixels: &[u32]) -> Result<()> {
         let path = path.as_ref();
+        match &*extension(path) {
+            "png" => {
+                let png = self.png(pixels)?;
+                write_whole(path, |writer| writer.write_all(&png))
+            }
+            "svg" => {
+                let sheet = self.sheet(self.pixels(pixels)?);
+                write_whole(path, |writer| writer.write_all(svg::markup(&sheet, true)?.as_bytes()))
+            }
+            "pdf" => {
+                let sheet = self.sheet(self.pixels(pixels)?);
+                write_whole(path, |writer| writer.write_all(&pdf::document(&sheet)?))
+            }
+            _ => {
+                let error = format!("{} is neither .png nor .svg nor .pdf", path.display());
+                Err(InputError::new(error).into())
+            }
+        }
+    }
+
+    /// The bytes of the PNG file that [`save`](Self::save) would write.
+    pub fn png(&self, pixels: &[u32]) -> Result<Vec<u8>> {
+        let (pixels, mut png) = (self.pixels(pixels)?, Vec::new());
+        let dpi = self.paper.map(|paper| {
+            let inches = self.size[0] * paper.points_per_unit / POINTS_PER_INCH;
+            let exact = f64::from(pixels[0]) / inches;
+            if (exact - paper.dpi).abs() * inches <= 1.0 { paper.dpi } else { exact }
+        });
+        self.picture(pixels)
+            .and_then(|picture| {
+                write_png(&mut png, &picture, png::DeflateCompression::Level(3), dpi)
+            })
+            .map_err(|cause| InputError::new(format!("the figure cannot be drawn: {cause}")))?;
+        Ok(png)
+    }
+
+    pub(super) fn is_for_print(&self) -> bool {
+        self.paper.is_some()
+    }
+
+    /// The width and height that `asked` leads to, if there is room for that.
+    pub(super) fn pixels(&self, asked: &[u32]) -> Result<[u32; 2]> {
         let [width, height] = self.size;
-        let pixels = match *pixels {
-            [across] => [across, (f64::from(across) * height / width).round() as u32],
-            [across, down] => [across, down],
-            _ => self.size.map(|length| {
-                (length * USUAL_SCALE.min(f64::from(*SIZES.end()) / width.max(height))) as u32
-            }),
+        let across = match (asked.first(), self.paper) {
+            (Some(&across), _) => f64::from(across),
+            (_, Some(paper)) => {
+                (width * paper.points_per_unit / POINTS_PER_INCH * paper.dpi).round()
+            }
+            _ => (width * USUAL_SCALE.min(f64::from(*SIZES.end()) / width.max(height))).floor(),
         };
+        let pixels = [
+            across as u32,
+            asked.get(1).copied().unwrap_or((across * height / width).ceil() as u32),
+        ];
         if !pixels.iter().all(|count| SIZES.contains(count)) {
             let error =
                 InputError::new(format!("a figure cannot be {}x{} pixels", pixels[0], pixels[1]));
@@ -49,54 +126,24 @@ impl Figure {
                 .help(format!("each side takes {} to {}", SIZES.start(), SIZES.end()))
                 .into());
         }
-        ensure_room_for(pixels)?;
-        match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "png" => {
-                write_whole(path, |writer| self.write_png(writer, pixels))
-            }
-            Some(extension) if extension == "svg" => {
-                write_whole(path, |writer| writer.write_all(self.svg(pixels, true)?.as_bytes()))
-            }
-            _ => {
-                Err(InputError::new(format!("{} is neither .png nor .svg", path.display())).into())
-            }
-        }
+        ensure_room_for(pixels).map(|()| pixels)
     }
 
-    /// The figure centred in `pixels`, with its pictures resampled to exactly those pixels.
-    fn svg(&self, pixels: [u32; 2], standalone: bool) -> io::Result<String> {
+    /// The figure centred in `pixels`.
+    fn sheet(&self, pixels: [u32; 2]) -> Sheet<'_> {
         let scale = (f64::from(pixels[0]) / self.size[0]).min(f64::from(pixels[1]) / self.size[1]);
         let [width, height] = pixels.map(|count| f64::from(count) / scale);
         let [left, top] = [self.size[0] - width, self.size[1] - height]
-            .map(|spare| (spare * scale / 2.0).round() / scale);
-        let page = Rectangle { left, top, width, height };
-        let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width:.4}\" height=\"{height:.4}\" viewBox=\"{left:.4} {top:.4} {width:.4} {height:.4}\" \
-             font-family=\"{}, sans-serif\">\n<rect {} fill=\"white\"/>\n",
-            font::FAMILY,
-            page.attributes()
-        );
-        if standalone {
-            let data = BASE64_STANDARD.encode(font::subset(&self.canvas.letters));
-            svg += &format!(
-                "<style>@font-face{{font-family:'{}';src:url(data:font/ttf;base64,{data})}}</style>\n",
-                font::FAMILY
-            );
+            .map(|spare| (spare * scale / 2.0).trunc() / scale + 0.0);
+        Sheet {
+            canvas: &self.canvas,
+            page: Rectangle { left, top, width, height },
+            pixels_per_unit: scale,
+            points_per_unit: self.paper.map(|paper| paper.points_per_unit * self.size[0] / width),
         }
-        for element in &self.canvas.elements {
-            match element {
-                Element::Markup(markup) => svg += markup,
-                Element::Picture(area, picture) => {
-                    svg += &picture_markup(area, picture, scale, standalone)?
-                }
-            }
-            svg.push('\n');
-        }
-        Ok(svg + "</svg>\n")
     }
 
-    fn write_png(&self, writer: impl Write, pixels: [u32; 2]) -> io::Result<()> {
+    pub(super) fn picture(&self, pixels: [u32; 2]) -> io::Result<RgbImage> {
         let fonts = usvg::FontdbResolver::new(|| {
             let mut database = usvg::fontdb::Database::new();
             database
@@ -104,81 +151,18 @@ impl Figure {
             database
         });
         let resolvers = usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() };
-        let tree =
-            usvg::Tree::from_str(&self.svg(pixels, false)?, &usvg::Options::default(), &resolvers)
-                .map_err(io::Error::other)?;
-        let [width, height] = pixels;
-        let mut page = tiny_skia::Pixmap::new(width, height)
-            .ok_or_else(|| io::Error::other("the picture has no valid size"))?;
+        let markup = svg::markup(&self.sheet(pixels), false)?;
+        let tree = usvg::Tree::from_str(&markup, &usvg::Options::default(), &resolvers)
+            .map_err(io::Error::other)?;
+        let ([width, height], invalid) = (pixels, || io::Error::other("it has no valid size"));
+        let mut page = tiny_skia::Pixmap::new(width, height).ok_or_else(invalid)?;
         page.fill(tiny_skia::Color::WHITE);
         let scale = tiny_skia::Transform::from_scale(
             width as f32 / tree.size().width(),
             height as f32 / tree.size().height(),
         );
         resvg::render(&tree, scale, &mut page.as_mut());
-        let rgb: Vec<u8> =
-            page.data().chunks(4).flat_map(|rgba| [rgba[0], rgba[1], rgba[2]]).collect();
-        encode(writer, &rgb, pixels, CompressionType::Level(3))
+        let rgb = Vec::from_iter(page.data().as_chunks().0.iter().map(|&[r, g, b, _]| [r, g, b]));
+        RgbImage::from_raw(width, height, rgb.into_flattened()).ok_or_else(invalid)
     }
-}
-
-/// Drawing and encoding hold several copies of a picture, and abort if memory runs out.
-pub fn ensure_room_for([width, height]: [u32; 2]) -> Result<()> {
-    const BYTES_PER_PIXEL: u64 = 20;
-    ensure_memory(BYTES_PER_PIXEL * u64::from(width) * u64::from(height)).map_err(|error| {
-        Error::Device(format!(
-            "{error} for {width}x{height} pixels\nhelp: make the picture smaller"
-        ))
-    })
-}
-
-fn encode(
-    writer: impl Write,
-    rgb: &[u8],
-    [width, height]: [u32; 2],
-    compression: CompressionType,
-) -> io::Result<()> {
-    PngEncoder::new_with_quality(writer, compression, FilterType::Adaptive)
-        .write_image(rgb, width, height, image::ExtendedColorType::Rgb8)
-        .map_err(io::Error::other)
-}
-
-fn picture_markup(
-    area: &Rectangle,
-    picture: &RgbImage,
-    scale: f64,
-    standalone: bool,
-) -> io::Result<String> {
-    let snapped = |corner: [f64; 2]| corner.map(|position| (position * scale).round() / scale);
-    let area =
-        Rectangle::between(snapped([area.left, area.top]), snapped([area.right(), area.bottom()]));
-    let size = [area.width, area.height].map(|length| ((length * scale).round() as u32).max(1));
-    let mut png = Vec::new();
-    let compression = if standalone { CompressionType::Level(3) } else { CompressionType::Fast };
-    encode(&mut png, &resampled(picture, size), size, compression)?;
-    Ok(format!(
-        r#"<image {} preserveAspectRatio="none"{} xlink:href="data:image/png;base64,{}"/>"#,
-        area.attributes(),
-        if standalone { "" } else { r#" image-rendering="optimizeSpeed""# },
-        BASE64_STANDARD.encode(png)
-    ))
-}
-
-/// Reduces with a filter, since dropping pixels would alias; enlarges into blocks, as cells are.
-pub fn resampled(picture: &RgbImage, [width, height]: [u32; 2]) -> RgbImage {
-    let reduced = imageops::resize(
-        picture,
-        width.min(picture.width()),
-        height.min(picture.height()),
-        imageops::Lanczos3,
-    );
-    if reduced.dimensions() == (width, height) {
-        return reduced;
-    }
-    let source = |pixel: u32, pixels: u32, cells: u32| {
-        (u64::from(2 * pixel + 1) * u64::from(cells) / u64::from(2 * pixels)) as u32
-    };
-    RgbImage::from_fn(width, height, |x, y| {
-        reduced[(source(x, width, reduced.width()), source(y, height, reduced.height()))]
-    })
 }

@@ -3,10 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use crate::basics::error::InputError;
+use crate::body::polygon::clipped;
 use crate::case::Case;
-use crate::data::bodies::Bodies;
+use crate::case::side::Side;
+use crate::data::bodies::{Bodies, Outline};
 use crate::data::field::Field;
 use crate::data::grid::Grid;
+use crate::data::range::Range;
 use crate::data::snapshot::Snapshot;
 
 /// A field on a grid, with a name for the legend.
@@ -18,17 +22,81 @@ pub struct Series {
     /// NaN in a solid.
     pub(crate) values: Vec<f64>,
     pub(crate) bodies: Arc<Bodies>,
+    /// u and v, for streamlines.
+    pub(crate) flow: Option<Arc<[Series; 2]>>,
 }
 
 impl Series {
     /// A field of a snapshot.
     pub fn new(label: &str, snapshot: &Snapshot, field: Field) -> Self {
         Self {
-            label: label.to_owned(),
-            field,
-            grid: *snapshot.grid(),
-            values: snapshot.field(field),
             bodies: snapshot.bodies.clone(),
+            ..Self::of(label, field, *snapshot.grid(), snapshot.field(field))
+        }
+    }
+
+    pub(crate) fn of(label: &str, field: Field, grid: Grid, values: Vec<f64>) -> Self {
+        Self { label: label.to_owned(), field, grid, values, bodies: Arc::default(), flow: None }
+    }
+
+    /// Its grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// One value per cell, x fastest and lowest y first; NaN in a solid.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The same under another name.
+    pub fn with_label(self, label: &str) -> Self {
+        Self { label: label.to_owned(), ..self }
+    }
+
+    /// The same with the streamlines of a velocity, which a colour map of it then shows.
+    pub fn with_streamlines(self, u: Self, v: Self) -> Self {
+        Self { flow: Some(Arc::new([u, v])), ..self }
+    }
+
+    /// The same with its mirror image beyond a side.
+    pub fn mirrored(&self, side: Side) -> Result<Self, InputError> {
+        let (axis, is_high) = (side.axis(), !side.is_low());
+        let (mut domain, mut counts) =
+            ([self.grid.x(), self.grid.y()], [self.grid.nx(), self.grid.ny()]);
+        let (count, edge) = (counts[axis], domain[axis][usize::from(is_high)]);
+        // An outline may reach past the side, where its image takes over.
+        let mut own_side = domain.map(|ends| <[f64; 2]>::from(Range::from(ends).padded(0.5)));
+        own_side[axis][usize::from(is_high)] = edge;
+        domain[axis][usize::from(is_high)] = 2.0 * edge - domain[axis][usize::from(!is_high)];
+        counts[axis] *= 2;
+        let grid = match (self.grid.is_2d(), axis) {
+            (true, _) => Grid::plane(domain[0], domain[1], counts)?,
+            (false, 0) => Grid::line(domain[0], counts[0])?,
+            _ => return Err(InputError::new(format!("a 1-D run has no {side} side to mirror in"))),
+        };
+        let is_odd =
+            [Field::Vorticity, [Field::VelocityX, Field::VelocityY][axis]].contains(&self.field);
+        let value = |index: usize| {
+            let mut place = [index % counts[0], index / counts[0]];
+            let is_image = (place[axis] >= count) == is_high;
+            place[axis] =
+                if is_image { count - 1 - place[axis] % count } else { place[axis] % count };
+            self.value(place[0], place[1]) * if is_image && is_odd { -1.0 } else { 1.0 }
+        };
+        let halves = self.bodies.outlines.iter().flat_map(|Outline { obstacle, points }| {
+            let own = clipped(points, own_side);
+            let mut image = Vec::from_iter(own.iter().rev().copied());
+            image.iter_mut().for_each(|point| point[axis] = 2.0 * edge - point[axis]);
+            [own, image].map(|points| Outline { obstacle: *obstacle, points })
+        });
+        let series = Self {
+            bodies: Arc::new(Bodies { outlines: halves.collect(), ..Bodies::default() }),
+            ..Self::of(&self.label, self.field, grid, (0..grid.cell_count()).map(value).collect())
+        };
+        match self.flow.as_deref() {
+            Some([u, v]) => Ok(series.with_streamlines(u.mirrored(side)?, v.mirrored(side)?)),
+            None => Ok(series),
         }
     }
 
@@ -41,7 +109,7 @@ impl Series {
         let centres = (0..grid.ny()).flat_map(|j| (0..grid.nx()).map(move |i| grid.centre(i, j)));
         let values =
             centres.map(|centre| case.exact(field, centre, time)).collect::<Option<_>>()?;
-        Some(Self { label: label.to_owned(), field, grid, values, bodies: Arc::default() })
+        Some(Self::of(label, field, grid, values))
     }
 
     /// With the gas carried on under its outlines, so that it reaches them where they cut a cell.
@@ -75,6 +143,12 @@ impl Series {
         let grid = &self.grid;
         let between = |cells: f64, count: usize| {
             let position = (cells - 0.5).clamp(0.0, (count - 1) as f64);
+            // On a centre, round-off must not let in a neighbour, which may be solid.
+            let position = if (position - position.round()).abs() < 1e-8 {
+                position.round()
+            } else {
+                position
+            };
             [
                 (position.floor() as usize, 1.0 - position.fract()),
                 (position.ceil() as usize, position.fract()),

@@ -6,7 +6,17 @@ use crate::data::range::Range;
 pub struct Tick {
     pub value: f64,
     pub label: String,
+    is_minor: bool,
 }
+
+impl Tick {
+    pub fn length(&self, full: f64) -> f64 {
+        if self.is_minor { full / 2.0 } else { full }
+    }
+}
+
+/// A logarithmic axis over less than this many decades has the round numbers of a linear one.
+const FEWEST_DECADES: f64 = 0.75;
 
 /// As many ticks as fit an axis of `length`, when a label takes up `extent(label)` of it.
 pub fn ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
@@ -35,6 +45,13 @@ pub fn ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tic
 
 /// The same for a `range` of decimal logarithms: 1, 2 and 5 in each decade, or fewer.
 pub fn logarithmic_ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
+    if range.width() < FEWEST_DECADES {
+        let values = Range::from([10f64.powf(range.low), 10f64.powf(range.high)]);
+        // They stand closest at the top.
+        let even_length = length * values.width() / (values.high * range.width() * 10f64.ln());
+        let ticks = ticks(values, even_length, extent).into_iter();
+        return ticks.map(|tick| Tick { value: tick.value.log10(), ..tick }).collect();
+    }
     let spaced = |digits: &[u8], stride: i32| {
         let decades = (range.low.floor() as i32..=range.high.floor() as i32)
             .filter(|decade| decade % stride == 0);
@@ -44,6 +61,7 @@ pub fn logarithmic_ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64
                 1 => format!("10{}", superscript(decade)),
                 _ => format!("{digit}\u{d7}10{}", superscript(decade)),
             },
+            is_minor: false,
         };
         let all = decades.flat_map(|decade| digits.iter().map(move |&digit| tick(decade, digit)));
         all.filter(|tick| (range.low..=range.high).contains(&tick.value)).collect::<Vec<_>>()
@@ -57,6 +75,24 @@ pub fn logarithmic_ticks(range: Range, length: f64, extent: impl Fn(&str) -> f64
     let candidates =
         std::iter::once(spaced(&[1, 2, 5], 1)).chain((1..).map(|stride| spaced(&[1], stride)));
     candidates.into_iter().find(fit).unwrap_or_default()
+}
+
+/// Without labels: each digit of each decade, where there is room, or else each decade.
+pub fn minor_ticks(range: Range, length: f64) -> Vec<Tick> {
+    let digits = match length / range.width() {
+        _ if range.width() < FEWEST_DECADES => 0,
+        40.0.. => 9,
+        4.0.. => 1,
+        _ => 0,
+    };
+    let decades = range.low.floor() as i32..=range.high.floor() as i32;
+    decades
+        .flat_map(|decade| {
+            (1..=digits).map(move |digit| f64::from(decade) + f64::from(digit).log10())
+        })
+        .filter(|value| (range.low..=range.high).contains(value))
+        .map(|value| Tick { value, label: String::new(), is_minor: true })
+        .collect()
 }
 
 fn multiples(range: Range, step: f64, decade: i32) -> Vec<Tick> {
@@ -77,7 +113,7 @@ fn multiples(range: Range, step: f64, decade: i32) -> Vec<Tick> {
     };
     (first..=last)
         .map(|k| k as f64 * step)
-        .map(|value| Tick { value, label: label(value) })
+        .map(|value| Tick { value, label: label(value), is_minor: false })
         .collect()
 }
 
@@ -104,6 +140,7 @@ mod tests {
             ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(labels(-3.1, -2.2), "10⁻³ 2×10⁻³ 5×10⁻³");
+        assert_eq!(labels(0.01, 0.16), "1.1 1.2 1.3 1.4");
         assert_eq!(labels(-2.5, 1.2), "10⁻² 10⁻¹ 10⁰ 10¹");
         assert_eq!(labels(-12.5, -2.0), "10⁻¹² 10⁻¹⁰ 10⁻⁸ 10⁻⁶ 10⁻⁴ 10⁻²");
     }

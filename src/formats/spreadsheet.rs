@@ -39,6 +39,54 @@ impl<'a> Sheet<'a> {
         None
     }
 
+    /// Looks for the first row of numbers. Its header is the line above, if that has as many names;
+    /// or else the columns are numbered.
+    pub fn of_numbers(text: &'a str) -> Option<Self> {
+        let lines = Vec::from_iter(text.split_inclusive('\n').take(LATEST_HEADER));
+        let split = |line: &str, delimiter| {
+            let mut row = fields(line, delimiter);
+            row.truncate(
+                row.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1),
+            );
+            row
+        };
+        let is_number = |field: &String| {
+            !field.ends_with(',') && Marks::default().number(field, String::new).is_some()
+        };
+        // A comma comes last, since it may be a decimal mark.
+        let (mut first, delimiter, count) =
+            lines.iter().enumerate().find_map(|(index, line)| {
+                b";\t| ,".iter().find_map(|&delimiter| {
+                    let row = split(line, delimiter);
+                    let numbers = row.iter().filter(|field| is_number(field)).count();
+                    let is_row = numbers >= 2
+                        && 2 * numbers > row.len()
+                        && !line.starts_with(['#', '%'])
+                        && !row.iter().any(|field| field.ends_with(','));
+                    is_row.then_some((index, delimiter, row.len()))
+                })
+            })?;
+        let mut header = Vec::from_iter((1..=count).map(|column| column.to_string()));
+        for index in (0..first).rev() {
+            match split(lines[index].trim_start_matches(['#', '%']), delimiter) {
+                row if row.is_empty() => continue,
+                // A row with a fault must be reported, and not taken for names.
+                row if row.len() <= count
+                    && is_number(&row[0])
+                    && !lines[index].starts_with(['#', '%']) =>
+                {
+                    first = index
+                }
+                row => {
+                    header = if row.len() >= count { row } else { header };
+                    break;
+                }
+            }
+        }
+        let start: usize = lines[..first].iter().map(|line| line.len()).sum();
+        Some(Self { header, delimiter, body: &text[start..], first_line: first + 1 })
+    }
+
     /// The numbers in these columns, and the line of each row.
     pub fn columns(&self, wanted: &[usize]) -> io::Result<(Vec<Vec<f64>>, Vec<usize>)> {
         let (mut columns, mut lines) = (vec![Vec::new(); wanted.len()], Vec::new());

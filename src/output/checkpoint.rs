@@ -151,10 +151,10 @@ pub struct Latest {
     pub notices: Vec<String>,
 }
 
-pub fn read_latest(folder: &Folder) -> Result<Latest, InputError> {
+pub fn read_latest(folder: &Path) -> Result<Latest, InputError> {
     let mut latest = Latest::default();
-    for name in FILES.into_iter().filter(|name| folder.path().join(name).exists()) {
-        let path = folder.path().join(name);
+    for name in FILES.into_iter().filter(|name| folder.join(name).exists()) {
+        let path = folder.join(name);
         match File::open(&path)
             .and_then(|file| decode(BufReader::new(&file), file.metadata()?.len()))
         {

@@ -198,13 +198,7 @@ impl Frames {
         #[cfg(feature = "figures")]
         if !self.grid.is_2d() {
             let values = { row }(0).map_err(Error::writing(&path))?;
-            let series = Series {
-                label: String::new(),
-                field,
-                grid: self.grid,
-                values,
-                bodies: Default::default(),
-            };
+            let series = Series::of("", field, self.grid, values);
             return plots::line_frame(series, &self.title, time, range, &path);
         }
         let palette = Palette::new(Colormap::suiting(field), range.for_colors(field));

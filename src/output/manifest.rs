@@ -78,6 +78,9 @@ pub struct Manifest {
     pub case: String,
     /// The case's title.
     pub title: String,
+    /// The keys of the flow that `--set` changed, and their values.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub changes: BTreeMap<String, String>,
     /// `[nx, ny]`, with `ny` = 1 in 1-D.
     pub cells: [usize; 2],
     /// The domain and its cells.
@@ -150,6 +153,9 @@ pub struct Manifest {
     pub forces: Vec<[f64; 2]>,
     /// The frames, in order of time.
     pub frames: Vec<Frame>,
+    /// Whether `preview.png` is this run's to write and remove.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_preview: bool,
     /// The text of the case file.
     pub case_toml: Option<String>,
     /// What the paths in that text start from, if it has any.
@@ -163,6 +169,7 @@ fn one() -> f64 {
 impl Manifest {
     pub(crate) const FILE: &str = "run.json";
     pub(crate) const LAST_GOOD: &str = "last_good.npy";
+    pub(crate) const PREVIEW: &str = "preview.png";
     /// A run gets the later format only if a release that knows just the first would resume it wrongly.
     pub(crate) const FIRST_FORMAT: u32 = 1;
     pub(crate) const LATEST_FORMAT: u32 = 2;
@@ -214,6 +221,7 @@ impl Manifest {
                 Primitive::new(f64::NAN, 0.0, 0.0, f64::NAN)
             })?,
         };
+        case.title.changes = self.changes.clone();
         // Then all that the `with_` methods may have changed since.
         if case.gamma() != self.gamma {
             case = case.with_gamma(self.gamma)?;
@@ -253,6 +261,7 @@ impl Manifest {
             || name == FORCES && !self.obstacles.is_empty()
             || name == PROBES && !self.probes.is_empty()
             || name == OUTLINE && self.has_cut_cells
+            || name == Self::PREVIEW && self.has_preview
             || closing::is_kept(name, self)
             || self.is_closing_file(name)
     }

@@ -9,7 +9,7 @@ use super::manifest::Manifest;
 use crate::basics::decode::read_text;
 use crate::basics::disk;
 use crate::basics::error::{Error, InputError, Result};
-use crate::basics::text::exact_number;
+use crate::basics::text::{csv_field, exact_number};
 use crate::data::bodies::Outline;
 use crate::data::precision::Precision;
 use crate::data::snapshot::Primitive;
@@ -19,15 +19,6 @@ pub const FORCES: &str = "forces.csv";
 pub const PROBES: &str = "probes.csv";
 pub const SURFACE: &str = "surface.csv";
 pub const OUTLINE: &str = "outline.csv";
-
-/// As a field of a CSV file.
-fn quoted(text: &str) -> String {
-    if text.contains([',', '"', ';']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text.to_owned()
-    }
-}
 
 /// Each after a comma, with no more digits than the run had.
 fn numbers(values: impl IntoIterator<Item = f64>, precision: Precision) -> String {
@@ -126,7 +117,7 @@ impl Logs {
             let columns = names.iter().flat_map(|name| {
                 endings
                     .iter()
-                    .map(move |ending| format!(",{}", quoted(&format!("{name}_{ending}"))))
+                    .map(move |ending| format!(",{}", csv_field(&format!("{name}_{ending}"))))
             });
             let header = format!("step,time{}\n", columns.collect::<String>());
             let (log, notice) = (!names.is_empty())
@@ -178,7 +169,7 @@ pub fn write_surface(
         writeln!(
             writer,
             "{}{shape}{}",
-            quoted(&manifest.obstacles[*obstacle]),
+            csv_field(&manifest.obstacles[*obstacle]),
             numbers(parts(state), manifest.settings.precision())
         )
     })

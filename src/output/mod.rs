@@ -7,9 +7,12 @@ pub mod drawings;
 pub mod folder;
 pub mod frames;
 pub mod history;
+pub mod logs;
 pub mod manifest;
 pub mod measurements;
 #[cfg(feature = "figures")]
 pub mod plots;
 pub mod stored;
+#[cfg(feature = "figures")]
+pub mod traces;
 mod vtk;

@@ -14,18 +14,33 @@ use crate::figure::plot::Plot;
 use crate::figure::series::Series;
 
 const FRAME_WIDTH: u32 = 1200;
+const PREVIEW_WIDTH: u32 = 640;
+/// A preview of a finer grid shows only some of the cells.
+const PREVIEW_CELLS: [usize; 2] = [500, 4000];
+
+fn headed(case: &Case, run: &Manifest, time: f64) -> Plot {
+    let title = format!("{}, t = {}", run.title, text::number(time));
+    Plot { title, caption: case.unshown_values(None).join(", "), ..Plot::default() }
+}
+
+fn first_field(run: &Manifest, state: &Snapshot) -> Series {
+    Series::new(&format!("{}, {} cells", run.settings.method(), run.grid), state, run.fields[0])
+}
 
 pub fn closing_figure(case: &Case, run: &Manifest, state: Snapshot, folder: &Folder) -> Result<()> {
-    let (field, Manifest { title, grid, settings, time, .. }) = (run.fields[0], run);
-    let series = Series::new(&format!("{}, {grid} cells", settings.method()), &state, field);
+    let series = first_field(run, &state);
     drop(state);
-    let reference = if grid.is_2d() { None } else { Series::exact("exact", case, field, *time) };
-    let plot = Plot {
-        title: format!("{title}, t = {}", text::number(*time)),
-        reference,
-        ..Plot::default()
-    };
+    let reference =
+        if run.grid.is_2d() { None } else { Series::exact("exact", case, series.field, run.time) };
+    let plot = Plot { reference, ..headed(case, run, run.time) };
     plot.draw(&[series])?.save(folder.path().join(closing::FIGURE), &[])
+}
+
+pub fn preview(case: &Case, run: &Manifest, state: &Snapshot, folder: &Folder) -> Result<()> {
+    let series = first_field(run, &state.thinned(PREVIEW_CELLS[usize::from(!run.grid.is_2d())])?);
+    headed(case, run, state.time)
+        .draw(&[series])?
+        .save(folder.path().join(Manifest::PREVIEW), &[PREVIEW_WIDTH])
 }
 
 /// A frame of a 1-D run.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arrays::{read_field, read_npy};
+use super::checkpoint::{self, Checkpoint};
 use super::closing;
 use super::manifest::{Manifest, Status};
 use super::measurements::{OUTLINE, read_outlines};
@@ -36,11 +37,44 @@ impl StoredRun {
         &self.manifest
     }
 
+    /// Where it lies.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Whether it has a [final state](Self::final_state).
+    pub fn has_ended(&self) -> bool {
+        matches!(self.manifest.status, Status::Finished | Status::Stopped)
+    }
+
+    /// The final state, or else that of the newest checkpoint. The run may be under way.
+    pub fn latest_state(&self) -> Result<Snapshot> {
+        if self.has_ended() {
+            return self.final_state();
+        }
+        let Some(Checkpoint { manifest, mut state, .. }) =
+            checkpoint::read_latest(&self.folder)?.checkpoint
+        else {
+            let error = InputError::new(format!(
+                "{} has no final state and no checkpoint: its status is `{}`",
+                self.folder.display(),
+                self.manifest.status
+            ));
+            return Err(error.help(
+                "look at its preview.png, plot a --frame, or run with a shorter --checkpoint-every",
+            ));
+        };
+        let case = manifest.case()?;
+        case.cut_again(Arc::make_mut(&mut state.bodies), &state.cells)
+            .map_err(|error| InputError::unreadable(&self.folder, error.first_line()))?;
+        Ok(state.into_snapshot(&case))
+    }
+
     /// The state in `final.npy`.
     pub fn final_state(&self) -> Result<Snapshot> {
         let Manifest { status, grid, geometry, gamma, gas_constant, time, steps, .. } =
             self.manifest;
-        if !matches!(status, Status::Finished | Status::Stopped) {
+        if !self.has_ended() {
             let error = InputError::new(format!(
                 "{} has no final state: its status is `{status}`",
                 self.folder.display()
@@ -98,10 +132,25 @@ impl StoredRun {
         lost
     }
 
-    /// A field of a frame that stored it as raw or .npy.
+    /// Whether a frame has stored `field` as numbers.
+    pub fn has_frame(&self, index: usize, field: Field) -> bool {
+        self.numbers(index, field).is_some()
+    }
+
+    fn numbers(&self, index: usize, field: Field) -> Option<PathBuf> {
+        [Format::Npy, Format::Raw].into_iter().find_map(|format| self.file(index, field, format))
+    }
+
+    /// A field of a frame that stored it as raw or .npy. The last frame of a run that has ended has every field.
     pub fn frame(&self, index: usize, field: Field, label: &str) -> Result<Series> {
         let grid = self.manifest.grid;
-        let path = [Format::Npy, Format::Raw].into_iter().find_map(|format| self.file(index, field, format)).ok_or_else(|| {
+        if !self.has_frame(index, field)
+            && self.has_ended()
+            && self.manifest.frames.len().checked_sub(1) == Some(index)
+        {
+            return Ok(Series::new(label, &self.final_state()?, field));
+        }
+        let path = self.numbers(index, field).ok_or_else(|| {
             InputError::new(format!("{} has no frame {index} with {field} in it", self.folder.display())).help(format!(
                 "it has {} frames, counted from 0; a run stores those --fields that it was given, as raw or npy",
                 self.manifest.frames.len()
@@ -114,13 +163,7 @@ impl StoredRun {
                 format!("it does not hold the run's {grid} cells"),
             ));
         }
-        Ok(Series {
-            label: label.to_owned(),
-            field,
-            grid,
-            values,
-            bodies: Arc::new(self.bodies()?),
-        })
+        Ok(Series { bodies: Arc::new(self.bodies()?), ..Series::of(label, field, grid, values) })
     }
 
     /// The file of a frame that holds `field` in `format`, if there is one.

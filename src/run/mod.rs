@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod fault_tests;
 pub mod options;
+mod preview;
 mod recorder;
 mod resume;
 mod schedule;
@@ -12,6 +13,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use options::RunOptions;
+use preview::PreviewClock;
 use recorder::{Recorder, Writer};
 use schedule::Schedule;
 
@@ -96,6 +98,9 @@ impl Run {
         manifest.notices.extend(unheard);
         manifest.settings = simulation.settings().clone();
         manifest.adapter_index = simulation.engine().adapter.as_ref().map(|adapter| adapter.index);
+        // A picture of that name may be the user's.
+        manifest.has_preview |= !folder.path().join(Manifest::PREVIEW).exists();
+        manifest.has_preview &= cfg!(feature = "figures");
         manifest.write(&folder)?;
         if manifest.has_cut_cells {
             write_outlines(&folder, &simulation.bodies().outlines)?;
@@ -130,8 +135,9 @@ impl Run {
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<Manifest> {
         let Self { mut simulation, folder, manifest, history, logs, .. } = self;
-        let schedule = Schedule::new(&manifest);
-        let recorder = Recorder::new(&simulation, folder, manifest, history, logs);
+        let previews = PreviewClock::new(manifest.has_preview);
+        let schedule = Schedule::new(&manifest, previews.clone());
+        let recorder = Recorder::new(&simulation, folder, manifest, history, logs, previews);
         let (writer, stepped) =
             step_and_record(&mut simulation, schedule, Writer::Idle(recorder), &mut watch);
 
@@ -168,7 +174,9 @@ fn step_and_record(
         let (time, steps) = schedule.next_stop(simulation.progress());
         let stepped = simulation.advance(time, steps, |progress| {
             interrupted |= watch(progress).is_break();
-            if interrupted || schedule.is_checkpoint_due() {
+            // A preview is not worth waiting for the writer.
+            let wants_preview = schedule.is_preview_due() && writer.is_ready();
+            if interrupted || schedule.is_checkpoint_due() || wants_preview {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

@@ -91,6 +91,7 @@ impl RunOptions {
             error: None,
             case: case.name().to_owned(),
             title: case.title().to_owned(),
+            changes: case.title.changes.clone(),
             cells: [case.grid().nx(), case.grid().ny()],
             grid: *case.grid(),
             geometry: case.geometry(),
@@ -128,6 +129,7 @@ impl RunOptions {
             errors: Vec::new(),
             forces: Vec::new(),
             frames: Vec::new(),
+            has_preview: false,
             case_toml: case.toml().map(str::to_owned),
             case_folder: case.attachment_folder(),
         })

@@ -3,6 +3,7 @@
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::preview::PreviewClock;
 use crate::basics::error::Result;
 use crate::case::Case;
 use crate::data::snapshot::Snapshot;
@@ -29,6 +30,7 @@ pub struct Job {
     pub checkpoint: bool,
     pub history: bool,
     pub frame: bool,
+    pub preview: bool,
     pub status: Status,
 }
 
@@ -44,6 +46,7 @@ pub struct Recorder {
     instruments: Instruments,
     manifest: Manifest,
     saved: Instant,
+    previews: PreviewClock,
     /// Kept for the figure, which is drawn once the solver's memory is free.
     final_state: Option<Snapshot>,
 }
@@ -55,6 +58,7 @@ impl Recorder {
         manifest: Manifest,
         history: History,
         logs: Logs,
+        previews: PreviewClock,
     ) -> Box<Self> {
         let frames = Frames::new(folder.clone(), &manifest);
         Box::new(Self {
@@ -66,13 +70,14 @@ impl Recorder {
             history,
             manifest,
             saved: Instant::now(),
+            previews,
             final_state: None,
         })
     }
 
     /// The checkpoint comes first, and knows only of earlier output. A resumed run then writes
     /// whatever is due at its first state, and needs no memory of how far this got.
-    fn record(&mut self, (state, readings): Delivery, job: Job) -> Result<()> {
+    fn record(&mut self, (state, readings): Delivery, job: Job, copying: Duration) -> Result<()> {
         let (counters, outside) = (state.counters, state.outside.clone());
         self.count(&counters);
         let known = self.manifest.frames.len();
@@ -89,7 +94,14 @@ impl Recorder {
             self.manifest.forces = reading.forces;
             surface = self.instruments.surface(&state.cells, counters.solver_progress);
         }
+        let started = Instant::now();
         let snapshot = state.into_snapshot(&self.case);
+        if job.preview {
+            // No run fails for want of one.
+            #[cfg(feature = "figures")]
+            let _ = plots::preview(&self.case, &self.manifest, &snapshot, &self.folder);
+            self.previews.wind_up(copying + started.elapsed());
+        }
         if job.history {
             self.history.add(&snapshot, counters.progress().dt);
         }
@@ -187,6 +199,10 @@ impl Recorder {
         if let Some(state) = self.final_state.take() {
             plots::closing_figure(&self.case, &self.manifest, state, &self.folder)?;
         }
+        if self.manifest.has_preview && status != Status::Failed {
+            self.manifest.has_preview =
+                self.folder.remove(&[Manifest::PREVIEW.to_owned()]).is_err();
+        }
         if status == Status::Finished {
             self.frames.remove_hidden()?;
         }
@@ -207,22 +223,27 @@ impl Writer {
         job: Job,
         state: impl FnOnce() -> Result<Delivery>,
     ) -> (Self, Result<()>) {
-        if !(job.checkpoint || job.history || job.frame) {
+        if !(job.checkpoint || job.history || job.frame || job.preview) {
             return (self, Ok(()));
         }
         // Waiting first keeps a single copy of the state in memory, however slow the disk is.
         let (recorder, written) = self.wait();
+        let started = Instant::now();
         match written.and_then(|()| state()) {
-            Ok(state) => (Self::start(recorder, state, job), Ok(())),
+            Ok(state) => (Self::start(recorder, state, job, started.elapsed()), Ok(())),
             Err(error) => (Self::Idle(recorder), Err(error)),
         }
     }
 
-    fn start(mut recorder: Box<Recorder>, state: Delivery, job: Job) -> Self {
+    fn start(mut recorder: Box<Recorder>, state: Delivery, job: Job, copying: Duration) -> Self {
         Self::Busy(thread::spawn(move || {
-            let written = recorder.record(state, job);
+            let written = recorder.record(state, job, copying);
             (recorder, written)
         }))
+    }
+
+    pub fn is_ready(&self) -> bool {
+        !matches!(self, Self::Busy(thread) if !thread.is_finished())
     }
 
     pub fn wait(self) -> (Box<Recorder>, Result<()>) {

@@ -22,7 +22,7 @@ impl Run {
             Manifest::read(path)?;
         }
         let folder = Folder::claim(path)?;
-        let (latest, recorded) = (checkpoint::read_latest(&folder)?, read_record(path)?);
+        let (latest, recorded) = (checkpoint::read_latest(path)?, read_record(path)?);
         let mut notices = latest.notices;
         let (mut manifest, state, tails) = match latest.checkpoint {
             Some(Checkpoint { manifest, state, tails }) => (manifest, Some(state), tails),
@@ -35,6 +35,7 @@ impl Run {
         let earlier = recorded.unwrap_or_else(|| manifest.clone());
         let had_ended = earlier.status == Status::Finished || manifest.time >= earlier.t_end;
         take_plans(&mut manifest, &earlier);
+        manifest.has_preview = earlier.has_preview;
         options.apply(&mut manifest)?;
         take_written_frame(&mut manifest, &earlier, path);
         manifest

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::preview::PreviewClock;
 use super::recorder::Job;
 use crate::backend::Progress;
 use crate::output::manifest::{Manifest, Status};
@@ -10,11 +11,13 @@ pub struct Schedule {
     manifest: Manifest,
     next_frame: usize,
     saved: Instant,
+    previews: PreviewClock,
 }
 
 impl Schedule {
-    pub fn new(manifest: &Manifest) -> Self {
+    pub fn new(manifest: &Manifest, previews: PreviewClock) -> Self {
         Self {
+            previews,
             next_frame: manifest.frames.len(),
             manifest: manifest.clone(),
             saved: Instant::now(),
@@ -23,6 +26,10 @@ impl Schedule {
 
     pub fn is_checkpoint_due(&self) -> bool {
         self.saved.elapsed().as_secs_f64() >= self.manifest.checkpoint_every
+    }
+
+    pub fn is_preview_due(&self) -> bool {
+        self.previews.is_due()
     }
 
     pub fn job(&mut self, progress: Progress, interrupted: bool, failed: bool) -> Job {
@@ -46,7 +53,8 @@ impl Schedule {
         if checkpoint {
             self.saved = Instant::now();
         }
-        Job { checkpoint, history, frame, status }
+        let preview = status == Status::Running && self.previews.take();
+        Job { checkpoint, history, frame, preview, status }
     }
 
     /// The time to step to, and the most steps to take.

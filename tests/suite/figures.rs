@@ -7,11 +7,14 @@ use resvg::usvg;
 use crate::output::picture;
 use crate::support::*;
 
-fn state(grid: Grid, state: impl Fn(f64, f64) -> Primitive + Send + Sync + 'static) -> Snapshot {
+pub fn state(
+    grid: Grid,
+    state: impl Fn(f64, f64) -> Primitive + Send + Sync + 'static,
+) -> Snapshot {
     initial(&Case::new("still", grid, 0.0, state).unwrap(), Precision::F64)
 }
 
-fn density(grid: Grid, rho: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Series {
+pub fn density(grid: Grid, rho: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Series {
     Series::new(
         "a run",
         &state(grid, move |x, y| Primitive::new(rho(x, y), 0.0, 0.0, 1.0)),
@@ -19,12 +22,12 @@ fn density(grid: Grid, rho: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) ->
     )
 }
 
-fn plane(width: f64, height: f64) -> Grid {
+pub fn plane(width: f64, height: f64) -> Grid {
     Grid::plane([0.0, width], [0.0, height], [24, 20]).unwrap()
 }
 
 /// Each text and picture of an SVG with its box, and the page's size. The only font is the one inside.
-fn contents(svg: &str) -> (Vec<(String, usvg::Rect)>, usvg::Size) {
+pub fn contents(svg: &str) -> (Vec<(String, usvg::Rect)>, usvg::Size) {
     fn collect(group: &usvg::Group, found: &mut Vec<(String, usvg::Rect)>) {
         for node in group.children() {
             match node {
@@ -61,10 +64,15 @@ fn contents(svg: &str) -> (Vec<(String, usvg::Rect)>, usvg::Size) {
 
 /// Asserts that nothing overlaps or leaves the page, and returns the texts.
 #[track_caller]
-fn laid_out(plot: &Plot, series: &[Series]) -> Vec<String> {
+pub fn laid_out(plot: &Plot, series: &[Series]) -> Vec<String> {
     let sandbox = Sandbox::new();
     plot.draw(series).unwrap().save(sandbox.path("figure.svg"), &[500]).unwrap();
-    let (found, page) = contents(&sandbox.text("figure.svg"));
+    tidy_texts(&sandbox.text("figure.svg"))
+}
+
+#[track_caller]
+pub fn tidy_texts(svg: &str) -> Vec<String> {
+    let (found, page) = contents(svg);
     assert!(found.len() > 6, "the text is missing");
     for (index, (name, area)) in found.iter().enumerate() {
         assert!(
@@ -98,7 +106,13 @@ fn nothing_overlaps_or_is_clipped_on_awkward_data() {
                 vec![vec![0.5 * grid.x()[1], 0.6 * grid.x()[1]]]
             };
             laid_out(&plot, std::slice::from_ref(&series));
-            laid_out(&plot, &vec![series; 4]);
+            let four = vec![series; 4];
+            laid_out(&plot, &four);
+            let mut printed = plot.clone();
+            (printed.log, printed.value_labels) =
+                (base < 1.0, vec![r"$\rho_0^2$ in kg m$^{-3}$".to_owned()]);
+            printed.width = Some(ldcu::Length::millimetres(if base == 1.0 { 180.0 } else { 85.0 }));
+            laid_out(&printed, &four);
         }
     }
 }
@@ -255,6 +269,10 @@ fn paper_makes_a_figure_and_claims_and_reuses_its_runs() {
     let claims = sandbox.succeed("paper 1 --quick --backend cpu --out paper").stdout;
     assert!(claims.contains("| 1.55 | 1.503 | yes |"), "{claims}");
     assert!(sandbox.text("paper/example-1-quick.svg").contains("OLD, 800 cells"));
+    assert!(
+        (crate::print::page_width(&sandbox.read("paper/example-1-quick.pdf")) - 510.24).abs()
+            < 0.01
+    );
     let again = sandbox.succeed("paper 1 --quick --out paper");
     assert_eq!((again.stdout, again.stderr.matches("using the finished run").count()), (claims, 3));
 }

@@ -29,6 +29,15 @@ impl Scope {
         self.names.push((name.to_owned(), meaning));
     }
 
+    /// The names that stand for plain numbers.
+    pub fn numbers(&self) -> Vec<(String, f64)> {
+        let number = |(name, meaning): &(String, Expression)| match meaning {
+            Expression::Number(value) => Some((name.clone(), *value)),
+            _ => None,
+        };
+        self.names.iter().filter_map(number).collect()
+    }
+
     /// Refuses a name of the user's that an expression could not use, or that is taken.
     pub fn check_name(&self, name: &str) -> Result<(), InputError> {
         let cause = if !matches!(tokens(name).as_deref(), Ok([(Token::Name(word), _), _]) if *word == name)

@@ -13,7 +13,7 @@ use methods::MethodOptions;
 
 use super::FAILED;
 use super::options::{EngineOptions, SizedCaseOptions, choices};
-use super::plot::Zoom;
+use super::plot::options::Zoom;
 use super::print::{output, rounded, say, table};
 use super::session::Console;
 
@@ -50,6 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let methods = arguments.methods.over(&arguments.engine.over(case.settings()));
     let mut plot = Plot::default();
     plot.title = format!("{}, {} cells, t = {}", case.title(), case.grid(), rounded(case.t_end()));
+    plot.caption = case.unshown_values(None).join(", ");
     plot.zooms = arguments.zoom.iter().map(|Zoom(ends)| ends.clone()).collect();
     plot.colormap = arguments.colormap;
     plot.check(case.grid())?;

@@ -1,0 +1,109 @@
+//! Points that come from a table: a run's log, or a user's data.
+
+use std::path::Path;
+
+use super::legend::Role;
+use super::line::Curve;
+use crate::basics::choice::same_word;
+use crate::basics::decode::read_text;
+use crate::basics::error::InputError;
+use crate::data::field::Field;
+use crate::formats::spreadsheet::Sheet;
+
+const LARGEST_FILE: usize = 16 << 20;
+const COORDINATES: [&str; 7] = ["distance", "x", "y", "r", "radius", "time", "t"];
+
+/// One quantity against a position or a time.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    label: String,
+    pub(super) quantity: String,
+    pub(super) points: Vec<[f64; 2]>,
+}
+
+impl Trace {
+    /// `quantity` names its axis, and `label` its curve. A value that is NaN leaves a gap.
+    pub fn new(label: &str, quantity: &str, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        let mut points = Vec::from_iter(points.into_iter().filter(|point| point[0].is_finite()));
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        Self { label: label.to_owned(), quantity: quantity.to_owned(), points }
+    }
+
+    /// The name of its curve.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The same under another name.
+    pub fn with_label(self, label: &str) -> Self {
+        Self { label: label.to_owned(), ..self }
+    }
+
+    /// The columns of a CSV file that are named as one of `fields`, against the position or the
+    /// time. In a file of two columns, the second needs no name.
+    pub fn read(path: impl AsRef<Path>, fields: &[Field]) -> Result<Vec<Self>, InputError> {
+        let path = path.as_ref();
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            InputError::unreadable(path, cause).help(
+                "give it a column of positions, and one named for each field, as in x,density",
+            )
+        };
+        let text = read_text(path, LARGEST_FILE)?;
+        let sheet =
+            Sheet::of_numbers(&text).ok_or_else(|| unreadable(&"it has no rows of numbers"))?;
+        // A unit may follow a name.
+        let names = Vec::from_iter(
+            sheet.header.iter().map(|name| name.split(['(', '[']).next().unwrap_or_default()),
+        );
+        let across = names
+            .iter()
+            .position(|name| COORDINATES.iter().any(|known| same_word(name, known)))
+            .unwrap_or(0);
+        let column_of =
+            |field: Field| (0..names.len()).find(|&k| k != across && is_name_of(field, names[k]));
+        let mut wanted = Vec::from_iter(
+            fields.iter().filter_map(|&field| Some((column_of(field)?, field.label()))),
+        );
+        let is_other_field =
+            !fields.is_empty() && Field::ALL.iter().any(|&field| column_of(field).is_some());
+        if wanted.is_empty() && names.len() == 2 && !is_other_field {
+            wanted.push((1 - across, ""));
+        }
+        if wanted.is_empty() {
+            let header = sheet.header.join(", ");
+            return Err(unreadable(&format!(
+                "none of its columns ({header:.200}) is named as what is drawn"
+            )));
+        }
+        let indices =
+            Vec::from_iter([across].into_iter().chain(wanted.iter().map(|&(column, _)| column)));
+        let (columns, _) =
+            sheet.columns(&indices).map_err(|cause| InputError::unreadable(path, cause))?;
+        let label = path.file_stem().unwrap_or_default().to_string_lossy();
+        let trace = |((_, quantity), values): (&(usize, &str), &Vec<f64>)| {
+            Self::new(
+                &label,
+                quantity,
+                columns[0].iter().zip(values).map(|(&x, &value)| [x, value]),
+            )
+        };
+        Ok(wanted.iter().zip(&columns[1..]).map(trace).collect())
+    }
+
+    pub(super) fn curve(&self, role: Role) -> Curve {
+        Curve { label: self.label.clone(), points: self.points.clone(), role }
+    }
+}
+
+fn is_name_of(field: Field, name: &str) -> bool {
+    let others: &[&str] = match field {
+        Field::Density => &["rho", "\u{3c1}"],
+        Field::Pressure => &["p"],
+        Field::VelocityX => &["vx", "velocity"],
+        Field::VelocityY => &["vy"],
+        Field::Speed => &["u"],
+        Field::InternalEnergy => &["e"],
+        _ => &[],
+    };
+    [field.name(), field.label()].iter().chain(others).any(|known| same_word(name, known))
+}

@@ -1,0 +1,68 @@
+//! A run's logs as curves.
+
+use super::logs::Log;
+use super::stored::StoredRun;
+use crate::basics::choice::{same_word, unknown};
+use crate::basics::error::InputError;
+use crate::data::field::Field;
+use crate::data::geometry::Geometry;
+use crate::figure::trace::Trace;
+
+const USUAL_HISTORY: [&str; 6] =
+    ["mass", "energy", "density_min", "density_max", "pressure_max", "mach_max"];
+
+/// The obstacle or probe that a column is of, and the rest of its name.
+fn parts(log: Log, column: &str) -> (&str, &str) {
+    column.rsplit_once('_').filter(|_| log != Log::History).unwrap_or(("", column))
+}
+
+fn quantity(log: Log, ending: &str) -> String {
+    match (log, ending.rsplit_once('_')) {
+        (Log::Forces, _) => format!("force along {ending}"),
+        (_, Some((_, "x" | "y"))) => ending.replace('_', " along "),
+        (_, Some((field, end))) => {
+            format!("{} {}", if end == "min" { "lowest" } else { "highest" }, quantity(log, field))
+        }
+        _ => ending.parse().map_or(ending, |field: Field| field.label()).to_owned(),
+    }
+}
+
+impl StoredRun {
+    /// Curves of a log. Each of `chosen` is a column, or a part of the names of several: `wing_x`,
+    /// `wing` or `x`. None gives the usual ones.
+    pub fn traces(&self, log: Log, chosen: &[String]) -> Result<Vec<Trace>, InputError> {
+        let (run, table) = (self.manifest(), self.log(log)?);
+        let (times, columns) = (&table[1].1, &table[2..]);
+        let is_named = |word: &str, column: &str| {
+            let (owner, ending) = parts(log, column);
+            [column, owner, ending].iter().any(|name| same_word(name, word))
+        };
+        let is_usual = |column: &str| match (log, parts(log, column).1) {
+            (Log::History, _) => USUAL_HISTORY.contains(&column),
+            (_, "y") => run.grid.is_2d() && run.geometry == Geometry::Planar,
+            (_, ending) => run.grid.is_2d() || ending != "v",
+        };
+        let mut wanted =
+            Vec::from_iter(columns.iter().filter(|(name, _)| chosen.is_empty() && is_usual(name)));
+        for word in chosen {
+            if !columns.iter().any(|(name, _)| is_named(word, name)) {
+                return Err(unknown(
+                    "column",
+                    word,
+                    &Vec::from_iter(columns.iter().map(|(name, _)| name.as_str())),
+                ));
+            }
+            let new = columns.iter().filter(|(name, _)| {
+                is_named(word, name) && wanted.iter().all(|(known, _)| known != name)
+            });
+            wanted.extend(Vec::from_iter(new));
+        }
+        let trace = |(name, values): &(String, Vec<f64>)| {
+            let (owner, ending) = parts(log, name);
+            // The first row follows no step.
+            let points = times.iter().zip(values).skip(usize::from(name == "dt"));
+            Trace::new(owner, &quantity(log, ending), points.map(|(&time, &value)| [time, value]))
+        };
+        Ok(wanted.into_iter().map(trace).collect())
+    }
+}
