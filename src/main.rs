@@ -4,7 +4,7 @@ mod cli;
 
 fn main() -> std::process::ExitCode {
     silence_mesa_without_a_desktop();
-    cli::main()
+    cli::main(std::env::args_os().collect())
 }
 
 /// Mesa's device-selection layer asks Wayland for the desktop's GPU, and prints an "error" where

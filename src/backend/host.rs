@@ -30,6 +30,8 @@ pub trait Stepper: Send {
     fn sample(&self, progress: Progress) -> Option<Sample>;
 
     fn cells(&self) -> Result<Cells>;
+
+    fn load(&mut self, cells: &Cells);
 }
 
 /// A stepper, and what its instruments showed before each step that it took.
@@ -71,6 +73,11 @@ impl<S: Stepper> Solver for Host<S> {
 
     fn cells(&mut self) -> Result<Cells> {
         self.stepper.cells()
+    }
+
+    fn load(&mut self, cells: &Cells) -> Result<()> {
+        self.stepper.load(cells);
+        Ok(())
     }
 }
 

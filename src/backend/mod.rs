@@ -83,4 +83,7 @@ pub trait Solver: Send {
 
     /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;
+
+    /// Takes another state, with the same solids.
+    fn load(&mut self, cells: &Cells) -> Result<()>;
 }

@@ -126,6 +126,10 @@ where
             .then(|| Sweep::at_rest(problem, &stored, progress.time).sample(progress, &Alone))
     }
 
+    fn load(&mut self, cells: &Cells) {
+        self.cells = cells.iter().map(|cell| cell.map(T::from_f64).into()).collect();
+    }
+
     fn cells(&self) -> Result<Cells> {
         Ok(self.cells.iter().map(|cell| cell.to_array()).collect::<Vec<_>>().into())
     }

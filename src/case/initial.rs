@@ -215,7 +215,7 @@ impl<'a> Painter<'a> {
 }
 
 /// `cell` in the run's precision, if that can hold it with room to evolve.
-fn rounded<T: Float>(cell: [f64; 4], place: impl Fn() -> String) -> Result<[T; 4]> {
+pub fn rounded<T: Float>(cell: [f64; 4], place: impl Fn() -> String) -> Result<[T; 4]> {
     let stored = cell.map(T::from_f64);
     let [rho, m, n, energy] = stored.map(T::to_f64);
     let range = T::TINY * 1e5..1e-5 / T::TINY;

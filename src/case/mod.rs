@@ -143,6 +143,20 @@ impl Case {
         Self::from_toml(name, text)
     }
 
+    /// A bare word is a built-in case if there is one of that name; anything else is a file.
+    pub fn find(word: impl AsRef<Path>) -> Result<Self> {
+        let word = word.as_ref();
+        if word.extension().is_some() || word.components().count() > 1 {
+            return Self::from_file(word);
+        }
+        Self::builtin(&word.to_string_lossy()).or_else(|unknown| {
+            let file = [word.to_owned(), word.with_extension("toml")]
+                .into_iter()
+                .find(|path| path.is_file());
+            file.map_or(Err(unknown), Self::from_file)
+        })
+    }
+
     /// Reads a case file, in UTF-8 or UTF-16. The case takes the file's name.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();

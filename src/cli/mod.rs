@@ -10,7 +10,7 @@ mod list;
 mod options;
 mod paper;
 mod plot;
-mod print;
+pub mod print;
 mod progress;
 mod run;
 mod selftest;
@@ -28,7 +28,11 @@ const INTERRUPTED: u8 = 130;
 
 /// Solves the 1-D and 2-D Euler equations with the low-dissipation central-upwind scheme.
 #[derive(Parser)]
-#[command(version, after_help = "Start with: ldcu run implosion --cells 200 --frames 10")]
+#[command(
+    name = "ldcu",
+    version,
+    after_help = "Start with: ldcu run implosion --cells 200 --frames 10"
+)]
 enum Command {
     /// Solve a case, and write pictures and data
     Run(run::Arguments),
@@ -87,10 +91,11 @@ fn completions(shell: clap_complete::Shell) -> ldcu::Result<()> {
     print::output(&String::from_utf8_lossy(&script))
 }
 
-pub fn main() -> ExitCode {
+/// `words` start with the program's name.
+pub fn main(words: Vec<std::ffi::OsString>) -> ExitCode {
     tame_faults();
     let done = |()| ExitCode::SUCCESS;
-    let command = Command::parse();
+    let command = Command::parse_from(words);
     let describe =
         if matches!(command, Command::Resume(_)) { run::for_resume } else { ToString::to_string };
     let outcome = match command {

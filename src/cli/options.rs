@@ -1,7 +1,7 @@
 //! Options that say which case to solve, and how.
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
@@ -81,7 +81,7 @@ impl CaseOptions {
             self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
         self.t_end
             .into_iter()
-            .try_fold(find_case(&self.case)?.with_values(&values)?, Case::with_t_end)
+            .try_fold(Case::find(&self.case)?.with_values(&values)?, Case::with_t_end)
     }
 }
 
@@ -101,18 +101,6 @@ impl SizedCaseOptions {
             .iter()
             .try_fold(self.case.load()?, |case, CellCounts(counts)| case.with_cells(counts))
     }
-}
-
-/// A bare word is a built-in case if there is one of that name; anything else is a file.
-fn find_case(word: &Path) -> Result<Case, InputError> {
-    if word.extension().is_some() || word.components().count() > 1 {
-        return Case::from_file(word);
-    }
-    Case::builtin(&word.to_string_lossy()).or_else(|unknown| {
-        let file =
-            [word.to_owned(), word.with_extension("toml")].into_iter().find(|path| path.is_file());
-        file.map_or(Err(unknown), Case::from_file)
-    })
 }
 
 #[derive(clap::Args)]

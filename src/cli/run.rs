@@ -118,10 +118,7 @@ pub fn resume(
     let mut options = device.resumption();
     (options.t_end, options.steps, options.checkpoint_every) =
         (t_end, common.steps, common.checkpoint_every);
-    let is_done = |run: &StoredRun| {
-        run.manifest().status == Status::Finished
-            && t_end.is_none_or(|t_end| t_end == run.manifest().t_end)
-    };
+    let is_done = |run: &StoredRun| run.is_finished_at(t_end);
     match StoredRun::open(&folder).ok().filter(is_done).map(|run| run.lost_files()).as_deref() {
         None => {
             FrameOptions {

@@ -47,6 +47,12 @@ impl StoredRun {
         matches!(self.manifest.status, Status::Finished | Status::Stopped)
     }
 
+    /// Whether it has reached its final time, and that is `t_end` if one is given.
+    pub fn is_finished_at(&self, t_end: Option<f64>) -> bool {
+        self.manifest.status == Status::Finished
+            && t_end.is_none_or(|t_end| t_end == self.manifest.t_end)
+    }
+
     /// The final state, or else that of the newest checkpoint. The run may be under way.
     pub fn latest_state(&self) -> Result<Snapshot> {
         if self.has_ended() {

@@ -3,6 +3,7 @@
 mod advice;
 pub mod engine;
 pub mod instruments;
+mod replacing;
 mod round_off;
 pub mod saved;
 pub mod start;

@@ -76,22 +76,7 @@ impl Start {
 
         let units = Units::suiting(&cells, grid);
         units.to_solver(&mut cells);
-        let fails = |cell: [f64; 4]| match problem.precision {
-            Precision::F32 => !is_physical(Conserved::from(cell.map(|value| value as f32))),
-            Precision::F64 => !is_physical(Conserved::from(cell)),
-        };
-        if let Some(index) =
-            cells.iter().position(|cell| fails(cell) && !(problem.has_solids && cell == [0.0; 4]))
-        {
-            let place = grid.describe_cell(index % grid.nx(), index / grid.nx());
-            let error = InputError::new(format!(
-                "{} cannot hold the state at cell {place} beside the others",
-                problem.precision
-            ));
-            return Err(case
-                .with_source(error.help("use --precision f64, or less extreme ratios"))
-                .into());
-        }
+        check_held(case, &cells, |cell| problem.has_solids && cell == [0.0; 4])?;
         let weights = [0, 1].map(|axis| {
             let fall = case.gravity()[axis] * [grid.dx(), grid.dy()][axis] / units.speed.powi(2);
             if problem.balances(axis) { fall } else { 0.0 }
@@ -101,6 +86,27 @@ impl Start {
         let state = SavedState { cells, counters, outside, bodies: Arc::new(bodies) };
         Ok(Self { state, cut, dt, extremes, warnings })
     }
+}
+
+/// Checks that cells in the solver's units are still physical in their precision.
+pub fn check_held(
+    case: &Case,
+    cells: &Cells,
+    is_solid: impl Fn([f64; 4]) -> bool,
+) -> Result<(), InputError> {
+    let (grid, precision) = (case.grid(), cells.precision());
+    let fails = |cell: [f64; 4]| match precision {
+        Precision::F32 => !is_physical(Conserved::from(cell.map(|value| value as f32))),
+        Precision::F64 => !is_physical(Conserved::from(cell)),
+    };
+    let Some(index) = cells.iter().position(|cell| fails(cell) && !is_solid(cell)) else {
+        return Ok(());
+    };
+    let place = grid.describe_cell(index % grid.nx(), index / grid.nx());
+    let error = InputError::new(format!(
+        "{precision} cannot hold the state at cell {place} beside the others"
+    ));
+    Err(case.with_source(error.help("use --precision f64, or less extreme ratios")))
 }
 
 /// The largest wave speed over cell size, in the units of `cells`.

@@ -28,6 +28,7 @@ mod positivity;
 mod print;
 mod progress;
 mod radial;
+mod replacing;
 mod resume;
 mod round_off;
 mod scripts;

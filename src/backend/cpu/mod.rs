@@ -237,6 +237,15 @@ where
         })
     }
 
+    fn load(&mut self, cells: &Cells) {
+        let (nx, ny) = (self.problem.grid.nx(), self.problem.grid.ny());
+        for (i, j) in (0..ny).flat_map(|j| (self.problem.first_stored(j)..nx).map(move |i| (i, j)))
+        {
+            self.states[0].set(i, j, cells.get(j * nx + i).map(T::from_f64));
+        }
+        self.rate = None;
+    }
+
     fn cells(&self) -> Result<Cells> {
         let state = self.states[0].view();
         let mut cells: Vec<[T; 4]> = try_zeroed(self.problem.grid.cell_count())?;

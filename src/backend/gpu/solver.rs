@@ -280,6 +280,11 @@ impl<T: Float> Solver for GpuSolver<T> {
         std::mem::take(&mut self.samples)
     }
 
+    fn load(&mut self, cells: &Cells) -> Result<()> {
+        (self.current, self.has_rates) = (0, false);
+        self.device.guarded(|| self.buffers.upload(&self.device, cells))
+    }
+
     fn cells(&mut self) -> Result<Cells> {
         self.device.guarded(|| self.buffers.download(&self.device, self.current))
     }

@@ -1,0 +1,36 @@
+"""A solver for the 1-D and 2-D Euler equations, on any GPU or on the processor.
+
+A `Case` states a problem, and a `Simulation` advances it in memory. `run` writes a folder of
+results, which `open` reads and `resume` carries on. `converge` and `compare` are studies.
+"""
+
+import os
+import sys
+
+from . import _native
+from ._case import Case, cases
+from ._reporting import Note
+from ._runs import Run, open, resume, run
+from ._simulation import Simulation
+from ._studies import Level, Measurement, MethodResult, compare, converge
+
+__all__ = [
+    "Case",
+    "Level",
+    "Measurement",
+    "MethodResult",
+    "Note",
+    "Run",
+    "Simulation",
+    "cases",
+    "compare",
+    "converge",
+    "open",
+    "resume",
+    "run",
+]
+__version__: str = _native.VERSION
+
+# Where there is no desktop, Mesa prints an "error" as it looks for the desktop's GPU.
+if sys.platform == "linux" and "XDG_RUNTIME_DIR" not in os.environ:
+    os.environ.setdefault("NODEVICE_SELECT", "1")

@@ -1,0 +1,43 @@
+"""Checks on the user's numbers and arrays."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def real(values: Any, name: str) -> Floats:
+    """`values` as f64, with NaN for what is masked."""
+    array = np.asanyarray(values)
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"`{name}` must hold real numbers, not {array.dtype}")
+    return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
+
+
+def on_grid(values: Any, name: str, shape: tuple[int, ...]) -> Floats:
+    """One number, or one for each cell. An axis of one element stands for all along it."""
+    array = real(values, name)
+    if len(shape) == 1 and array.shape == (1, *shape):
+        array = array[0]
+    fits = array.ndim == len(shape) and all(
+        own in (1, count) for own, count in zip(array.shape, shape)
+    )
+    if array.ndim > 0 and not fits:
+        hint = "; rows run along y, so try its transpose" if array.shape == shape[::-1] else ""
+        raise ValueError(f"`{name}` has the shape {array.shape}, and the grid {shape}{hint}")
+    return np.broadcast_to(array, shape)
+
+
+def count(value: Any, name: str) -> int:
+    """A whole number that is not negative."""
+    if not hasattr(value, "__index__") or not 0 <= operator.index(value) < 2**32:
+        raise ValueError(f"`{name}` must be a whole number from 0 to {2**32 - 1}, not {value!r}")
+    return operator.index(value)
+
+
+def cell_counts(cells: int | Iterable[int]) -> list[int]:
+    return [count(each, "cells") for each in (cells if isinstance(cells, Iterable) else [cells])]

@@ -1,0 +1,155 @@
+"""Turns arrays and functions into the files that a case reads."""
+
+import inspect
+import struct
+import tempfile
+import zlib
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats, on_grid, real
+
+QUANTITIES = ("rho", "u", "v", "p", "temperature")
+LONGEST_MASK_SIDE = 16_384
+MOST_MASK_PIXELS = 50_000_000
+PIXELS_AT_ONCE = 1_000_000
+
+
+def is_plain(value: Any) -> bool:
+    """Whether a case file can hold it as it is."""
+    return not callable(value) and np.ndim(value) == 0
+
+
+def called(function: Callable[..., Any], x: Floats, y: Floats | None) -> Any:
+    """In 1-D it may take x alone."""
+    if y is not None:
+        return function(*np.meshgrid(x, y))
+    try:
+        inspect.signature(function).bind(x)
+    except TypeError:
+        return function(x.copy(), np.zeros_like(x))
+    except ValueError:
+        pass  # A function written in C may have no signature.
+    return function(x.copy())
+
+
+class Sampler:
+    """For one grid. Its files last as long as it does."""
+
+    def __init__(self, x: Floats, y: Floats | None, domain: list[list[float]]) -> None:
+        self.x, self.y, self.domain = x, y, domain
+        self.shape = x.shape if y is None else (len(y), len(x))
+        self.files = 0
+
+    @cached_property
+    def folder(self) -> "tempfile.TemporaryDirectory[str]":
+        return tempfile.TemporaryDirectory(prefix="ldcu-")
+
+    def __del__(self) -> None:
+        if self.files:
+            self.folder.cleanup()
+
+    def new_file(self, name: str) -> Path:
+        self.files += 1
+        return Path(self.folder.name) / f"{self.files}-{name}"
+
+    def initial(self, entry: Any) -> dict[str, Any]:
+        """An entry of `initial`."""
+        if callable(entry):
+            entry = called(entry, self.x, self.y)
+            if not isinstance(entry, Mapping):
+                raise ValueError(
+                    f"`initial` must return a dict such as dict(rho=1, p=1), not a {type(entry).__name__}"
+                )
+        if not isinstance(entry, Mapping):
+            return {"file": self.conserved(entry), "variables": "conserved"}
+        if not is_plain(entry.get("where")):
+            raise ValueError("in `initial`, `where` is an expression; with arrays, use np.where")
+        if all(is_plain(value) for value in entry.values()):
+            return dict(entry)
+        arrays: dict[str, Any] = {}
+        for key, value in entry.items():
+            if key != "where":
+                arrays[key] = self.quantity(key, value)
+        path = self.new_file("initial.npz")
+        np.savez(path, **arrays)
+        return {"file": path, "where": entry.get("where")}
+
+    def quantity(self, key: str, value: Any) -> Floats:
+        if key not in QUANTITIES:
+            raise ValueError(f"unknown key `{key}` in `initial`: use {', '.join(QUANTITIES)}")
+        if isinstance(value, str):
+            raise ValueError(f"in `initial`, the expression for `{key}` cannot stand beside arrays")
+        return on_grid(called(value, self.x, self.y) if callable(value) else value, key, self.shape)
+
+    def conserved(self, values: Any) -> Path:
+        array, shape = real(values, "initial"), (*self.shape, 4)
+        if array.shape not in (shape, (1, *shape)):
+            raise ValueError(
+                f"`initial` has the shape {array.shape}, and (rho, rho u, rho v, E) has {shape}"
+            )
+        path = self.new_file("initial.npy")
+        np.save(path, array.reshape(-1, len(self.x), 4))
+        return path
+
+    def obstacle(self, entry: Any) -> dict[str, Any]:
+        """An entry of `obstacle`."""
+        table = dict(entry) if isinstance(entry, Mapping) else {"where": entry}
+        if not is_plain(table.get("where")):
+            region = table.pop("where")
+            pixels = self.fine_mask(region) if callable(region) else mask(region, self.shape)
+            table["image"] = self.new_file("obstacle.png")
+            table["image"].write_bytes(png(pixels))
+        if (
+            isinstance(table.get("points"), np.ndarray)
+            and table["points"].shape[1:] == (2,)
+            and len(table["points"]) > 1000
+        ):
+            # Too many for a case file.
+            table["outline"] = self.new_file("points.dat")
+            np.savetxt(table["outline"], real(table.pop("points"), "points"))
+        return table
+
+    def fine_mask(self, function: Callable[..., Any]) -> Any:
+        """With several pixels to a cell, so that its wall is smooth. One lies on each centre."""
+        if self.y is None:
+            return mask(called(function, self.x, None), self.shape)
+        most = min(
+            LONGEST_MASK_SIDE / max(self.shape),
+            (MOST_MASK_PIXELS / self.x.size / self.y.size) ** 0.5,
+        )
+        factor = next((odd for odd in (15, 11, 7, 5, 3) if odd <= most), 1)
+        x, y = (
+            low + (high - low) * (np.arange(factor * cells) + 0.5) / (factor * cells)
+            for (low, high), cells in zip(self.domain, self.shape[::-1])
+        )
+        strips = np.array_split(y, min(len(y), 1 + x.size * y.size // PIXELS_AT_ONCE))
+        return np.concatenate(
+            [mask(called(function, x, rows), (len(rows), len(x))) for rows in strips]
+        )
+
+
+def mask(values: Any, shape: tuple[int, ...]) -> Any:
+    array = on_grid(values, "where", shape)
+    is_solid = array == 1
+    if not np.all(is_solid | (array == 0)):
+        raise ValueError("an obstacle must be true or false everywhere, as np.hypot(x, y) < 1 is")
+    return np.atleast_2d(is_solid)
+
+
+def png(is_solid: Any) -> bytes:
+    """Black where it is solid, with the lowest y at the bottom."""
+
+    def chunk(content: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(content) - 4) + content + struct.pack(">I", zlib.crc32(content))
+        )
+
+    rows = np.pad(np.packbits(~is_solid[::-1], axis=1), ((0, 0), (1, 0)))
+    header = struct.pack(">IIBBBBB", *is_solid.shape[::-1], 1, 0, 0, 0, 0)
+    chunks = [b"IHDR" + header, b"IDAT" + zlib.compress(rows.tobytes()), b"IEND"]
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, chunks))

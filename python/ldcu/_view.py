@@ -1,0 +1,41 @@
+"""What a simulation and a stored run both show."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Floats
+from ._case import Case
+
+USUAL_FIELDS = ("density", "u", "v", "pressure")
+
+
+class View:
+    case: Case
+
+    @property
+    def x(self) -> Floats:
+        """The centres of the columns."""
+        return self.case.x
+
+    @property
+    def y(self) -> Floats | None:
+        """The centres of the rows; `None` in 1-D."""
+        return self.case.y
+
+    def _shaped(self, values: _native.Array, *more: int) -> Floats:
+        return np.asarray(values).reshape(*self.case.shape, *more)
+
+    def _dataset(self, fields: Mapping[str, Floats], time: float | Floats) -> Any:
+        try:
+            import xarray
+        except ImportError as error:
+            raise ImportError("to_xarray() needs xarray: pip install xarray") from error
+        axes: dict[str, Any] = {"x": self.x} if self.y is None else {"y": self.y, "x": self.x}
+        names = ("time", *axes) if np.ndim(time) else tuple(axes)
+        variables = {name: (names, values) for name, values in fields.items()}
+        return xarray.Dataset(
+            variables, axes | {"time": time}, {"title": self.case.title, "gamma": self.case.gamma}
+        )

@@ -1,0 +1,74 @@
+//! A problem to solve.
+
+use std::path::PathBuf;
+
+use ldcu::{Plot, Series};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::array::Array;
+use crate::cli::print::rounded;
+use crate::work::quickly;
+
+const PICTURE_WIDTH: u32 = 720;
+
+#[pyclass(frozen, module = "ldcu._native")]
+pub struct Case(pub ldcu::Case);
+
+#[pyfunction]
+pub fn case_names() -> Vec<&'static str> {
+    ldcu::Case::builtin_names()
+}
+
+/// A PNG file's bytes, for a notebook.
+pub fn picture(case: &ldcu::Case, time: f64, series: Series) -> ldcu::Result<Vec<u8>> {
+    let mut plot = Plot::default();
+    plot.title = format!("{}, t = {}", case.title(), rounded(time));
+    plot.caption = case.unshown_values(None).join(", ");
+    plot.draw(&[series])?.png(&[PICTURE_WIDTH])
+}
+
+#[pymethods]
+impl Case {
+    #[staticmethod]
+    fn find(py: Python, word: PathBuf, values: Vec<(String, String)>) -> PyResult<Self> {
+        let values = Vec::from_iter(values.iter().map(|(key, value)| (&**key, &**value)));
+        quickly(py, || Ok(Self(ldcu::Case::find(word)?.with_values(&values)?)))
+    }
+
+    #[staticmethod]
+    fn from_toml(py: Python, name: &str, text: &str) -> PyResult<Self> {
+        quickly(py, || Ok(Self(ldcu::Case::from_toml(name, text)?)))
+    }
+
+    fn with_cells(&self, py: Python, cells: Vec<usize>) -> PyResult<Self> {
+        quickly(py, || Ok(Self(self.0.clone().with_cells(&cells)?)))
+    }
+
+    fn with_t_end(&self, py: Python, t_end: f64) -> PyResult<Self> {
+        quickly(py, || Ok(Self(self.0.clone().with_t_end(t_end)?)))
+    }
+
+    /// In JSON.
+    fn facts(&self) -> String {
+        let (case, grid) = (&self.0, self.0.grid());
+        let facts = json!({
+            "name": case.name(),
+            "title": case.title(),
+            "toml": case.toml(),
+            "t_end": case.t_end(),
+            "gamma": case.gamma(),
+            "cells": [grid.nx(), grid.ny()],
+            "domain": [grid.x(), grid.y()],
+            "obstacles": case.obstacle_names(),
+            "probes": case.probe_names(),
+        });
+        facts.to_string()
+    }
+
+    fn centres(&self) -> (Array, Array) {
+        let grid = self.0.grid();
+        let x = Vec::from_iter((0..grid.nx()).map(|i| grid.centre(i, 0)[0]));
+        (x.into(), Vec::from_iter((0..grid.ny()).map(|j| grid.centre(0, j)[1])).into())
+    }
+}

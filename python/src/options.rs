@@ -1,0 +1,112 @@
+//! Python's keywords as the library's options.
+
+use std::str::FromStr;
+
+use ldcu::{InputError, ResumeOptions, RunOptions, Settings};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+
+use crate::work::exception;
+
+type Value<'a, 'py> = &'a Bound<'py, PyAny>;
+
+pub fn parsed<T: FromStr<Err = InputError>>(word: &str) -> PyResult<T> {
+    word.parse().map_err(exception)
+}
+
+fn choice<T: FromStr<Err = InputError>>(value: Value) -> PyResult<T> {
+    parsed(&value.to_string())
+}
+
+/// A list, or words with commas between.
+fn choices<T: FromStr<Err = InputError>>(value: Value) -> PyResult<Vec<T>> {
+    if value.is_instance_of::<PyString>() {
+        return value.to_string().split(',').map(parsed).collect();
+    }
+    value.try_iter()?.map(|item| choice(&item?)).collect()
+}
+
+fn numbers(value: Value) -> PyResult<Vec<f64>> {
+    value.try_iter()?.map(|item| item?.extract()).collect()
+}
+
+/// `take` says whether it knows a keyword. `None` leaves the default.
+fn read(
+    keywords: &Bound<PyDict>,
+    mut take: impl FnMut(&str, Value) -> PyResult<bool>,
+) -> PyResult<()> {
+    for (key, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
+        let refusal =
+            |error: PyErr| PyValueError::new_err(format!("in `{key}`: {}", error.value(key.py())));
+        if !take(&key.to_string(), &value).map_err(refusal)? {
+            return Err(PyTypeError::new_err(format!("unexpected keyword argument '{key}'")));
+        }
+    }
+    Ok(())
+}
+
+fn take_setting(settings: &mut Settings, key: &str, value: Value) -> PyResult<bool> {
+    match key {
+        "scheme" => settings.scheme = choice(value)?,
+        "reconstruction" => settings.reconstruction = choice(value)?,
+        "integrator" => settings.integrator = choice(value)?,
+        "theta" => settings.theta = value.extract()?,
+        "cfl" => settings.cfl = value.extract()?,
+        "backend" => settings.backend = choice(value)?,
+        "adapter" => settings.adapter = Some(value.to_string()),
+        "kernel" => settings.kernel = choice(value)?,
+        "threads" => settings.threads = value.extract()?,
+        "precision" => settings.precision = Some(choice(value)?),
+        "symmetry" => settings.symmetry = value.extract()?,
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+pub fn settings(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {
+    let mut settings = case.settings();
+    read(keywords, |key, value| take_setting(&mut settings, key, value)).map(|()| settings)
+}
+
+pub fn for_run(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<(Settings, RunOptions)> {
+    let (mut settings, mut options) = (case.settings(), RunOptions::default());
+    read(keywords, |key, value| {
+        match key {
+            "out" => options.out = value.extract()?,
+            "overwrite" => options.overwrite = value.extract()?,
+            "frames" => options.frames = value.extract()?,
+            "times" => options.times = numbers(value)?,
+            "fields" => options.fields = choices(value)?,
+            "formats" => options.formats = choices(value)?,
+            "history_every" => options.history_every = value.extract()?,
+            "checkpoint_every" => options.checkpoint_every = value.extract()?,
+            "steps" => options.steps = value.extract()?,
+            _ => return take_setting(&mut settings, key, value),
+        }
+        Ok(true)
+    })?;
+    Ok((settings, options))
+}
+
+pub fn for_resume(keywords: &Bound<PyDict>) -> PyResult<ResumeOptions> {
+    let mut options = ResumeOptions::default();
+    read(keywords, |key, value| {
+        match key {
+            "t_end" => options.t_end = value.extract()?,
+            "steps" => options.steps = value.extract()?,
+            "frames" => options.frames = value.extract()?,
+            "times" => options.times = numbers(value)?,
+            "fields" => options.fields = choices(value)?,
+            "formats" => options.formats = choices(value)?,
+            "checkpoint_every" => options.checkpoint_every = value.extract()?,
+            "backend" => options.backend = Some(choice(value)?),
+            "adapter" => options.adapter = Some(value.to_string()),
+            "kernel" => options.kernel = Some(choice(value)?),
+            "threads" => options.threads = value.extract()?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    })?;
+    Ok(options)
+}

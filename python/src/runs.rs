@@ -1,0 +1,89 @@
+//! Runs that have a folder.
+
+use std::path::PathBuf;
+
+use ldcu::{Observer, Run, Series};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::array::Array;
+use crate::case::{Case, picture};
+use crate::options::{self, parsed};
+use crate::work::{Link, patiently, quickly};
+
+fn executed(run: Run, mut link: &Link) -> ldcu::Result<PathBuf> {
+    let folder = run.folder().to_owned();
+    link.execute(run).map(|_| folder)
+}
+
+#[pyfunction]
+pub fn run(
+    py: Python,
+    case: &Case,
+    keywords: &Bound<PyDict>,
+    report: Py<PyAny>,
+) -> PyResult<PathBuf> {
+    let (settings, options) = options::for_run(&case.0, keywords)?;
+    patiently(py, &report, |link| executed(Run::new(&case.0, &settings, &options)?, link))
+}
+
+#[pyfunction]
+pub fn resume(
+    py: Python,
+    folder: PathBuf,
+    keywords: &Bound<PyDict>,
+    report: Py<PyAny>,
+) -> PyResult<PathBuf> {
+    let options = options::for_resume(keywords)?;
+    patiently(py, &report, |link| match ldcu::StoredRun::open(&folder) {
+        Ok(run) if run.is_finished_at(options.t_end) && run.lost_files().is_empty() => Ok(folder),
+        _ => executed(Run::resume(folder, &options)?, link),
+    })
+}
+
+#[pyclass(frozen, module = "ldcu._native")]
+pub struct StoredRun(ldcu::StoredRun);
+
+#[pymethods]
+impl StoredRun {
+    #[new]
+    fn new(py: Python, folder: PathBuf) -> PyResult<Self> {
+        quickly(py, || Ok(Self(ldcu::StoredRun::open(folder)?)))
+    }
+
+    /// In JSON.
+    fn manifest(&self) -> String {
+        serde_json::json!(self.0.manifest()).to_string()
+    }
+
+    fn case(&self, py: Python) -> PyResult<Case> {
+        quickly(py, || Ok(Case(self.0.manifest().case()?)))
+    }
+
+    fn field(&self, py: Python, name: &str, frame: Option<usize>) -> PyResult<Array> {
+        let field = parsed(name)?;
+        quickly(py, || match frame {
+            Some(index) => Ok(self.0.frame(index, field, "")?.values().to_vec().into()),
+            None => Ok(self.0.latest_state()?.field(field).into()),
+        })
+    }
+
+    fn state(&self, py: Python) -> PyResult<Array> {
+        quickly(py, || Ok(Array::conserved(&self.0.latest_state()?)))
+    }
+
+    fn log(&self, py: Python, name: &str) -> PyResult<Vec<(String, Array)>> {
+        let log = parsed(name)?;
+        quickly(py, || {
+            Ok(self.0.log(log)?.into_iter().map(|(name, values)| (name, values.into())).collect())
+        })
+    }
+
+    fn picture(&self, py: Python, name: &str) -> PyResult<Vec<u8>> {
+        let field = parsed(name)?;
+        quickly(py, || {
+            let state = self.0.latest_state()?;
+            picture(&self.0.manifest().case()?, state.time(), Series::new("", &state, field))
+        })
+    }
+}

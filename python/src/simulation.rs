@@ -1,0 +1,112 @@
+//! A case being advanced in time.
+
+use std::sync::{Mutex, MutexGuard, TryLockError};
+
+use ldcu::{Primitive, Series};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::array::Array;
+use crate::case::{Case, picture};
+use crate::options::{self, parsed};
+use crate::work::{patiently, quickly};
+
+/// The force on each obstacle, and (rho, u, v, p) at each probe.
+type Reading = (Vec<[f64; 2]>, Vec<[f64; 4]>);
+
+#[pyclass(frozen, module = "ldcu._native")]
+pub struct Simulation(Mutex<ldcu::Simulation>);
+
+impl Simulation {
+    /// Waiting for it, with the GIL, would lock both threads for ever.
+    fn own(&self) -> PyResult<MutexGuard<'_, ldcu::Simulation>> {
+        self.0.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => {
+                PyRuntimeError::new_err("another thread is using this simulation")
+            }
+            TryLockError::Poisoned(_) => {
+                PyRuntimeError::new_err("a fault has ended this simulation")
+            }
+        })
+    }
+
+    fn with<T: Send>(
+        &self,
+        py: Python,
+        work: impl FnOnce(&mut ldcu::Simulation) -> ldcu::Result<T> + Send,
+    ) -> PyResult<T> {
+        let simulation = &mut *self.own()?;
+        quickly(py, || work(simulation))
+    }
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    fn new(py: Python, case: &Case, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let settings = options::settings(&case.0, keywords)?;
+        quickly(py, || Ok(Self(ldcu::Simulation::new(&case.0, &settings)?.into())))
+    }
+
+    /// What it runs on, and its notices.
+    fn engine(&self) -> PyResult<(String, Vec<String>)> {
+        let simulation = self.own()?;
+        let words = format!("{} in {}", simulation.settings().method(), simulation.engine());
+        Ok((words, simulation.engine().notices.clone()))
+    }
+
+    /// The time, the steps and the last step's size.
+    fn progress(&self) -> PyResult<(f64, u64, f64)> {
+        let progress = self.own()?.progress();
+        Ok((progress.time, progress.steps, progress.dt))
+    }
+
+    fn advance(
+        &self,
+        py: Python,
+        time: f64,
+        steps: Option<u64>,
+        report: Py<PyAny>,
+    ) -> PyResult<()> {
+        let simulation = &mut *self.own()?;
+        patiently(py, &report, |link| {
+            simulation
+                .advance(time, steps.unwrap_or(u64::MAX), |progress| link.step(progress, time))
+        })
+    }
+
+    fn field(&self, py: Python, name: &str) -> PyResult<Array> {
+        let field = parsed(name)?;
+        self.with(py, |simulation| Ok(simulation.snapshot()?.field(field).into()))
+    }
+
+    fn state(&self, py: Python) -> PyResult<Array> {
+        self.with(py, |simulation| Ok(Array::conserved(&simulation.snapshot()?)))
+    }
+
+    /// From the bytes of f64 numbers.
+    fn set_state(&self, py: Python, cells: &[u8]) -> PyResult<()> {
+        let cell =
+            |bytes: &[u8; 32]| std::array::from_fn(|k| f64::from_ne_bytes(bytes.as_chunks().0[k]));
+        self.with(py, |simulation| {
+            simulation.set_state(&Vec::from_iter(cells.as_chunks().0.iter().map(cell)))
+        })
+    }
+
+    fn reading(&self, py: Python) -> PyResult<Reading> {
+        let reading = self.with(py, ldcu::Simulation::reading)?;
+        Ok((
+            reading.forces,
+            reading.probes.iter().map(|&Primitive { rho, u, v, p }| [rho, u, v, p]).collect(),
+        ))
+    }
+
+    fn picture(&self, py: Python, name: &str) -> PyResult<Vec<u8>> {
+        let field = parsed(name)?;
+        self.with(py, |simulation| {
+            let state = simulation.snapshot()?;
+            picture(simulation.case(), state.time(), Series::new("", &state, field))
+        })
+    }
+}
