@@ -82,11 +82,20 @@ fn number(field: &str) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
+/// A spreadsheet's `#N/A` or `#REF!` is no comment.
+fn without_comment(line: &str) -> &str {
+    let (before, after) = line.split_once('#').unwrap_or((line, ""));
+    let word = after.split([' ', '\t', ',', ';']).next().unwrap_or_default();
+    if word == "N/A" || word.ends_with(['!', '?']) { line } else { before }
+}
+
 fn listed(text: &str) -> io::Result<Vec<Listed>> {
     let (mut points, mut columns) = (Vec::new(), None::<[usize; 2]>);
     // The first line of text after the points, and the third number of the first point.
     let (mut interruption, mut third) = (None, None);
-    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    // A line just above the points that is more like one of them than like a title.
+    let mut spoilt = None;
+    let lines = text.lines().map(without_comment);
     let lines = lines
         .zip(1..)
         .map(|(line, at)| (fields(line), at))
@@ -104,6 +113,7 @@ fn listed(text: &str) -> io::Result<Vec<Listed>> {
             _ => None,
         };
         match (point, interruption) {
+            (Some(_), _) if spoilt.is_some() => return Err(no_point(spoilt.unwrap_or(at))),
             (Some(_), Some(earlier)) => return Err(no_point(earlier)),
             (Some(_), None) if points.len() > MOST_POINTS => {
                 return Err(invalid(format!("it has more than {MOST_POINTS} points")));
@@ -123,6 +133,9 @@ fn listed(text: &str) -> io::Result<Vec<Listed>> {
                     fields.iter().filter(|field| !field.starts_with(['(', '['])).position(is_named)
                 };
                 columns = column('x').zip(column('y')).map(Into::into);
+                let ends_as_point =
+                    fields.last().is_some_and(|last| last.contains('.') && number(last).is_some());
+                spoilt = (count > 0 && fields.len() <= 3 && ends_as_point).then_some(at);
             }
             (None, _)
                 if numbers.iter().any(Option::is_some)

@@ -66,17 +66,17 @@ impl<'a> Sheet<'a> {
                     is_row.then_some((index, delimiter, row.len()))
                 })
             })?;
+        let is_spoilt = |line: &str, row: &[String]| {
+            let ends_as_row =
+                row.len() == count && row[count - 1].contains('.') && is_number(&row[count - 1]);
+            !line.starts_with("# ") && !line.starts_with('%') && (is_number(&row[0]) || ends_as_row)
+        };
         let mut header = Vec::from_iter((1..=count).map(|column| column.to_string()));
         for index in (0..first).rev() {
             match split(lines[index].trim_start_matches(['#', '%']), delimiter) {
                 row if row.is_empty() => continue,
                 // A row with a fault must be reported, and not taken for names.
-                row if row.len() <= count
-                    && is_number(&row[0])
-                    && !lines[index].starts_with(['#', '%']) =>
-                {
-                    first = index
-                }
+                row if row.len() <= count && is_spoilt(lines[index], &row) => first = index,
                 row => {
                     header = if row.len() >= count { row } else { header };
                     break;

@@ -155,6 +155,7 @@ fn a_cut_is_saved_as_numbers_and_data_is_marked_where_it_lies() {
     }
     for (file, words) in [
         ("x,rho\n0.1,#N/A\n0.2,1\n", "line 2"),
+        ("x,rho\n#N/A,0.5\n0.2,1\n", "line 2"),
         ("x,pressure\n0.1,1\n", "none of its columns"),
         ("x,rho\n", "no rows"),
         ("x,rho\n250,1\n", "outside the domain"),

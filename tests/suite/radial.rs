@@ -19,24 +19,32 @@ fn front(state: &Snapshot, [across, up]: [usize; 2], level: impl Fn(f64) -> f64)
     cells * state.grid().dx() * ((across + up) as f64).sqrt()
 }
 
+fn assert_sedovs_radius(case: &Case, rays: &[[usize; 2]], tolerance: f64) {
+    let state = solve(case, &hancock(quickest(Precision::F32)));
+    for &ray in rays {
+        let radius = front(&state, ray, |peak| peak.midpoint(1.0));
+        println!("{}, {ray:?}: {radius}", case.geometry());
+        assert!((radius - 1.0).abs() < tolerance);
+    }
+}
+
+const RAYS: [[usize; 2]; 3] = [[1, 0], [0, 1], [1, 1]];
+
 #[test]
 fn sedovs_shock_is_at_its_radius() {
     let cylindrical =
         [("geometry", "axisymmetric"), ("initial.2.p", "(gamma - 1)*1.004022^-4/(pi*(2*dx)^2)")];
     let line = Case::builtin("sedov-spherical").unwrap();
-    let cases = [
-        (line.clone(), &[[1, 0]][..]),
-        (line.with_values(&cylindrical).unwrap(), &[[1, 0]]),
-        (Case::builtin("sedov-axisymmetric").unwrap(), &[[1, 0], [0, 1], [1, 1]]),
-    ];
-    for (case, rays) in cases {
-        let state = solve(&case, &hancock(quickest(Precision::F32)));
-        for &ray in rays {
-            let radius = front(&state, ray, |peak| peak.midpoint(1.0));
-            println!("{}, {ray:?}: {radius}", case.geometry());
-            assert!((radius - 1.0).abs() < 0.01);
-        }
-    }
+    assert_sedovs_radius(&line, &RAYS[..1], 0.01);
+    assert_sedovs_radius(&line.with_values(&cylindrical).unwrap(), &RAYS[..1], 0.01);
+    // To a cell and a half.
+    assert_sedovs_radius(&builtin("sedov-axisymmetric", &[60]), &RAYS, 0.03);
+}
+
+#[test]
+#[ignore = "240x240 cells"]
+fn sedovs_shock_is_at_its_radius_in_2d() {
+    assert_sedovs_radius(&Case::builtin("sedov-axisymmetric").unwrap(), &RAYS, 0.01);
 }
 
 #[test]

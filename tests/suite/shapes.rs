@@ -72,6 +72,8 @@ fn a_bad_shape_is_refused_with_its_place() {
         ),
         ("wing\n0 0\n1 O.1\n1 1\n0 1\n", "line 3 is not a point"),
         ("0 0\n1 0\nflap\n1 1\n0 1\n", "line 3 is not a point"),
+        ("x,y\nn/a,0.0\n0,0\n1,1\n0,1\n", "line 2 is not a point"),
+        ("0,0\n#N/A,0.5\n1,1\n0,1\n", "line 2 is not a point"),
         ("0 0\n1 nan\n1 1\n", "line 2 is not a point"),
         (&format!("wing\n5. 4.\n{surfaces}"), "line 2 announces 5 and 4 points, but 7 follow"),
         ("wing\n", "fewer than 3"),
