@@ -32,9 +32,9 @@ class Case:
     `x`, `y` and `cells` are those of its grid; without `y` it is 1-D. `boundary` is a dict by side,
     or one kind for all sides. `initial` and `obstacle` take one entry or a list of them.
 
-    An entry of `initial` is a dict of `rho`, `u`, `v` and `p` or `temperature`; or a function of the
-    arrays x and y that returns one; or an array [ny, nx, 4] of (rho, rho u, rho v, E). The dict's
-    values are numbers, expressions in strings, arrays [ny, nx], or functions of x and y.
+    An entry of `initial` is a dict of `rho`, `u`, `v` and `p` or `temperature`; or a function of
+    the arrays x and y that returns one; or an array [ny, nx, 4] of (rho, rho u, rho v, E). The
+    dict's values are numbers, expressions in strings, arrays [ny, nx], or functions of x and y.
 
     An entry of `obstacle` is a dict of the case file's keys, or just its `where`. That is an
     expression, a function of x and y, or an array [ny, nx], and is true in the solid.
@@ -103,7 +103,7 @@ class Case:
         t_end: float | None = None,
         **values: Any,
     ) -> "Case":
-        """A built-in case or a case file. Other keywords change its constants and keys, as `--set` does."""
+        """A built-in case or a case file. Other keywords change its values, as `--set` does."""
         changes = [
             (key, value if isinstance(value, str) else _toml.written(value, key))
             for key, value in values.items()
@@ -113,7 +113,7 @@ class Case:
         return case if cells is None else case.with_cells(cells)
 
     def with_cells(self, cells: int | Iterable[int]) -> "Case":
-        """The same on `(nx, ny)` cells, or on `nx` of the same shape. Its functions are called again."""
+        """On `(nx, ny)` cells, or `nx` of the same shape. Its functions are called again."""
         case = copy.copy(self)
         case._hold(self._native.with_cells(cell_counts(cells)))
         if self._keys:
@@ -168,7 +168,8 @@ class Case:
         return np.asarray(self._native.centres()[1]) if len(self.cells) == 2 else None
 
     def __repr__(self) -> str:
-        return f"<ldcu.Case {self.name!r}: {'x'.join(map(str, self.cells))} cells, to t = {self.t_end:g}>"
+        cells = "x".join(map(str, self.cells))
+        return f"<ldcu.Case {self.name!r}: {cells} cells, to t = {self.t_end:g}>"
 
 
 def bare(name: str, keys: dict[str, Any]) -> _native.Case:

@@ -85,7 +85,8 @@ class Run(View):
         return self._dataset(stacks, self.times)
 
     def __repr__(self) -> str:
-        return f"<ldcu.Run {str(self.folder)!r}: {self.status} at t = {self.time:g}, {len(self.times)} frames>"
+        reached = f"{self.status} at t = {self.time:g}"
+        return f"<ldcu.Run {str(self.folder)!r}: {reached}, {len(self.times)} frames>"
 
     def _repr_png_(self) -> bytes:
         return self._native.picture(self.manifest["fields"][0])

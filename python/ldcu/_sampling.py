@@ -63,7 +63,7 @@ class Sampler:
             entry = called(entry, self.x, self.y)
             if not isinstance(entry, Mapping):
                 raise ValueError(
-                    f"`initial` must return a dict such as dict(rho=1, p=1), not a {type(entry).__name__}"
+                    f"`initial` must return a dict of rho, p and so on, not a {type(entry).__name__}"
                 )
         if not isinstance(entry, Mapping):
             return {"file": self.conserved(entry), "variables": "conserved"}

@@ -77,7 +77,7 @@ class Simulation(View):
         return self._shaped(self._native.field(name))
 
     def state(self) -> Floats:
-        """A new array [ny, nx, 4], or [nx, 4] in 1-D, of (rho, rho u, rho v, E). Solids are zeros."""
+        """A new array of (rho, rho u, rho v, E): [ny, nx, 4], or [nx, 4] in 1-D. Solids are 0."""
         return self._shaped(self._native.state(), 4)
 
     def set_state(
@@ -133,7 +133,8 @@ class Simulation(View):
         return self._dataset({name: self.field(name) for name in names}, self.time)
 
     def __repr__(self) -> str:
-        return f"<ldcu.Simulation {self.case.name!r}: t = {self.time:g} after {self.steps} steps, {self.engine}>"
+        reached = f"t = {self.time:g} after {self.steps} steps"
+        return f"<ldcu.Simulation {self.case.name!r}: {reached}, {self.engine}>"
 
     def _repr_png_(self) -> bytes:
         return self._native.picture("density")
