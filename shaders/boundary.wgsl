@@ -13,6 +13,9 @@
 #include open_boundary
 #end
 #include RULES
+#if HAS_PROFILE
+#include intermediate
+#end
 #if TRACERS
 #include ghost_tracers
 #end
@@ -170,10 +173,13 @@ fn fail_at(place: vec2<i32>) {
     atomicMin(&reduction.bad_cell, cell_number(place.x, place.y));
 }
 
+fn in_solver_units(given: Primitives) -> Primitives {
+    return Primitives(given.x * parameters.per_density, given.y * parameters.per_speed, given.z * parameters.per_speed, given.w * parameters.per_pressure);
+}
+
 // A rule's state in the solver's units. A bad one fails the step, at the cell `edge`.
 fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> Primitives {
-    let given = rule.state;
-    let state = Primitives(given.x * parameters.per_density, given.y * parameters.per_speed, given.z * parameters.per_speed, given.w * parameters.per_pressure);
+    let state = in_solver_units(rule.state);
     var is_good = state.x > 0.0 && state.w > 0.0 && is_finite(conserved_of(state).w);
     #if HAS_OPEN_SIDES
         // This one has no pressure, which supersonic inflow needs.
@@ -218,7 +224,11 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     let rule = present_rule(side, along, layer);
     let edge_place = place_at(side, along, 0);
     if PRESCRIBES && rule.kind == PRESCRIBED {
-        return Parts(conserved_of(given_by(rule, side, edge_place)), Conserved());
+        var state = given_by(rule, side, edge_place);
+        #if HAS_PROFILE
+            state = intermediate_state(state, side, along, layer);
+        #end
+        return Parts(conserved_of(state), Conserved());
     }
     let potential_drop = outward_potential_drop(side, edge_place);
     let parts = parts_at(edge_place);

@@ -1,10 +1,8 @@
 // MUSCL-Hancock: each cell advances half a step by its own slopes.
 
+#include advection
 #include radial
 #include reconstruction/mod
-
-// A cell stays flat if half a step would leave a face less than this fraction of its density or pressure.
-const LEAST_FRACTION = 0.05;
 
 // A cell may lie at the edge of a vacuum if its pressure changes by this fraction on the way to a face.
 const STEEP_PRESSURE = 0.25;
@@ -23,18 +21,6 @@ struct Prediction {
 // W, with zeros in a solid.
 fn primitives_or_solid(cell: Conserved) -> Primitives {
     return unless_solid(cell, floored_primitives(cell));
-}
-
-// dt/2 A(W) s/h, given s/2 and dt/h.
-fn advected(state: Primitives, half_slope: Primitives, mesh_ratio: real) -> Primitives {
-    let carried = state.y * mesh_ratio;
-    let expansion = half_slope.y * mesh_ratio;
-    return Primitives(
-        carried * half_slope.x + state.x * expansion,
-        state.y * expansion + half_slope.w * ((1.0 / state.x) * mesh_ratio),
-        carried * half_slope.z,
-        carried * half_slope.w + parameters.gamma * state.w * expansion,
-    );
 }
 
 // At the edge of a vacuum the pressure falls twice as steeply as on an isentrope, lest each cell

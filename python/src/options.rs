@@ -99,10 +99,11 @@ fn take_setting(settings: &mut Settings, key: &str, value: Value) -> PyResult<bo
     Ok(true)
 }
 
-/// What the other keywords change. In 3-D the default integrator goes by the reconstruction.
+/// What the other keywords change. The default integrator may go by the reconstruction, and the flux by the integrator.
 fn defaults(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {
     let reconstruction = keywords.get_item("reconstruction")?.and_then(|value| choice(&value).ok());
-    Ok(reconstruction.map_or_else(|| case.settings(), |own| case.settings_with(own)))
+    let integrator = keywords.get_item("integrator")?.and_then(|value| choice(&value).ok());
+    Ok(case.settings_with(reconstruction, integrator))
 }
 
 pub fn settings(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {

@@ -10,6 +10,7 @@ use kernels::scheme::state::{Conserved, StateVector};
 use kernels::scheme::tracer::mass_fraction;
 
 use super::executor::Executor;
+use super::intermediate::GhostTime;
 use super::problem::Problem;
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::side::Side;
@@ -108,7 +109,7 @@ impl Problem {
             Origin::Copy(Some(copy), source) => copy.of(state_at(source)),
             Origin::Copy(None, source) => state_at(source),
             Origin::Condition(ghost) => {
-                self.ghost(ghost, time, |depth| state_at(self.inside(ghost, depth)))
+                self.ghost(ghost, GhostTime::at(time), |depth| state_at(self.inside(ghost, depth)))
             }
         }
     }
@@ -141,7 +142,7 @@ impl Problem {
     pub fn ghost_on_line<T: Float, const N: usize>(
         &self,
         ghost @ Ghost { side, layer, .. }: Ghost,
-        time: f64,
+        time: GhostTime,
         inside: impl Fn(Side, usize) -> Conserved<T, N>,
     ) -> Conserved<T, N> {
         match self.copies(side).map(|boundary| GhostCopy::new(boundary, side, layer)) {
@@ -208,7 +209,8 @@ impl Problem {
             let mut rates = vec![zero; side.length(&self.grid)];
             executor.fill(&mut rates, |along| {
                 let inside = |depth| cell(side.cell(&self.grid, along, depth));
-                let ghost = self.ghost(Ghost { side, along, layer: 0 }, time, inside);
+                let ghost =
+                    self.ghost(Ghost { side, along, layer: 0 }, GhostTime::at(time), inside);
                 if is_solid(ghost) { zero } else { signal_rate(&gas, ghost, spacing) }
             });
             rates
@@ -221,7 +223,7 @@ impl Problem {
     fn ghost<T: Float, const N: usize>(
         &self,
         ghost: Ghost,
-        time: f64,
+        when @ GhostTime { time, .. }: GhostTime,
         inside: impl Fn(usize) -> Conserved<T, N>,
     ) -> Conserved<T, N> {
         let (side, gas, edge) = (ghost.side, Gas::new(self.gamma), ghost.side.outwards(inside(0)));
@@ -254,6 +256,7 @@ impl Problem {
         };
         let state = match condition {
             Condition::Prescribed(state) => {
+                let state = self.intermediate_state(ghost, state, when);
                 let (cell, units) = (state.conserved(self.gamma), self.units.conserved_3d());
                 return narrowed(std::array::from_fn(|k| cell[k] / units[k]));
             }

@@ -15,6 +15,7 @@ use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
 use kernels::scheme::tracer::{TracerProfile, mass_fraction};
 
 use super::forcing::evaluate::CellSources;
+use super::intermediate::GhostTime;
 use super::operator::{flux_between, half_slope_of, safeguards};
 use super::problem::Problem;
 use crate::case::model::boundary::Ghost;
@@ -29,8 +30,7 @@ pub struct LineSweep<'a, T, const N: usize> {
     /// See [`Problem::sweep_constants`].
     pub constants: Constants<T>,
     pub axis: usize,
-    /// The time at which ghosts are evaluated.
-    pub time: f64,
+    pub when: GhostTime,
     pub read_cell: Reader<'a, Conserved<T, N>>,
 }
 
@@ -55,7 +55,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let mut line = Self { sweep, through, cells: Vec::new(), first };
         let read = |position| match line.ghost(position) {
             None => (sweep.read_cell)(line.index(position as usize)),
-            Some(ghost) => sweep.problem.ghost_on_line(ghost, sweep.time, |side, depth| {
+            Some(ghost) => sweep.problem.ghost_on_line(ghost, sweep.when, |side, depth| {
                 (sweep.read_cell)(side.index(&sweep.problem.grid, ghost.along, depth))
             }),
         };
@@ -106,7 +106,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         state: Primitives<T, N>,
         is_for_predictor: bool,
     ) -> Option<CellSources<T, N>> {
-        let LineSweep { problem, constants, time, .. } = self.sweep;
+        let LineSweep { problem, constants, when: GhostTime { time, .. }, .. } = self.sweep;
         let (update, step) = (constants.update, constants.update.dt.to_f64());
         let when = if is_for_predictor { [*time, 0.0] } else { [update.source_time(*time), step] };
         let acts = constants.has_prescribed_sources && (step > 0.0 || !is_for_predictor);
@@ -183,14 +183,14 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         tracer: usize,
         read: Reader<T>,
     ) -> TracerProfile<T> {
-        let LineSweep { problem, constants, time, read_cell, .. } = self.sweep;
+        let LineSweep { problem, constants, when, read_cell, .. } = self.sweep;
         let in_cell = |index| mass_fraction(read_cell(index).density, read(index));
         let fraction = |position| match self.ghost(position) {
             None => in_cell(self.index(position as usize)),
             Some(ghost) => {
                 let inside =
                     |side: Side, depth| in_cell(side.index(&problem.grid, ghost.along, depth));
-                problem.fraction_on_line(tracer, ghost, *time, self.stored(position), inside)
+                problem.fraction_on_line(tracer, ghost, when.time, self.stored(position), inside)
             }
         };
         let near = [-1, 0, 1].map(|steps| fraction(position + steps));

@@ -11,6 +11,7 @@ pub mod forcing;
 mod ghosts;
 pub mod gpu;
 mod host;
+mod intermediate;
 pub mod line;
 mod memory;
 pub mod operator;

@@ -14,6 +14,7 @@ use super::cut_cells::monitors::Sample;
 use super::cut_cells::staircase::sample_by_sweeps;
 use super::executor::Serial;
 use super::host::{Host, Stepper};
+use super::intermediate::GhostTime;
 use super::line::{Line, LineSweep};
 use super::problem::Problem;
 use super::solver::{Progress, Solver};
@@ -60,14 +61,14 @@ where
 /// step's later sweeps are checked against the CFL limit.
 fn tendency_along<T: Float, const N: usize>(
     problem: &Problem,
-    (update, time): (Update<T>, f64),
+    (update, when): (Update<T>, GhostTime),
     axis: usize,
     current: &State<T, N>,
     checks_cfl: bool,
 ) -> (State<T, N>, Reduction) {
     let (grid, constants) = (&problem.grid, problem.sweep_constants(update, axis));
     let sweep =
-        LineSweep { problem, constants, axis, time, read_cell: &|index| current.gas[index] };
+        LineSweep { problem, constants, axis, when, read_cell: &|index| current.gas[index] };
     let (mut part, mut reduction) = (current.clone(), Reduction::default());
     let (side, count) = (Side::across(axis)[0], grid.counts()[axis] as isize);
     for along in 0..side.length(grid) {
@@ -137,7 +138,8 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
         let (problem, mut state, mut total) =
             (&self.problem, self.registers[0].clone(), Reduction::default());
         for (number, axis) in problem.sweep_order(step).enumerate() {
-            let (part, found) = tendency_along(problem, (update, time), axis, &state, number > 0);
+            let when = problem.ghost_time([time, update.dt.to_f64()], step, axis);
+            let (part, found) = tendency_along(problem, (update, when), axis, &state, number > 0);
             total = total.merge(found);
             state = updated(update, [&state; 2], part, &mut total);
             if total.unphysical.is_some() {
@@ -162,8 +164,9 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
                 .map(|(&u, &v)| update.input(u, v))
                 .collect(),
         };
-        let [(mut sum, a), (y, b), (z, c)] = [0, 1, 2]
-            .map(|axis| tendency_along(&self.problem, (update, time), axis, &current, false));
+        let [(mut sum, a), (y, b), (z, c)] = [0, 1, 2].map(|axis| {
+            tendency_along(&self.problem, (update, GhostTime::at(time)), axis, &current, false)
+        });
         for ((x, y), z) in sum.gas.iter_mut().zip(y.gas).zip(z.gas) {
             let others = |k| Tangential([y.component(k), z.component(k)]);
             *x = Conserved::from_fn(|k| symmetric_sum(x.component(k), others(k)));

@@ -145,7 +145,7 @@ impl SizedCaseOptions {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub struct SolverOptions {
-    /// The numerical flux [default: ldcu; ldcu-bounded with gravity, a source, an obstacle or a side that holds a state]
+    /// The numerical flux [default: ldcu; ldcu-bounded with split, gravity, a source, an obstacle or a side that holds a state]
     #[arg(long, value_parser = choices!(Scheme))]
     scheme: Option<Scheme>,
     /// How the states at faces come from the cells [default: minmod]
@@ -167,10 +167,8 @@ pub struct SolverOptions {
 impl SolverOptions {
     /// The case's settings, with what the command line gives in their place.
     pub fn over(&self, case: &Case) -> Settings {
-        let mut settings =
-            self.reconstruction.map_or(case.settings(), |own| case.settings_with(own));
+        let mut settings = case.settings_with(self.reconstruction, self.integrator);
         settings.scheme = self.scheme.unwrap_or(settings.scheme);
-        settings.integrator = self.integrator.unwrap_or(settings.integrator);
         settings.theta = self.theta.unwrap_or(settings.theta);
         settings.cfl = self.cfl.or(settings.cfl);
         self.engine.over(settings)

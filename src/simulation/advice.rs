@@ -40,6 +40,14 @@ pub fn on_method(case: &Case, problem: &Problem) -> Vec<String> {
             problem.scheme,
             Scheme::LdcuBounded
         ));
+    } else if matches!(problem.scheme, Scheme::Ldcu | Scheme::LdcuOld)
+        && case.is_split_by(problem.integrator)
+    {
+        notes.push(format!(
+            "with `split`, the flux `{}` conducts heat in vortices; `{}` does not",
+            problem.scheme,
+            Scheme::LdcuBounded
+        ));
     }
     if case.grid().is_3d()
         && problem.integrator == Integrator::Rk3

@@ -144,9 +144,12 @@ fn the_default_integrator_and_its_cfl_number_suit_the_case() {
     assert!(notes_with("rk3").contains("may be unstable") && notes_with("split").is_empty());
 
     let case = parsed(&format!("{GRID}{STILL}reconstruction = 'weno5'"));
-    assert_eq!(case.settings_with(Reconstruction::Adaptive).integrator, Integrator::Split);
+    assert_eq!(
+        case.settings_with(Some(Reconstruction::Adaptive), None).integrator,
+        Integrator::Split
+    );
     let case = parsed(&format!("{GRID}{STILL}"));
-    assert_eq!(case.settings_with(Reconstruction::Weno5).integrator, Integrator::Rk3);
+    assert_eq!(case.settings_with(Some(Reconstruction::Weno5), None).integrator, Integrator::Rk3);
 }
 
 #[test]

@@ -100,6 +100,54 @@ fn the_vortex_converges_at_second_order() {
 }
 
 #[test]
+fn a_slow_vortex_keeps_its_density_as_with_hancock() {
+    let case = builtin("gresho", &[48]);
+    let [own, unsplit] = [Integrator::Split, Integrator::Hancock].map(|integrator| {
+        let mut settings = case.settings_with(None, Some(integrator));
+        settings.backend = Backend::Cpu;
+        case.errors(&solve(&case, &settings))[0].l1
+    });
+    assert!(own < 1.2 * unsplit, "{own} against {unsplit}");
+    let notices = start(&case, &split(quickest(Precision::F32))).engine().notices.concat();
+    assert!(notices.contains("with `split`, the flux `ldcu` conducts heat"), "{notices}");
+}
+
+/// Cold gas that falls on the origin from every side of a grid that lies away from it.
+fn infall(geometry: &str, cells: &[usize]) -> Case {
+    let is_3d = cells.len() == 3;
+    let (z, squares, w) =
+        if is_3d { ("z = [1, 1.5],", "+ z^2", "w = '-z/r',") } else { ("", "", "") };
+    let power = if is_3d || geometry == "axisymmetric" { 2 } else { 1 };
+    let state = format!(
+        "{{ rho = '(1 + t/r)^{power}', u = '-x/r', v = '-y/r', {w} p = '1e-6*(1 + t/r)^({power}*gamma)' }}"
+    );
+    let sides =
+        Side::ALL_3D[..2 * cells.len()].iter().map(|side| format!("boundary.{side} = {state}\n"));
+    parsed(&format!(
+        "t_end = 0.6\ngeometry = '{geometry}'\nhelpers.r = 'sqrt(x^2 + y^2 {squares})'\n\
+         grid = {{ x = [1, 2], y = [0.5, 1.3], {z} cells = {cells:?} }}\n\
+         initial = {{ rho = 1, u = '-x/r', v = '-y/r', {w} p = 1e-6 }}\nexact = {state}\n{}",
+        String::from_iter(sides)
+    ))
+}
+
+#[test]
+fn a_state_that_varies_along_its_side_enters_at_second_order_on_every_back_end() {
+    for (geometry, cells) in
+        [("planar", &[24, 20][..]), ("axisymmetric", &[24, 20]), ("planar", &[12, 10, 8])]
+    {
+        let [coarse, fine] = [1, 2].map(|factor| {
+            let case = infall(geometry, &Vec::from_iter(cells.iter().map(|count| count * factor)));
+            case.errors(&solve(&case, &split(quickest(Precision::F64))))[0].l1
+        });
+        let order = (coarse / fine).log2();
+        assert!(order > 1.7, "{geometry} {cells:?}: order {order}");
+        let all = engines(Precision::F64).into_iter().map(split).collect();
+        assert_agreement(&infall(geometry, cells), all, 4, 1e-9);
+    }
+}
+
+#[test]
 fn mirror_images_stay_so_to_the_last_bit() {
     let case = parsed(
         "t_end = 0.3\ngrid = { x = [-1, 1], y = [-1, 1], cells = [32, 32] }\n\
@@ -192,7 +240,7 @@ fn every_built_in_case_finishes_on_its_own_grid_with_little_more_than_hancocks_e
     let mut faults = Vec::new();
     for name in Case::builtin_names() {
         let case = Case::builtin(name).unwrap();
-        let mut settings = split(case.settings());
+        let mut settings = case.settings_with(None, Some(Integrator::Split));
         settings.backend = Backend::Cpu;
         if let Err(refusal) = Simulation::new(&case, &settings) {
             assert!(refusal.to_string().contains("`split` cannot go with"), "{name}: {refusal}");

@@ -57,6 +57,25 @@ fn advected<R: Real, const N: usize>(
         .into()
 }
 
+/// A ghost after a whole sweep along its side, for which it is given. Gravity is taken to balance the slope of its pressure.
+pub fn swept_along_side(
+    gas: &Gas<f64>,
+    state: Primitives<f64, 2>,
+    half_slope: Primitives<f64, 2>,
+    mesh_ratio: f64,
+    half_area_change: f64,
+    has_gravity: bool,
+) -> Primitives<f64, 2> {
+    let (u, du) = (state.normal_velocity, half_slope.normal_velocity);
+    let widened = Primitives { normal_velocity: du + u * half_area_change, ..half_slope };
+    let mut swept = state - advected(gas, state, widened, 2.0 * mesh_ratio);
+    let push = if has_gravity { 0.0 } else { half_slope.pressure / state.density };
+    swept.normal_velocity = u - (u * du + push) * (2.0 * mesh_ratio);
+    let keeps = |now: f64, before: f64| now > before * LEAST_FRACTION;
+    let is_positive = keeps(swept.density, state.density) && keeps(swept.pressure, state.pressure);
+    if is_positive { swept } else { state }
+}
+
 /// At the edge of a vacuum the limiter cuts density and pressure alike. The thin face would be as hot
 /// as its cell, and each cell would then push the next one faster. So there the pressure falls
 /// twice as steeply as on an isentrope.

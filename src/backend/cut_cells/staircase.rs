@@ -6,6 +6,7 @@ use kernels::scheme::state::Conserved;
 use super::mesh::{CutCells, Face, WallFace};
 use super::monitors::Sample;
 use crate::backend::executor::Executor;
+use crate::backend::intermediate::GhostTime;
 use crate::backend::line::{Line, LineSweep, Reader};
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
@@ -68,7 +69,7 @@ pub fn wall_pressures<T: Float, const N: usize>(
 ) -> Vec<T> {
     let sweeps = [0, 1, 2].map(|axis| {
         let constants = problem.sweep_constants(problem.first_update(), axis);
-        LineSweep { problem, constants, axis, time, read_cell }
+        LineSweep { problem, constants, axis, when: GhostTime::at(time), read_cell }
     });
     let faces = &problem.cut_cells.wall_faces;
     let mut pressures = vec![T::from_f64(0.0); faces.len()];

@@ -129,6 +129,7 @@ fn sweeps() -> Vec<Variant> {
         (&forced, split, Minmod, Module::SourceRates, 0),
         (&forced, rk3, Minmod, ghosts(2), 2),
         (&plain, split, Minmod, ghosts(1), 1),
+        (&builtin("noh"), split, Minmod, ghosts(1), 0),
     ];
     let variant = |(number, ((problem, integrator, reconstruction, module, axis), &scheme))| {
         let problem = Problem {

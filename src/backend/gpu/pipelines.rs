@@ -219,7 +219,7 @@ impl<T: Float> Binder<'_, T> {
                     workgroups,
                 )]
             }
-            Task::GhostsAndDt { jobs, index, cells, axis } => {
+            Task::GhostsAndDt { jobs, index, cells, axis, number } => {
                 let buffers = [clock, reduction, table, state(cells), state(Next)];
                 let [x, y, slices] = if jobs.ghost_buffers > 0 {
                     ghost_workgroups(problem, axis)
@@ -227,7 +227,13 @@ impl<T: Float> Binder<'_, T> {
                     [1, 1, 0]
                 };
                 let workgroups = [x, y, slices + u32::from(jobs.ends_step || jobs.chooses_dt)];
-                let purpose = Purpose { stage: index, axis, is_for_ghosts: true, ..usual };
+                let purpose = Purpose {
+                    stage: index,
+                    axis,
+                    sweep_number: number,
+                    is_for_ghosts: true,
+                    ..usual
+                };
                 vec![self.dispatch(
                     (Module::GhostsAndDt(jobs), "ghosts_and_dt"),
                     purpose,

@@ -30,9 +30,10 @@ macro_rules! embed {
 /// All but the fluxes, which their list embeds.
 fn files<'a>() -> Vec<File<'a>> {
     Vec::from(embed! {
-        "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
+        "advection" "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
         "cut_cell" "cut_cell_tracers" "cut_cells" "elementary" "face" "fan" "forcing" "gas"
         "ghost_tracers" "hancock" "hydrostatic" "integrator/hancock" "integrator/runge_kutta"
+        "intermediate"
         "kernel_columns" "kernel_copy" "kernel_cut_cells" "kernel_ghosts_and_dt" "kernel_march"
         "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter" "mesh"
         "open_boundary" "positivity" "radial" "reconstruction/adaptive" "reconstruction/minmod"
@@ -211,6 +212,21 @@ impl GhostsAndDt {
             ),
         ];
         constants.extend(KINDS.map(|(name, code)| unsigned(name, code)));
+        let axes_with = |has: &dyn Fn(usize) -> bool| {
+            problem.grid.axes().map(|axis| u32::from(has(axis)) << axis).sum()
+        };
+        let is_split = problem.is_swept() && problem.has_predictor();
+        let profiled = axes_with(&|tangent| is_split && problem.has_profile(axis, tangent));
+        constants.extend([
+            // In a split step, a prescribed state varies along its side; and a bit for each axis along which it does.
+            constant("HAS_PROFILE", profiled > 0),
+            unsigned("PROFILED_AXES", profiled),
+            unsigned("GRAVITY_AXES", axes_with(&|axis| problem.has_gravity_along(axis))),
+            constant(
+                "RADIAL_AXIS",
+                problem.radial::<f64>().map_or(-1, |radial| radial.axis as i32),
+            ),
+        ]);
         constants
     }
 }

@@ -18,8 +18,8 @@ pub enum Task {
     /// One sweep of the stage with this `index`. `number` is its place in a split step.
     Sweep { index: usize, axis: usize, number: usize, input: Register, output: Register },
     /// Any ghosts are those of `cells`, at the time of the stage with this `index`. In a problem that is
-    /// swept they are those across `axis`, which is otherwise 0.
-    GhostsAndDt { jobs: GhostsAndDt, index: usize, cells: Register, axis: usize },
+    /// swept they are those across `axis`, for the sweep with this `number`. Otherwise both are 0.
+    GhostsAndDt { jobs: GhostsAndDt, index: usize, cells: Register, axis: usize, number: usize },
     /// Logs the forces and the probes of U; in a problem that is swept, for the faces across `axis`.
     Record { axis: usize },
     /// Finds how short a step the case's own sources need in U.
@@ -32,7 +32,13 @@ impl Task {
     }
 
     fn ghosts_and(jobs: GhostsAndDt, index: usize, cells: Register) -> Self {
-        Self::GhostsAndDt { jobs: GhostsAndDt { ghost_buffers: 1, ..jobs }, index, cells, axis: 0 }
+        Self::GhostsAndDt {
+            jobs: GhostsAndDt { ghost_buffers: 1, ..jobs },
+            index,
+            cells,
+            axis: 0,
+            number: 0,
+        }
     }
 
     /// Of U and of L(U), from which the stage forms its state.
@@ -42,15 +48,27 @@ impl Task {
             index,
             cells: Start,
             axis: 0,
+            number: 0,
         }
     }
 
-    fn ghosts_across(axis: usize, ghost_buffers: usize, index: usize, cells: Register) -> Self {
-        Self::GhostsAndDt { jobs: GhostsAndDt { ghost_buffers, ..NOTHING }, index, cells, axis }
+    fn ghosts_across(
+        [axis, number]: [usize; 2],
+        ghost_buffers: usize,
+        index: usize,
+        cells: Register,
+    ) -> Self {
+        Self::GhostsAndDt {
+            jobs: GhostsAndDt { ghost_buffers, ..NOTHING },
+            index,
+            cells,
+            axis,
+            number,
+        }
     }
 
     fn clock(jobs: GhostsAndDt) -> Self {
-        Self::GhostsAndDt { jobs, index: 0, cells: Start, axis: 0 }
+        Self::GhostsAndDt { jobs, index: 0, cells: Start, axis: 0, number: 0 }
     }
 }
 
@@ -105,7 +123,7 @@ impl StepTasks<Task> {
         // A state holds the ghosts across one axis at a time.
         if !is_retry && (problem.logs || problem.ghosts_limit_dt()) {
             for axis in problem.grid.axes() {
-                step.push(Task::ghosts_across(axis, 1, 0, Start));
+                step.push(Task::ghosts_across([axis, 0], 1, 0, Start));
                 step.extend(problem.logs.then_some(Task::Record { axis }));
             }
         }
@@ -118,7 +136,7 @@ impl StepTasks<Task> {
             let sweeps = problem.sweep_order(number).zip(inputs.zip(outputs)).enumerate();
             let sweeps = Vec::from_iter(sweeps.flat_map(|(number, (axis, (input, &output)))| {
                 [
-                    Task::ghosts_across(axis, 1, 0, input),
+                    Task::ghosts_across([axis, number], 1, 0, input),
                     Task::Sweep { index: 0, axis, number, input, output },
                 ]
             }));
@@ -135,7 +153,7 @@ impl StepTasks<Task> {
                     if update.loads_tendency() { (2, Start) } else { (1, input) };
                 step.extend(update.loads_tendency().then_some(Task::clock(CHOOSE_DT)));
                 for axis in problem.grid.axes() {
-                    step.push(Task::ghosts_across(axis, buffers, index, cells));
+                    step.push(Task::ghosts_across([axis, 0], buffers, index, cells));
                     step.push(Task::Sweep { index, axis, number: 0, input, output });
                 }
             }

@@ -283,24 +283,38 @@ impl Case {
         &self.grid
     }
 
-    /// The solver options that the case file gives, with defaults for the rest. With gravity, a
-    /// source, an obstacle or a side that holds a state, the default flux is [`Scheme::LdcuBounded`].
-    /// In 3-D the default integrator is [`Integrator::Split`], unless the reconstruction needs `rk3`.
+    /// The solver options that the case file gives, with defaults for the rest. In 3-D the default integrator
+    /// is [`Integrator::Split`], unless the reconstruction needs `rk3`. The default flux is [`Scheme::LdcuBounded`]
+    /// with gravity, a source, an obstacle or a side that holds a state, and with `split` in 2-D and 3-D.
     pub fn settings(&self) -> Settings {
-        self.settings_with(self.settings.reconstruction)
+        self.settings_with(None, None)
     }
 
-    /// The same with another reconstruction, and the default integrator that goes with that.
-    pub fn settings_with(&self, reconstruction: Reconstruction) -> Settings {
-        let mut settings = Settings { reconstruction, ..self.settings.clone() };
-        if self.grid.is_3d() && !self.has_own_integrator && reconstruction != Reconstruction::Weno5
-        {
+    /// The same with another reconstruction or integrator, and the defaults that go with those.
+    pub fn settings_with(
+        &self,
+        reconstruction: Option<Reconstruction>,
+        integrator: Option<Integrator>,
+    ) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.reconstruction = reconstruction.unwrap_or(settings.reconstruction);
+        let can_split = settings.reconstruction != Reconstruction::Weno5;
+        if self.grid.is_3d() && !self.has_own_integrator && can_split {
             settings.integrator = Integrator::Split;
         }
-        if !self.has_own_scheme && self.cause_of_standing_jumps().is_some() {
+        settings.integrator = integrator.unwrap_or(settings.integrator);
+        let conducts_heat =
+            self.cause_of_standing_jumps().is_some() || self.is_split_by(settings.integrator);
+        if !self.has_own_scheme && conducts_heat {
             settings.scheme = Scheme::LdcuBounded;
         }
         settings
+    }
+
+    /// Whether a step has several sweeps. Each compresses gas that the next expands, and the paper's flux
+    /// conducts heat in both.
+    pub(crate) fn is_split_by(&self, integrator: Integrator) -> bool {
+        integrator == Integrator::Split && self.grid.has_y()
     }
 
     /// What can keep a jump in pressure at one face for long, where the paper's flux conducts heat.

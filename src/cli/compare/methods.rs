@@ -82,14 +82,18 @@ impl MethodOptions {
     /// `common`, once for each method.
     pub fn over(&self, case: &Case, common: &Settings) -> Vec<Settings> {
         let mut all: Vec<Settings> = Vec::new();
-        let usual = if common.scheme == Scheme::LdcuBounded { common.scheme } else { Scheme::Ldcu };
         for method in self.chosen(common) {
-            let own = case.settings_with(method.reconstruction.unwrap_or_default()).integrator;
+            let reconstruction = Some(method.reconstruction.unwrap_or_default());
+            let own = case.settings_with(reconstruction, None).integrator;
             for &integrator in or_own(&self.integrator, &own) {
+                let usual =
+                    case.settings_with(reconstruction, method.integrator.or(Some(integrator)));
+                let is_bounded = usual.scheme == Scheme::LdcuBounded;
                 let mut settings = common.clone();
-                settings.scheme = method.scheme.unwrap_or(usual);
-                settings.reconstruction = method.reconstruction.unwrap_or_default();
-                settings.integrator = method.integrator.unwrap_or(integrator);
+                settings.scheme =
+                    method.scheme.unwrap_or(if is_bounded { usual.scheme } else { Scheme::Ldcu });
+                (settings.reconstruction, settings.integrator) =
+                    (usual.reconstruction, usual.integrator);
                 settings.cfl = self.cfl.or(common.cfl);
                 settings.theta = self.theta.unwrap_or(common.theta);
                 // As a stored run has it, so that such a run is recognised.

@@ -127,13 +127,13 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
         ghost: Ghost,
         inside: impl Fn(Side, usize) -> (Rows<'r, T>, usize),
     ) {
-        let SweepInput { problem, constants, axis, time, .. } = self.input;
+        let SweepInput { problem, constants, axis, when, .. } = self.input;
         let cell = |side, depth| -> Conserved<T, N> {
             let ([start, input], column) = inside(side, depth);
             constants.update.input(start.get(column), input.get(column))
         };
         let (gas, row) =
-            (problem.ghost_on_line(ghost, *time, cell), &mut self.scratch.cells[position]);
+            (problem.ghost_on_line(ghost, *when, cell), &mut self.scratch.cells[position]);
         match constants.is_hancock() {
             true => row.set(place, primitives_or_solid(&constants.gas, gas, true).rotated(*axis)),
             false => row.set(place, gas.rotated(*axis)),
@@ -145,7 +145,7 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
                 mass_fraction(cell(side, depth).density, constants.update.input(start, input))
             };
             tracer.fractions[position].0[0][place] =
-                problem.fraction_on_line(number, ghost, *time, gas, fraction);
+                problem.fraction_on_line(number, ghost, when.time, gas, fraction);
         }
     }
 

@@ -29,6 +29,7 @@ use scratch::SweepScratch;
 
 use super::pool::Workers;
 use super::state::{State, View};
+use crate::backend::intermediate::GhostTime;
 use crate::backend::problem::Problem;
 use crate::case::model::side::Side;
 use crate::data::grid::Grid;
@@ -71,6 +72,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
         let mut total = Reduction::default();
         for (number, axis) in self.problem.sweep_order(step).enumerate() {
             let input = SweepInput {
+                when: self.problem.ghost_time([self.time, self.update.dt.to_f64()], step, axis),
                 checks_cfl: number > 0,
                 finds_rates: number + 1 == self.problem.grid.dimensions(),
                 ..self.input(axis, (number == 0).then(|| [start.view(); 2]))
@@ -126,7 +128,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
             problem: self.problem,
             constants: self.problem.sweep_constants(self.update, axis),
             axis,
-            time: self.time,
+            when: GhostTime::at(self.time),
             copies: Side::across(axis).map(|side| self.problem.copies(side)),
             registers,
             checks_cfl: false,

@@ -27,6 +27,7 @@ use super::scratch::{SweepScratch, SweptTracer};
 use crate::backend::cpu::scratch::turn;
 use crate::backend::cpu::sources::{GasRow, Stretch};
 use crate::backend::cpu::state::View;
+use crate::backend::intermediate::GhostTime;
 use crate::backend::problem::Problem;
 use crate::case::model::boundary::Boundary;
 
@@ -35,7 +36,7 @@ pub struct SweepInput<'a, T> {
     pub problem: &'a Problem,
     pub constants: Constants<T>,
     pub axis: usize,
-    pub time: f64,
+    pub when: GhostTime,
     /// [`Problem::copies`] of the low and the high side.
     pub copies: [Option<Boundary>; 2],
     /// U and the stage's input register, unless the sweep works in place.
@@ -143,7 +144,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             sources.as_mut().filter(|_| constants.has_prescribed_sources && constants.is_hancock());
         if let Some(sources) = &mut sources {
             let stretch =
-                Stretch { first: [i - 1, j, k], count: span.end, time: input.time, step: 0.0 };
+                Stretch { first: [i - 1, j, k], count: span.end, time: input.when.time, step: 0.0 };
             sources.evaluate(
                 passes,
                 &problem.forcing,
@@ -229,7 +230,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let mut sources = sources.as_mut().filter(|_| constants.has_prescribed_sources);
         if let Some(sources) = &mut sources {
             let (time, step) =
-                (constants.update.source_time(input.time), constants.update.dt.to_f64());
+                (constants.update.source_time(input.when.time), constants.update.dt.to_f64());
             let gas = if constants.is_hancock() {
                 GasRow::Primitives(middle, 1)
             } else {

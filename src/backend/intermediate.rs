@@ -1,0 +1,90 @@
+//! A side's prescribed state, as the later sweeps of a split step need it: the twin of `shaders/intermediate.wgsl`.
+//!
+//! Those sweeps start from cells that the earlier ones have changed. Beside ghosts that had not changed
+//! alike, the side would be of first order.
+
+use kernels::scheme::gas::Gas;
+use kernels::scheme::hancock::swept_along_side;
+use kernels::scheme::state::{Primitives, StateVector};
+
+use super::problem::Problem;
+use crate::case::expression::Variable;
+use crate::case::model::boundary::{Condition, Ghost};
+use crate::case::model::side::Side;
+use crate::data::snapshot::Primitive3d;
+
+/// When a sweep's ghosts are taken.
+#[derive(Clone, Copy)]
+pub struct GhostTime {
+    pub time: f64,
+    /// For each axis, the time that earlier sweeps of the step have advanced along it.
+    swept: [f64; 3],
+}
+
+impl GhostTime {
+    /// Before any sweep.
+    pub fn at(time: f64) -> Self {
+        Self { time, swept: [0.0; 3] }
+    }
+}
+
+impl Problem {
+    /// Whether a side across `axis` has a prescribed state that varies along `tangent`.
+    pub fn has_profile(&self, axis: usize, tangent: usize) -> bool {
+        let coordinate = [Variable::X, Variable::Y, Variable::Z][tangent];
+        let segments = Side::across(axis).map(|side| self.boundaries.segments(side));
+        let mut parts = segments.into_iter().flatten().flat_map(|part| match &part.condition {
+            Condition::Prescribed(state) => &state.parts[..],
+            _ => &[],
+        });
+        tangent != axis && parts.any(|part| part.expression.uses(&|used| used == coordinate))
+    }
+
+    /// For the sweep along `axis` of the split step with this number.
+    pub fn ghost_time(&self, [time, dt]: [f64; 2], step: u64, axis: usize) -> GhostTime {
+        let mut swept = [0.0; 3];
+        let earlier = self.sweep_order(step).take_while(|&other| other != axis);
+        earlier.filter(|&other| self.has_profile(axis, other)).for_each(|other| swept[other] = dt);
+        GhostTime { time, swept }
+    }
+
+    /// The `given` state of a ghost, after the earlier sweeps. Both are in the user's units.
+    pub(super) fn intermediate_state(
+        &self,
+        ghost @ Ghost { side, .. }: Ghost,
+        given: Primitive3d,
+        GhostTime { time, swept }: GhostTime,
+    ) -> Primitive3d {
+        let (grid, place) = (&self.grid, side.cell(&self.grid, ghost.along, 0));
+        let primitives = |Primitive3d { rho, u, v, w, p }| {
+            Primitives::<f64, 2>::from_fn(|k| [rho, u, v, w, p][k])
+        };
+        let mut state = primitives(given);
+        for axis in grid.axes().filter(|&axis| swept[axis] > 0.0) {
+            // At an end of the side, the slope is that of the next ghost.
+            let middle = place[axis].clamp(1, grid.counts()[axis] - 2);
+            let near = [middle - 1, middle, middle + 1].map(|position| {
+                let mut place = place;
+                place[axis] = position;
+                let other = Ghost { along: side.along(grid, place), ..ghost };
+                match self.boundaries.condition(grid, other, time * self.units.time()) {
+                    Ok(Condition::Prescribed(state)) => Some(primitives(state).rotated(axis)),
+                    _ => None,
+                }
+            });
+            let [Some(before), Some(own), Some(after)] = near else { continue };
+            let radial = self.radial::<f64>().filter(|radial| radial.axis == axis);
+            state = swept_along_side(
+                &Gas::new(self.gamma),
+                state.rotated(axis),
+                self.limiter().half_slopes(before, own, after),
+                swept[axis] * self.units.time() / grid.spacing()[axis],
+                radial.map_or(0.0, |radial| radial.half_area_change(place[axis] as f64)),
+                self.has_gravity_along(axis),
+            )
+            .rotated(axis);
+        }
+        let [rho, u, v, w, p] = std::array::from_fn(|k| state.component(k));
+        Primitive3d { rho, u, v, w, p }
+    }
+}
