@@ -68,7 +68,7 @@ fn converge_finds_the_order_of_each_method() {
 fn compare_gives_each_reconstruction_an_integrator_that_suits_it() {
     let sandbox = with_case(&WAVE.replace("exact =", "# "));
     sandbox.succeed("compare case.toml --cells 4 --methods minmod,weno5 --slice y --out both");
-    assert_eq!(sandbox.list("both/runs"), ["ldcu+split_4x4x4_f32", "ldcu+weno5_4x4x4_f32"]);
+    assert_eq!(sandbox.list("both/runs"), ["ldcu+weno5_4x4x4_f32", "ldcu-bounded+split_4x4x4_f32"]);
     assert!(sandbox.text("both/density.svg").contains("slice at y = 0.5"));
     sandbox.ldcu("compare case.toml --methods hancock").expect(2, &["cannot run a 3-D case"]);
 }
