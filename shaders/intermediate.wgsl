@@ -31,7 +31,11 @@ fn intermediate_state(given: Primitives, side: u32, along: i32, layer: i32) -> P
             continue;
         }
         // At an end of the side, the slope is that of the next ghost.
-        let middle = along + (clamp(positions[k], 1, counts[k] - 2) - positions[k]) * strides[k];
+        var position = positions[k];
+        if SLAB && axis == SLAB_AXIS {
+            position = min(max(position, WHOLE_START + 1), WHOLE_END - 2);
+        }
+        let middle = along + (clamp(position, 1, counts[k] - 2) - positions[k]) * strides[k];
         var near: array<Primitives, 3>;
         var is_prescribed = true;
         for (var n = 0; n < 3; n++) {

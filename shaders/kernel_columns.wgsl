@@ -129,7 +129,7 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             if TWO_D && k == OWN {
                 let across_y = y_faces(cell);
                 let upper = low_flux(columns[OWN].below, across_y, column, parameters.inverse_dy);
-                note_speed(upper, parameters.inverse_dy, (j >= first_row) & (k >= skipped) & (k < count));
+                note_speed(upper, parameters.inverse_dy, (j >= first_row) & (k >= skipped) & (k < count) & is_owned_face(j));
                 y_inflows[OWN] = transposed(radial_net_inflow(done, columns[OWN].lower_flux, upper.flux, columns[OWN].source));
                 columns[OWN].below = high_face_of(across_y);
                 columns[OWN].lower_flux = upper.flux;

@@ -38,7 +38,7 @@ fn march(line: i32, first: i32, end: i32) {
         var low = FaceFlux();
         if i >= first {
             low = low_flux(before, faces, stencil, parameters.inverse_dx);
-            note_speed(low, parameters.inverse_dx, true);
+            note_speed(low, parameters.inverse_dx, AXIS != SLAB_AXIS || is_owned_face(i));
         }
         if i > first {
             var stored = cells[GHOST_WIDTH - 2];

@@ -115,6 +115,18 @@ fn grid_place(place: vec2<u32>) -> vec3<u32> {
     return select(select(vec3(others, place.x), vec3(others.x, place.x, others.y), AXIS == 1), vec3(place.x, others), AXIS == 0);
 }
 
+// Under MPI the grid is a slab, whose first and last layers may be halos. A stage computes those too, from
+// ghosts that mean nothing, so nothing that it finds there may count.
+fn is_owned(i: i32, j: i32) -> bool {
+    let layer = i32(grid_place(vec2<u32>(vec2(i, j)))[SLAB_AXIS]);
+    return !SLAB || (layer >= OWNED_START && layer < OWNED_END);
+}
+
+// The same of the low face of a layer.
+fn is_owned_face(layer: i32) -> bool {
+    return !SLAB || (layer >= OWNED_START && layer <= OWNED_END);
+}
+
 // The index that the host knows a cell by.
 fn cell_number(i: i32, j: i32) -> u32 {
     if AXIS == 0 {

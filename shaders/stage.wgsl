@@ -216,9 +216,12 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     if RETRY {
         let floor = floored(result);
         result = floor.cell;
-        floored_cells += u32(floor.was_raised & !is_solid(start));
+        floored_cells += u32(floor.was_raised & !is_solid(start) & is_owned(i, j));
     }
     store_output(index, unless_solid(start, result));
+    if !is_owned(i, j) {
+        return;
+    }
     note_new_cell(unless_solid(start, result));
     let given_is_good = (STAGE == 3) | is_physical(cell.current);
     var is_good = (given_is_good & is_physical(result)) | is_solid(start);

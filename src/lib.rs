@@ -6,7 +6,8 @@
 //! [`converge`], [`compare`], [`PaperExample`], [`Benchmark`] and [`selftest`] are its studies.
 //!
 //! The features `cli` and `figures` are on by default. The first is the program, and the second
-//! is all that draws: `save_plot` and `save_animation` for stored runs, and `Plot` for any data.
+//! is all that draws: `save_plot` and `save_animation` for stored runs, and `Plot` for any data. The feature `mpi`
+//! lets the processes of a [`Communicator`] share one run.
 //!
 //! ```
 //! use ldcu::{Case, Field, Grid, Primitive, Settings, Simulation};
@@ -41,6 +42,7 @@ mod studies;
 
 pub use backend::gpu::adapter::{AdapterInfo, AdapterKind, adapters};
 pub use backend::solver::Progress;
+pub use basics::communicator::Communicator;
 pub use basics::error::{Error, InputError, Result};
 pub use case::model::boundary::Boundary;
 pub use case::model::case::Case;

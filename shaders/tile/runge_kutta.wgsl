@@ -74,7 +74,7 @@ fn march(thread: Thread, first_row: i32, end_row: i32) {
         var upper = FaceFlux();
         if j >= first_row {
             upper = low_flux(unpacked_face(below), faces, y_stencil, parameters.inverse_dy);
-            note_speed(upper, parameters.inverse_dy, thread.has_cell && is_stored);
+            note_speed(upper, parameters.inverse_dy, thread.has_cell && is_stored && is_owned_face(j));
         }
         let y_inflow = transposed(radial_net_inflow(j - 1, lower_flux, upper.flux, cells[GHOST_WIDTH - 2].current));
         below = PackedFace(faces.high.conserved, faces.high.pressure, faces.correction);

@@ -205,9 +205,11 @@ impl Problem {
     ) -> T {
         let (gas, spacing, zero) =
             (Gas::new(self.gamma), self.inverse_spacing_for_cfl(), T::from_f64(0.0));
-        let of_side = |&side: &Side| {
-            let mut rates = vec![zero; side.length(&self.grid)];
-            executor.fill(&mut rates, |along| {
+        let of_side = |side: Side| {
+            let owned = side.owned(&self.grid);
+            let mut rates = vec![zero; owned.len()];
+            executor.fill(&mut rates, |number| {
+                let along = owned.start + number;
                 let inside = |depth| cell(side.cell(&self.grid, along, depth));
                 let ghost =
                     self.ghost(Ghost { side, along, layer: 0 }, GhostTime::at(time), inside);
@@ -215,7 +217,7 @@ impl Problem {
             });
             rates
         };
-        let sides = Side::of(&self.grid).iter().filter(|&&side| self.copies(side).is_none());
+        let sides = Side::outer(&self.grid).filter(|&side| self.copies(side).is_none());
         sides.flat_map(of_side).fold(zero, |fastest, rate| rate.max(fastest))
     }
 

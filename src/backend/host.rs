@@ -1,9 +1,11 @@
 //! The time loop of the back ends that step on the host.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use kernels::scheme::real::{Float, Real};
 use kernels::scheme::reduction::Reduction;
+use kernels::scheme::stage::{Register, Stage};
 use kernels::scheme::update::Update;
 
 use super::cut_cells::monitors::Sample;
@@ -11,6 +13,17 @@ use super::problem::Problem;
 use super::solver::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
 use crate::data::cells::Cells;
+use crate::data::halos::{HaloExchange, Layers};
+
+/// A stage in its place. All sweeps of a split step are one stage.
+#[derive(Clone, Copy)]
+pub struct StageAt<T> {
+    pub update: Update<T>,
+    /// That of its ghosts.
+    pub time: f64,
+    /// The step's number, which sets the order of the sweeps.
+    pub step: u64,
+}
 
 /// What such a back end adds to the time loop: its registers, and a stage over all cells.
 pub trait Stepper: Send + Sync {
@@ -23,9 +36,19 @@ pub trait Stepper: Send + Sync {
         Ok(None)
     }
 
-    /// Writes the stage's output register. Its ghosts are those of `time`. All sweeps of a split step
-    /// are one stage, and their order follows from the `step`'s number.
-    fn run_stage(&mut self, update: Update<Self::Float>, time: f64, step: u64) -> Reduction;
+    /// Does, in some `layers`, as much of a stage as one pass over its input allows. It is called until it has
+    /// had all owned layers, and gets those beside a halo only once that has come.
+    fn begin_stage(&mut self, _: StageAt<Self::Float>, _layers: Range<usize>) -> Reduction {
+        Reduction::default()
+    }
+
+    /// Completes the stage's output register in the owned layers, and adds to what has been `found`.
+    fn finish_stage(&mut self, stage: StageAt<Self::Float>, found: Reduction) -> Reduction;
+
+    /// See [`Layers`].
+    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>);
+
+    fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]);
 
     /// One over the longest step that the case's own sources allow in U.
     fn source_rate(&mut self, time: f64) -> f64;
@@ -44,8 +67,22 @@ pub trait Stepper: Send + Sync {
     fn load(&mut self, cells: &Cells);
 }
 
+struct OneRegister<'a, S>(&'a mut S, Register);
+
+impl<S: Stepper> Layers for OneRegister<'_, S> {
+    fn append_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.0.append_layers(self.1, layers, bytes);
+    }
+
+    fn set_layers(&mut self, layers: Range<usize>, bytes: &[u8]) -> Result<()> {
+        self.0.set_layers(self.1, layers, bytes);
+        Ok(())
+    }
+}
+
 pub struct Host<S> {
     stepper: S,
+    exchange: HaloExchange,
     /// The largest signal rate in U, if the step that made it has found that.
     rate: Option<f64>,
     /// From before each step that was taken.
@@ -54,16 +91,48 @@ pub struct Host<S> {
 
 impl<S: Stepper + 'static> Host<S> {
     pub fn solver(stepper: S) -> Box<dyn Solver> {
-        Box::new(Self { stepper, rate: None, samples: Vec::new() })
+        Box::new(Self {
+            stepper,
+            exchange: HaloExchange::default(),
+            rate: None,
+            samples: Vec::new(),
+        })
     }
 }
 
 impl<S: Stepper> Host<S> {
+    /// Does `work` while the halos of a register are on their way.
+    fn exchanging<R>(&mut self, register: Register, work: impl FnOnce(&mut S) -> R) -> Result<R> {
+        let Problem { grid, communicator, .. } = self.stepper.problem();
+        let (grid, communicator) = (*grid, communicator.clone());
+        let state = &mut OneRegister(&mut self.stepper, register);
+        self.exchange.during((&grid, &communicator), state, |state| work(state.0))
+    }
+
+    /// Returns what all processes have found, with the index in the whole grid of any cell that fails.
+    fn run_stage(&mut self, stage: StageAt<S::Float>) -> Result<Reduction> {
+        let grid = self.stepper.problem().grid;
+        let interior = Some(grid.slab().interior()).filter(|layers| !layers.is_empty());
+        let begin = |stepper: &mut S| interior.map(|layers| stepper.begin_stage(stage, layers));
+        let mut found = self.exchanging(stage.update.stage.input(), begin)?.unwrap_or_default();
+        for layers in grid.slab().beside_halos() {
+            found = found.merge(self.stepper.begin_stage(stage, layers));
+        }
+        let Reduction { rate, unphysical, floored_cells } = self.stepper.finish_stage(stage, found);
+        let failure = unphysical.map(|(stage, cell)| (stage as usize, grid.whole_index(cell)));
+        let all = self.stepper.problem().communicator.all_gather((rate, failure, floored_cells))?;
+        let reductions = all.into_iter().map(|(rate, failure, floored_cells)| {
+            let unphysical = failure.map(|(stage, cell)| (Stage::ALL[stage], cell));
+            Reduction { rate, unphysical, floored_cells }
+        });
+        Ok(reductions.fold(Reduction::default(), Reduction::merge))
+    }
+
     /// The largest dt that the CFL condition, gravity and any sources allow. RK3 runs its first stage to find the first.
     /// Hancock's stage has found it with the last step, or else runs with no dt.
-    fn stable_dt(&mut self, time: f64) -> f64 {
-        let first = self.stepper.problem().first_update();
-        let rate = self.rate.unwrap_or_else(|| self.stepper.run_stage(first, time, 0).rate);
+    fn stable_dt(&mut self, time: f64) -> Result<f64> {
+        let first = StageAt { update: self.stepper.problem().first_update(), time, step: 0 };
+        let rate = self.rate.map_or_else(|| self.run_stage(first).map(|found| found.rate), Ok)?;
         let (problem, mut rate) = (self.stepper.problem(), S::Float::from_f64(rate));
         if problem.ghosts_limit_dt() {
             rate = rate.max(self.stepper.fastest_ghost(time));
@@ -73,7 +142,9 @@ impl<S: Stepper> Host<S> {
         if problem.has_sources {
             least_rate = least_rate.max(self.stepper.source_rate(time));
         }
-        S::Float::from_f64(least_rate.recip()).min(dt).to_f64()
+        let dt = S::Float::from_f64(least_rate.recip()).min(dt).to_f64();
+        // Zero stalls the run as NaN does, and is not lost among other processes' steps.
+        self.stepper.problem().communicator.all_reduce(if dt.is_nan() { 0.0 } else { dt }, f64::min)
     }
 
     /// Takes a step of `dt`, or less to land on the goal. Returns how often a cell was floored. If
@@ -84,9 +155,8 @@ impl<S: Stepper> Host<S> {
         goal: Goal,
         dt: f64,
         is_retry: bool,
-    ) -> Result<u64, usize> {
+    ) -> Result<Result<u64, usize>> {
         let next = stepped(progress, goal, dt);
-        let sample = self.stepper.problem().logs.then(|| self.stepper.sample(*progress));
         let (dt, mut total) = (S::Float::from_f64(next.dt), Reduction::default());
         for &stage in self.stepper.problem().integrator.stages() {
             let update = Update { stage, is_retry, dt };
@@ -95,45 +165,51 @@ impl<S: Stepper> Host<S> {
                 continue;
             }
             let time = progress.time + stage.step_fraction() * dt.to_f64();
-            total = total.merge(self.stepper.run_stage(update, time, progress.steps));
+            total = total.merge(self.run_stage(StageAt { update, time, step: progress.steps })?);
             if let Some((_, cell)) = total.unphysical {
-                return Err(cell);
+                return Ok(Err(cell));
             }
         }
+        // Only now does U have its halos.
+        self.samples.extend(self.stepper.problem().logs.then(|| self.stepper.sample(*progress)));
         self.stepper.accept_step();
         self.rate = (self.stepper.problem().has_predictor() && !is_retry).then_some(total.rate);
-        self.samples.extend(sample);
         *progress = next;
-        Ok(total.floored_cells)
+        Ok(Ok(total.floored_cells))
     }
 
-    fn step_towards(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Halt {
+    fn step_towards(
+        &mut self,
+        progress: &mut Progress,
+        goal: Goal,
+        watch: Watcher,
+    ) -> Result<Halt> {
         while !goal.is_reached(progress) {
-            let stable_dt = self.stable_dt(progress.time);
-            if stable_dt.is_nan() || stable_dt < goal.time * f64::EPSILON {
-                return Halt::Stalled;
+            let stable_dt = self.stable_dt(progress.time)?;
+            if stable_dt < goal.time * f64::EPSILON {
+                return Ok(Halt::Stalled);
             }
-            if let Err(cell) = self.step(progress, goal, stable_dt, false) {
-                return Halt::Unphysical { cell, stable_dt };
+            if let Err(cell) = self.step(progress, goal, stable_dt, false)? {
+                return Ok(Halt::Unphysical { cell, stable_dt });
             }
             if watch(*progress).is_break() {
-                return Halt::Interrupted;
+                return Ok(Halt::Interrupted);
             }
         }
-        Halt::Reached
+        Ok(Halt::Reached)
     }
 }
 
 impl<S: Stepper> Solver for Host<S> {
     fn advance(&mut self, progress: &mut Progress, goal: Goal, watch: Watcher) -> Result<Halt> {
-        Ok(match self.stepper.pool()? {
+        match self.stepper.pool()? {
             Some(pool) => pool.install(|| self.step_towards(progress, goal, watch)),
             None => self.step_towards(progress, goal, watch),
-        })
+        }
     }
 
     fn retry_step(&mut self, progress: &mut Progress, goal: Goal, dt: f64) -> Result<Option<u64>> {
-        Ok(self.step(progress, goal, dt, true).ok())
+        Ok(self.step(progress, goal, dt, true)?.ok())
     }
 
     fn take_samples(&mut self) -> Vec<Sample> {
@@ -141,6 +217,7 @@ impl<S: Stepper> Solver for Host<S> {
     }
 
     fn cells(&mut self) -> Result<Cells> {
+        self.exchanging(Register::Start, |_| ())?;
         self.stepper.cells()
     }
 

@@ -5,7 +5,7 @@
 
 use kernels::scheme::gas::Gas;
 use kernels::scheme::hancock::swept_along_side;
-use kernels::scheme::state::{Primitives, StateVector};
+use kernels::scheme::state::StateVector;
 
 use super::problem::Problem;
 use crate::case::expression::Variable;
@@ -56,19 +56,18 @@ impl Problem {
         GhostTime { time, swept }: GhostTime,
     ) -> Primitive3d {
         let (grid, place) = (&self.grid, side.cell(&self.grid, ghost.along, 0));
-        let primitives = |Primitive3d { rho, u, v, w, p }| {
-            Primitives::<f64, 2>::from_fn(|k| [rho, u, v, w, p][k])
-        };
-        let mut state = primitives(given);
+        let mut state = given.variables();
         for axis in grid.axes().filter(|&axis| swept[axis] > 0.0) {
             // At an end of the side, the slope is that of the next ghost.
-            let middle = place[axis].clamp(1, grid.counts()[axis] - 2);
+            let slab = grid.slab_along(axis);
+            let in_whole = (place[axis] as isize + slab.offset()).clamp(1, slab.whole as isize - 2);
+            let middle = ((in_whole - slab.offset()) as usize).clamp(1, slab.stored() - 2);
             let near = [middle - 1, middle, middle + 1].map(|position| {
                 let mut place = place;
                 place[axis] = position;
                 let other = Ghost { along: side.along(grid, place), ..ghost };
                 match self.boundaries.condition(grid, other, time * self.units.time()) {
-                    Ok(Condition::Prescribed(state)) => Some(primitives(state).rotated(axis)),
+                    Ok(Condition::Prescribed(state)) => Some(state.variables().rotated(axis)),
                     _ => None,
                 }
             });
@@ -84,7 +83,6 @@ impl Problem {
             )
             .rotated(axis);
         }
-        let [rho, u, v, w, p] = std::array::from_fn(|k| state.component(k));
-        Primitive3d { rho, u, v, w, p }
+        Primitive3d::of(state)
     }
 }

@@ -1,5 +1,6 @@
 //! Refuses a grid that will not fit, before anything is allocated.
 
+use crate::basics::communicator::Communicator;
 use crate::basics::error::{Error, Result};
 use crate::basics::free_memory::free_memory;
 use crate::basics::text;
@@ -16,12 +17,14 @@ pub struct Capacity {
 }
 
 impl Capacity {
-    /// The memory that this process can still get.
-    pub fn host() -> Self {
-        let (free, limit) = free_memory();
+    /// The memory that this process can still get, beside the others of its `communicator`.
+    pub fn host(communicator: &Communicator) -> Self {
+        let [_, processes] = communicator.on_host();
+        let (free, limit) = free_memory(processes);
         let under = limit.map_or(String::new(), |limit| format!(" under {limit}"));
         let bytes = free - (free / 2).min(RESERVED_BYTES);
-        Self { holder: format!("the memory available{under} is"), bytes }
+        let each = if processes > 1 { " to each" } else { "" };
+        Self { holder: format!("the memory available{each}{under} is"), bytes }
     }
 
     /// Checks `grid` against this limit, and returns its bytes. `need` gives the bytes for a grid of `[nx, ny, nz]` cells.
@@ -31,10 +34,17 @@ impl Capacity {
         if needed <= self.bytes {
             return Ok(needed);
         }
+        let (whole, axis, slab) = (grid.whole(), grid.slab_axis(), grid.slab());
+        // A slab keeps its share of the layers, and its halos.
+        let counts_for = |nx| {
+            let (mut counts, owned) = (whole.counts_for(nx), slab.owned().len());
+            counts[axis] = (counts[axis] * owned).div_ceil(slab.whole) + (slab.stored() - owned);
+            counts
+        };
         let (mut fitting, mut too_many) = (Grid::MIN_SIDE, grid.nx());
         while too_many > fitting + 1 {
             let nx = fitting.midpoint(too_many);
-            if need(grid.counts_for(nx)) <= self.bytes {
+            if need(counts_for(nx)) <= self.bytes {
                 fitting = nx;
             } else {
                 too_many = nx;
@@ -42,12 +52,13 @@ impl Capacity {
         }
         Err(Error::TooLarge {
             reason: format!(
-                "a grid of {grid} cells needs {}, but {} {}",
+                "a grid of {grid} cells needs {}{}, but {} {}",
                 text::bytes(needed),
+                if grid.is_whole() { "" } else { " in each process" },
                 self.holder,
                 text::bytes(self.bytes)
             ),
-            largest: grid.with_cells(&[fitting])?.to_string(),
+            largest: whole.with_cells(&[fitting])?.to_string(),
         })
     }
 }

@@ -17,6 +17,7 @@ mod memory;
 pub mod operator;
 pub mod problem;
 pub mod reference;
+mod reference_state;
 mod reference_sweeps;
 pub mod solver;
 mod tracers;

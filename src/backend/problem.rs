@@ -13,6 +13,7 @@ use kernels::scheme::update::Update;
 
 use super::cut_cells::mesh::CutCells;
 use super::forcing::tables::Forcing;
+use crate::basics::communicator::Communicator;
 use crate::case::model::boundary::{Boundaries, Boundary, Condition};
 use crate::case::model::case::Case;
 use crate::case::model::combinations::{Feature, why_off};
@@ -29,7 +30,9 @@ use crate::data::units::Units;
 /// like all times and states that a back end sees, are in the solver's.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// Under MPI, this process's [slab](crate::data::slab).
     pub grid: Grid,
+    pub communicator: Communicator,
     pub geometry: Geometry,
     pub gamma: f64,
     /// Where it is the same everywhere.
@@ -51,6 +54,8 @@ pub struct Problem {
     /// Whether a stream meets a body fast enough for its shock to grow a carbuncle.
     pub has_bow_shock: bool,
     pub cut_cells: Arc<CutCells>,
+    /// For each probe, the process that owns its cell.
+    pub probe_ranks: Vec<usize>,
     /// Whether the forces and the probes are read before every step.
     pub logs: bool,
     pub units: Units,
@@ -70,6 +75,7 @@ impl Problem {
     pub fn new(case: &Case, settings: &Settings) -> Self {
         Self {
             grid: *case.grid(),
+            communicator: case.communicator.clone(),
             geometry: case.geometry(),
             gamma: case.gamma(),
             gravity: case.gravity_3d(),
@@ -85,6 +91,7 @@ impl Problem {
             has_obstacles: case.has_obstacles(),
             has_bow_shock: false,
             cut_cells: Arc::default(),
+            probe_ranks: Vec::new(),
             logs: false,
             units: Units::default(),
             scheme: settings.scheme,
@@ -312,6 +319,7 @@ impl Problem {
         (self.geometry != Geometry::Planar).then(|| Radial {
             axis,
             first_radius: T::from_f64(inner / width + 0.5),
+            first_index: T::from_f64(grid.slab_along(axis).offset() as f64),
             last_index: T::from_f64((count - 1) as f64),
             ghost_signs: self
                 .radial_walls()

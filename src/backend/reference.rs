@@ -1,5 +1,7 @@
 //! The scheme in the plainest loops: the text to read beside the paper.
 
+use std::ops::Range;
+
 use kernels::scheme::face::FaceFlux;
 use kernels::scheme::gas::Gas;
 use kernels::scheme::hancock::Prediction;
@@ -9,15 +11,15 @@ use kernels::scheme::solid::is_solid;
 use kernels::scheme::source::SourceState;
 use kernels::scheme::stage::Register;
 use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
-use kernels::scheme::update::Update;
 
 use super::cut_cells::monitors::Sample;
 use super::executor::Serial;
 use super::ghosts::TracerReader;
-use super::host::{Host, Stepper};
+use super::host::{Host, StageAt, Stepper};
 use super::memory::Capacity;
 use super::operator::{SpatialOperator, place};
 use super::problem::Problem;
+use super::reference_state::State;
 use super::reference_sweeps::SweptReference;
 use super::solver::{Progress, Solver};
 use super::tracers::TracerOperator;
@@ -44,7 +46,8 @@ pub fn admit(problem: &Problem) -> Result<u64> {
     // Tracers also need the mass fluxes, and one tracer's profiles.
     let extra = 5 * problem.precision.number_bytes() * u64::from(problem.tracers > 0);
     let cell_bytes = copies * problem.cell_bytes() + extra + problem.forcing_bytes();
-    Capacity::host().admit(&problem.grid, |[nx, ny, nz]| nx * ny * nz * cell_bytes)
+    Capacity::host(&problem.communicator)
+        .admit(&problem.grid, |[nx, ny, nz]| nx * ny * nz * cell_bytes)
 }
 
 pub fn solver(problem: Problem, cells: Cells) -> Box<dyn Solver> {
@@ -67,13 +70,6 @@ where
     let gas = cells.gas.into_iter().map(Conserved::from).collect();
     let registers = vec![State { gas, tracers: cells.tracers }; problem.integrator.registers()];
     Host::solver(Reference { problem, registers })
-}
-
-/// Laid out as [`Arrays`] are.
-#[derive(Clone)]
-struct State<T> {
-    gas: Vec<Conserved<T>>,
-    tracers: Vec<T>,
 }
 
 struct Reference<T> {
@@ -99,7 +95,11 @@ where
         &self.problem
     }
 
-    fn run_stage(&mut self, update: Update<T>, time: f64, _: u64) -> Reduction {
+    fn finish_stage(
+        &mut self,
+        StageAt { update, time, .. }: StageAt<T>,
+        mut reduction: Reduction,
+    ) -> Reduction {
         let (problem, nx, count) =
             (&self.problem, self.problem.grid.nx(), self.problem.grid.cell_count());
         let ([input, start], output) = update.stage.registers(&mut self.registers);
@@ -107,7 +107,6 @@ where
         let current_tracer =
             |index: usize| update.input(start.tracers[index], input.tracers[index]);
         let operator = SpatialOperator::new(problem, &current, update, time);
-        let mut reduction = Reduction::default();
         let rate =
             operator.evaluate(&|tracer, i, j| current_tracer(tracer * count + j * nx + i), output);
         if update.stores_tendency() {
@@ -115,7 +114,9 @@ where
         }
         // Each cell's L(V) now gives way to its output.
         let is_idle = |index: usize| {
-            is_solid(start.gas[index]) || index % nx < problem.first_stored(index / nx)
+            is_solid(start.gas[index])
+                || index % nx < problem.first_stored(index / nx)
+                || !problem.grid.owned_cells().contains(&index)
         };
         for (index, cell) in output.gas.iter_mut().enumerate() {
             let states = [start.gas[index], current(index % nx, index / nx), *cell];
@@ -133,6 +134,14 @@ where
             };
         }
         reduction
+    }
+
+    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.registers[register as usize].append_cells(self.problem.grid.cells_in(layers), bytes);
+    }
+
+    fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]) {
+        self.registers[register as usize].set_cells(self.problem.grid.cells_in(layers), bytes);
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
@@ -164,21 +173,11 @@ where
     }
 
     fn load(&mut self, cells: &Cells) {
-        let State { gas, tracers } = &mut self.registers[0];
-        *gas = cells.iter().map(|cell| cell.map(T::from_f64).into()).collect();
-        for (index, value) in tracers.iter_mut().enumerate() {
-            *value = T::from_f64(cells.tracer(index / gas.len(), index % gas.len()));
-        }
+        self.registers[0] = State::new(cells);
     }
 
     fn cells(&self) -> Result<Cells> {
-        let State { gas, tracers } = &self.registers[0];
-        Ok(Arrays {
-            gas: gas.iter().map(|cell| cell.to_array()).collect(),
-            z_momentum: Vec::new(),
-            tracers: tracers.clone(),
-        }
-        .into())
+        Ok(self.registers[0].arrays()?.into())
     }
 }
 
@@ -216,7 +215,9 @@ impl<T: Float> SpatialOperator<'_, T> {
                     let sum = &mut tendency[(j * nx + i) as usize];
                     *sum = if axis == 0 { inflow } else { *sum + inflow.transposed() };
                 }
-                rate = faces.iter().fold(rate, |rate, face| rate.max(face.speed * inverse_spacing));
+                let owned = problem.grid.slab_along(axis).owned();
+                let speeds = faces[owned.start..=owned.end].iter().map(|face| face.speed);
+                rate = speeds.fold(rate, |rate, speed| rate.max(speed * inverse_spacing));
                 if problem.tracers > 0 {
                     mass_fluxes[axis]
                         .push(Vec::from_iter(faces.iter().map(|face| face.flux.density)));

@@ -1,5 +1,7 @@
 //! The plainest loops for a problem that is [swept](Problem::is_swept).
 
+use std::ops::Range;
+
 use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;
 use kernels::scheme::reduction::Reduction;
@@ -13,33 +15,15 @@ use kernels::scheme::update::Update;
 use super::cut_cells::monitors::Sample;
 use super::cut_cells::staircase::sample_by_sweeps;
 use super::executor::Serial;
-use super::host::{Host, Stepper};
+use super::host::{Host, StageAt, Stepper};
 use super::intermediate::GhostTime;
 use super::line::{Line, LineSweep};
 use super::problem::Problem;
+use super::reference_state::State;
 use super::solver::{Progress, Solver};
 use crate::basics::error::Result;
 use crate::case::model::side::Side;
-use crate::data::cells::{Arrays, Cells, narrowed, widened};
-
-/// Laid out as [`Arrays`] are.
-#[derive(Clone)]
-struct State<T, const N: usize> {
-    gas: Vec<Conserved<T, N>>,
-    tracers: Vec<T>,
-}
-
-impl<T: Float, const N: usize> State<T, N> {
-    fn new(cells: &Cells) -> Self {
-        let indices = 0..cells.count();
-        let of_tracer =
-            |tracer| indices.clone().map(move |index| T::from_f64(cells.tracer(tracer, index)));
-        Self {
-            gas: indices.clone().map(|index| narrowed(cells.cell(index))).collect(),
-            tracers: (0..cells.tracer_count()).flat_map(of_tracer).collect(),
-        }
-    }
-}
+use crate::data::cells::{Arrays, Cells};
 
 pub struct SweptReference<T, const N: usize> {
     problem: Problem,
@@ -79,14 +63,18 @@ fn tendency_along<T: Float, const N: usize>(
             pairs.map(|(position, pair)| line.flux(position, [&pair[0].0, &pair[1].0])),
         );
         if update.stores_tendency() {
-            faces
+            let owned = grid.slab_along(axis).owned();
+            faces[owned.start..=owned.end]
                 .iter()
                 .for_each(|face| reduction.note_rate(face.speed * constants.inverse_spacing[0]));
         }
         for at in 0..count as usize {
             let fluxes = [faces[at].flux, faces[at + 1].flux];
             part.gas[line.index(at)] = line.tendency(at as isize, cells[at + 1].1, fluxes);
-            if checks_cfl && line.is_too_fast(at as isize) {
+            if checks_cfl
+                && grid.owned_cells().contains(&line.index(at))
+                && line.is_too_fast(at as isize)
+            {
                 reduction.note_failure(update.stage, line.index(at));
             }
         }
@@ -110,9 +98,9 @@ fn tendency_along<T: Float, const N: usize>(
     (part, reduction)
 }
 
-/// The stage's output, given U, V and L(V).
+/// The stage's output, given U, V and L(V). Only the `owned` cells can fail it.
 fn updated<T: Float, const N: usize>(
-    update: Update<T>,
+    (update, owned): (Update<T>, Range<usize>),
     [start, current]: [&State<T, N>; 2],
     mut tendency: State<T, N>,
     reduction: &mut Reduction,
@@ -120,6 +108,8 @@ fn updated<T: Float, const N: usize>(
     let is_idle = |index: usize| is_solid(start.gas[index % start.gas.len()]);
     for (index, cell) in tendency.gas.iter_mut().enumerate() {
         let (own, current) = (start.gas[index], current.gas[index]);
+        let reduction =
+            if owned.contains(&index) { &mut *reduction } else { &mut Reduction::default() };
         *cell = match is_idle(index) {
             true => own,
             false => reduction.checked(update, index, current, update.output(own, current, *cell)),
@@ -141,13 +131,13 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
             let when = problem.ghost_time([time, update.dt.to_f64()], step, axis);
             let (part, found) = tendency_along(problem, (update, when), axis, &state, number > 0);
             total = total.merge(found);
-            state = updated(update, [&state; 2], part, &mut total);
+            state = updated((update, problem.grid.owned_cells()), [&state; 2], part, &mut total);
             if total.unphysical.is_some() {
                 return (state, total);
             }
         }
         let (gas, spacing) = (Gas::new(problem.gamma), problem.inverse_spacing_for_cfl());
-        for &cell in state.gas.iter().filter(|&&cell| !is_solid(cell)) {
+        for &cell in state.gas[problem.grid.owned_cells()].iter().filter(|&&cell| !is_solid(cell)) {
             total.note_rate(signal_rate(&gas, cell, spacing));
         }
         (state, total)
@@ -175,7 +165,10 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
             *x = symmetric_sum(*x, Tangential([y, z]));
         }
         let mut total = a.merge(b).merge(c);
-        (updated(update, [start, &current], sum, &mut total), total)
+        (
+            updated((update, self.problem.grid.owned_cells()), [start, &current], sum, &mut total),
+            total,
+        )
     }
 }
 
@@ -189,13 +182,25 @@ where
         &self.problem
     }
 
-    fn run_stage(&mut self, update: Update<T>, time: f64, step: u64) -> Reduction {
+    fn finish_stage(
+        &mut self,
+        StageAt { update, time, step }: StageAt<T>,
+        _: Reduction,
+    ) -> Reduction {
         let (output, reduction) = match self.problem.has_predictor() {
             true => self.split_step(update, time, step),
             false => self.runge_kutta_stage(update, time),
         };
         self.registers[update.stage.output() as usize] = output;
         reduction
+    }
+
+    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.registers[register as usize].append_cells(self.problem.grid.cells_in(layers), bytes);
+    }
+
+    fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]) {
+        self.registers[register as usize].set_cells(self.problem.grid.cells_in(layers), bytes);
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
@@ -223,11 +228,6 @@ where
     }
 
     fn cells(&self) -> Result<Cells> {
-        let State { gas, tracers } = &self.registers[0];
-        let mut cells = Arrays { tracers: tracers.clone(), ..Arrays::zeroed(gas.len(), N > 1, 0)? };
-        for (index, &cell) in gas.iter().enumerate() {
-            cells.set_cell(index, widened(cell).map(T::from_f64));
-        }
-        Ok(cells.into())
+        Ok(self.registers[0].arrays()?.into())
     }
 }

@@ -42,7 +42,7 @@ impl Goal {
 pub enum Halt {
     Reached,
     Interrupted,
-    /// The next step fails; `cell` is the index of a cell where it does.
+    /// The next step fails; `cell` is the index in the whole grid of a cell where it does.
     Unphysical {
         cell: usize,
         /// What the CFL condition allowed.

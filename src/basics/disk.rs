@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::error::{Error, Result};
@@ -18,16 +18,32 @@ pub fn write_whole(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
-    let mut partial = path.as_os_str().to_owned();
-    partial.push(PARTIAL);
-    let partial = Path::new(&partial);
+    let partial = &partial_name(path);
     let attempt = || {
-        let mut writer = BufWriter::with_capacity(1 << 16, patiently(|| File::create(partial))?);
-        fill(&mut writer)?;
-        sync(&writer.into_inner().map_err(io::IntoInnerError::into_error)?)?;
+        fill_and_sync(create(partial)?, fill)?;
         rename(partial, path)
     };
     attempt().inspect_err(|_| drop(remove(partial))).map_err(Error::writing(path))
+}
+
+/// That of the file at `path` until it is whole.
+pub fn partial_name(path: &Path) -> PathBuf {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(PARTIAL);
+    partial.into()
+}
+
+pub fn create(path: &Path) -> io::Result<File> {
+    patiently(|| File::create(path))
+}
+
+pub fn fill_and_sync(
+    file: File,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut writer = BufWriter::with_capacity(1 << 16, file);
+    fill(&mut writer)?;
+    sync(&writer.into_inner().map_err(io::IntoInnerError::into_error)?)
 }
 
 /// Opens a file for writing as it is, or makes it.

@@ -6,12 +6,13 @@ use std::path::Path;
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 /// The bytes that are left under the tightest limit, and that limit's name if it is not the
-/// machine's own.
-pub fn free_memory() -> (u64, Option<&'static str>) {
+/// machine's own. So many `processes` share the machine and the job.
+pub fn free_memory(processes: usize) -> (u64, Option<&'static str>) {
+    let share = |bytes: Option<u64>| Some(bytes? / processes as u64);
     let root = Path::new("/");
     let limits = [
-        (in_machine(), None),
-        (in_control_groups(root), Some("the limit of this container or job")),
+        (share(in_machine()), None),
+        (share(in_control_groups(root)), Some("the limit of this container or job")),
         (under_ulimit(root, "Max address space", "VmSize:"), Some("`ulimit -v`")),
         (under_ulimit(root, "Max data size", "VmData:"), Some("`ulimit -d`")),
     ];

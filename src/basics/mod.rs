@@ -1,6 +1,7 @@
-//! What every layer stands on: errors, choices, text, memory, threads and files.
+//! What every layer stands on: errors, choices, text, memory, threads, processes and files.
 
 pub mod choice;
+pub mod communicator;
 pub mod decode;
 pub mod disk;
 pub mod error;

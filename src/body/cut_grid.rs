@@ -52,10 +52,11 @@ impl CutGrid {
         (0..4).filter_map(move |direction| self.neighbour(place, direction))
     }
 
-    /// The solid cells that have gas beside them, in order.
+    /// The solid cells that have gas beside them, in order. Those of a slab reach one row into its halos.
     pub fn exposed(&self, is_solid: impl Fn(usize) -> bool) -> Vec<Place> {
         let (nx, wraps) = (self.grid.nx(), [self.wraps[0], self.wraps[1], false]);
-        let indices = self.grid.exposed(wraps, is_solid).into_iter();
+        let near = self.grid.cells_in(self.grid.slab().owned_and_beside());
+        let indices = self.grid.exposed(near, wraps, is_solid).into_iter();
         indices.map(|index| [index % nx, index / nx]).collect()
     }
 
@@ -65,6 +66,7 @@ impl CutGrid {
 
     /// The way back.
     pub fn in_space(&self, [x, y]: Point) -> Point {
+        let y = y + self.grid.slab_along(1).offset() as f64;
         [self.grid.x()[0] + x * self.grid.dx(), self.grid.y()[0] + y * self.grid.dy()]
     }
 

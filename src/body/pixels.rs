@@ -31,7 +31,7 @@ impl Bitmap {
         self.words[word] |= 1 << (i % 64);
     }
 
-    fn is_solid(&self, [i, j]: [isize; 2]) -> bool {
+    pub fn is_solid(&self, [i, j]: [isize; 2]) -> bool {
         let (i, j) = (i as usize, j as usize);
         i < self.size[0] && j < self.size[1] && self.words[self.word(i, j)] >> (i % 64) & 1 == 1
     }

@@ -18,9 +18,11 @@ mod session;
 mod signals;
 mod status;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use ldcu::Communicator;
 use print::say;
 use status::{BAD_INPUT, FAILED, INTERRUPTED};
 
@@ -89,16 +91,49 @@ fn completions(shell: clap_complete::Shell) -> ldcu::Result<()> {
     print::output(&String::from_utf8_lossy(&script))
 }
 
+/// The processes that share a run, if it has `--mpi`. They meet before the arguments are parsed, so that
+/// only one reports a mistake in those.
+fn processes(words: &[OsString]) -> ldcu::Result<Communicator> {
+    let mut options = words.iter().take_while(|word| *word != "--");
+    let is_run = words.get(1).is_some_and(|word| word == "run" || word == "resume");
+    if is_run && options.any(|word| word == "--mpi") {
+        Communicator::world()
+    } else {
+        Ok(Communicator::default())
+    }
+}
+
+fn report(error: &ldcu::Error, words: &str) -> ExitCode {
+    if matches!(error, ldcu::Error::Interrupted) {
+        return INTERRUPTED.into();
+    }
+    say!("error: {words}");
+    ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { FAILED })
+}
+
 /// `words` start with the program's name.
-pub fn main(words: Vec<std::ffi::OsString>) -> ExitCode {
+pub fn main(words: Vec<OsString>) -> ExitCode {
     tame_faults();
+    let communicator = &match processes(&words) {
+        Ok(communicator) => communicator,
+        Err(error) => return report(&error, &error.to_string()),
+    };
+    if !communicator.is_root() {
+        print::mute();
+    }
+    let command = match Command::try_parse_from(words) {
+        Ok(command) => command,
+        Err(error) => {
+            let _ = communicator.is_root().then(|| error.print());
+            return ExitCode::from(if error.use_stderr() { BAD_INPUT } else { 0 });
+        }
+    };
     let done = |()| ExitCode::SUCCESS;
-    let command = Command::parse_from(words);
     let describe =
         if matches!(command, Command::Resume(_)) { run::for_resume } else { ToString::to_string };
     let outcome = match command {
-        Command::Run(arguments) => run::run(arguments).map(done),
-        Command::Resume(arguments) => run::resume(arguments).map(done),
+        Command::Run(arguments) => run::run(arguments, communicator).map(done),
+        Command::Resume(arguments) => run::resume(arguments, communicator).map(done),
         Command::Selftest(arguments) => selftest::run(&arguments),
         Command::Plot(arguments) => plot::run(&arguments).map(done),
         Command::Animate(arguments) => animate::run(&arguments).map(done),
@@ -112,11 +147,5 @@ pub fn main(words: Vec<std::ffi::OsString>) -> ExitCode {
         Command::Completions { shell } => completions(shell).map(done),
         Command::Adapters => list::adapters().map(done),
     };
-    outcome.unwrap_or_else(|error| {
-        if matches!(error, ldcu::Error::Interrupted) {
-            return INTERRUPTED.into();
-        }
-        say!("error: {}", describe(&error));
-        ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { FAILED })
-    })
+    communicator.agree(outcome).unwrap_or_else(|error| report(&error, &describe(&error)))
 }

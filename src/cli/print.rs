@@ -1,12 +1,26 @@
 //! Printing that survives a closed pipe, and the shapes of what is printed.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_MUTED: AtomicBool = AtomicBool::new(false);
+
+/// Under MPI, the root speaks for all.
+pub fn mute() {
+    IS_MUTED.store(true, Ordering::Relaxed);
+}
+
+pub fn is_muted() -> bool {
+    IS_MUTED.load(Ordering::Relaxed)
+}
 
 /// A line on standard error. There is nowhere to report it if that fails.
 macro_rules! say {
     ($($argument:tt)*) => {{
         use std::io::Write as _;
-        let _ = writeln!(std::io::stderr(), $($argument)*);
+        if !$crate::cli::print::is_muted() {
+            let _ = writeln!(std::io::stderr(), $($argument)*);
+        }
     }};
 }
 

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use ldcu::{Error, Format, Manifest, Quantity, Result, Run, RunOptions, Status, StoredRun};
+use ldcu::{
+    Communicator, Error, Format, Manifest, Quantity, Result, Run, RunOptions, Status, StoredRun,
+};
 
 use super::options::{
     DeviceOptions, FieldOrTracer, SectionOptions, SizedCaseOptions, SolverOptions, choices,
 };
-use super::print::{json, say};
+use super::print::{is_muted, json, say};
 use super::session::follow;
 
 #[derive(clap::Args)]
@@ -36,6 +38,9 @@ struct Common {
     /// At the end, print run.json and the folder on standard output
     #[arg(long)]
     json: bool,
+    /// Share the grid among the processes that mpirun has started
+    #[arg(long)]
+    mpi: bool,
 }
 
 #[derive(clap::Args)]
@@ -105,9 +110,13 @@ pub struct ResumeArguments {
     frames: FrameOptions,
 }
 
-pub fn run(Arguments { case, common, solver, output }: Arguments) -> Result<()> {
+pub fn run(
+    Arguments { case, common, solver, output }: Arguments,
+    communicator: &Communicator,
+) -> Result<()> {
     let case = case.load()?;
     let mut options = RunOptions::default();
+    options.communicator = communicator.clone();
     (options.out, options.overwrite) = (output.out, output.overwrite);
     FrameOptions {
         frames: options.frames,
@@ -122,8 +131,10 @@ pub fn run(Arguments { case, common, solver, output }: Arguments) -> Result<()> 
 
 pub fn resume(
     ResumeArguments { folder, t_end, common, device, frames }: ResumeArguments,
+    communicator: &Communicator,
 ) -> Result<()> {
     let mut options = device.resumption();
+    options.communicator = communicator.clone();
     (options.t_end, options.steps, options.checkpoint_every) =
         (t_end, common.steps, common.checkpoint_every);
     let is_done = |run: &StoredRun| run.is_finished_at(t_end);
@@ -187,7 +198,7 @@ impl Common {
     }
 
     fn report(&self, folder: &Path) -> Result<()> {
-        if !self.json {
+        if !self.json || is_muted() {
             return Ok(());
         }
         let mut record = serde_json::json!(Manifest::read(folder)?);

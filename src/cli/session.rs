@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ldcu::{Axis, Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status};
 
-use super::print::{duration, rate, rounded, say};
+use super::print::{duration, is_muted, rate, rounded, say};
 use super::progress::Reporter;
 use super::signals::{self, is_stop_requested};
 
@@ -28,9 +28,9 @@ impl Observer for Console {
 
 /// Executes `run`.
 pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
-    signals::catch();
+    signals::catch(run.simulation().engine().processes == 1);
     let (folder, heard) = (run.folder().to_owned(), run.manifest().notices.len());
-    let mut reporter = (!quiet).then(|| {
+    let mut reporter = (!quiet && !is_muted()).then(|| {
         let (simulation, manifest) = (run.simulation(), run.manifest());
         run.notices().iter().for_each(|notice| say!("note: {notice}"));
         let from = if manifest.steps > 0 {

@@ -7,11 +7,12 @@ use super::status::INTERRUPTED;
 
 static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From here on a signal only asks for a stop. A second Ctrl-C ends the program at once.
-pub fn catch() {
+/// From here on a signal only asks for a stop. In a process that `is_alone`, a second Ctrl-C ends the program
+/// at once. One of several may hear the same request twice, from a scheduler and from `mpirun`.
+pub fn catch(is_alone: bool) {
     static LISTENING: Once = Once::new();
     // Should that fail, a signal ends the program, which loses only the time since the last checkpoint.
-    LISTENING.call_once(listen);
+    LISTENING.call_once(|| listen(is_alone));
 }
 
 pub fn is_stop_requested() -> bool {
@@ -19,14 +20,14 @@ pub fn is_stop_requested() -> bool {
 }
 
 #[cfg(unix)]
-fn listen() {
+fn listen(is_alone: bool) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU};
     use signal_hook::flag;
 
     // Hang-ups and schedulers' warnings come in series, and often before a SIGTERM, so they do
     // not count towards the second request.
     let was_asked = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
+    for signal in [SIGINT, SIGTERM].into_iter().filter(|_| is_alone) {
         let _ =
             flag::register_conditional_shutdown(signal, INTERRUPTED.into(), Arc::clone(&was_asked));
         let _ = flag::register(signal, Arc::clone(&was_asked));
@@ -50,7 +51,7 @@ fn is_ignored(signal: i32) -> bool {
 
 /// Not through C's signals, which some of its libraries get wrong.
 #[cfg(windows)]
-fn listen() {
+fn listen(_: bool) {
     use windows_sys::Win32::System::Console::{
         CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler,
     };

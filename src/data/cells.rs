@@ -1,5 +1,7 @@
 //! The conserved variables of every cell, in either precision.
 
+use std::ops::Range;
+
 use kernels::scheme::real::Float;
 use kernels::scheme::state::{Conserved, StateVector};
 
@@ -226,6 +228,36 @@ impl Cells {
     /// Multiplies (rho, rho u, rho v, E) by `factors`, rho w as rho u, and each rho Y as rho.
     pub fn scale(&mut self, factors: [f64; 4]) {
         in_either!(self, arrays => arrays.scale(factors));
+    }
+
+    /// The bytes of some `cells` in each plane: that of the gas, any of rho w, and one for each tracer.
+    pub fn planes(&self, cells: Range<usize>) -> [Vec<&[u8]>; 3] {
+        let parts = [self.bytes(), self.z_momentum_bytes(), self.tracer_bytes()];
+        let mut widths = self.plane_widths().into_iter();
+        parts.map(|part| {
+            let width = widths.next().unwrap_or_default();
+            let planes = part.chunks(self.count() * width);
+            planes.map(|plane| &plane[cells.start * width..cells.end * width]).collect()
+        })
+    }
+
+    pub fn planes_mut(&mut self, cells: Range<usize>) -> [Vec<&mut [u8]>; 3] {
+        let (count, mut widths) = (self.count(), self.plane_widths().into_iter());
+        let parts: [&mut [u8]; 3] = in_either!(self, arrays => [
+            bytemuck::cast_slice_mut(&mut arrays.gas),
+            bytemuck::cast_slice_mut(&mut arrays.z_momentum),
+            bytemuck::cast_slice_mut(&mut arrays.tracers),
+        ]);
+        parts.map(|part| {
+            let width = widths.next().unwrap_or_default();
+            let planes = part.chunks_mut(count * width);
+            planes.map(|plane| &mut plane[cells.start * width..cells.end * width]).collect()
+        })
+    }
+
+    /// The bytes of one cell in those.
+    pub fn plane_widths(&self) -> [usize; 3] {
+        [4, 1, 1].map(|numbers| numbers * self.precision().number_bytes() as usize)
     }
 
     /// Of (rho, rho u, rho v, E).

@@ -133,22 +133,16 @@ impl Snapshot {
 
     /// The same for the cell with any index.
     pub(crate) fn values(&self, field: Field) -> impl Fn(usize) -> f64 {
-        let steepness = move |index| {
-            let gradient = self.gradient(index, |cell| [cell[0]]);
-            gradient.iter().map(|[slope]| slope * slope).sum::<f64>().sqrt()
-        };
-        let gas = (0..self.grid.cell_count()).filter(|&index| self.cells.cell(index)[0] > 0.0);
-        let steepest = if field == Field::Schlieren {
-            gas.map(steepness).fold(f64::MIN_POSITIVE, f64::max)
-        } else {
-            0.0
+        let steepest = match field {
+            Field::Schlieren => self.steepest.unwrap_or_else(|| self.steepest_gradient()),
+            _ => 0.0,
         };
         move |index| {
             let cell = self.cells.cell(index);
             match field {
                 _ if cell[0] == 0.0 => f64::NAN,
                 Field::Density => cell[0],
-                Field::Schlieren => (-SCHLIEREN_GAIN * steepness(index) / steepest).exp(),
+                Field::Schlieren => (-SCHLIEREN_GAIN * self.steepness(index) / steepest).exp(),
                 Field::Vorticity if !self.grid.is_3d() => self.curl(index)[2],
                 Field::Vorticity | Field::VorticityMagnitude => {
                     self.curl(index).iter().map(|part| part * part).sum::<f64>().sqrt()
@@ -165,6 +159,17 @@ impl Snapshot {
                     .unwrap_or_else(|| self.q_criterion(index)),
             }
         }
+    }
+
+    fn steepness(&self, index: usize) -> f64 {
+        let gradient = self.gradient(index, |cell| [cell[0]]);
+        gradient.iter().map(|[slope]| slope * slope).sum::<f64>().sqrt()
+    }
+
+    /// Of density, in the cells that this process owns.
+    pub(crate) fn steepest_gradient(&self) -> f64 {
+        let gas = self.grid.owned_cells().filter(|&index| self.cells.cell(index)[0] > 0.0);
+        gas.map(|index| self.steepness(index)).fold(f64::MIN_POSITIVE, f64::max)
     }
 
     fn curl(&self, index: usize) -> [f64; 3] {
@@ -198,7 +203,11 @@ impl Snapshot {
         std::array::from_fn(|axis| {
             let own = place[axis];
             let cell = |at| self.cells.cell(index - own * strides[axis] + at * strides[axis]);
-            let [low, high] = [own.saturating_sub(1), (own + 1).min(grid.counts()[axis] - 1)]
+            let (slab, last) = (grid.slab_along(axis), grid.counts()[axis] - 1);
+            let in_whole = own as isize + slab.offset();
+            let [is_first, is_last] =
+                [own == 0 || in_whole == 0, own == last || in_whole == slab.whole as isize - 1];
+            let [low, high] = [own - usize::from(!is_first), own + usize::from(!is_last)]
                 .map(|next| if cell(next)[0] > 0.0 { next } else { own });
             let distance = (high - low).max(1) as f64 * grid.spacing()[axis];
             let [low, high] = [low, high].map(|at| quantities(cell(at)));

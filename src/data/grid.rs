@@ -1,9 +1,12 @@
 //! The uniform grid of cells.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::slab::Slab;
+use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::basics::text::number;
 
@@ -20,6 +23,9 @@ pub struct Grid {
     y: Option<[f64; 2]>,
     z: Option<[f64; 2]>,
     cells: [usize; 3],
+    /// If it is one process's part of a grid. Its counts and indices are then those of the cells that the process
+    /// stores, while its edges, its coordinates and its words are those of the whole.
+    slab: Option<Slab>,
 }
 
 /// As files have it. Without `z` it has two counts.
@@ -33,7 +39,7 @@ struct Record {
 }
 
 impl From<Grid> for Record {
-    fn from(Grid { x, y, z, cells }: Grid) -> Self {
+    fn from(Grid { x, y, z, cells, .. }: Grid) -> Self {
         Self { x, y, z, cells: cells[..2 + usize::from(z.is_some())].to_vec() }
     }
 }
@@ -56,17 +62,19 @@ impl Grid {
     pub const MIN_SIDE: usize = 4;
     /// The most cells along a side.
     pub const MAX_SIDE: usize = 4_000_000;
-    /// The most cells in all.
+    /// The most cells that one process can solve.
     pub const MAX_CELLS: usize = 1 << 30;
+    /// The most cells of all processes together.
+    const MAX_CELLS_IN_ALL: u64 = 1 << 40;
 
     /// A 1-D grid on the interval `x`.
     pub fn line(x: [f64; 2], cells: usize) -> Result<Self, InputError> {
-        Self { x, y: None, z: None, cells: [cells, 1, 1] }.checked()
+        Self { x, y: None, z: None, cells: [cells, 1, 1], slab: None }.checked()
     }
 
     /// A 2-D grid on the rectangle `x` by `y`.
     pub fn plane(x: [f64; 2], y: [f64; 2], cells: [usize; 2]) -> Result<Self, InputError> {
-        Self { x, y: Some(y), z: None, cells: [cells[0], cells[1], 1] }.checked()
+        Self { x, y: Some(y), z: None, cells: [cells[0], cells[1], 1], slab: None }.checked()
     }
 
     /// A 3-D grid on the box `x` by `y` by `z`.
@@ -76,26 +84,33 @@ impl Grid {
         z: [f64; 2],
         cells: [usize; 3],
     ) -> Result<Self, InputError> {
-        Self { x, y: Some(y), z: Some(z), cells }.checked()
+        Self { x, y: Some(y), z: Some(z), cells, slab: None }.checked()
     }
 
     fn checked(self) -> Result<Self, InputError> {
         self.axes().try_for_each(|axis| check_axis(axis, self.edges(axis), self.cells[axis]))?;
         let count: f64 = self.cells.iter().map(|&count| count as f64).product();
-        if count <= Self::MAX_CELLS as f64 {
-            return Ok(self);
-        }
-        let room = Self::MAX_CELLS as f64 / count;
+        if count > Self::MAX_CELLS_IN_ALL as f64 { Err(self.too_many(count)) } else { Ok(self) }
+    }
+
+    /// Refuses more cells than one process can solve.
+    pub(crate) fn check_count(&self) -> Result<(), InputError> {
+        let count = self.cell_count();
+        if count > Self::MAX_CELLS { Err(self.too_many(count as f64)) } else { Ok(()) }
+    }
+
+    fn too_many(&self, count: f64) -> InputError {
+        let (room, whole) = (Self::MAX_CELLS as f64 / count, self.whole());
         let shrink = if self.is_3d() { room.cbrt() } else { room.sqrt() };
-        let cells = self.cells.map(|count| (count as f64 * shrink) as usize);
-        Err(InputError::new(format!(
-            "`cells` is {self}, past the limit of {} cells",
+        let cells = whole.cells.map(|count| (count as f64 * shrink) as usize);
+        InputError::new(format!(
+            "`cells` is {self}, past the limit of {} cells in one process",
             Self::MAX_CELLS
         ))
         .help(format!(
             "the largest grid of this shape is {}, memory permitting",
-            Self { cells, ..self }
-        )))
+            Self { cells, ..whole }
+        ))
     }
 
     /// The same domain with other cell counts: one for each axis, or `[nx]` to keep the cells' shape.
@@ -119,6 +134,20 @@ impl Grid {
         Self { cells, ..*self }.checked()
     }
 
+    /// A 1-D or 2-D grid with at most so many cells a side, and for each of those the index of the cell at its centre.
+    pub(crate) fn thinned(
+        &self,
+        most: usize,
+    ) -> Result<(Self, impl Fn(usize) -> usize + use<>), InputError> {
+        let (nx, ny) = (self.nx(), self.ny());
+        let grid = self.with_cells(&[nx.min(most), ny.min(most)])?;
+        let nearest =
+            move |position: usize, count: usize| (2 * position + 1) * count / (2 * count.min(most));
+        Ok((grid, move |index| {
+            nearest(index / grid.nx(), ny) * nx + nearest(index % grid.nx(), nx)
+        }))
+    }
+
     /// The counts that go with `nx` columns of cells shaped like these.
     pub(crate) fn counts_for(&self, nx: usize) -> [usize; 3] {
         let scaled = |axis: usize| {
@@ -135,7 +164,7 @@ impl Grid {
     }
 
     /// The numbers of its axes.
-    pub(crate) fn axes(&self) -> std::ops::Range<usize> {
+    pub(crate) fn axes(&self) -> Range<usize> {
         0..self.dimensions()
     }
 
@@ -229,15 +258,20 @@ impl Grid {
         Some(self.index(place))
     }
 
-    /// The indices of the solid cells that have gas across a face, in order.
-    pub(crate) fn exposed(&self, wraps: [bool; 3], is_solid: impl Fn(usize) -> bool) -> Vec<usize> {
+    /// Those of some `indices` whose cells are solid, and have gas across a face.
+    pub(crate) fn exposed(
+        &self,
+        indices: impl Iterator<Item = usize>,
+        wraps: [bool; 3],
+        is_solid: impl Fn(usize) -> bool,
+    ) -> Vec<usize> {
         let touches_gas = |index| {
             let faces = 0..2 * self.dimensions();
             faces
                 .filter_map(|face| self.neighbour(index, face, wraps))
                 .any(|beside| !is_solid(beside))
         };
-        (0..self.cell_count()).filter(|&index| is_solid(index) && touches_gas(index)).collect()
+        indices.filter(|&index| is_solid(index) && touches_gas(index)).collect()
     }
 
     /// The left and right edges.
@@ -264,7 +298,7 @@ impl Grid {
     #[inline]
     fn cell_size(&self, axis: usize) -> f64 {
         let [low, high] = self.edges(axis);
-        (high - low) / self.cells[axis] as f64
+        (high - low) / self.whole_count(axis) as f64
     }
 
     /// The width of a cell.
@@ -290,7 +324,7 @@ impl Grid {
     /// The coordinate along `axis` of the centres of the cells that are at `position` along it.
     #[inline]
     pub(crate) fn coordinate(&self, axis: usize, position: usize) -> f64 {
-        self.edges(axis)[0] + (position as f64 + 0.5) * self.cell_size(axis)
+        self.edges(axis)[0] + (self.in_whole(axis, position) as f64 + 0.5) * self.cell_size(axis)
     }
 
     /// The centre of the cell in column `i` and row `j`.
@@ -306,8 +340,8 @@ impl Grid {
 
     /// The cell with this index and its position, for messages.
     pub(crate) fn describe_cell(&self, index: usize) -> String {
-        let place @ [i, j, k] = self.place(index);
-        let [x, y, z] = self.centre_3d(place).map(number);
+        let place = self.place(index);
+        let ([i, j, k], [x, y, z]) = (self.whole_place(place), self.centre_3d(place).map(number));
         match self.dimensions() {
             1 => format!("{i}, x = {x}"),
             2 => format!("({i}, {j}), x = {x}, y = {y}"),
@@ -316,10 +350,117 @@ impl Grid {
     }
 }
 
+/// A grid as [slabs](super::slab) for several processes.
+impl Grid {
+    /// This process's part. `halo` is the depth of a stencil, and `is_periodic` is of the last axis.
+    pub(crate) fn cut(
+        &self,
+        communicator: &Communicator,
+        halo: usize,
+        is_periodic: bool,
+    ) -> Result<Self, InputError> {
+        let (axis, size, mut own) = (self.slab_axis(), communicator.size(), *self);
+        let most = (self.cells[axis] / Self::MIN_SIDE).max(1);
+        if size > most {
+            let why = format!(
+                "each needs at least {} of the {} along {}",
+                Self::MIN_SIDE,
+                self.cells[axis],
+                AXES[axis]
+            );
+            return Err(InputError::new(format!(
+                "{size} processes are too many for a grid of {self} cells: {why}"
+            ))
+            .help(format!("start at most {most}")));
+        }
+        if size > 1 {
+            let slab = Slab::new(self.cells[axis], [communicator.rank(), size], halo, is_periodic);
+            (own.cells[axis], own.slab) = (slab.stored(), Some(slab));
+        }
+        Ok(own)
+    }
+
+    #[inline]
+    pub(crate) fn is_whole(&self) -> bool {
+        self.slab.is_none()
+    }
+
+    pub(crate) fn whole(&self) -> Self {
+        Self { cells: [0, 1, 2].map(|axis| self.whole_count(axis)), slab: None, ..*self }
+    }
+
+    /// The axis that its layers lie across: z in 3-D, and otherwise y.
+    #[inline]
+    pub(crate) fn slab_axis(&self) -> usize {
+        1 + usize::from(self.is_3d())
+    }
+
+    #[inline]
+    pub(crate) fn slab(&self) -> Slab {
+        self.slab.unwrap_or_else(|| Slab::all(self.cells[self.slab_axis()]))
+    }
+
+    /// Its part of the whole along any axis.
+    #[inline]
+    pub(crate) fn slab_along(&self, axis: usize) -> Slab {
+        self.slab
+            .filter(|_| axis == self.slab_axis())
+            .unwrap_or_else(|| Slab::all(self.cells[axis]))
+    }
+
+    #[inline]
+    fn whole_count(&self, axis: usize) -> usize {
+        self.slab_along(axis).whole
+    }
+
+    #[inline]
+    fn in_whole(&self, axis: usize, position: usize) -> usize {
+        if self.is_whole() || axis != self.slab_axis() {
+            position
+        } else {
+            self.slab().in_whole(position)
+        }
+    }
+
+    /// `[i, j, k]` of a cell in the whole grid.
+    pub(crate) fn whole_place(&self, place: [usize; 3]) -> [usize; 3] {
+        [0, 1, 2].map(|axis| self.in_whole(axis, place[axis]))
+    }
+
+    /// Likewise its index.
+    pub(crate) fn whole_index(&self, index: usize) -> usize {
+        self.whole().index(self.whole_place(self.place(index)))
+    }
+
+    /// The rows in some layers, counted through all.
+    #[inline]
+    pub(crate) fn rows_in(&self, Range { start, end }: Range<usize>) -> Range<usize> {
+        let rows = if self.is_3d() { self.ny() } else { 1 };
+        start * rows..end * rows
+    }
+
+    /// The indices of their cells.
+    #[inline]
+    pub(crate) fn cells_in(&self, layers: Range<usize>) -> Range<usize> {
+        let Range { start, end } = self.rows_in(layers);
+        start * self.nx()..end * self.nx()
+    }
+
+    pub(crate) fn owned_rows(&self) -> Range<usize> {
+        self.rows_in(self.slab().owned())
+    }
+
+    #[inline]
+    pub(crate) fn owned_cells(&self) -> Range<usize> {
+        self.cells_in(self.slab().owned())
+    }
+}
+
 /// The cell counts, as `--cells` takes them.
 impl fmt::Display for Grid {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&Vec::from_iter(self.axes().map(|k| self.cells[k].to_string())).join("x"))
+        formatter
+            .pad(&Vec::from_iter(self.axes().map(|k| self.whole_count(k).to_string())).join("x"))
     }
 }
 

@@ -24,15 +24,42 @@ pub struct Norms<F = Field> {
     pub max: f64,
 }
 
-impl<F> Norms<F> {
+/// What norms are made of.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Sums {
+    count: f64,
+    sizes: f64,
+    squares: f64,
+    max: f64,
+}
+
+impl Sums {
     /// Leaves out differences that are NaN, which stands for a solid.
-    pub(crate) fn of(field: F, differences: impl Iterator<Item = f64>) -> Self {
-        let (mut count, mut sum, mut squares, mut max) = (0.0f64, 0.0, 0.0, 0.0f64);
-        for size in differences.filter(|difference| !difference.is_nan()).map(f64::abs) {
-            (count, sum, squares, max) =
-                (count + 1.0, sum + size, squares + size * size, max.max(size));
+    pub fn of(differences: impl Iterator<Item = f64>) -> Self {
+        let sizes = differences.filter(|difference| !difference.is_nan()).map(f64::abs);
+        let each =
+            sizes.map(|size| Self { count: 1.0, sizes: size, squares: size * size, max: size });
+        each.fold(Self::default(), Self::merge)
+    }
+
+    pub fn merge(self, other: Self) -> Self {
+        Self {
+            count: self.count + other.count,
+            sizes: self.sizes + other.sizes,
+            squares: self.squares + other.squares,
+            max: self.max.max(other.max),
         }
-        Self { field, l1: sum / count.max(1.0), l2: (squares / count.max(1.0)).sqrt(), max }
+    }
+
+    pub fn norms<F>(self, field: F) -> Norms<F> {
+        let count = self.count.max(1.0);
+        Norms { field, l1: self.sizes / count, l2: (self.squares / count).sqrt(), max: self.max }
+    }
+}
+
+impl<F> Norms<F> {
+    pub(crate) fn of(field: F, differences: impl Iterator<Item = f64>) -> Self {
+        Sums::of(differences).norms(field)
     }
 
     pub(crate) fn named<G>(self, field: G) -> Norms<G> {

@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::field::Field;
 use super::quantity::Quantity;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Range {
     pub low: f64,
     pub high: f64,

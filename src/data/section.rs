@@ -180,31 +180,77 @@ impl Section {
         own: &Grid,
         value: impl Fn([f64; 3]) -> f64,
     ) -> Vec<f64> {
-        let in_cell = |index: usize| {
-            let centre = own.centre_3d(own.place(index));
-            let in_plane = |at: f64| {
-                let (mut point, [across, up]) = ([at; 3], self.axes());
-                (point[across], point[up]) = (centre[0], centre[1]);
-                value(point)
-            };
-            match self {
-                Self::Slice(_, at) => in_plane(at),
-                Self::Middle(axis) => {
-                    let [low, high] = whole.edges(axis as usize);
-                    in_plane(low.midpoint(high))
-                }
-                Self::Projection(axis) => {
-                    let centres = (0..whole.counts()[axis as usize])
-                        .map(|position| whole.coordinate(axis as usize, position));
-                    mean_of_gas(centres.map(|at| (in_plane(at), 1.0)))
-                }
-                Self::Line([from, to]) => {
-                    let share = centre[0] / own.x()[1];
-                    value([0, 1, 2].map(|k| from[k] + share * (to[k] - from[k])))
-                }
+        (0..own.cell_count()).map(|index| self.sample_in(whole, own, index, &value)).collect()
+    }
+
+    /// That in the cell of `own` with this `index`.
+    fn sample_in(
+        self,
+        whole: &Grid,
+        own: &Grid,
+        index: usize,
+        value: impl Fn([f64; 3]) -> f64,
+    ) -> f64 {
+        match self {
+            Self::Projection(axis) => {
+                let centres = (0..whole.counts()[axis as usize])
+                    .map(|position| whole.coordinate(axis as usize, position));
+                mean_of_gas(
+                    centres.map(|at| (value(Self::Slice(axis, at).point(whole, own, index)), 1.0)),
+                )
+            }
+            _ => value(self.point(whole, own, index)),
+        }
+    }
+
+    /// Where the centre of that cell lies in `whole`. A projection lies in the middle.
+    fn point(self, whole: &Grid, own: &Grid, index: usize) -> [f64; 3] {
+        let centre = own.centre_3d(own.place(index));
+        let at = match self {
+            Self::Slice(_, at) => at,
+            Self::Middle(axis) | Self::Projection(axis) => {
+                let [low, high] = whole.edges(axis as usize);
+                low.midpoint(high)
+            }
+            Self::Line([from, to]) => {
+                let share = centre[0] / own.x()[1];
+                return [0, 1, 2].map(|k| from[k] + share * (to[k] - from[k]));
             }
         };
-        (0..own.cell_count()).map(in_cell).collect()
+        let (mut point, [across, up]) = ([at; 3], self.axes());
+        (point[across], point[up]) = (centre[0], centre[1]);
+        point
+    }
+
+    /// What a `slab` adds to the cells of the section's [grid](Self::grid), which is `own`: for each its index, a sum
+    /// of values, and their number. `value` is that of the slab's cell with any index.
+    pub(crate) fn part_in(
+        self,
+        slab: &Grid,
+        own: &Grid,
+        value: impl Fn(usize) -> f64,
+    ) -> Vec<(usize, [f64; 2])> {
+        let (whole, indices) = (&slab.whole(), 0..own.cell_count());
+        if self == Self::Projection(Axis::Z) {
+            let column = |index| {
+                let values = slab.slab().owned().map(|k| value(k * own.cell_count() + index));
+                let gas = values.filter(|value| !value.is_nan());
+                (index, gas.fold([0.0; 2], |[sum, count], value| [sum + value, count + 1.0]))
+            };
+            return indices.map(column).collect();
+        }
+        let is_owned = |&index: &usize| {
+            let layer = (self.point(whole, own, index)[2] - whole.z()[0]) / whole.dz();
+            slab.slab().owned_in_whole().contains(&(layer as usize).min(whole.nz() - 1))
+        };
+        // The nearest centres of a point in an owned cell lie at most one layer into a halo.
+        let offset = slab.slab().offset() * slab.cells_in(0..1).len() as isize;
+        let at =
+            |point| interpolated(whole, |index| value(index.wrapping_add_signed(-offset)), point);
+        indices
+            .filter(is_owned)
+            .map(|index| (index, [self.sample_in(whole, own, index, at), 1.0]))
+            .collect()
     }
 
     /// Its grid and its values, from the `value` of the cell of `whole` with any index.

@@ -120,6 +120,8 @@ pub struct Snapshot {
     pub(crate) steps: u64,
     pub(crate) cells: Cells,
     pub(crate) tracer_names: Vec<String>,
+    /// If the grid is a slab, the whole's steepest gradient of density, which scales the schlieren.
+    pub(crate) steepest: Option<f64>,
 }
 
 impl Snapshot {
@@ -232,13 +234,11 @@ impl Snapshot {
 
     /// A 1-D or 2-D state with at most so many cells a side, each a copy of the one at its centre.
     pub(crate) fn thinned(&self, most: usize) -> Result<Self> {
-        let (nx, ny) = (self.grid.nx(), self.grid.ny());
-        let grid = self.grid.with_cells(&[nx.min(most), ny.min(most)])?;
+        let (grid, nearest) = self.grid.thinned(most)?;
         let mut cells =
             Cells::zeroed(self.cells.precision(), &grid)?.with_tracers(self.tracer_names.len())?;
-        let nearest = |index: usize, count: usize| (2 * index + 1) * count / (2 * count.min(most));
         for index in 0..grid.cell_count() {
-            let source = nearest(index / grid.nx(), ny) * nx + nearest(index % grid.nx(), nx);
+            let source = nearest(index);
             cells.set(index, self.cells.get(source));
             for tracer in 0..self.tracer_names.len() {
                 cells.set_tracer(tracer, index, self.cells.tracer(tracer, source));
@@ -278,7 +278,7 @@ impl Snapshot {
         };
         // Row by row, so that round-off grows with the side and not with the cell count.
         let row_sum = |j| (0..self.grid.nx()).map(|i| content(i, j)).fold([0.0; N], add);
-        let sum = (0..self.grid.row_count()).map(row_sum).fold([0.0; N], add);
+        let sum = self.grid.owned_rows().map(row_sum).fold([0.0; N], add);
         sum.map(|total| total * self.grid.dx() * self.grid.dy() * self.grid.dz())
     }
 }

@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::Cells;
 use super::grid::Grid;
+use super::range::Range;
 use super::snapshot::Primitive3d;
+use crate::basics::communicator::Communicator;
+use crate::basics::error::Result;
 
 /// Each of the solver's units, in the user's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,21 +27,20 @@ impl Default for Units {
 }
 
 impl Units {
-    /// The units that put the extremes of `cells` equally far from 1.
-    pub fn suiting(cells: &Cells, grid: &Grid) -> Self {
-        let (mut least, mut most) = ([f64::INFINITY; 2], [0.0f64; 2]);
-        for [density, _, _, energy] in cells.iter().filter(|cell| cell[0] > 0.0) {
-            for (k, value) in [density, energy / density].into_iter().enumerate() {
-                (least[k], most[k]) = (least[k].min(value), most[k].max(value));
-            }
-        }
-        let middle = |k: usize| least[k].log2().midpoint(most[k].log2());
+    /// The units that put the extremes of all processes' `cells` equally far from 1.
+    pub fn suiting(cells: &Cells, grid: &Grid, communicator: &Communicator) -> Result<Self> {
+        let union = |a: [Range; 2], b: [Range; 2]| [0, 1].map(|k| a[k].union(b[k]));
+        let gas = cells.iter().filter(|cell| cell[0] > 0.0);
+        let values = gas
+            .map(|[density, _, _, energy]| [density, energy / density].map(|own| [own; 2].into()));
+        let ranges = communicator.all_reduce(values.fold([Range::EMPTY; 2], union), union)?;
+        let middle = |k: usize| ranges[k].low.log2().midpoint(ranges[k].high.log2());
         let power_of_two = |exponent: f64| 2f64.powi(exponent.round() as i32);
-        Self {
+        Ok(Self {
             density: power_of_two(middle(0)),
             speed: power_of_two(middle(1) / 2.0),
             length: power_of_two(grid.dx().log2()),
-        }
+        })
     }
 
     pub fn time(&self) -> f64 {

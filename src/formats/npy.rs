@@ -4,8 +4,11 @@
 //! amount of memory over a damaged one. This reads only the three keys that NumPy writes.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufReader, Read, Seek};
+use std::ops::Deref;
 use std::path::Path;
+
+use memmap2::{Mmap, MmapOptions};
 
 use super::invalid;
 use crate::data::precision::Precision;
@@ -103,11 +106,32 @@ impl Header {
     fn bytes(&self) -> Option<usize> {
         self.shape.iter().try_fold(self.width, |bytes, &count| bytes.checked_mul(count))
     }
+
+    fn length(&self) -> io::Result<usize> {
+        self.bytes().filter(|&bytes| bytes > 0).ok_or_else(|| invalid("it is empty"))
+    }
 }
 
 pub struct Array {
     header: Header,
-    bytes: Vec<u8>,
+    bytes: Bytes,
+}
+
+enum Bytes {
+    Read(Vec<u8>),
+    Mapped(Mmap),
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Read(bytes) => bytes,
+            Self::Mapped(bytes) => bytes,
+        }
+    }
 }
 
 impl Array {
@@ -116,12 +140,23 @@ impl Array {
         Self::read(BufReader::new(&file), file.metadata()?.len())
     }
 
+    /// Reads all of it if it `is_needed_whole`, and otherwise only the pages that [`get`](Self::get) comes to.
+    pub fn open_for(path: &Path, is_needed_whole: bool) -> io::Result<Self> {
+        if is_needed_whole {
+            return Self::open(path);
+        }
+        let mut file = File::open(path)?;
+        let header = Header::read(&mut &file, file.metadata()?.len())?;
+        let mut options = MmapOptions::new();
+        options.offset(file.stream_position()?).len(header.length()?);
+        // SAFETY: any bytes are valid numbers, and the file is that long. Only a program that cut it short
+        // while the case is being set up could make a read fault.
+        Ok(Self { header, bytes: Bytes::Mapped(unsafe { options.map(&file) }?) })
+    }
+
     fn read(mut reader: impl Read, size: u64) -> io::Result<Self> {
         let header = Header::read(&mut reader, size)?;
-        let (length, mut bytes) = (header.bytes().unwrap_or_default(), Vec::new());
-        if length == 0 {
-            return Err(invalid("it is empty"));
-        }
+        let (length, mut bytes) = (header.length()?, Vec::new());
         // Memory is taken as values arrive, since an archive may overstate its size.
         while bytes.len() < length {
             let more = (length - bytes.len()).min(bytes.len().max(1 << 20));
@@ -132,7 +167,7 @@ impl Array {
         }
         // An archive checks its sum only on reaching the end.
         reader.take(1).read_to_end(&mut Vec::new())?;
-        Ok(Self { header, bytes })
+        Ok(Self { header, bytes: Bytes::Read(bytes) })
     }
 
     pub fn shape(&self) -> &[usize] {
@@ -202,18 +237,13 @@ impl Archive {
 }
 
 /// Begins a file of little-endian floats with the last axis fastest.
-pub fn write_header(
-    mut writer: impl Write,
-    shape: &[usize],
-    precision: Precision,
-) -> io::Result<()> {
+pub fn header(shape: &[usize], precision: Precision) -> Vec<u8> {
     const ALIGNMENT: usize = 64;
     let (width, opening) = (precision.cell_bytes() / 4, [&MAGIC[..], &[1, 0]].concat());
     let counts: String = shape.iter().map(|count| format!("{count}, ")).collect();
     let text = format!("{{'descr': '<f{width}', 'fortran_order': False, 'shape': ({counts}), }}");
     let before = opening.len() + size_of::<u16>();
     let length = (before + text.len() + 1).next_multiple_of(ALIGNMENT) - before;
-    writer.write_all(&opening)?;
-    writer.write_all(&(length as u16).to_le_bytes())?;
-    writeln!(writer, "{text:0$}", length - 1)
+    let padded = format!("{text:0$}\n", length - 1);
+    [&opening[..], &(length as u16).to_le_bytes(), padded.as_bytes()].concat()
 }

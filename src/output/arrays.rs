@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::shared_file::SharedFile;
 use crate::basics::text::exact_number;
 use crate::data::cells::Cells;
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::snapshot::{Primitive, Snapshot};
 use crate::data::view::FieldView;
-use crate::formats::npy::{Array, write_header};
+use crate::formats::npy::{self, Array};
 
 /// That of a field's .npy file: `[ny, nx]`, or in 3-D `[nz, ny, nx]`.
 fn field_shape(grid: &Grid) -> Vec<usize> {
@@ -29,25 +30,29 @@ pub fn state_shape(grid: &Grid, tracers: usize) -> Vec<usize> {
 }
 
 /// The [`components`] of each cell, along the last axis.
-pub fn write_npy(mut writer: impl Write, snapshot: &Snapshot) -> io::Result<()> {
-    let (grid, cells) = (&snapshot.grid, &snapshot.cells);
-    write_header(&mut writer, &state_shape(grid, cells.tracer_count()), cells.precision())?;
+pub fn write_npy(file: &mut SharedFile, Snapshot { grid, cells, .. }: &Snapshot) -> io::Result<()> {
+    let shape = state_shape(&grid.whole(), cells.tracer_count());
+    file.write_once(&npy::header(&shape, cells.precision()))?;
     // As in a checkpoint, these are the processor's bytes, and all that we run on are little-endian.
-    if cells.tracer_count() == 0 && !grid.is_3d() {
-        return writer.write_all(cells.bytes());
-    }
+    let [gas, z_momentum, tracers] = cells.planes(grid.owned_cells());
     let width = cells.precision().number_bytes() as usize;
-    let mut z_momenta = cells.z_momentum_bytes().chunks(width);
-    for (index, gas) in cells.bytes().chunks(4 * width).enumerate() {
-        let (planar, energy) = gas.split_at(3 * width);
-        for part in [planar, z_momenta.next().unwrap_or_default(), energy] {
-            writer.write_all(part)?;
+    file.write_cells((shape[shape.len() - 1] * width) as u64, |writer| {
+        if tracers.is_empty() && z_momentum.is_empty() {
+            return writer.write_all(gas[0]);
         }
-        for tracer in cells.tracer_bytes().chunks(cells.count() * width) {
-            writer.write_all(&tracer[index * width..][..width])?;
+        for (index, gas) in gas[0].chunks(4 * width).enumerate() {
+            let number = index * width..(index + 1) * width;
+            let (planar, energy) = gas.split_at(3 * width);
+            let parts = [planar]
+                .into_iter()
+                .chain(z_momentum.iter().map(|plane| &plane[number.clone()]))
+                .chain([energy]);
+            parts
+                .chain(tracers.iter().map(|plane| &plane[number.clone()]))
+                .try_for_each(|part| writer.write_all(part))?;
         }
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 /// Little-endian, with no header.
@@ -65,12 +70,23 @@ pub fn write_values(
 }
 
 /// One field in every cell.
-pub fn write_field_npy(mut writer: impl Write, view: FieldView) -> io::Result<()> {
-    let (grid, precision) = (&view.snapshot.grid, view.snapshot.cells.precision());
-    write_header(&mut writer, &field_shape(grid), precision)?;
-    (0..grid.row_count())
-        .map(view.rows())
-        .try_for_each(|row| write_values(&mut writer, &row, precision))
+pub fn write_field_npy(file: &mut SharedFile, view: FieldView) -> io::Result<()> {
+    let (grid, precision) = (view.snapshot.grid.whole(), view.snapshot.cells.precision());
+    file.write_once(&npy::header(&field_shape(&grid), precision))?;
+    write_field(file, view, precision, |_| ())
+}
+
+/// The same with no header. It shows `visit` each row that this process writes.
+pub fn write_field(
+    file: &mut SharedFile,
+    view: FieldView,
+    precision: Precision,
+    mut visit: impl FnMut(&[f64]),
+) -> io::Result<()> {
+    let rows = view.snapshot.grid.owned_rows().map(view.rows()).inspect(|row| visit(row));
+    file.write_cells(precision.number_bytes(), |writer| {
+        { rows }.try_for_each(|row| write_values(&mut *writer, &row, precision))
+    })
 }
 
 /// The values of a frame's .npy or raw file.

@@ -1,19 +1,26 @@
 //! Checkpoints: all that it takes to go on with a run. `docs/output.md` states the format.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
 use super::manifest::Manifest;
+use super::shared_file::SharedFile;
+use crate::basics::communicator::Communicator;
 use crate::basics::disk;
 use crate::basics::error::{Error, InputError, Result};
+use crate::case::model::boundary::Boundary;
+use crate::case::model::side::Side;
 use crate::case::setup::exterior::Exterior;
 use crate::data::bodies::Bodies;
 use crate::data::cells::Cells;
+use crate::data::grid::Grid;
+use crate::data::halos::fill_halos;
 use crate::simulation::saved::{Counters, SavedState};
 
 /// Newest first.
@@ -63,7 +70,14 @@ pub fn exists(folder: &Path) -> bool {
 }
 
 /// The newest checkpoint becomes the previous one only once its successor is whole on the disk.
-pub fn write(folder: &Folder, manifest: &Manifest, state: &SavedState, tails: Tails) -> Result<()> {
+/// `grid` is that of the `state`.
+pub fn write(
+    folder: &Folder,
+    manifest: &Manifest,
+    grid: &Grid,
+    state: &SavedState,
+    tails: Tails,
+) -> Result<()> {
     let header = Header {
         run: manifest.clone(),
         solver: state.counters,
@@ -72,50 +86,75 @@ pub fn write(folder: &Folder, manifest: &Manifest, state: &SavedState, tails: Ta
         outside: state.outside.clone(),
         has_initial_state: state.outside.initial.is_some(),
     };
+    let (communicator, mut opening) = (&folder.communicator, Vec::new());
     let [newest, previous] = FILES.map(|name| folder.path().join(name));
-    folder.write(FILES[0], |writer| {
-        encode(&mut *writer, &header, &state.cells)?;
-        writer.flush()?;
-        disk::sync(writer.get_ref())?;
-        if newest.exists() { disk::rename(&newest, &previous) } else { Ok(()) }
+    let length = communicator.on_root(|| {
+        opening = framed(&header).map_err(Error::writing(&newest))?;
+        Ok(opening.len())
     })?;
+    if !folder.is_root() {
+        opening = vec![0; length];
+    }
+    let states = std::iter::once(&state.cells).chain(state.outside.initial.as_deref());
+    let parts = states
+        .flat_map(|cells| cells.planes(grid.owned_cells()).into_iter().zip(cells.plane_widths()));
+    let parts = Vec::from_iter(parts.filter(|(planes, _)| !planes.is_empty()));
+    let checksums: Vec<u32> =
+        parts.iter().map(|(planes, _)| checksum(planes, communicator)).collect::<Result<_>>()?;
+    let fill = |file: &mut SharedFile| {
+        file.write_once(&opening)?;
+        for ((planes, width), checksum) in parts.iter().zip(checksums) {
+            planes.iter().try_for_each(|plane| {
+                file.write_cells(*width as u64, |writer| writer.write_all(plane))
+            })?;
+            file.write_once(&checksum.to_le_bytes())?;
+        }
+        Ok(())
+    };
+    let make_way = || if newest.exists() { disk::rename(&newest, &previous) } else { Ok(()) };
+    folder.replace_shared(FILES[0], grid, fill, make_way)?;
     folder.sync();
     Ok(())
 }
 
-fn encode(mut writer: impl Write, header: &Header, cells: &Cells) -> io::Result<()> {
-    let (version, initial) = (header.run.format, header.outside.initial.as_deref());
-    let header = serde_json::to_vec(header)?;
-    let states = std::iter::once(cells).chain(initial);
-    let parts = states
-        .flat_map(|cells| [cells.bytes(), cells.z_momentum_bytes(), cells.tracer_bytes()])
-        .filter(|part| !part.is_empty());
+/// All that comes before the cells.
+fn framed(header: &Header) -> io::Result<Vec<u8>> {
+    let (version, header) = (header.run.format, serde_json::to_vec(header)?);
     let length = u32::try_from(header.len()).map_err(io::Error::other)?;
-    for part in [&MAGIC[..], &version.to_le_bytes(), &length.to_le_bytes()] {
-        writer.write_all(part)?;
-    }
-    for part in std::iter::once(&header[..]).chain(parts) {
-        writer.write_all(part)?;
-        writer.write_all(&crc32fast::hash(part).to_le_bytes())?;
-    }
-    Ok(())
+    let [version, length, checksum] =
+        [version, length, crc32fast::hash(&header)].map(u32::to_le_bytes);
+    Ok([&MAGIC[..], &version, &length, &header, &checksum].concat())
 }
 
-/// Reads a checkpoint of `size` bytes. Nothing is allocated for a length that the file cannot fill.
-fn decode(mut reader: impl Read, size: u64) -> io::Result<Checkpoint> {
-    fn word(reader: &mut impl Read) -> io::Result<u32> {
-        let mut bytes = [0; 4];
-        reader.read_exact(&mut bytes).map(|()| u32::from_le_bytes(bytes))
+/// Of some `planes` end to end, of which each process has the bytes of its own cells.
+fn checksum(planes: &[&[u8]], communicator: &Communicator) -> Result<u32> {
+    let own =
+        Vec::from_iter(planes.iter().map(|plane| (crc32fast::hash(plane), plane.len() as u64)));
+    let (all, mut hasher) = (communicator.all_gather(own)?, Hasher::new());
+    for (checksum, length) in
+        (0..planes.len()).flat_map(|plane| all.iter().map(move |own| own[plane]))
+    {
+        hasher.combine(&Hasher::new_with_initial_len(checksum, length));
     }
-    fn fill(reader: &mut impl Read, part: &mut [u8], name: &str) -> io::Result<()> {
-        reader.read_exact(part)?;
-        require(word(reader)? == crc32fast::hash(part), || {
-            format!("the checksum of its {name} is wrong")
-        })
-    }
-    fn require(holds: bool, otherwise: impl FnOnce() -> String) -> io::Result<()> {
-        if holds { Ok(()) } else { Err(io::Error::other(otherwise())) }
-    }
+    Ok(hasher.finalize())
+}
+
+fn word(reader: &mut impl Read) -> io::Result<u32> {
+    let mut bytes = [0; 4];
+    reader.read_exact(&mut bytes).map(|()| u32::from_le_bytes(bytes))
+}
+
+fn require(holds: bool, otherwise: impl FnOnce() -> String) -> io::Result<()> {
+    if holds { Ok(()) } else { Err(io::Error::other(otherwise())) }
+}
+
+fn wrong_checksum(part: &str) -> String {
+    format!("the checksum of its {part} is wrong")
+}
+
+/// Reads up to the cells of a checkpoint of `size` bytes, and checks that just those follow. So nothing is
+/// allocated for a length that the file cannot fill.
+fn read_header(mut reader: impl Read, size: u64) -> io::Result<Header> {
     let cut_short = || "it is cut short".to_owned();
 
     require(size >= FRAMING_BYTES, cut_short)?;
@@ -132,9 +171,10 @@ fn decode(mut reader: impl Read, size: u64) -> io::Result<Checkpoint> {
     let length = word(&mut reader)?;
     require(u64::from(length) <= size - FRAMING_BYTES, cut_short)?;
     let mut header = vec![0; length as usize];
-    fill(&mut reader, &mut header, "header")?;
-    let Header { run, solver, tails, mut outside, bodies, has_initial_state } =
-        serde_json::from_slice(&header)?;
+    reader.read_exact(&mut header)?;
+    require(word(&mut reader)? == crc32fast::hash(&header), || wrong_checksum("header"))?;
+    let header: Header = serde_json::from_slice(&header)?;
+    let Header { run, solver, has_initial_state, .. } = &header;
     require(version == run.format, || format!("it has version {version}, unlike its header"))?;
     run.validate(run.frames.len() + 1).map_err(io::Error::other)?;
     require(solver.are_sound(), || "its time or units make no sense".to_owned())?;
@@ -145,30 +185,79 @@ fn decode(mut reader: impl Read, size: u64) -> io::Result<Checkpoint> {
     let state_bytes = (count * (4 + usize::from(is_3d) + tracers)) as u64
         * precision.number_bytes()
         + CHECKSUM_BYTES * (1 + u64::from(is_3d) + u64::from(tracers > 0));
-    let needed = state_bytes * (1 + u64::from(has_initial_state)) - CHECKSUM_BYTES;
+    let needed = state_bytes * (1 + u64::from(*has_initial_state)) - CHECKSUM_BYTES;
     let present = size - FRAMING_BYTES - u64::from(length);
     require(needed <= present, cut_short)?;
     require(needed == present, || "it is longer than its header says".to_owned())?;
-    let mut read_state = || -> io::Result<Cells> {
-        let mut cells = Cells::zeroed(precision, &run.grid)
-            .and_then(|cells| cells.with_tracers(tracers))
-            .map_err(io::Error::other)?;
-        fill(&mut reader, cells.bytes_mut(), "cells")?;
-        if is_3d {
-            fill(&mut reader, cells.z_momentum_bytes_mut(), "momentum along z")?;
+    Ok(header)
+}
+
+/// The cells that `grid` owns of the next state, and the stored checksum of each of its parts.
+fn read_cells(
+    reader: &mut (impl Read + Seek),
+    run: &Manifest,
+    grid: &Grid,
+) -> io::Result<(Cells, [u32; 3])> {
+    let mut cells = Cells::zeroed(run.settings.precision(), grid)
+        .and_then(|cells| cells.with_tracers(run.tracers.len()))
+        .map_err(io::Error::other)?;
+    let (widths, mut checksums) = (cells.plane_widths(), [0; 3]);
+    let (owned, count) = (grid.cells_in(grid.slab().owned_in_whole()), run.grid.cell_count());
+    for ((planes, width), checksum) in
+        cells.planes_mut(grid.owned_cells()).into_iter().zip(widths).zip(&mut checksums)
+    {
+        let is_stored = !planes.is_empty();
+        for plane in planes {
+            reader.seek(SeekFrom::Current((owned.start * width) as i64))?;
+            reader.read_exact(plane)?;
+            reader.seek(SeekFrom::Current(((count - owned.end) * width) as i64))?;
         }
-        if tracers > 0 {
-            fill(&mut reader, cells.tracer_bytes_mut(), "tracers")?;
+        *checksum = if is_stored { word(reader)? } else { Hasher::new().finalize() };
+    }
+    Ok((cells, checksums))
+}
+
+/// Reads this process's slab of the checkpoint that was `opened`, with its size, at `path`. If it is damaged for
+/// any process, all get the inner error.
+fn decode(
+    path: &Path,
+    opened: io::Result<(impl Read + Seek, u64)>,
+    communicator: &Communicator,
+) -> Result<Result<Checkpoint>> {
+    let unreadable = |cause: io::Error| Error::from(InputError::unreadable(path, cause));
+    let header =
+        opened.and_then(|(mut reader, size)| Ok((read_header(&mut reader, size)?, reader)));
+    let (Header { run, solver, tails, mut outside, bodies, has_initial_state }, mut reader) =
+        match communicator.agree(header.map_err(unreadable)) {
+            Ok(opened) => opened,
+            Err(damage) => return Ok(Err(damage)),
+        };
+    let is_periodic =
+        run.boundary(Side::across(run.grid.slab_axis())[0]) == Some(Boundary::Periodic);
+    let grid =
+        &run.grid.cut(communicator, run.settings.reconstruction.ghost_width(), is_periodic)?;
+    grid.check_count()?;
+    let mut read_state = || {
+        let (mut cells, stored) =
+            communicator.agree(read_cells(&mut reader, &run, grid).map_err(unreadable))?;
+        let parts = cells.planes(grid.owned_cells()).into_iter().zip([
+            "cells",
+            "momentum along z",
+            "tracers",
+        ]);
+        for ((planes, name), stored) in parts.zip(stored) {
+            require(checksum(&planes, communicator)? == stored, || wrong_checksum(name))
+                .map_err(unreadable)?;
         }
-        Ok(cells)
+        fill_halos(&mut cells, grid, communicator).map(|()| cells)
     };
-    let cells = read_state()?;
-    outside.initial = has_initial_state.then(read_state).transpose()?.map(Arc::new);
-    Ok(Checkpoint {
-        manifest: run,
-        state: SavedState { cells, counters: solver, outside, bodies: Arc::new(bodies) },
-        tails,
-    })
+    let states =
+        read_state().and_then(|cells| Ok((cells, has_initial_state.then(read_state).transpose()?)));
+    Ok(states.map(|(cells, initial)| {
+        outside.initial = initial.map(Arc::new);
+        let state = SavedState { cells, counters: solver, outside, bodies: Arc::new(bodies) };
+        Checkpoint { manifest: run, state, tails }
+    }))
 }
 
 #[derive(Default)]
@@ -180,12 +269,13 @@ pub struct Latest {
     pub notices: Vec<String>,
 }
 
-pub fn read_latest(folder: &Path) -> Result<Latest, InputError> {
+pub fn read_latest(folder: &Path, communicator: &Communicator) -> Result<Latest> {
     let mut latest = Latest::default();
-    for name in FILES.into_iter().filter(|name| folder.join(name).exists()) {
+    let are_there = communicator.on_root(|| Ok(FILES.map(|name| folder.join(name).exists())))?;
+    for (name, _) in FILES.into_iter().zip(are_there).filter(|&(_, is_there)| is_there) {
         let path = folder.join(name);
-        match File::open(&path)
-            .and_then(|file| decode(BufReader::new(&file), file.metadata()?.len()))
+        let opened = File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        match decode(&path, opened.map(|(size, file)| (BufReader::new(file), size)), communicator)?
         {
             Ok(checkpoint) => {
                 latest
@@ -194,16 +284,18 @@ pub fn read_latest(folder: &Path) -> Result<Latest, InputError> {
                     .for_each(|notice| *notice += &format!("; going back to {name}"));
                 return Ok(Latest { checkpoint: Some(checkpoint), ..latest });
             }
-            Err(cause) => {
+            Err(damage) => {
                 latest.refused.push(name);
-                latest.notices.push(InputError::unreadable(&path, cause).to_string());
+                latest.notices.push(damage.to_string());
             }
         }
     }
     if latest.refused.is_empty() {
         return Ok(latest);
     }
-    Err(InputError::new(latest.notices.join("\n")).help("restore a copy, or start a new run"))
+    Err(InputError::new(latest.notices.join("\n"))
+        .help("restore a copy, or start a new run")
+        .into())
 }
 
 /// Keeps refused checkpoints under another name, where they cannot displace a good one.
@@ -224,8 +316,12 @@ mod tests {
 
     const STORED: &[u8] = include_bytes!("../../tests/data/run-v1/checkpoint.ldcu");
 
-    fn read(bytes: &[u8]) -> io::Result<Checkpoint> {
-        decode(bytes, bytes.len() as u64)
+    fn read(bytes: &[u8]) -> Result<Checkpoint> {
+        decode(
+            Path::new("stored"),
+            Ok((io::Cursor::new(bytes), bytes.len() as u64)),
+            &Communicator::default(),
+        )?
     }
 
     proptest! {

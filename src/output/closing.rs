@@ -47,9 +47,11 @@ fn write_as(
     Ending { snapshot, surface }: &Ending,
 ) -> Result<()> {
     match file {
-        STATE => folder.write(name, |writer| write_npy(writer, snapshot)),
+        STATE => folder.write_shared(name, &snapshot.grid, |file| write_npy(file, snapshot)),
         TABLE => folder.write(name, |writer| write_csv(writer, snapshot)),
-        SURFACE => folder.write(name, |writer| write_surface(writer, run, surface)),
+        SURFACE => folder
+            .communicator
+            .on_root(|| folder.write(name, |writer| write_surface(writer, run, surface))),
         _ => Ok(()),
     }
 }
@@ -100,10 +102,13 @@ pub fn keep(folder: &Folder, run: &Manifest, time: f64, ending: &Ending) -> Resu
     let mut kept = Vec::new();
     for file in files(run) {
         let name = kept_name(file, time);
-        if is_whole(folder.path(), file, run) {
-            let source = folder.path().join(file);
-            folder.write(&name, |writer| io::copy(&mut File::open(source)?, writer).map(drop))?;
-        } else if ending.snapshot.time == time {
+        let source = folder.path().join(file);
+        let copy =
+            || folder.write(&name, |writer| io::copy(&mut File::open(source)?, writer).map(drop));
+        let copied = folder
+            .communicator
+            .on_root(|| is_whole(folder.path(), file, run).then(copy).transpose())?;
+        if copied.is_none() && ending.snapshot.time == time {
             write_as(folder, run, file, &name, ending)?;
         }
         kept.extend(folder.path().join(&name).exists().then_some(name));

@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process;
 use std::sync::Arc;
 
+use super::shared_file::SharedFile;
+use crate::basics::communicator::Communicator;
 use crate::basics::disk::{self, PARTIAL, write_whole};
 use crate::basics::error::{Error, InputError, Result};
+use crate::data::grid::Grid;
 
 const LOCK: &str = ".lock";
 
@@ -27,11 +30,14 @@ impl Drop for Lock {
     }
 }
 
-/// A folder that this process alone may write to.
+/// A folder that the processes of one run alone may write to. Only the root may change it, but for
+/// [`write_shared`](Self::write_shared).
 #[derive(Clone, Debug)]
 pub struct Folder {
     path: PathBuf,
-    _lock: Arc<Lock>,
+    /// The root has it.
+    _lock: Option<Arc<Lock>>,
+    pub communicator: Communicator,
     /// Why it is not locked after all.
     pub unlocked: Option<String>,
 }
@@ -67,7 +73,31 @@ impl Folder {
             )),
         };
         let lock = Lock { file, process: process::id() };
-        Ok(Self { path: path.to_owned(), _lock: Arc::new(lock), unlocked })
+        Ok(Self {
+            path: path.to_owned(),
+            _lock: Some(Arc::new(lock)),
+            communicator: Communicator::default(),
+            unlocked,
+        })
+    }
+
+    /// The same for several processes. The root chooses the `path`.
+    pub fn claim_together(
+        communicator: &Communicator,
+        path: impl FnOnce() -> Result<PathBuf>,
+    ) -> Result<Self> {
+        let mut claimed = None;
+        let path = communicator
+            .on_root(|| Ok(claimed.insert(Self::claim(&path()?)?).path.clone().into_os_string()))?;
+        let communicator = communicator.clone();
+        Ok(match claimed {
+            Some(claimed) => Self { communicator, ..claimed },
+            None => Self { path: path.into(), _lock: None, communicator, unlocked: None },
+        })
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.communicator.is_root()
     }
 
     pub fn remove(&self, names: &[String]) -> Result<()> {
@@ -109,5 +139,46 @@ impl Folder {
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<()> {
         write_whole(&self.path.join(name), fill)
+    }
+
+    /// Lets every process `fill` in its part of a file, for which `grid` is its slab.
+    #[track_caller]
+    pub fn write_shared(
+        &self,
+        name: &str,
+        grid: &Grid,
+        fill: impl FnOnce(&mut SharedFile) -> io::Result<()>,
+    ) -> Result<()> {
+        self.replace_shared(name, grid, fill, || Ok(()))
+    }
+
+    /// The same, where the root can `make_way` once the new file is whole on the disk.
+    #[track_caller]
+    pub fn replace_shared(
+        &self,
+        name: &str,
+        grid: &Grid,
+        fill: impl FnOnce(&mut SharedFile) -> io::Result<()>,
+        make_way: impl FnOnce() -> io::Result<()>,
+    ) -> Result<()> {
+        let (path, communicator) = (&self.path.join(name), &self.communicator);
+        let partial = &disk::partial_name(path);
+        communicator.on_root(|| disk::create(partial).map(drop).map_err(Error::writing(path)))?;
+        let file = File::options().write(true).open(partial).map_err(|cause| match cause.kind() {
+            io::ErrorKind::NotFound => {
+                io::Error::other("the folder must be on a disk that all processes share")
+            }
+            _ => cause,
+        });
+        let fill = |writer: &mut _| fill(&mut SharedFile::new(writer, grid, self.is_root()));
+        let filled =
+            file.and_then(|file| disk::fill_and_sync(file, fill)).map_err(Error::writing(path));
+        let rename =
+            || make_way().and_then(|()| disk::rename(partial, path)).map_err(Error::writing(path));
+        let written = communicator.agree(filled).and_then(|()| communicator.on_root(rename));
+        if written.is_err() && self.is_root() {
+            let _ = disk::remove(partial);
+        }
+        written
     }
 }

@@ -9,8 +9,9 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
-use super::arrays::{write_field_npy, write_values};
+use super::arrays::{write_field, write_field_npy, write_values};
 use super::folder::Folder;
+use super::gathering::section_of;
 use super::manifest::{Frame, Manifest};
 #[cfg(feature = "figures")]
 use super::plots;
@@ -162,12 +163,12 @@ impl Frames {
                 for subject in &self.subjects[..count] {
                     let name = subject.file_name(field, index, format);
                     match format {
-                        Format::Png => {
-                            self.draw(field, subject, index, snapshot.time, &raw(subject))?
-                        }
-                        Format::Npy => {
-                            self.folder.write(&name, |writer| write_field_npy(writer, view))?
-                        }
+                        Format::Png => self.folder.communicator.on_root(|| {
+                            self.draw(field, subject, index, snapshot.time, &raw(subject))
+                        })?,
+                        Format::Npy => self.folder.write_shared(&name, &snapshot.grid, |file| {
+                            write_field_npy(file, view)
+                        })?,
                         Format::Raw | Format::Vti => {}
                     }
                     files.push(name);
@@ -175,8 +176,8 @@ impl Frames {
             }
         }
         if self.formats.contains(&Format::Vti) {
-            self.folder.write(&vtk::image_name(index), |writer| {
-                vtk::write_image(writer, snapshot, &views)
+            self.folder.write_shared(&vtk::image_name(index), &snapshot.grid, |file| {
+                vtk::write_image(file, snapshot, &views)
             })?;
             files.push(vtk::image_name(index));
         }
@@ -185,19 +186,23 @@ impl Frames {
     }
 
     fn write_raw(&self, view: FieldView, section: Option<Section>, name: &str) -> Result<Range> {
-        let section = section.map(|own| own.of_cells(&self.grid, view.by_index())).transpose()?;
-        let mut range = Range::EMPTY;
-        self.folder.write(name, |writer| {
-            let mut write = |row: Vec<f64>| {
-                range = range.union(Range::of(row.iter().map(|&value| f64::from(value as f32))));
-                write_values(&mut *writer, &row, Precision::F32)
-            };
-            match section {
-                Some((_, values)) => write(values),
-                None => (0..self.grid.ny()).map(view.rows()).try_for_each(write),
+        let (communicator, mut range) = (&self.folder.communicator, Range::EMPTY);
+        let mut visit = |values: &[f64]| {
+            range = range.union(Range::of(values.iter().map(|&value| f64::from(value as f32))));
+        };
+        match section {
+            Some(section) => {
+                let (_, values) = section_of(view, section, communicator)?;
+                visit(&values);
+                communicator.on_root(|| {
+                    self.folder.write(name, |writer| write_values(writer, &values, Precision::F32))
+                })
             }
-        })?;
-        Ok(range)
+            None => self.folder.write_shared(name, &view.snapshot.grid, |file| {
+                write_field(file, view, Precision::F32, visit)
+            }),
+        }?;
+        communicator.all_reduce(range, Range::union)
     }
 
     pub fn write_collection(&self) -> Result<()> {

@@ -6,6 +6,7 @@ use super::folder::Folder;
 use super::manifest::Manifest;
 use super::measurements::of_state;
 use super::resaved::{self, LARGEST_LOG, step_of};
+use crate::basics::communicator::Communicator;
 use crate::basics::decode::read_text;
 use crate::basics::error::Result;
 use crate::basics::text::exact_number;
@@ -62,29 +63,43 @@ impl History {
     }
 
     /// Adds a row, unless this step has one. `dt` is the step that led to `snapshot`.
-    pub fn add(&mut self, snapshot: &Snapshot, dt: f64) {
+    pub fn add(&mut self, snapshot: &Snapshot, dt: f64, communicator: &Communicator) -> Result<()> {
         if self.last_step.replace(snapshot.steps) == Some(snapshot.steps) {
-            return;
+            return Ok(());
         }
-        let (mut density, mut pressure, mut mach_squared) = (Range::EMPTY, Range::EMPTY, 0.0f64);
-        let cells = (0..snapshot.grid.cell_count()).map(|index| snapshot.cells.cell(index));
-        for cell in cells.filter(|cell| cell[0] > 0.0) {
+        let union = |a: [Range; 3], b: [Range; 3]| [0, 1, 2].map(|k| a[k].union(b[k]));
+        let cells = snapshot.grid.owned_cells().map(|index| snapshot.cells.cell(index));
+        let values = cells.filter(|cell| cell[0] > 0.0).map(|cell| {
             let Primitive3d { rho, u, v, w, p } = Primitive3d::from_conserved(cell, snapshot.gamma);
-            (density, pressure) = (density.union([rho; 2].into()), pressure.union([p; 2].into()));
-            mach_squared = mach_squared.max(rho * (u * u + v * v + w * w) / (snapshot.gamma * p));
-        }
-        let extremes =
-            [density.low, density.high, pressure.low, pressure.high, mach_squared.sqrt()];
+            [rho, p, rho * (u * u + v * v + w * w) / (snapshot.gamma * p)]
+                .map(|own| [own; 2].into())
+        });
+        let [density, pressure, mach_squared] =
+            communicator.all_reduce(values.fold([Range::EMPTY; 3], union), union)?;
+        let totals = Vec::from_iter(
+            of_state(snapshot.totals_3d(), &snapshot.grid).chain(snapshot.tracer_totals()),
+        );
+        let totals = communicator
+            .all_reduce(totals, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())?;
+        let (of_gas, of_tracers) = totals.split_at(snapshot.cells.gas_components());
+        let extremes = [
+            density.low,
+            density.high,
+            pressure.low,
+            pressure.high,
+            mach_squared.high.max(0.0).sqrt(),
+        ];
         let values = [snapshot.time, dt]
             .into_iter()
-            .chain(of_state(snapshot.totals_3d(), &snapshot.grid))
+            .chain(of_gas.iter().copied())
             .chain(extremes)
-            .chain(snapshot.tracer_totals());
+            .chain(of_tracers.iter().copied());
         self.rows += &format!(
             "{},{}\n",
             snapshot.steps,
             values.map(exact_number).collect::<Vec<_>>().join(",")
         );
+        Ok(())
     }
 
     pub fn write(&mut self, folder: &Folder) -> Result<()> {

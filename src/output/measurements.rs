@@ -136,7 +136,7 @@ impl Log {
     }
 }
 
-/// The forces and the probes, for a run that has any.
+/// The forces and the probes, for a run that has any. Only the root keeps them.
 pub struct Logs {
     logs: [Option<Log>; 2],
     precision: Precision,
@@ -168,7 +168,7 @@ impl Logs {
     ) -> Self {
         let mut headers = headers(manifest);
         let logs = [0, 1].map(|kind| {
-            let (file, header) = headers[kind].take()?;
+            let (file, header) = headers[kind].take().filter(|_| folder.is_root())?;
             let (log, notice) = Log::before(folder, file, header, manifest.steps, &tails[kind]);
             notices.extend(notice);
             Some(log)

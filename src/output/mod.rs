@@ -6,6 +6,7 @@ pub mod closing;
 pub mod drawings;
 pub mod folder;
 pub mod frames;
+mod gathering;
 pub mod history;
 pub mod logs;
 pub mod manifest;
@@ -14,6 +15,7 @@ pub mod ownership;
 #[cfg(feature = "figures")]
 pub mod plots;
 mod resaved;
+mod shared_file;
 mod shared_keys;
 pub mod stored;
 #[cfg(feature = "figures")]

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::closing;
 use super::folder::Folder;
+use super::gathering::{section_of, thinned};
 use super::manifest::Manifest;
+use crate::basics::communicator::Communicator;
 use crate::basics::error::Result;
 use crate::basics::text;
 use crate::case::model::case::Case;
@@ -17,6 +19,8 @@ const FRAME_WIDTH: u32 = 1200;
 const PREVIEW_WIDTH: u32 = 640;
 /// A preview of a finer grid shows only some of the cells.
 const PREVIEW_CELLS: [usize; 2] = [500, 4000];
+/// Under MPI so does the figure, lest the root hold a whole field.
+const GATHERED_CELLS: usize = 2048;
 
 fn headed(case: &Case, run: &Manifest, time: f64) -> Plot {
     let mut title = format!("{}, t = {}", run.title, text::number(time));
@@ -24,26 +28,45 @@ fn headed(case: &Case, run: &Manifest, time: f64) -> Plot {
     Plot { title, caption: case.unshown_values(None).join(", "), ..Plot::default() }
 }
 
-fn first_field(run: &Manifest, state: &Snapshot) -> Result<Series> {
-    let label = format!("{}, {} cells", run.settings.method(), run.grid);
-    Ok(Series::of_part(&label, state.view(&run.quantities[0])?, run.usual_section())?)
+/// The first of the run's fields, with all its cells or at `most` so many a side. Only the root gets its values.
+fn first_field(
+    run: &Manifest,
+    state: &Snapshot,
+    most: Option<usize>,
+    communicator: &Communicator,
+) -> Result<Series> {
+    let label = &format!("{}, {} cells", run.settings.method(), run.grid);
+    let (field, section) = (&run.quantities[0], run.usual_section());
+    if state.grid.is_whole() {
+        let thinned =
+            most.filter(|_| section.is_none()).map(|most| state.thinned(most)).transpose()?;
+        return Ok(Series::of_part(
+            label,
+            thinned.as_ref().unwrap_or(state).view(field)?,
+            section,
+        )?);
+    }
+    let (grid, values) = match section {
+        Some(section) => section_of(state.view(field)?, section, communicator),
+        None => thinned(state.view(field)?, most.unwrap_or(GATHERED_CELLS), communicator),
+    }?;
+    Ok(Series { section, ..Series::of(label, field.as_drawn(&run.grid), grid, values) })
 }
 
 pub fn closing_figure(case: &Case, run: &Manifest, state: Snapshot, folder: &Folder) -> Result<()> {
-    let series = first_field(run, &state)?;
+    let series = first_field(run, &state, None, &folder.communicator)?;
     drop(state);
-    let field = series.field.field().filter(|_| !run.grid.has_y());
-    let reference = field.and_then(|field| Series::exact("exact", case, field, run.time));
-    let plot = Plot { reference, ..headed(case, run, run.time) };
-    plot.draw(&[series])?.save(folder.path().join(closing::FIGURE), &[])
+    folder.communicator.on_root(|| {
+        let field = series.field.field().filter(|_| !run.grid.has_y());
+        let reference = field.and_then(|field| Series::exact("exact", case, field, run.time));
+        let plot = Plot { reference, ..headed(case, run, run.time) };
+        plot.draw(&[series])?.save(folder.path().join(closing::FIGURE), &[])
+    })
 }
 
 /// What a preview shows. It is far smaller than `state`.
-pub fn previewed(run: &Manifest, state: &Snapshot) -> Result<Series> {
-    match run.grid.is_3d() {
-        true => first_field(run, state),
-        false => first_field(run, &state.thinned(PREVIEW_CELLS[usize::from(!run.grid.has_y())])?),
-    }
+pub fn previewed(run: &Manifest, state: &Snapshot, communicator: &Communicator) -> Result<Series> {
+    first_field(run, state, Some(PREVIEW_CELLS[usize::from(!run.grid.has_y())]), communicator)
 }
 
 pub fn preview(case: &Case, run: &Manifest, series: Series, folder: &Folder) -> Result<()> {

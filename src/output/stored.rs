@@ -9,6 +9,7 @@ use super::closing;
 use super::frames::Subject;
 use super::manifest::{Manifest, Status};
 use super::measurements::{OUTLINE, read_outlines};
+use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::model::output::Format;
 use crate::data::bodies::Bodies;
@@ -70,9 +71,9 @@ impl StoredRun {
         if self.has_ended() {
             return self.final_state();
         }
-        let Some(Checkpoint { manifest, mut state, .. }) =
-            checkpoint::read_latest(&self.folder)?.checkpoint
-        else {
+        let latest = checkpoint::read_latest(&self.folder, &Communicator::default());
+        let latest = latest.map_err(|error| InputError::new(error.to_string()))?;
+        let Some(Checkpoint { manifest, mut state, .. }) = latest.checkpoint else {
             let error = InputError::new(format!(
                 "{} has no final state and no checkpoint: its status is `{}`",
                 self.folder.display(),
@@ -123,6 +124,7 @@ impl StoredRun {
             steps,
             cells,
             tracer_names: self.manifest.tracers.clone(),
+            steepest: None,
         })
     }
 

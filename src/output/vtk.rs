@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
-use super::arrays::write_values;
+use super::arrays::write_field;
 use super::manifest::Frame;
+use super::shared_file::SharedFile;
 use crate::data::precision::Precision;
 use crate::data::snapshot::Snapshot;
 use crate::data::view::FieldView;
 
 /// The fields as cell data, appended in binary.
 pub fn write_image(
-    mut writer: impl Write,
+    file: &mut SharedFile,
     snapshot: &Snapshot,
     fields: &[FieldView],
 ) -> io::Result<()> {
-    let (grid, precision) = (snapshot.grid(), snapshot.cells.precision());
+    let (grid, precision) = (snapshot.grid().whole(), snapshot.cells.precision());
     let bytes = grid.cell_count() as u64 * precision.number_bytes();
     let kind = if precision == Precision::F32 { "Float32" } else { "Float64" };
     // A 1-D grid is a line along y = 0, and a 2-D one lies in z = 0.
@@ -29,8 +30,7 @@ pub fn write_image(
             index * (8 + bytes)
         )
     };
-    write!(
-        writer,
+    let header = format!(
         "<?xml version=\"1.0\"?>\n\
          <VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <ImageData WholeExtent=\"{extent}\" Origin=\"{:?} {bottom:?} {back}\" Spacing=\"{:?} {:?} {dz}\">\n\
@@ -43,14 +43,13 @@ pub fn write_image(
         snapshot.time(),
         fields[0].quantity(),
         fields.iter().zip(0..).map(array).collect::<String>(),
-    )?;
+    );
+    file.write_once(header.as_bytes())?;
     for &field in fields {
-        writer.write_all(&bytes.to_le_bytes())?;
-        (0..grid.row_count())
-            .map(field.rows())
-            .try_for_each(|row| write_values(&mut writer, &row, precision))?;
+        file.write_once(&bytes.to_le_bytes())?;
+        write_field(file, field, precision, |_| ())?;
     }
-    writer.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+    file.write_once(b"\n</AppendedData>\n</VTKFile>\n")
 }
 
 pub fn write_collection(mut writer: impl Write, frames: &[Frame]) -> io::Result<()> {

@@ -3,6 +3,7 @@
 use super::options::ResumeOptions;
 use super::*;
 use crate::backend::gpu::faults::{COMING, Fault};
+use crate::basics::communicator::threads::together;
 use crate::case::model::settings::Backend;
 use crate::output::stored::StoredRun;
 
@@ -39,5 +40,32 @@ fn a_run_that_its_gpu_fails_says_why_and_resumes_to_the_same_result() {
 
         Run::resume(&folder, &ResumeOptions::default()).unwrap().execute(go_on).unwrap();
         assert!(StoredRun::open(folder).unwrap().final_state().unwrap() == expected, "{fault:?}");
+    }
+}
+
+#[test]
+fn a_gpu_that_fails_one_process_at_any_point_of_a_step_ends_all_with_its_message() {
+    let case = Case::builtin("explosion").unwrap().with_cells(&[16]).unwrap();
+    let settings = Settings { backend: Backend::Gpu, ..Settings::default() };
+    for later in 0..24 {
+        let sandbox = tempfile::tempdir().unwrap();
+        let errors = together(3, |communicator| {
+            let out = Some(sandbox.path().to_owned());
+            let options =
+                RunOptions { out, history_every: Some(1), communicator, ..RunOptions::default() };
+            let run = Run::new(&case, &settings, &options).unwrap();
+            // The threads share one device, so this cannot be its loss.
+            COMING.set((options.communicator.rank() == 2).then_some((Fault::ExhaustMemory, later)));
+            run.execute(|_| ControlFlow::Continue(())).unwrap_err().to_string()
+        });
+        let manifest = Manifest::read(sandbox.path()).unwrap();
+        assert_eq!(manifest.status, Status::Failed);
+        for error in errors.iter().chain(&manifest.error) {
+            assert!(
+                error.starts_with("in process 2 on host: the GPU")
+                    && error.contains("out of memory"),
+                "{later}: {error}"
+            );
+        }
     }
 }

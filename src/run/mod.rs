@@ -35,7 +35,7 @@ use crate::simulation::Simulation;
 const HISTORY_ROWS: u64 = 64;
 const SHORTEST_HISTORY_INTERVAL: u64 = 50;
 
-/// A simulation with a folder to write to. No other process can write there while it lives.
+/// A simulation with a folder to write to. No other run can write there while it lives.
 pub struct Run {
     simulation: Simulation,
     folder: Folder,
@@ -48,6 +48,11 @@ pub struct Run {
 impl Run {
     /// Checks everything, sets the simulation up, and only then touches the disk.
     pub fn new(case: &Case, settings: &Settings, options: &RunOptions) -> Result<Self> {
+        options.communicator.agree(Self::start(case, settings, options))
+    }
+
+    fn start(case: &Case, settings: &Settings, options: &RunOptions) -> Result<Self> {
+        let communicator = &options.communicator;
         let mut manifest = options.manifest(case, settings)?;
         check_probe_columns(&manifest)?;
         let inputs: Vec<_> = case.attachments().flat_map(Path::canonicalize).collect();
@@ -64,21 +69,26 @@ impl Run {
             }
             Ok(names)
         };
-        options.out.as_deref().map(|out| in_the_way(out, &manifest)).transpose()?;
-        let simulation = Simulation::started(case, settings, true)?;
+        communicator.on_root(|| {
+            options.out.iter().try_for_each(|out| in_the_way(out, &manifest).map(drop))
+        })?;
+        let simulation =
+            Simulation::started(&case.subdomain(communicator, settings)?, settings, true)?;
         if !simulation.bodies().outlines.is_empty() {
             // A release of the first format would make staircases of them.
             manifest.require_second_format();
             manifest.has_cut_cells = true;
         }
-        let folder = match &options.out {
-            Some(out) => Folder::claim(out)?,
-            None => Folder::claim(&Folder::make_new(Path::new("out"), &case.folder_name())?)?,
-        };
-        // Again, since only now is the folder ours alone.
-        let replaced = in_the_way(folder.path(), &manifest)?;
-        let notice = drawings::set_aside(&folder, |name| is_input(folder.path(), name))?;
-        folder.remove(&replaced)?;
+        let folder = Folder::claim_together(communicator, || match &options.out {
+            Some(out) => Ok(out.clone()),
+            None => Folder::make_new(Path::new("out"), &case.folder_name()),
+        })?;
+        let notice = communicator.on_root(|| {
+            // Again, since only now is the folder ours alone.
+            let replaced = in_the_way(folder.path(), &manifest)?;
+            let notice = drawings::set_aside(&folder, |name| is_input(folder.path(), name))?;
+            folder.remove(&replaced).map(|()| notice)
+        })?;
 
         let usual_interval =
             (simulation.expected_steps() / HISTORY_ROWS).max(SHORTEST_HISTORY_INTERVAL);
@@ -104,7 +114,7 @@ impl Run {
         // A picture of that name may be the user's.
         manifest.has_preview |= !folder.path().join(Manifest::PREVIEW).exists();
         manifest.has_preview &= cfg!(feature = "figures");
-        manifest.write(&folder)?;
+        folder.communicator.on_root(|| manifest.write(&folder))?;
         if manifest.has_cut_cells {
             write_outlines(&folder, &simulation.bodies().outlines)?;
         }
@@ -138,11 +148,13 @@ impl Run {
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<Manifest> {
         let Self { mut simulation, folder, manifest, history, logs, .. } = self;
-        let previews = PreviewClock::new(manifest.has_preview);
-        let schedule = Schedule::new(&manifest, previews.clone());
+        let (communicator, previews) =
+            (folder.communicator.clone(), PreviewClock::new(manifest.has_preview));
+        let schedule = Schedule::new(&manifest, previews.clone(), &communicator);
         let recorder = Recorder::new(&simulation, folder, manifest, history, logs, previews);
         let (writer, stepped) =
             step_and_record(&mut simulation, schedule, Writer::Idle(recorder), &mut watch);
+        let stepped = communicator.agree(stepped);
 
         let counters = simulation.counters();
         // The pictures need the solver's memory.
@@ -151,7 +163,8 @@ impl Run {
         let status = *stepped.as_ref().unwrap_or(&Status::Failed);
         let should_stop = || watch(counters.progress()).is_break();
         let drawn = written.and_then(|()| recorder.finish_pictures(status, should_stop));
-        recorder.close(&counters, stepped.and(drawn))
+        let outcome = communicator.agree(stepped.and(drawn));
+        communicator.agree(recorder.close(&counters, outcome))
     }
 }
 
@@ -164,10 +177,13 @@ fn step_and_record(
 ) -> (Writer, Result<Status>) {
     let (mut interrupted, mut failure) = (false, None);
     loop {
-        let job = schedule.job(simulation.progress(), interrupted, failure.is_some());
+        let job = match schedule.job(simulation.progress(), interrupted, failure.is_some()) {
+            Ok(job) => job,
+            Err(error) => return (writer, Err(error)),
+        };
         let handed;
         (writer, handed) =
-            writer.hand_over(job, || Ok((simulation.save()?, simulation.take_readings())));
+            writer.hand_over(job, || Ok((simulation.save()?, simulation.take_readings()?)));
         if let Some(error) = failure.or(handed.err()) {
             return (writer, Err(error));
         }
@@ -185,7 +201,7 @@ fn step_and_record(
                 ControlFlow::Continue(())
             }
         });
-        failure = match stepped {
+        failure = match simulation.subdomain().communicator.agree(stepped) {
             // A device that has failed cannot be trusted for a last state.
             Err(error @ Error::Device(_)) => return (writer, Err(error)),
             other => other.err(),

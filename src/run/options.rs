@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::backend::gpu::adapter::adapters;
 use crate::backend::problem::Problem;
+use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::model::case::Case;
 use crate::case::model::limits::{MOST_FRAME_INTERVALS, check_frames};
@@ -53,6 +54,8 @@ pub struct RunOptions {
     pub checkpoint_every: Option<f64>,
     /// Stop after this many steps.
     pub steps: Option<u64>,
+    /// The processes that share the run. Each must make the same calls, with the same case and options.
+    pub communicator: Communicator,
 }
 
 /// What may change when a run is resumed. `None` keeps what the run had.
@@ -83,6 +86,8 @@ pub struct ResumeOptions {
     pub quantities: Vec<Quantity>,
     /// The formats of the frames to come. Empty changes nothing.
     pub formats: Vec<Format>,
+    /// The processes that share the rest of the run. Their number need not be what it was.
+    pub communicator: Communicator,
 }
 
 impl RunOptions {
@@ -196,6 +201,8 @@ impl ResumeOptions {
             (settings.backend, settings.adapter, settings.kernel) =
                 (self.backend.unwrap_or_default(), self.adapter.clone(), Kernel::Auto);
         } else if let Some(index) = manifest.adapter_index
+            // By its name alone, each process finds a card of its own.
+            && self.communicator.size() == 1
             && adapters()
                 .get(index)
                 .is_some_and(|adapter| settings.adapter.as_ref() == Some(&adapter.name))

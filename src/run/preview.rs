@@ -32,9 +32,9 @@ impl PreviewClock {
         self.start.elapsed().as_millis() as u64 >= self.due.load(Ordering::Relaxed)
     }
 
-    /// Stops it, if one is due, until that is drawn.
-    pub fn take(&self) -> bool {
-        self.is_due() && self.due.swap(u64::MAX, Ordering::Relaxed) != u64::MAX
+    /// Until the one that is due has been drawn.
+    pub fn stop(&self) {
+        self.due.store(u64::MAX, Ordering::Relaxed);
     }
 
     /// `cost` is the time that the last one took.

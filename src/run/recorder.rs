@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::preview::PreviewClock;
 use crate::basics::error::Result;
 use crate::case::model::case::Case;
+use crate::data::field::Field;
 use crate::data::snapshot::Snapshot;
 use crate::output::arrays::write_npy;
 use crate::output::checkpoint::{self, Tails};
@@ -38,6 +39,7 @@ pub struct Job {
 type Delivery = (SavedState, Vec<Reading>);
 
 pub struct Recorder {
+    /// This process's subdomain.
     case: Case,
     folder: Folder,
     frames: Frames,
@@ -62,7 +64,7 @@ impl Recorder {
     ) -> Box<Self> {
         let frames = Frames::new(folder.clone(), &manifest);
         Box::new(Self {
-            case: simulation.case().clone(),
+            case: simulation.subdomain().clone(),
             monitors: simulation.monitors().clone(),
             logs,
             folder,
@@ -89,23 +91,30 @@ impl Recorder {
         let mut surface = Vec::new();
         if job.status != Status::Running {
             // No step follows that would log this state.
-            let reading = self.monitors.reading(&state.cells, counters.solver_progress);
-            self.logs.add(&reading);
-            self.manifest.set_forces(&reading.forces_3d);
-            surface = self.monitors.surface(&state.cells, counters.solver_progress);
+            if let Some(reading) = self.monitors.reading(&state.cells, counters.solver_progress)? {
+                self.logs.add(&reading);
+                self.manifest.set_forces(&reading.forces_3d);
+            }
+            surface = self.monitors.surface(&state.cells, counters.solver_progress)?;
         }
         if matches!(job.status, Status::Finished | Status::Stopped) {
-            self.manifest.notices.extend(advice::on_escape_speed(&self.case, &state.cells));
+            self.manifest.notices.extend(advice::on_escape_speed(&self.case, &state.cells)?);
             let cfl = self.manifest.settings.cfl();
-            self.manifest.notices.extend(advice::on_overshoot(&self.case, &state.cells, cfl));
+            self.manifest.notices.extend(advice::on_overshoot(&self.case, &state.cells, cfl)?);
         }
         let started = Instant::now();
-        let snapshot = state.into_snapshot(&self.case);
+        let snapshot = self.snapshot(state, job)?;
         #[cfg(feature = "figures")]
-        let previewed = job.preview.then(|| plots::previewed(&self.manifest, &snapshot));
+        let previewed = job.preview.then(|| {
+            self.case.communicator.agree(plots::previewed(
+                &self.manifest,
+                &snapshot,
+                &self.case.communicator,
+            ))
+        });
         let cost = copying + started.elapsed();
         if job.history {
-            self.history.add(&snapshot, counters.progress().dt);
+            self.history.add(&snapshot, counters.progress().dt, &self.case.communicator)?;
         }
         let framed = if job.frame { self.frames.add(&snapshot) } else { Ok(()) };
         if framed.is_err() && !job.checkpoint {
@@ -116,7 +125,9 @@ impl Recorder {
         let closed = match job.status {
             Status::Finished | Status::Stopped => self.write_final(Ending { snapshot, surface }),
             Status::Failed => {
-                self.folder.write(Manifest::LAST_GOOD, |writer| write_npy(writer, &snapshot))
+                self.folder.write_shared(Manifest::LAST_GOOD, &snapshot.grid, |file| {
+                    write_npy(file, &snapshot)
+                })
             }
             _ => {
                 // The preview's picture takes its place in memory.
@@ -131,7 +142,7 @@ impl Recorder {
         if job.preview {
             let started = Instant::now();
             #[cfg(feature = "figures")]
-            if let Some(Ok(series)) = previewed {
+            if let Some(Ok(series)) = previewed.filter(|_| self.folder.is_root()) {
                 // No run fails for want of one.
                 let _ = plots::preview(&self.case, &self.manifest, series, &self.folder);
             }
@@ -140,14 +151,25 @@ impl Recorder {
         saved.and(framed).and(closed)
     }
 
+    fn snapshot(&self, state: SavedState, job: Job) -> Result<Snapshot> {
+        let mut snapshot = state.into_snapshot(&self.case);
+        let is_drawn = job.frame || job.preview || job.status != Status::Running;
+        if is_drawn && !snapshot.grid.is_whole() && self.manifest.fields.contains(&Field::Schlieren)
+        {
+            snapshot.steepest =
+                Some(self.case.communicator.all_reduce(snapshot.steepest_gradient(), f64::max)?);
+        }
+        Ok(snapshot)
+    }
+
     fn checkpoint(&self, state: &SavedState) -> Result<()> {
         let tails = Tails { history: self.history.tail().to_owned(), logs: self.logs.tails() };
-        checkpoint::write(&self.folder, &self.manifest, state, tails)
+        checkpoint::write(&self.folder, &self.manifest, self.case.grid(), state, tails)
     }
 
     fn write_final(&mut self, ending: Ending) -> Result<()> {
         closing::write(&self.folder, &self.manifest, &ending)?;
-        self.manifest.errors = self.case.errors(&ending.snapshot);
+        self.manifest.errors = self.case.errors_of_all(&ending.snapshot)?;
         self.final_state = Some(ending.snapshot);
         Ok(())
     }
@@ -180,6 +202,9 @@ impl Recorder {
     /// Writes the files that list what there is.
     fn save(&mut self) -> Result<()> {
         self.manifest.frames = self.frames.list().to_vec();
+        if !self.folder.is_root() {
+            return Ok(());
+        }
         let history = self.history.write(&self.folder);
         if history.is_err() {
             // Its last rows are now in checkpoints only, where the first format does not look.
@@ -205,19 +230,22 @@ impl Recorder {
         status: Status,
         should_stop: impl FnMut() -> bool,
     ) -> Result<Status> {
-        if status == Status::Interrupted || !self.frames.redraw(should_stop)? {
+        let communicator = &self.case.communicator;
+        if status == Status::Interrupted
+            || !communicator.on_root(|| self.frames.redraw(should_stop))?
+        {
             return Ok(Status::Interrupted);
         }
         #[cfg(feature = "figures")]
         if let Some(state) = self.final_state.take() {
             plots::closing_figure(&self.case, &self.manifest, state, &self.folder)?;
         }
-        if self.manifest.has_preview && status != Status::Failed {
+        if self.manifest.has_preview && status != Status::Failed && self.folder.is_root() {
             self.manifest.has_preview =
                 self.folder.remove(&[Manifest::PREVIEW.to_owned()]).is_err();
         }
         if status == Status::Finished {
-            self.frames.remove_hidden()?;
+            communicator.on_root(|| self.frames.remove_hidden())?;
         }
         Ok(status)
     }
@@ -240,9 +268,14 @@ impl Writer {
             return (self, Ok(()));
         }
         // Waiting first keeps a single copy of the state in memory, however slow the disk is.
-        let (recorder, written) = self.wait();
+        let (mut recorder, written) = self.wait();
         let started = Instant::now();
         match written.and_then(|()| state()) {
+            // Several processes write together, and must not talk on two threads at once.
+            Ok(state) if recorder.case.communicator.size() > 1 => {
+                let written = recorder.record(state, job, started.elapsed());
+                (Self::Idle(recorder), written)
+            }
             Ok(state) => (Self::start(recorder, state, job, started.elapsed()), Ok(())),
             Err(error) => (Self::Idle(recorder), Err(error)),
         }

@@ -19,12 +19,18 @@ impl Run {
     /// never wrote one. A finished run that is carried further keeps its final state, under a
     /// name such as `final_t0.2.npy`.
     pub fn resume(folder: impl AsRef<Path>, options: &ResumeOptions) -> Result<Self> {
-        let path = folder.as_ref();
-        if !checkpoint::exists(path) {
-            Manifest::read(path)?;
-        }
-        let folder = Folder::claim(path)?;
-        let (latest, recorded) = (checkpoint::read_latest(path)?, read_record(path)?);
+        options.communicator.agree(Self::take_up(folder.as_ref(), options))
+    }
+
+    fn take_up(path: &Path, options: &ResumeOptions) -> Result<Self> {
+        let communicator = &options.communicator;
+        let folder = Folder::claim_together(communicator, || {
+            if !checkpoint::exists(path) {
+                Manifest::read(path)?;
+            }
+            Ok(path.to_owned())
+        })?;
+        let (latest, recorded) = (checkpoint::read_latest(path, communicator)?, read_record(path)?);
         let mut notices = latest.notices;
         let (mut manifest, state, tails) = match latest.checkpoint {
             Some(Checkpoint { manifest, state, tails }) => (manifest, Some(state), tails),
@@ -43,7 +49,8 @@ impl Run {
         manifest
             .validate(manifest.frames.len() + 1)
             .map_err(|cause| InputError::unreadable(path, cause))?;
-        let (case, settings) = (manifest.case()?, &manifest.settings);
+        let settings = &manifest.settings;
+        let case = manifest.case()?.subdomain(communicator, settings)?;
         let mut simulation = match state {
             Some(state) => Simulation::restore(&case, settings, state)?,
             None => Simulation::started(&case, settings, true)?,
@@ -66,9 +73,12 @@ impl Run {
                 kept.first().map(|name| format!("the earlier final state stays in {name}")),
             );
         }
-        checkpoint::set_aside(&folder, &latest.refused)?;
-        notices.extend(History::restore(&folder, &manifest, &tails.history)?);
-        notices.extend(Logs::restore(&folder, &manifest, &tails.logs)?);
+        notices.extend(communicator.on_root(|| {
+            checkpoint::set_aside(&folder, &latest.refused)?;
+            let of_history = History::restore(&folder, &manifest, &tails.history)?;
+            Ok([Vec::from_iter(of_history), Logs::restore(&folder, &manifest, &tails.logs)?]
+                .concat())
+        })?);
         let run = Self::begin(simulation, folder, manifest, notices, &tails)?;
         let is_stale = |name: &str| match Frames::index_of(name, &earlier) {
             Some(index) => (run.manifest.frames.len()..earlier.frame_times.len()).contains(&index),
@@ -78,7 +88,7 @@ impl Run {
                     && (name == Manifest::LAST_GOOD || !(had_ended && is_same_end))
             }
         };
-        run.folder.remove(&Folder::files(path, is_stale))?;
+        communicator.on_root(|| run.folder.remove(&Folder::files(path, is_stale)))?;
         Ok(run)
     }
 }

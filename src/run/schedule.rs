@@ -5,6 +5,8 @@ use std::time::Instant;
 use super::preview::PreviewClock;
 use super::recorder::Job;
 use crate::backend::solver::Progress;
+use crate::basics::communicator::Communicator;
+use crate::basics::error::Result;
 use crate::output::manifest::{Manifest, Status};
 
 pub struct Schedule {
@@ -12,11 +14,14 @@ pub struct Schedule {
     next_frame: usize,
     saved: Instant,
     previews: PreviewClock,
+    /// Only the clocks of its root count.
+    communicator: Communicator,
 }
 
 impl Schedule {
-    pub fn new(manifest: &Manifest, previews: PreviewClock) -> Self {
+    pub fn new(manifest: &Manifest, previews: PreviewClock, communicator: &Communicator) -> Self {
         Self {
+            communicator: communicator.clone(),
             previews,
             next_frame: manifest.frames.len(),
             manifest: manifest.clone(),
@@ -25,14 +30,20 @@ impl Schedule {
     }
 
     pub fn is_checkpoint_due(&self) -> bool {
-        self.saved.elapsed().as_secs_f64() >= self.manifest.checkpoint_every
+        self.communicator.is_root()
+            && self.saved.elapsed().as_secs_f64() >= self.manifest.checkpoint_every
     }
 
     pub fn is_preview_due(&self) -> bool {
-        self.previews.is_due()
+        self.communicator.is_root() && self.previews.is_due()
     }
 
-    pub fn job(&mut self, progress: Progress, interrupted: bool, failed: bool) -> Job {
+    /// All processes get the same.
+    pub fn job(&mut self, progress: Progress, interrupted: bool, failed: bool) -> Result<Job> {
+        let wishes = [interrupted, self.is_checkpoint_due(), self.is_preview_due()];
+        let either = |a: [bool; 3], b: [bool; 3]| [0, 1, 2].map(|k| a[k] | b[k]);
+        let [interrupted, is_checkpoint_due, is_preview_due] =
+            self.communicator.all_reduce(wishes, either)?;
         let Manifest { frame_times, step_limit, history_every, .. } = &self.manifest;
         let is_frame_time = progress.time >= frame_times[self.next_frame];
         let status = match () {
@@ -48,13 +59,16 @@ impl Schedule {
             || is_frame_time && status != Status::Interrupted;
         let history = status != Status::Interrupted
             && (frame || has_frame || failed || progress.steps.is_multiple_of(*history_every));
-        let checkpoint = status != Status::Running || self.is_checkpoint_due();
+        let checkpoint = status != Status::Running || is_checkpoint_due;
         self.next_frame += usize::from(frame);
         if checkpoint {
             self.saved = Instant::now();
         }
-        let preview = status == Status::Running && self.previews.take();
-        Job { checkpoint, history, frame, preview, status }
+        let preview = status == Status::Running && is_preview_due;
+        if preview {
+            self.previews.stop();
+        }
+        Ok(Job { checkpoint, history, frame, preview, status })
     }
 
     /// The time to step to, and the most steps to take.

@@ -3,7 +3,7 @@
 use kernels::scheme::open_boundary::{OpenBoundary, is_supersonic_inflow};
 
 use crate::backend::problem::Problem;
-use crate::basics::error::InputError;
+use crate::basics::error::{InputError, Result};
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::case::Case;
 use crate::case::model::settings::HIGHEST_STABLE_CFL_IN_3D;
@@ -67,6 +67,7 @@ pub fn on_method(case: &Case, problem: &Problem) -> Vec<String> {
 }
 
 /// What the sides do at the start.
+#[derive(serde::Serialize, serde::Deserialize)]
 struct Sides {
     /// The pressure and the speed of sound along those that hold nothing.
     loose: [Range; 2],
@@ -113,6 +114,15 @@ impl Sides {
         }
     }
 
+    fn merge(self, other: Self) -> Self {
+        Self {
+            loose: [0, 1].map(|k| self.loose[k].union(other.loose[k])),
+            has_subsonic_inflow: self.has_subsonic_inflow || other.has_subsonic_inflow,
+            holds_pressure: self.holds_pressure || other.holds_pressure,
+            still: self.still.union(other.still),
+        }
+    }
+
     fn of(case: &Case, cells: &Cells) -> Result<Self, InputError> {
         let (grid, gamma) = (case.grid(), case.gamma());
         let mut sides = Self {
@@ -125,9 +135,8 @@ impl Sides {
         for t in
             [0.0, case.t_end()].into_iter().take(1 + usize::from(case.boundaries.depend_on_time()))
         {
-            for (side, along) in Side::of(grid)
-                .iter()
-                .flat_map(|&side| (0..side.length(grid)).map(move |along| (side, along)))
+            for (side, along) in
+                Side::outer(grid).flat_map(|side| side.owned(grid).map(move |along| (side, along)))
             {
                 let edge =
                     Primitive3d::from_conserved(cells.cell(side.index(grid, along, 0)), gamma);
@@ -170,12 +179,9 @@ fn check_inlet(
 }
 
 /// `initial` are the extremes of `cells`.
-pub fn on_sides(
-    case: &Case,
-    cells: &Cells,
-    initial: &Extremes,
-) -> Result<Option<String>, InputError> {
-    let (sides, grid) = (Sides::of(case, cells)?, case.grid());
+pub fn on_sides(case: &Case, cells: &Cells, initial: &Extremes) -> Result<Option<String>> {
+    let own = Sides::of(case, cells).map_err(|error| case.with_source(error))?;
+    let (sides, grid) = (case.communicator.all_reduce(own, Sides::merge)?, case.grid().whole());
     let varies = |pressure: Range| pressure.width() > SAME_PRESSURE * pressure.high;
     let [ambient, sound] = sides.loose;
     let is_adrift = ambient.width() >= 0.0 && !sides.holds_pressure;
@@ -231,12 +237,11 @@ pub fn on_vacuum(problem: &Problem, states: &Extremes) -> Option<String> {
 }
 
 /// Of a state whose thinnest gas is faster than any expansion of the rest could make it.
-pub fn on_escape_speed(case: &Case, cells: &Cells) -> Option<String> {
+pub fn on_escape_speed(case: &Case, cells: &Cells) -> Result<Option<String>> {
     let densities = cells.iter().map(|cell| cell[0]).filter(|&density| density > 0.0);
-    let (low, high) =
-        densities.fold((f64::MAX, 0.0f64), |(low, high), rho| (low.min(rho), high.max(rho)));
+    let Range { low, high } = case.communicator.all_reduce(Range::of(densities), Range::union)?;
     if low >= VACUUM * high || case.has_gravity() || case.has_sources() {
-        return None;
+        return Ok(None);
     }
     let (gamma, mut fastest, mut escape_speed) = (case.gamma(), 0.0f64, 0.0f64);
     for cell in (0..cells.count()).map(|index| cells.cell(index)).filter(|cell| cell[0] > 0.0) {
@@ -248,23 +253,27 @@ pub fn on_escape_speed(case: &Case, cells: &Cells) -> Option<String> {
             escape_speed = escape_speed.max(speed + 2.0 * state.sound_speed(gamma) / (gamma - 1.0));
         }
     }
-    (fastest > 1.25 * escape_speed).then(|| {
+    let greater = |a: [f64; 2], b: [f64; 2]| [0, 1].map(|k| a[k].max(b[k]));
+    let [fastest, escape_speed] = case.communicator.all_reduce([fastest, escape_speed], greater)?;
+    Ok((fastest > 1.25 * escape_speed).then(|| {
         format!(
             "gas in a near vacuum moves at {:.1} times the escape speed of the denser gas; \
              unless it was given that speed, do not trust the thinnest gas",
             fastest / escape_speed
         )
-    })
+    }))
 }
 
 /// A note for each tracer whose mass fraction has left [0, 1].
-pub fn on_overshoot(case: &Case, cells: &Cells, cfl: f64) -> Vec<String> {
+pub fn on_overshoot(case: &Case, cells: &Cells, cfl: f64) -> Result<Vec<String>> {
     let cure = match cfl > BOUNDED_CFL && !case.grid().is_3d() {
         true => format!("a CFL number of {BOUNDED_CFL} cures that"),
         false => "try a lower CFL number".to_owned(),
     };
-    let note = |(tracer, name)| {
-        let Range { low, high } = Range::of_tracer(cells, tracer);
+    let of_all =
+        |tracer| case.communicator.all_reduce(Range::of_tracer(cells, tracer), Range::union);
+    let ranges: Vec<_> = (0..cells.tracer_count()).map(of_all).collect::<Result<_>>()?;
+    let note = |(Range { low, high }, name)| {
         (low < -SLIGHT_OVERSHOOT || high > 1.0 + SLIGHT_OVERSHOOT).then(|| {
             format!(
                 "the tracer `{name}` has left [0, 1], and is from {low:.4} to {high:.4}, as it can \
@@ -272,7 +281,7 @@ pub fn on_overshoot(case: &Case, cells: &Cells, cfl: f64) -> Vec<String> {
             )
         })
     };
-    case.tracer_names().iter().enumerate().filter_map(note).collect()
+    Ok(ranges.into_iter().zip(case.tracer_names()).filter_map(note).collect())
 }
 
 /// For a run that has a strong one.

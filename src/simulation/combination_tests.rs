@@ -6,12 +6,13 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::Simulation;
+use crate::basics::communicator::Communicator;
+use crate::basics::communicator::threads::together;
 use crate::basics::error::Result;
 use crate::case::model::case::Case;
 use crate::case::model::combinations::{CONFLICTS, Conflict, Feature, Outcome};
 use crate::case::model::settings::{Backend, Settings};
 use crate::data::precision::Precision;
-use crate::data::snapshot::Snapshot;
 
 /// A line of a case file, and the feature that it stands for in the table. All are the same with x
 /// and y exchanged, so that they can go with a declared symmetry. [`text_of`] fits them to the grid.
@@ -81,7 +82,9 @@ const LISTS: &[&[Choice]] = &[
         ("obstacle = { where = 'BALL', wall = 'staircase' }", None),
         ("obstacle = { where = 'BALL', wall = 'smooth' }", Some(Feature::SmoothWalls)),
     ],
+    &[("", None), (TWO_PROCESSES, Some(Feature::Mpi))],
 ];
+const TWO_PROCESSES: &str = "# on two processes";
 const START: &str = "t_end = 1\nprobe = { name = 'gauge', at = [|0.3|0.2|0.7|] }";
 const AMBIENT: &str =
     "{ rho = '1 + x*Y', u = 'sin(5*x + 2*Y)/2', v = 'sin(5*Y + 2*x)/2', p = 1 W }";
@@ -152,10 +155,10 @@ fn drawn_rows() -> (Vec<Row>, Vec<Row>) {
     let mut missing: BTreeSet<_> = candidates.iter().flat_map(|(_, pairs)| pairs.clone()).collect();
     let choices: usize = LISTS.iter().map(|list| list.len()).sum();
     let all_pairs = LISTS.iter().map(|list| list.len() * (choices - list.len())).sum::<usize>() / 2;
-    // A sphere is 1-D, and so has no diagonal either.
+    // A sphere is 1-D, and so has no diagonal and no second process either.
     assert_eq!(
         missing.len(),
-        all_pairs - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count() - 1,
+        all_pairs - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count() - 2,
         "the table alone must keep choices apart"
     );
     let mut chosen = Vec::new();
@@ -169,49 +172,63 @@ fn drawn_rows() -> (Vec<Row>, Vec<Row>) {
     (chosen, [refused, allowed].concat())
 }
 
-fn started(row: &Row, backend: Backend) -> Result<Simulation> {
-    let case = Case::from_toml("drawn", &text_of(row))?;
-    Simulation::started(&case, &Settings { backend, ..case.settings() }, true)
+fn processes(row: &Row) -> usize {
+    1 + usize::from(text_of(row).contains(TWO_PROCESSES))
 }
 
-/// Every number in the state, and then what the probe and the body read last.
-fn outcome(row: &Row, backend: Backend) -> (Precision, Vec<f64>) {
-    let fail = |error| panic!("{backend}: {error}\n{}", text_of(row));
-    let mut simulation = started(row, backend).unwrap_or_else(fail);
-    simulation
-        .advance_steps(8)
-        .unwrap_or_else(|error| panic!("{backend}: {error}\n{}", text_of(row)));
-    let (Snapshot { cells, .. }, reading) =
-        (simulation.snapshot().unwrap(), simulation.take_readings().pop().unwrap());
-    let components = (0..cells.gas_components() + cells.tracer_count())
-        .flat_map(|k| (0..cells.count()).map(move |index| (k, index)));
-    let numbers = components.map(|(k, index)| cells.component(k, index));
-    (
-        cells.precision(),
-        numbers
-            .chain([reading.time, reading.probes[0].p, reading.probes_3d[0].w])
-            .chain(reading.forces_3d.concat())
-            .chain(reading.tracers.concat())
-            .collect(),
-    )
+fn started(row: &Row, backend: Backend, communicator: &Communicator) -> Result<Simulation> {
+    let case = Case::from_toml("drawn", &text_of(row))?;
+    let settings = &Settings { backend, ..case.settings() };
+    Simulation::started(&case.subdomain(communicator, settings)?, settings, true)
+}
+
+/// Every number in the state, and what the probe and the body read last.
+fn outcome(row: &Row, backend: Backend, processes: usize) -> (Precision, [Vec<f64>; 2]) {
+    let of_process = |communicator: &Communicator| -> Result<_> {
+        let mut simulation = started(row, backend, communicator)?;
+        simulation.advance_steps(8)?;
+        Ok((simulation.snapshot()?, simulation.take_readings()?.pop()))
+    };
+    let all = together(processes, |communicator| {
+        communicator
+            .agree(of_process(&communicator))
+            .unwrap_or_else(|error| panic!("{backend}: {error}\n{}", text_of(row)))
+    });
+    let state = all.iter().flat_map(|(snapshot, _)| {
+        let (cells, each) = (
+            snapshot.grid.owned_cells(),
+            snapshot.cells.gas_components() + snapshot.cells.tracer_count(),
+        );
+        snapshot.components()[cells.start * each..cells.end * each].to_vec()
+    });
+    let reading = all[0].1.as_ref().unwrap();
+    let read = [reading.time, reading.probes[0].p, reading.probes_3d[0].w];
+    let read = [&read[..], &reading.forces_3d.concat(), &reading.tracers.concat()].concat();
+    (all[0].0.cells.precision(), [state.collect(), read])
 }
 
 #[test]
 fn any_two_allowed_features_give_one_result_on_every_back_end() {
     let mut faults = Vec::new();
     for row in drawn_rows().0 {
-        let (precision, expected) = outcome(&row, Backend::Reference);
+        let ((precision, expected), processes) =
+            (outcome(&row, Backend::Reference, 1), processes(&row));
         let round_off = if precision == Precision::F32 { 1e-4 } else { 1e-11 };
-        // The CPU has the reference's bits, but for denormal numbers.
-        for (backend, tolerance) in [(Backend::Cpu, 1e-30), (Backend::Gpu, round_off)] {
-            let (_, numbers) = outcome(&row, backend);
-            let errors = numbers.iter().zip(&expected).map(|(a, b)| (a - b).abs());
-            let (place, error) = errors.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-            if error.is_nan() || error > tolerance || numbers.len() != expected.len() {
-                faults.push(format!(
-                    "{backend} is off by {error:e} in number {place} of\n{}",
-                    text_of(&row)
-                ));
+        // The CPU has the reference's bits, but for denormal numbers. Processes add up a force in another order.
+        let exact = [1e-30, if processes > 1 { 1e-14 } else { 1e-30 }];
+        let backends =
+            [(Backend::Cpu, exact), (Backend::Gpu, [round_off; 2]), (Backend::Reference, exact)];
+        for (backend, tolerances) in backends.into_iter().take(1 + processes) {
+            let (_, found) = outcome(&row, backend, processes);
+            for ((numbers, expected), tolerance) in found.iter().zip(&expected).zip(tolerances) {
+                let errors = numbers.iter().zip(expected).map(|(a, b)| (a - b).abs());
+                let (place, error) = errors.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+                if error.is_nan() || error > tolerance || numbers.len() != expected.len() {
+                    faults.push(format!(
+                        "{backend} is off by {error:e} in number {place} of\n{}",
+                        text_of(&row)
+                    ));
+                }
             }
         }
     }
@@ -230,10 +247,11 @@ fn each_conflict_gives_its_message_and_is_in_the_manual() {
         else {
             panic!("no case has {:?}", conflict.features)
         };
-        let said = match started(row, Backend::Cpu) {
-            Err(error) if is_refused(conflict) => error.to_string(),
-            other => other.unwrap().engine().notices.join("\n"),
-        };
+        let said =
+            match together(processes(row), |own| started(row, Backend::Cpu, &own)).swap_remove(0) {
+                Err(error) if is_refused(conflict) => error.to_string(),
+                other => other.unwrap().engine().notices.join("\n"),
+            };
         assert!(said.contains(conflict.message), "{said}\n{}", text_of(row));
         assert!(manual.contains(conflict.message), "the manual lacks: {}", conflict.message);
     }

@@ -9,7 +9,7 @@ use crate::backend::gpu::adapter::{Adapter, AdapterInfo};
 use crate::backend::problem::Problem;
 use crate::backend::solver::Solver;
 use crate::backend::{cpu, gpu, reference};
-use crate::basics::error::{Error, Result};
+use crate::basics::error::{Error, InputError, Result};
 use crate::body::cut::Cut;
 use crate::case::model::case::Case;
 use crate::case::model::combinations::{Feature, check_combination, present, why_off};
@@ -27,6 +27,8 @@ pub struct Engine {
     pub adapter: Option<AdapterInfo>,
     /// The threads, on the `cpu` back end. A small grid gets fewer than were allowed.
     pub threads: Option<usize>,
+    /// The processes that share the grid. Each has an engine like this one.
+    pub processes: usize,
     /// The precision.
     pub precision: Precision,
     /// Warnings, and choices that were made for the user, who should hear of them.
@@ -56,6 +58,11 @@ impl fmt::Display for Engine {
                 write!(formatter, " ({threads} threads, {})", InstructionSet::best().name())
             }
             (None, None) => Ok(()),
+        }?;
+        if self.processes > 1 {
+            write!(formatter, " in each of {} processes", self.processes)
+        } else {
+            Ok(())
         }
     }
 }
@@ -82,7 +89,14 @@ struct Fallback {
 
 impl Plan {
     pub fn new(case: &Case, settings: &Settings) -> Result<Self> {
-        Self::with_hardware(case, settings, Adapter::hardware, None)
+        let [turn, _] = case.communicator.on_host();
+        // No process may allocate while another still asks how much memory is free.
+        case.communicator.agree(Self::with_hardware(
+            case,
+            settings,
+            || Adapter::hardware(turn),
+            None,
+        ))
     }
 
     /// `auto` chooses among `hardware`, after any adapter that has failed with `failure`.
@@ -93,6 +107,7 @@ impl Plan {
         failure: Option<Error>,
     ) -> Result<Self> {
         settings.validate()?;
+        case.grid().check_count()?;
         let features = case.features_with(settings);
         // Smooth walls conflict only if they cut a cell, which `check_cut` sees later.
         check_combination(&[case.features(), settings.features()].concat())?;
@@ -119,7 +134,9 @@ impl Plan {
         }
         notices.extend(advice::on_method(case, &problem));
         let adapter = match (settings.backend, settings.adapter.as_deref()) {
-            (Backend::Gpu, wish) | (Backend::Auto, wish @ Some(_)) => Some(Adapter::choose(wish)?),
+            (Backend::Gpu, wish) | (Backend::Auto, wish @ Some(_)) => {
+                Some(Adapter::choose_in_turn(wish, case.communicator.on_host()[0])?)
+            }
             (Backend::Auto, None) => {
                 let (mut adapters, failure) = match hardware() {
                     Ok(adapters) => (adapters.into_iter(), failure),
@@ -146,7 +163,13 @@ impl Plan {
         let engine = Engine {
             backend,
             adapter: adapter.as_ref().map(|adapter| adapter.info.clone()),
-            threads: (backend == Backend::Cpu).then(|| cpu::threads(case.grid(), settings.threads)),
+            threads: (backend == Backend::Cpu).then(|| {
+                cpu::threads(
+                    case.grid(),
+                    settings.threads.unwrap_or_else(|| case.communicator.cores()),
+                )
+            }),
+            processes: case.communicator.size(),
             precision: problem.precision,
             notices,
         };
@@ -191,6 +214,19 @@ impl Plan {
             (None, None) => Ok(reference::solver(self.problem.clone(), cells)),
         }
     }
+}
+
+/// Refuses processes that `auto` has given different back ends, since those exchange their halos differently.
+pub(crate) fn check_backends(case: &Case, own: Backend) -> Result<()> {
+    let all = case.communicator.all_gather(own)?;
+    let Some(rank) = all.iter().position(|&other| other != all[0]) else { return Ok(()) };
+    let error = InputError::new(format!(
+        "process 0 would run on the {}, but process {rank} on the {}",
+        all[0], all[rank]
+    ));
+    Err(error
+        .help("give --backend cpu, or give --backend gpu to see what keeps a process from its GPU")
+        .into())
 }
 
 /// Refuses a method that cannot go with cut cells, if there are any.

@@ -77,8 +77,9 @@ impl ForcedState<'_> {
                 .iter()
                 .try_for_each(|term| term.check(&point, || self.describe(index)))
         };
-        let rows = map_rows(&mut vec![(); self.cells.count()], nx, |(j, _)| {
-            (j * nx..(j + 1) * nx)
+        let owned = case.grid().owned_cells();
+        let rows = map_rows(&mut vec![(); owned.len()], nx, |(j, _)| {
+            (owned.start + j * nx..owned.start + (j + 1) * nx)
                 .filter(|&index| self.cells.get(index)[0] > 0.0)
                 .try_for_each(check_cell)
         });

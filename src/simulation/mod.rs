@@ -17,7 +17,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use engine::{Engine, Plan, check_cut};
+use engine::{Engine, Plan, check_backends, check_cut};
 use forcing::ForcedState;
 use monitors::{Monitors, Reading, WallPiece};
 use saved::{Counters, Interventions, SavedState};
@@ -91,7 +91,9 @@ fn planned(case: &Case, settings: &Settings) -> Result<(Plan, Start)> {
 
 /// A case being advanced in time.
 pub struct Simulation {
+    /// Under MPI, this process's subdomain of the `whole_case`.
     case: Case,
+    whole_case: Option<Case>,
     settings: Settings,
     engine: Engine,
     solver: Box<dyn Solver>,
@@ -130,11 +132,11 @@ impl Simulation {
             if plan.problem.symmetric { case.check_symmetric_set_up() } else { Ok(()) }
         });
         checked.map_err(|error| case.with_source(error))?;
-        if !state.outside.suits(case) {
+        if !state.outside.suits(&case.whole()) || state.cells.count() != case.grid().cell_count() {
             let error = InputError::new("the checkpoint's far field does not fit the case's sides");
             return Err(error.help("restore a copy, or start a new run").into());
         }
-        let dt = state.stable_dt(case, plan.problem.cfl);
+        let dt = state.stable_dt(case, plan.problem.cfl)?;
         if interval[0] < case.t_end() && dt < case.t_end() * f64::EPSILON {
             let [t_end, dt] = [case.t_end(), dt].map(crate::basics::text::number);
             let error = InputError::new(format!("t = {t_end} is out of reach for steps of {dt}"));
@@ -157,10 +159,12 @@ impl Simulation {
         plan.problem.logs = logs && plan.problem.cut_cells.has_monitors();
         let SavedState { cells, counters, outside, bodies } = state;
         let solver = plan.solver(case, cells)?;
+        check_backends(case, plan.engine.backend)?;
         let Plan { settings, engine, problem, .. } = plan;
         let monitors = Monitors { problem, cut_grid: case.cut_grid() };
         Ok(Self {
             case: case.clone(),
+            whole_case: (!case.grid().is_whole()).then(|| case.whole().into_owned()),
             settings,
             engine,
             solver,
@@ -186,12 +190,12 @@ impl Simulation {
         })
     }
 
-    pub(crate) fn take_readings(&mut self) -> Vec<Reading> {
-        self.solver
-            .take_samples()
-            .into_iter()
-            .map(|sample| self.monitors.converted(sample))
-            .collect()
+    pub(crate) fn take_readings(&mut self) -> Result<Vec<Reading>> {
+        self.monitors.readings(self.solver.take_samples())
+    }
+
+    pub(crate) fn subdomain(&self) -> &Case {
+        &self.case
     }
 
     pub(crate) fn monitors(&self) -> &Monitors {
@@ -213,7 +217,7 @@ impl Simulation {
 
     /// The case.
     pub fn case(&self) -> &Case {
-        &self.case
+        self.whole_case.as_ref().unwrap_or(&self.case)
     }
 
     /// The settings, with every default and automatic choice filled in.
@@ -285,7 +289,14 @@ impl Simulation {
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<()> {
         let time_unit = self.counters.units.time();
-        let mut watch = |progress: Progress| watch(progress.scaled(time_unit));
+        let communicator = self.case.communicator.clone();
+        // All processes stop if one wants to, or has failed.
+        let mut watch = |progress: Progress| match communicator
+            .any(watch(progress.scaled(time_unit)).is_break())
+        {
+            Ok(false) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
+        };
         loop {
             match self.solver.advance(&mut self.counters.solver_progress, goal, &mut watch)? {
                 Halt::Reached | Halt::Interrupted => return Ok(()),
@@ -332,7 +343,7 @@ impl Simulation {
                 self.check_sources(|state, forcing| state.check_ahead(forcing, dt))?;
             }
         }
-        let (grid, time) = (self.case.grid(), self.progress().time);
+        let (grid, time) = (self.case.grid().whole(), self.progress().time);
         let (i, j) = (cell % grid.nx(), cell / grid.nx());
         Err(Error::Unphysical { time, cell: [i, j], place: grid.describe_cell(cell) })
     }
@@ -346,7 +357,9 @@ impl Simulation {
             .map(|ahead| (self.counters.solver_progress.time + ahead) * self.counters.units.time());
         let layers = self.settings.reconstruction.ghost_width();
         let survey = self.case.boundaries.survey(self.case.grid(), interval, layers, |_, _| ());
-        survey.map_err(|error| Error::Boundary(self.case.with_source(error)))
+        self.case
+            .communicator
+            .agree(survey.map_err(|error| Error::Boundary(self.case.with_source(error))))
     }
 
     /// Blames a source, if the case has any and `check` finds fault with it in the present state.
@@ -363,7 +376,8 @@ impl Simulation {
         let (case, time) = (&self.case, counters.solver_progress.time);
         let places = &places(case, cut.as_ref(), &is_solid);
         let state = ForcedState { case, places, units: counters.units, cells: &cells, time };
-        check(&state, &self.monitors.problem.forcing).map_err(Error::Source)
+        case.communicator
+            .agree(check(&state, &self.monitors.problem.forcing).map_err(Error::Source))
     }
 
     /// A copy of the present state.
@@ -378,13 +392,14 @@ impl Simulation {
     /// The present forces and probes. This copies the state; a [`Run`](crate::Run) logs them without.
     pub fn reading(&mut self) -> Result<Reading> {
         let cells = self.save()?.cells;
-        Ok(self.monitors.reading(&cells, self.counters.solver_progress))
+        let reading = self.monitors.reading(&cells, self.counters.solver_progress)?;
+        Ok(reading.expect("a simulation that its user drives has one process"))
     }
 
     /// The present gas on the obstacles' walls.
     pub fn surface(&mut self) -> Result<Vec<WallPiece>> {
         let cells = self.save()?.cells;
-        Ok(self.monitors.surface(&cells, self.counters.solver_progress))
+        self.monitors.surface(&cells, self.counters.solver_progress)
     }
 }
 

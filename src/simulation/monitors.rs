@@ -9,6 +9,7 @@ use crate::backend::executor::Serial;
 use crate::backend::operator::SpatialOperator;
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
+use crate::basics::error::Result;
 use crate::body::cut_grid::CutGrid;
 use crate::body::{dot, length};
 use crate::data::cells::{Cells, narrowed};
@@ -78,7 +79,25 @@ pub(crate) struct Monitors {
 }
 
 impl Monitors {
-    pub fn converted(&self, Sample { steps, time, forces, probes }: Sample) -> Reading {
+    /// From each process's `samples` of the same steps. Only the root gets any.
+    pub fn readings(&self, samples: Vec<Sample>) -> Result<Vec<Reading>> {
+        let mut sums: Vec<Sample> = Vec::new();
+        self.problem.communicator.collect(samples, |rank, samples| {
+            if rank == 0 {
+                sums = samples;
+                return;
+            }
+            for (sum, Sample { forces, probes, .. }) in sums.iter_mut().zip(samples) {
+                let parts = sum.forces.as_flattened_mut().iter_mut().zip(forces.as_flattened());
+                parts.for_each(|(sum, part)| *sum += part);
+                let probes = sum.probes.iter_mut().zip(probes).zip(&self.problem.probe_ranks);
+                probes.filter(|&(_, &own)| own == rank).for_each(|((kept, read), _)| *kept = read);
+            }
+        })?;
+        Ok(sums.into_iter().map(|sample| self.converted(sample)).collect())
+    }
+
+    fn converted(&self, Sample { steps, time, forces, probes }: Sample) -> Reading {
         let (units, scales) = (self.problem.units, self.problem.units.conserved_3d());
         let state = |cell: &Vec<f64>| {
             let cell = std::array::from_fn(|k| cell[k] * scales[k]);
@@ -112,25 +131,23 @@ impl Monitors {
         read(&SpatialOperator::without_step(&self.problem, &stored, progress.time))
     }
 
-    pub fn reading(&self, cells: &Cells, progress: Progress) -> Reading {
-        match (self.problem.is_swept(), self.problem.grid.is_3d()) {
-            (true, true) => return self.reading_by_sweeps::<2>(cells, progress),
-            (true, false) => return self.reading_by_sweeps::<1>(cells, progress),
-            (false, _) => {}
-        }
-        self.converted(self.with_operator(cells, progress, |operator| {
-            operator.sample(
-                progress.steps,
-                &|tracer, i, j| cells.tracer(tracer, self.cut_grid.index([i, j])),
-                &Serial,
-            )
-        }))
+    /// Only the root gets one.
+    pub fn reading(&self, cells: &Cells, progress: Progress) -> Result<Option<Reading>> {
+        let tracer = |tracer, i, j| cells.tracer(tracer, self.cut_grid.index([i, j]));
+        let sample = match (self.problem.is_swept(), self.problem.grid.is_3d()) {
+            (true, true) => self.sample_by_sweeps::<2>(cells, progress),
+            (true, false) => self.sample_by_sweeps::<1>(cells, progress),
+            (false, _) => self.with_operator(cells, progress, |operator| {
+                operator.sample(progress.steps, &tracer, &Serial)
+            }),
+        };
+        Ok(self.readings(vec![sample])?.pop())
     }
 
-    fn reading_by_sweeps<const N: usize>(&self, cells: &Cells, progress: Progress) -> Reading {
+    fn sample_by_sweeps<const N: usize>(&self, cells: &Cells, progress: Progress) -> Sample {
         let (cell, tracer) =
             (|index| narrowed(cells.cell(index)), |tracer, index| cells.tracer(tracer, index));
-        self.converted(sample_by_sweeps::<f64, N>(&self.problem, progress, &cell, &tracer, &Serial))
+        sample_by_sweeps::<f64, N>(&self.problem, progress, &cell, &tracer, &Serial)
     }
 
     /// In 3-D.
@@ -163,8 +180,8 @@ impl Monitors {
         cut_cells.wall_faces.iter().zip(pressures).map(piece).collect()
     }
 
-    /// By obstacle, and then from left to right.
-    pub fn surface(&self, cells: &Cells, progress: Progress) -> Vec<WallPiece> {
+    /// By obstacle, and then from left to right. Only the root gets any.
+    pub fn surface(&self, cells: &Cells, progress: Progress) -> Result<Vec<WallPiece>> {
         let (grid, units) = (&self.problem.grid, self.problem.units);
         let piece = |operator: &SpatialOperator<f64>, panel: &WallPanel| {
             let ([rho, u, v, p], wall) = (operator.panel_state(panel).to_array(), panel.wall);
@@ -183,12 +200,38 @@ impl Monitors {
             )
         };
         let panels = &self.problem.cut_cells.panels;
-        let mut pieces: Vec<_> = match grid.is_3d() {
+        let own: Vec<_> = match grid.is_3d() {
             true => self.wall_faces(cells, progress),
             false => self.with_operator(cells, progress, |operator| {
                 panels.iter().map(|panel| piece(operator, panel)).collect()
             }),
         };
+        let plain = |own: WallPiece| {
+            (
+                own.obstacle,
+                own.middle_3d,
+                own.normal_3d,
+                own.length,
+                own.state_3d.variables().to_array(),
+            )
+        };
+        let mut pieces = Vec::new();
+        self.problem.communicator.collect(
+            Vec::from_iter(own.into_iter().map(plain)),
+            |_, plain| {
+                pieces.extend(plain.into_iter().map(
+                    |(obstacle, middle, normal, length, state)| {
+                        WallPiece::new(
+                            obstacle,
+                            middle,
+                            normal,
+                            length,
+                            Primitive3d::of(state.into()),
+                        )
+                    },
+                ));
+            },
+        )?;
         pieces.sort_by(|a, b| {
             a.obstacle
                 .cmp(&b.obstacle)
@@ -196,6 +239,6 @@ impl Monitors {
                 .then(a.middle[1].total_cmp(&b.middle[1]))
                 .then(a.middle_3d[2].total_cmp(&b.middle_3d[2]))
         });
-        pieces
+        Ok(pieces)
     }
 }

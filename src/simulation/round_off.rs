@@ -1,5 +1,6 @@
 //! Warns of a case that its numbers cannot carry.
 
+use crate::basics::error::Result;
 use crate::basics::text::number;
 use crate::case::expression::function::EQUAL_WITHIN;
 use crate::case::model::case::Case;
@@ -41,7 +42,7 @@ pub struct Disturbance<'a> {
     case: &'a Case,
     initial: Extremes,
     /// With those on the sides.
-    all: Extremes,
+    pub all: Extremes,
 }
 
 impl<'a> Disturbance<'a> {
@@ -116,31 +117,33 @@ fn of_weak_disturbance(states: &Extremes, gamma: f64) -> Option<String> {
 
 /// For f32, where the pressure is a small difference of energies.
 pub fn of_fast_flow(
+    case: &Case,
     states: &Extremes,
     cells: &Cells,
-    grid: &Grid,
-    gamma: f64,
     steps: f64,
-) -> Option<String> {
+) -> Result<Option<String>> {
+    let gamma = case.gamma();
     let least = 1.0 / (1.0 + 0.5 * gamma * (gamma - 1.0) * states.of(Field::Mach).high.powi(2));
     // Where the stream varies, each step rounds it anew. In trials of a density wave at Mach 20 to
     // 120, the pressure's error mostly stayed below this many roundings.
     let roundings = 2.0 * steps.sqrt();
     let drifts = |share: f64| roundings * EPSILON > 0.01 * share;
-    (least < RESOLVED || drifts(least) && drifts(least_share_where_varying(cells, grid))).then(|| {
+    let is_lost =
+        least < RESOLVED || drifts(least) && drifts(least_share_where_varying(cells, case.grid()));
+    Ok(case.communicator.any(is_lost)?.then(|| {
         format!(
             "f32 cannot resolve this case's pressure to 1%: the internal energy is as little as {} \
              of the total; --precision f64 can",
             rough(least)
         )
-    })
+    }))
 }
 
 /// Of internal in total energy, for the warmer of any two neighbours that differ.
 fn least_share_where_varying(cells: &Cells, grid: &Grid) -> f64 {
     let share =
         |[rho, m, n, l, energy]: [f64; 5]| 1.0 - 0.5 * (m * m + n * n + l * l) / (rho * energy);
-    let pairs = (0..grid.cell_count()).flat_map(|index| {
+    let pairs = grid.owned_cells().flat_map(|index| {
         let below = grid.axes().filter_map(move |axis| grid.neighbour(index, 2 * axis, [false; 3]));
         below.map(move |other| [cells.cell(other), cells.cell(index)])
     });

@@ -1,5 +1,6 @@
 //! All that it takes to go on with a simulation.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -78,9 +79,10 @@ impl SavedState {
         Self { cells, counters, outside, bodies }
     }
 
-    /// The step that these cells allow, in the user's units.
-    pub fn stable_dt(&self, case: &Case, cfl: f64) -> f64 {
-        cfl / (fastest_rate(&self.cells, case.grid(), case.gamma()) * self.counters.units.speed)
+    /// The step that the cells of all processes allow, in the user's units.
+    pub fn stable_dt(&self, case: &Case, cfl: f64) -> Result<f64> {
+        let rate = fastest_rate(&self.cells, case.grid(), case.gamma());
+        Ok(cfl / (case.communicator.all_reduce(rate, f64::max)? * self.counters.units.speed))
     }
 
     pub fn into_snapshot(mut self, case: &Case) -> Snapshot {
@@ -98,12 +100,13 @@ impl SavedState {
             steps,
             cells: self.cells,
             tracer_names: case.tracer_names().to_vec(),
+            steepest: None,
         }
     }
 
     /// Gives `problem` what it takes from the state. `cut` is that of the state's bodies.
     pub fn complete(&self, problem: &mut Problem, case: &Case, cut: Option<&Cut>) -> Result<()> {
-        (problem.units, problem.exterior) = (self.counters.units, self.outside.clone());
+        (problem.units, problem.exterior) = (self.counters.units, self.outside.beside(case.grid()));
         problem.has_bow_shock = self.counters.has_bow_shock;
         problem.forcing = Arc::new(Forcing::new(
             case,
@@ -113,14 +116,42 @@ impl SavedState {
             self.outside.initial.clone(),
         )?);
         let is_solid = &|index| self.cells.get(index)[0] == 0.0;
-        let solids = Solids {
-            is_solid,
-            owners: &self.bodies.owners,
-            cut,
-            obstacles: case.obstacle_names().len(),
-        };
+        let owners = self.owners_near_slab(case, is_solid)?;
+        let obstacles = if owners.is_some() { case.obstacle_names().len() } else { 0 };
+        let solids =
+            Solids { is_solid, owners: owners.as_deref().unwrap_or_default(), cut, obstacles };
         let probes = case.probe_cells(&self.cells, &self.bodies.outlines)?;
+        problem.probe_ranks = probes.iter().map(|&(_, rank)| rank).collect();
+        // Any cell will do for a probe that another process reads.
+        let rank = case.communicator.rank();
+        let probes =
+            probes.iter().map(|&(place, own)| if own == rank { place } else { [0; 2] }).collect();
         problem.cut_cells = Arc::new(CutCells::new(problem, &case.cut_grid(), &solids, probes));
         Ok(())
+    }
+
+    /// The [`Solids::owners`], unless those of the bodies are not for these cells.
+    fn owners_near_slab(
+        &self,
+        case: &Case,
+        is_solid: &dyn Fn(usize) -> bool,
+    ) -> Result<Option<Cow<'_, [u8]>>> {
+        let (grid, all) = (case.grid(), &self.bodies.owners);
+        if grid.is_whole() || !case.has_obstacles() {
+            return Ok(Some(all.into()));
+        }
+        let near = grid.exposed(
+            grid.cells_in(grid.slab().owned_and_beside()),
+            case.boundaries.wraps(),
+            is_solid,
+        );
+        let owned = grid.owned_cells();
+        let [before, end] =
+            [owned.start, owned.end].map(|end| near.partition_point(|&index| index < end));
+        let counts = case.communicator.all_gather(end - before)?;
+        // Across a periodic side, the list goes round.
+        let first = all.len() + counts[..case.communicator.rank()].iter().sum::<usize>();
+        let own = || all.iter().cycle().skip(first - before).take(near.len()).copied().collect();
+        Ok((counts.iter().sum::<usize>() == all.len()).then(own))
     }
 }

@@ -49,7 +49,7 @@ impl Start {
         problem: &Problem,
         may_cut: bool,
     ) -> crate::basics::error::Result<Self> {
-        let (grid, gamma) = (case.grid(), case.gamma());
+        let (grid, gamma, communicator) = (case.grid(), case.gamma(), &case.communicator);
         let InitialCondition { mut cells, extremes, notes: mut warnings, bodies, cut, extents } =
             case.initial_condition(problem.precision, may_cut)?;
         if problem.symmetric && cut.as_ref().is_none_or(Cut::is_symmetric) {
@@ -78,11 +78,11 @@ impl Start {
         case.boundaries
             .survey(grid, [0.0, case.t_end()], problem.ghost_width(), prescribed)
             .map_err(|error| case.with_source(error))?;
-        let mut dt = problem.cfl / rate;
+        let all_states = communicator.all_reduce(all_states, Extremes::union)?;
+        disturbance.all = communicator.all_reduce(disturbance.all, Extremes::union)?;
+        let mut dt = problem.cfl / communicator.all_reduce(rate, f64::max)?;
 
-        warnings.extend(
-            advice::on_sides(case, &cells, &extremes).map_err(|error| case.with_source(error))?,
-        );
+        warnings.extend(advice::on_sides(case, &cells, &extremes)?);
         warnings.extend(advice::on_slow_vortices(case, &extremes));
         warnings.extend(advice::on_vacuum(problem, &all_states));
         let strong = match case.geometry() {
@@ -94,11 +94,11 @@ impl Start {
         warnings.extend(advice::on_bow_shock(problem).filter(|_| has_bow_shock));
         warnings.extend(round_off::of_offset(grid));
         if problem.precision == Precision::F32 {
-            let fast = round_off::of_fast_flow(&all_states, &cells, grid, gamma, case.t_end() / dt);
+            let fast = round_off::of_fast_flow(case, &all_states, &cells, case.t_end() / dt)?;
             warnings.extend(fast.or_else(|| disturbance.note()));
         }
 
-        let units = Units::suiting(&cells, grid);
+        let units = Units::suiting(&cells, grid, communicator)?;
         units.to_solver(&mut cells);
         check_held(case, &cells, |cell| problem.has_obstacles && cell == [0.0; 5])?;
         let is_solid = |index| cells.get(index)[0] == 0.0;
@@ -112,7 +112,7 @@ impl Start {
             [0, 1, 2].map(|axis| gravity[axis] * grid.spacing()[axis] / units.speed.powi(2))
         };
         let (outside, counters) = (
-            Exterior::new(case, &cells, weights),
+            Exterior::new(case, &cells, weights)?,
             Counters { units, has_bow_shock, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
@@ -121,7 +121,7 @@ impl Start {
             if fastest.0 >= FAILED_RATE {
                 return Err(forced.runaway(fastest).into());
             }
-            let source_dt = units.time() / fastest.0;
+            let source_dt = units.time() / communicator.all_reduce(fastest.0, f64::max)?;
             dt = dt.min(units.time() / f64::from(forcing.least_rate));
             warnings.extend(note_on_step(dt, source_dt));
             warnings.extend(
@@ -148,8 +148,8 @@ pub fn check_held(
         (Precision::F64, false) => !is_physical(narrowed::<f64, 1>(cell)),
         (Precision::F64, true) => !is_physical(narrowed::<f64, 2>(cell)),
     };
-    let mut all = (0..cells.count()).map(|index| cells.cell(index));
-    let Some(index) = all.position(|cell| fails(cell) && !is_solid(cell)) else {
+    let is_bad = |&index: &usize| fails(cells.cell(index)) && !is_solid(cells.cell(index));
+    let Some(index) = grid.owned_cells().find(is_bad) else {
         return Ok(());
     };
     let place = grid.describe_cell(index);

@@ -67,6 +67,14 @@ fn bad_options_are_refused_before_anything_is_written() {
     assert_eq!(sandbox.list("."), [""; 0]);
 }
 
+#[cfg(not(feature = "mpi"))]
+#[test]
+fn a_build_without_mpi_says_how_to_get_it() {
+    for line in ["run implosion --mpi", "resume out --mpi"] {
+        Sandbox::new().ldcu(line).expect(2, &["built without MPI", "--features mpi"]);
+    }
+}
+
 #[test]
 fn without_a_driver_auto_runs_and_gpu_refuses() {
     let sandbox = Sandbox::new();

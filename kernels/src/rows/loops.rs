@@ -200,16 +200,14 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         if let Some(gravity) = self.constants.gravity {
             sources.gravity = Some(self.pair(gravity));
         }
-        if let Some(Radial { axis, first_radius, last_index, ghost_signs, is_spherical }) =
-            self.constants.radial
-        {
-            let (first_radius, last_index) = (self.lanes(first_radius), self.lanes(last_index));
+        if let Some(radial) = self.constants.radial {
             let radial = Radial {
-                axis,
-                first_radius,
-                last_index,
-                ghost_signs: self.pair(ghost_signs),
-                is_spherical,
+                axis: radial.axis,
+                first_radius: self.lanes(radial.first_radius),
+                first_index: self.lanes(radial.first_index),
+                last_index: self.lanes(radial.last_index),
+                ghost_signs: self.pair(radial.ghost_signs),
+                is_spherical: radial.is_spherical,
             };
             sources.radial = Some((radial, index));
         }

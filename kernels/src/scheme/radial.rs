@@ -9,6 +9,8 @@ pub struct Radial<R> {
     pub axis: usize,
     /// The radius of the first cell's centre, in cells.
     pub first_radius: R,
+    /// Under MPI, the index in the whole grid of the cell that this process counts as 0.
+    pub first_index: R,
     /// The index of the outermost cell.
     pub last_index: R,
     /// For the two sides, -1 if ghosts are mirror images and otherwise 1.
@@ -20,7 +22,7 @@ impl<R: Real> Radial<R> {
     /// The areas of a cell's inner and outer face, over its volume per unit width.
     #[inline(always)]
     fn areas(&self, index: R) -> [R; 2] {
-        let (radius, half) = (self.first_radius + index, index.constant(0.5));
+        let (radius, half) = (self.first_radius + (self.first_index + index), index.constant(0.5));
         let (inner, outer) = (radius - half, radius + half);
         if self.is_spherical {
             let per_volume = (radius * radius + index.constant(1.0 / 12.0)).inverse();

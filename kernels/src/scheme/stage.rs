@@ -25,6 +25,8 @@ pub enum Register {
 }
 
 impl Stage {
+    pub const ALL: [Self; 4] = [Self::First, Self::Second, Self::Third, Self::Hancock];
+
     /// The register that it reads besides U.
     pub fn input(self) -> Register {
         match self {

@@ -21,6 +21,7 @@ mod tile;
 mod tracers;
 mod window;
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cut_cells::CutCellPasses;
@@ -32,7 +33,6 @@ use kernels::rows::passes::HasPasses;
 use kernels::scheme::constants::Constants;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::stage::{Register, Stage};
-use kernels::scheme::update::Update;
 use pool::{Pool, Threads, Workers};
 use scratch::Scratch;
 use sources::SourceRows;
@@ -44,7 +44,7 @@ use tile::{run_tile, tiles};
 
 use super::cut_cells::monitors::Sample;
 use super::cut_cells::staircase::sample_by_sweeps;
-use super::host::{Host, Stepper};
+use super::host::{Host, StageAt, Stepper};
 use super::memory::Capacity;
 use super::operator::SpatialOperator;
 use super::problem::Problem;
@@ -58,10 +58,9 @@ use crate::data::grid::Grid;
 /// With fewer cells than this, a thread spends more time waiting for the others than it saves.
 const CELLS_PER_THREAD: usize = 2048;
 
-/// The threads worth using on `grid`, if at most `wish` may be.
-pub fn threads(grid: &Grid, wish: Option<usize>) -> usize {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    wish.unwrap_or_else(cores).min(grid.cell_count() / CELLS_PER_THREAD).max(1)
+/// The threads worth using on `grid`, if there may be so many at `most`.
+pub fn threads(grid: &Grid, most: usize) -> usize {
+    most.min(grid.cell_count() / CELLS_PER_THREAD).max(1)
 }
 
 /// Bytes read plus bytes written per second, when `threads` threads copy more than any cache holds.
@@ -83,7 +82,7 @@ pub fn copy_bandwidth(threads: usize) -> f64 {
 
 pub fn admit(problem: &Problem) -> Result<u64> {
     // The states and a snapshot.
-    Capacity::host().admit(&problem.grid, |[nx, ny, nz]| {
+    Capacity::host(&problem.communicator).admit(&problem.grid, |[nx, ny, nz]| {
         let (padded, count) = (nx.next_multiple_of(MOST_LANES as u64) * ny * nz, nx * ny * nz);
         (problem.integrator.registers() as u64 * padded + count) * problem.cell_bytes()
             + count * problem.forcing_bytes()
@@ -156,17 +155,63 @@ impl<T: HasPasses> Cpu<T> {
         Ok(cpu)
     }
 
-    fn run_sweeps(&mut self, update: Update<T>, time: f64, step: u64) -> Reduction {
-        let ([input_register, start], output) = update.stage.registers(&mut self.registers);
+    /// Begins a stage that is swept in some `layers`, or without any finishes it.
+    fn run_sweeps(
+        &mut self,
+        at: StageAt<T>,
+        layers: Option<Range<usize>>,
+        found: Reduction,
+    ) -> Reduction {
+        let ([input_register, start], output) = at.update.stage.registers(&mut self.registers);
         let workers =
             Workers { threads: Threads(self.pool.threads()), scratch: &self.sweep_scratch };
         let (problem, instruction_set) = (&self.problem, self.instruction_set);
-        let stage = SweptStage { problem, instruction_set, update, time, workers };
-        match (problem.has_predictor(), problem.grid.is_3d()) {
-            (true, true) => stage.split_step::<2>(step, start, output),
-            (true, false) => stage.split_step::<1>(step, start, output),
-            (false, _) => stage.runge_kutta_stage([start.view(), input_register.view()], output),
+        let stage = SweptStage {
+            problem,
+            instruction_set,
+            at,
+            workers,
+            registers: [start.view(), input_register.view()],
+        };
+        match (problem.has_predictor(), layers) {
+            (true, Some(layers)) => stage.sweep(0, layers, output),
+            (true, None) => stage.finish_split_step(output, found),
+            (false, Some(layers)) => stage.begin_runge_kutta(layers, output),
+            (false, None) => found.merge(stage.finish_runge_kutta(output)),
         }
+    }
+
+    /// The same for a stage that takes x and y at once. Its finish is the cut cells.
+    fn run_tiles(
+        &mut self,
+        at: StageAt<T>,
+        rows: Option<Range<usize>>,
+        found: Reduction,
+    ) -> Reduction {
+        self.constants.update = at.update;
+        let Self { problem, constants, pool, scratch, outer_faces, .. } = self;
+        let ([input_register, start], output) = at.update.stage.registers(&mut self.registers);
+        let input = StageInput {
+            problem,
+            constants,
+            instruction_set: self.instruction_set,
+            copies: self.copies,
+            outer_faces,
+            time: at.time,
+            start: start.view(),
+            input_register: input_register.view(),
+        };
+        if let Some(rows) = rows {
+            let tiles = tiles(&problem.grid, rows, output, scratch.len());
+            let workers = Workers { threads: Threads(pool.threads()), scratch };
+            return workers.reduce(tiles, |tile, scratch| run_tile(&input, tile, scratch));
+        }
+        let Some(cut_cells) = &mut self.cut_cells else { return found };
+        for scratch in scratch {
+            let scratch = scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
+            cut_cells.take_outer_fluxes(outer_faces, &mut scratch.outer_fluxes);
+        }
+        found.merge(cut_cells.run_stage(&input, output, Threads(pool.threads())))
     }
 
     fn sample_by_sweeps<const N: usize>(&self, progress: Progress) -> Sample {
@@ -222,34 +267,22 @@ where
         self.pool.started()
     }
 
-    fn run_stage(&mut self, update: Update<T>, time: f64, step: u64) -> Reduction {
-        if self.problem.is_swept() {
-            return self.run_sweeps(update, time, step);
-        }
-        self.constants.update = update;
-        let Self { problem, constants, pool, scratch, outer_faces, .. } = self;
-        let ([input_register, start], output) = update.stage.registers(&mut self.registers);
-        let input = StageInput {
-            problem,
-            constants,
-            instruction_set: self.instruction_set,
-            copies: self.copies,
-            outer_faces,
-            time,
-            start: start.view(),
-            input_register: input_register.view(),
-        };
+    fn begin_stage(&mut self, stage: StageAt<T>, layers: Range<usize>) -> Reduction {
+        let run = if self.problem.is_swept() { Self::run_sweeps } else { Self::run_tiles };
+        run(self, stage, Some(layers), Reduction::default())
+    }
 
-        let tiles = tiles(&problem.grid, output, scratch.len());
-        let workers = Workers { threads: Threads(pool.threads()), scratch };
-        let regular = workers.reduce(tiles, |tile, scratch| run_tile(&input, tile, scratch));
+    fn finish_stage(&mut self, stage: StageAt<T>, found: Reduction) -> Reduction {
+        let run = if self.problem.is_swept() { Self::run_sweeps } else { Self::run_tiles };
+        run(self, stage, None, found)
+    }
 
-        let Some(cut_cells) = &mut self.cut_cells else { return regular };
-        for scratch in scratch {
-            let scratch = scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
-            cut_cells.take_outer_fluxes(outer_faces, &mut scratch.outer_fluxes);
-        }
-        regular.merge(cut_cells.run_stage(&input, output, Threads(pool.threads())))
+    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.registers[register as usize].append_rows(self.problem.grid.rows_in(layers), bytes);
+    }
+
+    fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]) {
+        self.registers[register as usize].set_rows(self.problem.grid.rows_in(layers), bytes);
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
@@ -262,7 +295,7 @@ where
         let share = |first: usize, sources: &mut SourceRows<T>| {
             let (troubled, mut reduction) = (&TroubledCells::default(), Reduction::default());
             with_line_passes(self.instruction_set, grid, &constants, troubled, &mut |passes| {
-                for row in (first..grid.row_count()).step_by(workers.count()) {
+                for row in grid.owned_rows().skip(first).step_by(workers.count()) {
                     let place = [row % grid.ny(), row / grid.ny()].map(|part| part as isize);
                     reduction.note_rate(sources.fastest(
                         passes,

@@ -16,6 +16,7 @@
 
 use std::io;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use kernels::rows::blocks::{Block, ScalarBlock, ScalarBlocks, StoredRow, StoredRowMut};
 use kernels::rows::lanes::{Element, MOST_LANES};
@@ -62,6 +63,28 @@ impl<T: Element> State<T> {
             scalars: bytemuck::cast_slice_mut(scalars),
             scalar_count: self.scalar_count,
         }
+    }
+
+    /// Some of them.
+    pub fn rows_mut(&mut self, rows: Range<usize>) -> StoredRowMut<'_, T> {
+        let (pitch, mut rest) = (self.pitch, self.all_mut());
+        rest.split_off(rows.start * pitch);
+        rest.split_off(rows.len() * pitch)
+    }
+
+    pub fn append_rows(&self, rows: Range<usize>, bytes: &mut Vec<u8>) {
+        let StoredRow { gas, scalars } =
+            self.view().all.blocks(rows.start * self.pitch..rows.end * self.pitch);
+        bytes.extend_from_slice(bytemuck::cast_slice(gas));
+        bytes.extend_from_slice(bytemuck::cast_slice(scalars.blocks));
+    }
+
+    /// The way back.
+    pub fn set_rows(&mut self, rows: Range<usize>, bytes: &[u8]) {
+        let StoredRowMut { gas, scalars, .. } = self.rows_mut(rows);
+        let (of_gas, of_scalars) = bytes.split_at(size_of_val(gas));
+        bytemuck::cast_slice_mut(gas).copy_from_slice(of_gas);
+        bytemuck::cast_slice_mut(scalars).copy_from_slice(of_scalars);
     }
 
     pub fn set(&mut self, i: usize, j: usize, cell: [T; 4]) {

@@ -1,5 +1,7 @@
 //! Cuts the grid into tiles for the threads, and a tile into strips for the cache.
 
+use std::ops::Range;
+
 use kernels::rows::blocks::StoredRowMut;
 use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::loops::TroubledCells;
@@ -42,23 +44,26 @@ pub fn run_tile<T: HasPasses>(
     reduction
 }
 
-/// Cuts `output` into slabs of rows, or in 1-D into stretches of its one row.
+/// Cuts some `rows` of `output` into runs of whole rows, or in 1-D its one row into stretches.
 pub fn tiles<'a, T: Element>(
     grid: &Grid,
+    rows: Range<usize>,
     output: &'a mut State<T>,
     threads: usize,
 ) -> impl Iterator<Item = Tile<'a, T>> {
     let (nx, is_2d) = (grid.nx(), grid.is_2d());
     let pitch = nx.div_ceil(MOST_LANES);
-    let (units, unit) = if is_2d { (grid.ny(), pitch) } else { (pitch, 1) };
+    let (units, unit) = if is_2d { (rows.len(), pitch) } else { (pitch, 1) };
     let per_thread =
         (units / threads / SHORTEST_TILE).clamp(1, if threads == 1 { 1 } else { TILES_PER_THREAD });
     let size = units.div_ceil(threads * per_thread);
-    let StoredRowMut { gas, scalars: mut tracers, scalar_count: tracer_count } = output.all_mut();
+    let StoredRowMut { gas, scalars: mut tracers, scalar_count: tracer_count } =
+        output.rows_mut(rows.clone());
     gas.chunks_mut(size * unit).enumerate().map(move |(index, output)| {
         let tracer_output =
             tracers.split_off_mut(..output.len() * tracer_count).unwrap_or_default();
-        let range = index * size..index * size + output.len() / unit;
+        let first = rows.start + index * size;
+        let range = first..first + output.len() / unit;
         if is_2d {
             Tile { columns: 0..nx, rows: range, output, tracer_output }
         } else {

@@ -20,7 +20,8 @@ const FADE_THRESHOLD_ELSEWHERE: f64 = 8.0;
 /// What is known of the solid cells.
 pub struct Solids<'a> {
     pub is_solid: &'a dyn Fn(usize) -> bool,
-    /// See [`Bodies`](crate::data::bodies::Bodies). A run stored without them has no panels.
+    /// See [`Bodies`](crate::data::bodies::Bodies). A slab has those from one layer before its own to one layer after.
+    /// A run stored without them has no panels.
     pub owners: &'a [u8],
     pub cut: Option<&'a Cut>,
     pub obstacles: usize,
@@ -124,7 +125,9 @@ impl CutCells {
                 });
             }
         }
-        cut_cells.panels.retain(|_| obstacles > 0);
+        cut_cells
+            .panels
+            .retain(|panel| obstacles > 0 && problem.grid.slab().owned().contains(&panel.place[1]));
         cut_cells.panels.sort_by_key(|panel| panel.wall.obstacle);
         let wall_faces =
             if problem.is_swept() { faces_of_panels(problem, &cut_cells) } else { Vec::new() };

@@ -11,7 +11,7 @@ use crate::backend::operator::SpatialOperator;
 use crate::data::cells::widened;
 
 /// The forces and the probes after some steps, in the solver's units but for lengths.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Sample {
     pub steps: u64,
     pub time: f64,

@@ -20,11 +20,11 @@ pub fn faces_of_solids(
 ) -> Vec<WallFace> {
     let (grid, wraps, mut faces) = (&problem.grid, problem.boundaries.wraps(), Vec::new());
     let spacing = grid.spacing();
-    for (solid, &owner) in grid.exposed(wraps, is_solid).into_iter().zip(owners) {
+    let near = grid.cells_in(grid.slab().owned_and_beside());
+    let is_owned_gas = |&cell: &usize| !is_solid(cell) && grid.owned_cells().contains(&cell);
+    for (solid, &owner) in grid.exposed(near, wraps, is_solid).into_iter().zip(owners) {
         for direction in 0..6 {
-            let Some(cell) =
-                grid.neighbour(solid, direction, wraps).filter(|&cell| !is_solid(cell))
-            else {
+            let Some(cell) = grid.neighbour(solid, direction, wraps).filter(is_owned_gas) else {
                 continue;
             };
             let (axis, is_high) = (direction / 2, direction % 2 == 0);

@@ -187,7 +187,7 @@ impl Forcing {
         time: f64,
         state: impl Fn(usize) -> Primitives<T, N>,
     ) -> (f64, usize) {
-        let (mut fastest, [nx, ny, nz]) = ((0.0, 0), self.counts());
+        let (mut fastest, [nx, ny, _]) = ((0.0, 0), self.counts());
         let Some(sources) = &self.sources else { return fastest };
         let (mut registers, mut gas) =
             (Registers::<T, CHUNK>::new(&sources.step_limit), [[T::from_f64(0.0); CHUNK]; 5]);
@@ -197,7 +197,7 @@ impl Forcing {
                 ([piece.start, j, k], row * nx + piece.start as usize, piece.len())
             })
         };
-        for (place, first, length) in (0..ny * nz).flat_map(pieces) {
+        for (place, first, length) in self.owned_rows.clone().flat_map(pieces) {
             (0..length).for_each(|at| state(first + at).for_each(|k, value| gas[k][at] = value));
             let chunk = Chunk {
                 first: place,

@@ -33,6 +33,7 @@ pub struct Forcing {
     /// One over the longest step that gravity, and the sources' changes in time, ever allow.
     pub least_rate: f32,
     counts: [usize; 3],
+    pub owned_rows: Range<usize>,
     /// Whether each axis is periodic.
     pub wraps: [bool; 3],
 }
@@ -72,10 +73,14 @@ impl Forcing {
             None => None,
         };
         let mut forcing = Self {
-            least_rate: least_rate(case, units, gravity.as_ref()) as f32,
+            least_rate: case
+                .communicator
+                .all_reduce(least_rate(case, units, gravity.as_ref()), f64::max)?
+                as f32,
             gravity,
             sources: None,
             counts: grid.counts(),
+            owned_rows: grid.owned_rows(),
             wraps: case.boundaries.wraps(),
         };
         if case.has_sources() {
@@ -225,6 +230,7 @@ impl CompiledSources {
             let mut plane = places.plane(part)?;
             let finite = plane.values.iter().filter(|value| value.is_finite());
             let largest = finite.fold(0.0, |largest, value| value.abs().max(largest));
+            let largest = case.communicator.all_reduce(largest, f64::max)?;
             // A power of two changes no digit.
             let unit = if largest > 0.0 { largest.log2().round().exp2() } else { 1.0 };
             plane.values.iter_mut().for_each(|value| *value /= unit);

@@ -105,19 +105,26 @@ impl Adapter {
         }
     }
 
-    /// The best real GPU through each interface that reaches it, best first.
-    pub fn hardware() -> Result<Vec<Self>> {
+    /// The best real GPU through each interface that reaches it, best first. Of several that are as good, the
+    /// processes on a host take one each by their `turn`.
+    pub fn hardware(turn: usize) -> Result<Vec<Self>> {
         let mut all = Self::all()?;
         all.retain(|adapter| adapter.info.kind != AdapterKind::Software);
         let cards: Vec<_> =
             all.iter().map(|adapter| Card::of(&adapter.handle.get_info())).collect();
-        let mut chosen = interfaces_to_first(&cards).into_iter();
+        let own = peer(&Vec::from_iter(all.iter().map(|adapter| &adapter.info)), 0, false, turn);
+        let mut chosen = interfaces_to(&cards, own).into_iter();
         all.retain(|_| chosen.next() == Some(true));
         Ok(all)
     }
 
     /// The adapter with this index or with this in its name; without a wish, the best one.
     pub fn choose(wish: Option<&str>) -> Result<Self> {
+        Self::choose_in_turn(wish, 0)
+    }
+
+    /// The same for the process with this `turn` on its host. Only an index gives all of them one adapter.
+    pub fn choose_in_turn(wish: Option<&str>, turn: usize) -> Result<Self> {
         let mut all = Self::all()?;
         if all.is_empty() {
             return Err(Error::Device(
@@ -128,8 +135,24 @@ impl Adapter {
         }
         let names: Vec<&str> = all.iter().map(|adapter| adapter.info.name.as_str()).collect();
         let index = wish.map_or(Ok(0), |wish| find(wish, &names))?;
-        Ok(all.swap_remove(index))
+        let turn = if wish.and_then(index_in).is_some() { 0 } else { turn };
+        let own = peer(
+            &Vec::from_iter(all.iter().map(|adapter| &adapter.info)),
+            index,
+            wish.is_some(),
+            turn,
+        );
+        Ok(all.swap_remove(own))
     }
+}
+
+/// The index of the adapter whose `turn` it is, among those from `first` on that are like it, perhaps even `by_name`.
+fn peer(all: &[&AdapterInfo], first: usize, by_name: bool, turn: usize) -> usize {
+    let is_like = |&other: &usize| {
+        let (a, b) = (all[first], all[other]);
+        (a.kind, &a.api) == (b.kind, &b.api) && (!by_name || a.name == b.name)
+    };
+    (first..all.len()).filter(is_like).cycle().nth(turn).unwrap_or(first)
 }
 
 /// What tells cards apart. Their names differ between interfaces.
@@ -152,18 +175,26 @@ impl Card {
     }
 }
 
-/// Marks the first card, once for each interface.
-fn interfaces_to_first(cards: &[Card]) -> Vec<bool> {
+/// Marks the card with the index `own`, once for each interface.
+fn interfaces_to(cards: &[Card], own: usize) -> Vec<bool> {
     let mut apis = std::collections::HashSet::new();
-    cards.iter().map(|card| card.is(&cards[0]) && apis.insert(card.api)).collect()
+    let is_own = |(index, card): (usize, &Card)| match card.api == cards[own].api {
+        true => index == own,
+        false => card.is(&cards[own]) && apis.insert(card.api),
+    };
+    cards.iter().enumerate().map(is_own).collect()
+}
+
+/// A larger number is part of a name, such as 3060.
+fn index_in(wish: &str) -> Option<usize> {
+    wish.trim().parse().ok().filter(|&index| index < 100)
 }
 
 fn find(wish: &str, names: &[&str]) -> Result<usize, InputError> {
     let wanted = wish.trim().to_lowercase();
-    let found = match wanted.parse::<usize>() {
-        // A larger number is part of a name, such as 3060.
-        Ok(index) if index < 100 => (index < names.len()).then_some(index),
-        _ => names.iter().position(|name| name.to_lowercase().contains(&wanted)),
+    let found = match index_in(wish) {
+        Some(index) => (index < names.len()).then_some(index),
+        None => names.iter().position(|name| name.to_lowercase().contains(&wanted)),
     };
     found.ok_or_else(|| {
         let listed: Vec<String> =
@@ -192,10 +223,30 @@ mod tests {
             model: [7, model],
             slot: slot.to_owned(),
         });
-        assert_eq!(
-            super::interfaces_to_first(&cards),
-            [true, false, false, false, true, true, false]
-        );
+        assert_eq!(super::interfaces_to(&cards, 0), [true, false, false, false, true, true, false]);
+        assert_eq!(super::interfaces_to(&cards[..5], 1), [false, true, true, false, false]);
+    }
+
+    #[test]
+    fn processes_take_turns_among_cards_of_one_kind_and_interface() {
+        use super::AdapterKind::{Discrete, Integrated};
+        let any = super::Adapter::choose(None).unwrap().info;
+        let all = [
+            (Discrete, "vulkan", "A"),
+            (Discrete, "vulkan", "B"),
+            (Discrete, "vulkan", "A"),
+            (Discrete, "gl", "A"),
+            (Integrated, "vulkan", "C"),
+        ]
+        .map(|(kind, api, name)| super::AdapterInfo {
+            kind,
+            api: api.to_owned(),
+            name: name.to_owned(),
+            ..any.clone()
+        });
+        let turns =
+            |by_name| [0, 1, 2, 3].map(|turn| super::peer(&all.each_ref(), 0, by_name, turn));
+        assert_eq!([turns(false), turns(true)], [[0, 1, 2, 0], [0, 2, 0, 2]]);
     }
 
     #[test]

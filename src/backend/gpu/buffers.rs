@@ -101,6 +101,18 @@ impl StateLayout {
         }
     }
 
+    /// The bytes of some `rows` with their ghosts, in the gas and in each further variable.
+    pub fn spans(self, rows: Range<usize>) -> impl Iterator<Item = Range<u64>> {
+        let scalars =
+            (0..usize::from(self.is_3d) + self.tracers).map(move |scalar| self.scalar(scalar));
+        let sections =
+            [self.gas()].into_iter().chain(scalars).filter(move |_| rows.start < rows.end);
+        sections.map(move |section| {
+            let start_of = |row: usize| section.piece_offset(0) + row as u64 * section.row_bytes();
+            start_of(rows.start)..start_of(rows.end)
+        })
+    }
+
     /// The rows that pass between host and device at a time.
     fn piece_rows(self) -> u64 {
         (PIECE_BYTES / self.gas().row_bytes()).clamp(1, self.ny)
@@ -171,7 +183,7 @@ impl MeshBuffers {
 }
 
 pub struct Buffers {
-    layout: StateLayout,
+    pub layout: StateLayout,
     /// U and its successor take turns in the first two. A third holds RK3's second stage, or a sweep's output.
     pub states: Vec<wgpu::Buffer>,
     pub table: wgpu::Buffer,

@@ -14,9 +14,10 @@ use super::shader_tests::parse;
 use super::tasks::{StepTasks, Task};
 use super::tests::{forced_3d_problem, forced_problem, problem, whole_problem};
 use crate::backend::problem::Problem;
+use crate::basics::communicator::threads::together;
 use crate::case::expression::function::Function;
 use crate::case::model::case::Case;
-use crate::case::model::settings::Kernel;
+use crate::case::model::settings::{Kernel, Settings};
 use crate::data::grid::Grid;
 use crate::data::methods::{Integrator, Reconstruction, Scheme};
 use crate::data::precision::Precision;
@@ -116,6 +117,8 @@ fn sweeps() -> Vec<Variant> {
     let ghosts = |ghost_buffers| {
         Module::GhostsAndDt(GhostsAndDt { ghost_buffers, ..GhostsAndDt::default() })
     };
+    let cut = |communicator| Case::builtin("noh")?.subdomain(&communicator, &Settings::default());
+    let slab = problem(&together(2, cut).swap_remove(0).unwrap(), Precision::F32);
     let (split, rk3) = (Integrator::Split, Integrator::Rk3);
     let rows = [
         (&plain, split, Minmod, Module::Stage(Stage::Hancock), 0),
@@ -129,7 +132,8 @@ fn sweeps() -> Vec<Variant> {
         (&forced, split, Minmod, Module::SourceRates, 0),
         (&forced, rk3, Minmod, ghosts(2), 2),
         (&plain, split, Minmod, ghosts(1), 1),
-        (&builtin("noh"), split, Minmod, ghosts(1), 0),
+        (&slab, split, Minmod, ghosts(1), 0),
+        (&slab, split, Minmod, Module::Stage(Stage::Hancock), 1),
     ];
     let variant = |(number, ((problem, integrator, reconstruction, module, axis), &scheme))| {
         let problem = Problem {

@@ -93,7 +93,9 @@ impl<T: Float> Parameters<T> {
             per_density: T::from_f64(1.0 / units.density),
             per_speed: T::from_f64(1.0 / units.speed),
             per_pressure: T::from_f64(1.0 / units.conserved()[3]),
-            first_radius: problem.radial().map_or(T::zeroed(), |radial| radial.first_radius),
+            first_radius: problem
+                .radial::<T>()
+                .map_or(T::zeroed(), |radial| radial.first_radius + radial.first_index),
             gravity: gravity.unwrap_or([T::zeroed(); 2]),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,

@@ -24,6 +24,7 @@ mod preprocessor;
 mod shader;
 #[cfg(test)]
 mod shader_tests;
+mod slab;
 mod solver;
 mod tasks;
 #[cfg(test)]
@@ -35,6 +36,8 @@ pub mod tuning;
 use adapter::{Adapter, AdapterInfo, AdapterKind};
 use buffers::StateLayout;
 use device::Device;
+use kernels::scheme::real::Float;
+use slab::SlabSolver;
 use solver::GpuSolver;
 use tiling::{MOST_WORKGROUPS, ghost_workgroups};
 
@@ -72,7 +75,7 @@ pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<u64> {
     // The host holds a snapshot, and the states too unless the GPU has its own memory.
     let all = 1 + layout.states() as u64;
     let copies = if *kind == AdapterKind::Discrete { 1 } else { all };
-    let host = Capacity::host();
+    let host = Capacity::host(&problem.communicator);
     let table_numbers =
         problem.whole_planes + u64::from(problem.has_sponge) * (4 + problem.scalars() as u64);
     // With room for the planes that do not vary along every axis, and for the constants.
@@ -102,9 +105,14 @@ pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<u64> {
 }
 
 pub fn solver(adapter: &Adapter, problem: &Problem, cells: &Cells) -> Result<Box<dyn Solver>> {
-    let device = Device::open(adapter)?;
-    Ok(match cells.precision() {
-        Precision::F32 => Box::new(GpuSolver::<f32>::new(device, problem, cells)?),
-        Precision::F64 => Box::new(GpuSolver::<f64>::new(device, problem, cells)?),
-    })
+    fn new<T: Float>(device: Device, problem: &Problem, cells: &Cells) -> Result<Box<dyn Solver>> {
+        let solver = GpuSolver::<T>::new(device, problem, cells)?;
+        Ok(if problem.grid.is_whole() {
+            Box::new(solver)
+        } else {
+            Box::new(SlabSolver::new(solver)?)
+        })
+    }
+    let new = if cells.precision() == Precision::F32 { new::<f32> } else { new::<f64> };
+    new(Device::open(adapter)?, problem, cells)
 }

@@ -14,7 +14,7 @@ use super::dispatch::{Dispatch, Entry, READ, UNIFORM, WRITE};
 use super::layout::{Parameters, Purpose};
 use super::shader::Module;
 use super::tasks::{NOTHING, StepTasks, Task};
-use super::tiling::{Tiling, ghost_workgroups, source_workgroups};
+use super::tiling::{Partition, Tiling, ghost_workgroups, source_workgroups};
 use super::tracers::TracerGroups;
 use crate::backend::problem::Problem;
 
@@ -24,9 +24,33 @@ const STAGE_KINDS: [wgpu::BufferBindingType; 8] =
 const GHOST_KINDS: [wgpu::BufferBindingType; 6] = [UNIFORM, WRITE, WRITE, READ, WRITE, WRITE];
 const SOURCE_RATE_KINDS: [wgpu::BufferBindingType; 4] = [UNIFORM, READ, READ, WRITE];
 
+/// A part of a step. Only a [slab](super::slab) stops for the host between them.
+pub enum Action {
+    Run(Vec<Dispatch>),
+    /// The processes agree on the dt that has just been chosen.
+    ShareDt,
+    /// Completes the state buffer with the number `state`, whose edges the neighbours need.
+    Exchange {
+        edges: Vec<Dispatch>,
+        interior: Vec<Dispatch>,
+        state: usize,
+    },
+}
+
+impl Action {
+    pub fn dispatches(&self) -> impl Iterator<Item = &Dispatch> {
+        let parts: [&[Dispatch]; 2] = match self {
+            Self::Run(dispatches) => [dispatches, &[]],
+            Self::ShareDt => [&[]; 2],
+            Self::Exchange { edges, interior, .. } => [edges, interior],
+        };
+        parts.into_iter().flatten()
+    }
+}
+
 pub struct StepPlan {
     /// For each of the two buffers that U can be in; and in a split step, first for even steps and then for odd ones.
-    tasks: Vec<StepTasks<Dispatch>>,
+    tasks: Vec<StepTasks<Action>>,
     /// What ends every submission.
     pub count_submission: Dispatch,
 }
@@ -67,7 +91,7 @@ impl StepPlan {
     }
 
     /// For the step with this `number`, when U is in state buffer `current`.
-    pub fn tasks(&self, number: u64, current: usize) -> &StepTasks<Dispatch> {
+    pub fn tasks(&self, number: u64, current: usize) -> &StepTasks<Action> {
         &self.tasks[(2 * (number % 2) as usize + current) % self.tasks.len()]
     }
 }
@@ -127,13 +151,25 @@ impl<T: Float> Binder<'_, T> {
         entry.bind(device, &buffers, workgroups)
     }
 
-    /// Of a stage or of one of its sweeps, given its U, its input and its output.
-    fn stage(
+    /// A stage or one of its sweeps, given the state buffers of its U, its input and its output.
+    fn stage(&mut self, purpose: Purpose, states: [usize; 3], ends_stage: bool) -> Action {
+        let tiling = Tiling::along(self.problem, purpose.axis);
+        if self.problem.grid.is_whole() || !ends_stage {
+            return Action::Run(self.parts_of_stage(purpose, states, &tiling.partitions()));
+        }
+        let parts = tiling.edges_and_interior(self.problem, purpose.axis);
+        let [edges, interior] = parts.map(|parts| self.parts_of_stage(purpose, states, &parts));
+        Action::Exchange { edges, interior, state: states[2] }
+    }
+
+    fn parts_of_stage(
         &mut self,
         purpose: Purpose,
-        [start, input, output]: [&wgpu::Buffer; 3],
+        states: [usize; 3],
+        parts: &[Partition],
     ) -> Vec<Dispatch> {
         let (problem, Buffers { clock, reduction, mesh, .. }) = (self.problem, self.buffers);
+        let [start, input, output] = states.map(|state| &self.buffers.states[state]);
         let (stage, cut_cells) = (problem.integrator.stages()[purpose.stage], &problem.cut_cells);
         let [module, cut_cell_module] = match self.is_retry {
             true => [Module::RetryStage, Module::RetryCutCells],
@@ -146,7 +182,7 @@ impl<T: Float> Binder<'_, T> {
         ];
         let mut dispatches = Vec::new();
         for first_tracer in TracerGroups::new(problem.tracers).firsts() {
-            for part in Tiling::along(problem, purpose.axis).partitions() {
+            for part in parts {
                 let purpose = Purpose { first_tracer, first_workgroup: part.first, ..purpose };
                 let buffers = [clock, start, input, output, reduction, &mesh.mask];
                 dispatches.push(self.dispatch(
@@ -171,25 +207,25 @@ impl<T: Float> Binder<'_, T> {
         dispatches
     }
 
-    /// The dispatches of a task, when U is in state buffer `current`.
-    fn bind(&mut self, task: Task, current: usize) -> Vec<Dispatch> {
+    /// What a task comes to, when U is in state buffer `current`.
+    fn bind(&mut self, task: Task, current: usize) -> Vec<Action> {
         let (problem, usual) = (self.problem, Purpose::default());
         let Buffers { states, table, clock, reduction, mesh, .. } = self.buffers;
-        let state = |register: Register| {
-            &states[register as usize ^ if register == Spare { 0 } else { current }]
-        };
-        match task {
+        let number_of =
+            |register: Register| register as usize ^ if register == Spare { 0 } else { current };
+        let state = |register| &states[number_of(register)];
+        let dispatch = match task {
             Task::Stage(index) => {
                 let stage = problem.integrator.stages()[index];
-                self.stage(
-                    Purpose { stage: index, ..usual },
-                    [Start, stage.input(), stage.output()].map(state),
-                )
+                let states = [Start, stage.input(), stage.output()].map(number_of);
+                return vec![self.stage(Purpose { stage: index, ..usual }, states, true)];
             }
             Task::Sweep { index, axis, number, input, output } => {
                 let start = if problem.has_predictor() { input } else { Start };
                 let purpose = Purpose { stage: index, axis, sweep_number: number, ..usual };
-                self.stage(purpose, [start, input, output].map(state))
+                let is_last = (if problem.has_predictor() { number } else { axis }) + 1
+                    == problem.grid.dimensions();
+                return vec![self.stage(purpose, [start, input, output].map(number_of), is_last)];
             }
             Task::Record { axis } => {
                 let buffers = [
@@ -202,22 +238,17 @@ impl<T: Float> Binder<'_, T> {
                     &mesh.log,
                 ];
                 let workgroups = [mesh.log_layout.count() as u32, 1, 1];
-                vec![self.dispatch(
+                self.dispatch(
                     (Module::Record, "record"),
                     Purpose { axis, ..usual },
                     &buffers,
                     workgroups,
-                )]
+                )
             }
             Task::SourceRates => {
                 let (buffers, workgroups) =
                     ([clock, state(Start), reduction], [source_workgroups(problem), 1, 1]);
-                vec![self.dispatch(
-                    (Module::SourceRates, "source_rates"),
-                    usual,
-                    &buffers,
-                    workgroups,
-                )]
+                self.dispatch((Module::SourceRates, "source_rates"), usual, &buffers, workgroups)
             }
             Task::GhostsAndDt { jobs, index, cells, axis, number } => {
                 let buffers = [clock, reduction, table, state(cells), state(Next)];
@@ -234,13 +265,18 @@ impl<T: Float> Binder<'_, T> {
                     is_for_ghosts: true,
                     ..usual
                 };
-                vec![self.dispatch(
+                self.dispatch(
                     (Module::GhostsAndDt(jobs), "ghosts_and_dt"),
                     purpose,
                     &buffers,
                     workgroups,
-                )]
+                )
             }
-        }
+        };
+        let chooses_dt = matches!(task, Task::GhostsAndDt { jobs, .. } if jobs.chooses_dt);
+        [Action::Run(vec![dispatch])]
+            .into_iter()
+            .chain(chooses_dt.then_some(Action::ShareDt))
+            .collect()
     }
 }

@@ -201,8 +201,9 @@ impl GhostsAndDt {
             constant("PLAIN_SIDES", own.iter().all(|&side| problem.copies(side).is_some())),
             // The signal speeds in the ghosts limit dt too.
             constant("FINDS_GHOST_RATES", problem.ghosts_limit_dt()),
-            // A bit for each such plain side, and for each free side that gas falls through.
+            // A bit for each such plain side, for each end of a slab that is a halo, and for each free side that gas falls through.
             unsigned("COPYING_SIDES", set_of(&|side| problem.copies(side).is_some())),
+            unsigned("HALO_SIDES", set_of(&|side| side.is_halo(&problem.grid))),
             unsigned("FALLING_SIDES", set_of(&|side| problem.exterior.is_falling(side))),
             // Some side has a prescribed state.
             constant("PRESCRIBES", any(&|kind| matches!(kind, Condition::Prescribed(_)))),
@@ -243,8 +244,18 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         Precision::F64 => (<f64 as Real>::EPSILON, f64::TINY, 13, 8),
     };
     let groups = TracerGroups::new(problem.tracers);
-    let is_swept = problem.is_swept();
+    let (is_swept, is_slab, slab) =
+        (problem.is_swept(), !problem.grid.is_whole(), problem.grid.slab());
+    // A whole grid's shaders must not depend on its size, so that a driver's cache serves all.
+    let layer = |layer: isize| if is_slab { layer } else { 0 };
     vec![
+        // Under MPI: the axis across the layers, those that are owned, and where the whole grid's would start and end.
+        constant("SLAB", is_slab),
+        constant("SLAB_AXIS", problem.grid.slab_axis()),
+        constant("OWNED_START", layer(slab.owned().start as isize)),
+        constant("OWNED_END", layer(slab.owned().end as isize)),
+        constant("WHOLE_START", layer(-slab.offset())),
+        constant("WHOLE_END", layer(slab.whole as isize - slab.offset())),
         constant("SWEPT", is_swept),
         constant("AXIS", axis),
         constant("THREE_D", problem.grid.is_3d()),

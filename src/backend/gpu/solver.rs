@@ -15,11 +15,11 @@ use super::boundary::BoundaryProgram;
 use super::buffers::{BLOCK_BYTES, Buffers, MeshBuffers, StateLayout, out_of_memory};
 use super::cut_cells::{self, LogLayout, cut_cell_workgroups};
 use super::device::{Device, Readback};
-use super::dispatch::recorded;
+use super::dispatch::{Dispatch, recorded};
 use super::forcing::ForcingProgram;
 use super::fork::ProcessLocal;
 use super::layout::{self, Clock};
-use super::pipelines::StepPlan;
+use super::pipelines::{Action, StepPlan};
 use super::tiling::{MOST_WORKGROUPS, Tiling};
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::problem::Problem;
@@ -30,23 +30,23 @@ use crate::data::cells::Cells;
 pub struct GpuSolver<T> {
     pub(super) device: Arc<Device>,
     pub(super) buffers: ProcessLocal<Buffers>,
-    problem: Problem,
-    plan: ProcessLocal<StepPlan>,
+    pub(super) problem: Problem,
+    pub(super) plan: ProcessLocal<StepPlan>,
     retry_plan: ProcessLocal<OnceLock<StepPlan>>,
     pub(super) batch_size: BatchSize,
     /// The state buffer that holds U.
-    start_buffer: usize,
+    pub(super) start_buffer: usize,
     /// The steps that led to U.
     steps: u64,
     /// Whether the reduction has the signal rates of U.
-    has_rates: bool,
+    pub(super) has_rates: bool,
     /// What [`Clock::submissions`] will be once all that was submitted has run.
     submissions: Cell<u32>,
     samples: Vec<Sample>,
     precision: PhantomData<T>,
 }
 
-struct Batch {
+pub(super) struct Batch {
     status: Readback,
     steps: u32,
     submissions: u32,
@@ -112,13 +112,18 @@ impl<T: Float> GpuSolver<T> {
         })
     }
 
+    pub(super) fn retry_plan(&self) -> &StepPlan {
+        self.retry_plan
+            .get_or_init(|| StepPlan::new::<T>(&self.device, &self.problem, &self.buffers, true))
+    }
+
     /// Counts one more thing that the device must be seen to have done.
     fn expect_submission(&self) -> u32 {
         self.submissions.set(self.submissions.get().wrapping_add(1));
         self.submissions.get()
     }
 
-    fn set_clock(&self, clock: Clock<T>) {
+    pub(super) fn set_clock(&self, clock: Clock<T>) {
         let clock = Clock { submissions: self.expect_submission(), ..clock };
         self.device.write(&self.buffers.clock, 0, bytemuck::bytes_of(&clock));
     }
@@ -133,7 +138,17 @@ impl<T: Float> GpuSolver<T> {
         let first = tasks(0);
         let first_rates = first.first_rates.iter().filter(|_| !self.has_rates);
         let steps = steps.flat_map(|step| &tasks(step).step);
-        let mut dispatches = first_rates.chain(&first.prologue).filter(|_| is_first).chain(steps);
+        let actions = first_rates.chain(&first.prologue).filter(|_| is_first).chain(steps);
+        self.submit_for_status(self.record(plan, actions.flat_map(Action::dispatches)), slot, count)
+    }
+
+    /// Commands that run `dispatches`, and that must be submitted next.
+    pub(super) fn record<'a>(
+        &self,
+        plan: &'a StepPlan,
+        dispatches: impl IntoIterator<Item = &'a Dispatch>,
+    ) -> wgpu::CommandEncoder {
+        let mut dispatches = dispatches.into_iter();
         // The watchdog times each submission, so a long step goes in pieces.
         if self.batch_size.is_slow() {
             for dispatch in dispatches.by_ref() {
@@ -141,18 +156,48 @@ impl<T: Float> GpuSolver<T> {
                 self.expect_submission();
             }
         }
-        let mut encoder = recorded(&self.device, dispatches.chain([&plan.count_submission]));
-        let (clock, status) = (&self.buffers.clock, &self.buffers.statuses[slot]);
-        encoder.copy_buffer_to_buffer(clock, 0, status, 0, size_of::<Clock<T>>() as u64);
+        let encoder = recorded(&self.device, dispatches.chain([&plan.count_submission]));
+        self.expect_submission();
+        encoder
+    }
+
+    /// Submits commands that take so many `steps`, and asks for the clock and the log.
+    pub(super) fn submit_for_status(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        slot: usize,
+        steps: u32,
+    ) -> Batch {
+        let status = &self.buffers.statuses[slot];
         if self.problem.logs {
             encoder.copy_buffer_to_buffer(&self.buffers.mesh.log, 0, status, BLOCK_BYTES, None);
         }
-        let status = self.device.submit_for(encoder, status);
-        Batch { status, steps: count, submissions: self.expect_submission() }
+        self.submit_for(encoder, status, steps)
     }
 
-    /// The clock and the log.
-    fn read_status(&self, batch: Batch) -> Result<(Clock<T>, Vec<u8>)> {
+    /// The same for a `readable` buffer that they fill themselves, after its first block.
+    pub(super) fn submit_for(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        readable: &wgpu::Buffer,
+        steps: u32,
+    ) -> Batch {
+        encoder.copy_buffer_to_buffer(
+            &self.buffers.clock,
+            0,
+            readable,
+            0,
+            size_of::<Clock<T>>() as u64,
+        );
+        Batch {
+            status: self.device.submit_for(encoder, readable),
+            steps,
+            submissions: self.submissions.get(),
+        }
+    }
+
+    /// The clock, and what follows it.
+    pub(super) fn read_status(&self, batch: Batch) -> Result<(Clock<T>, Vec<u8>)> {
         let (clock, log): (Clock<T>, _) = self.device.read(batch.status, |bytes| {
             (
                 bytemuck::pod_read_unaligned(&bytes[..size_of::<Clock<T>>()]),
@@ -165,6 +210,32 @@ impl<T: Float> GpuSolver<T> {
         Ok((clock, log))
     }
 
+    /// Takes into `progress` the steps that led to `clock`, and returns their number.
+    pub(super) fn take_steps(
+        &mut self,
+        clock: &Clock<T>,
+        log: &[u8],
+        progress: &mut Progress,
+        goal: Goal,
+    ) -> u32 {
+        let taken = clock.update(progress, goal);
+        if self.problem.logs {
+            // A retry's row is the one that the failed step left.
+            let sample = |steps| {
+                self.buffers.mesh.log_layout.sample::<T>(
+                    &self.problem.cut_cells,
+                    log,
+                    steps,
+                    layout::tick(goal.time),
+                )
+            };
+            self.samples.extend((progress.steps - u64::from(taken)..progress.steps).map(sample));
+        }
+        self.start_buffer = (self.start_buffer + taken as usize) % 2;
+        self.steps = progress.steps;
+        taken
+    }
+
     /// Waits for a batch, takes its steps into `progress`, and returns why it halted if it did.
     fn complete(
         &mut self,
@@ -174,21 +245,7 @@ impl<T: Float> GpuSolver<T> {
     ) -> Result<(Clock<T>, Option<Halt>)> {
         let steps = batch.steps;
         let (clock, log) = self.read_status(batch)?;
-        let taken = clock.update(progress, goal);
-        if self.problem.logs {
-            // A retry's row is the one that the failed step left.
-            let sample = |steps| {
-                self.buffers.mesh.log_layout.sample::<T>(
-                    &self.problem.cut_cells,
-                    &log,
-                    steps,
-                    layout::tick(goal.time),
-                )
-            };
-            self.samples.extend((progress.steps - u64::from(taken)..progress.steps).map(sample));
-        }
-        self.start_buffer = (self.start_buffer + taken as usize) % 2;
-        self.steps = progress.steps;
+        let taken = self.take_steps(&clock, &log, progress, goal);
         let cell = (clock.bad_cell % (1 << layout::CELL_BITS)) as usize;
         let halt = match clock.state {
             layout::RUNNING if taken == steps => None,
@@ -270,11 +327,8 @@ impl<T: Float> Solver for GpuSolver<T> {
     fn retry_step(&mut self, progress: &mut Progress, goal: Goal, dt: f64) -> Result<Option<u64>> {
         self.device.clone().guarded(|| {
             self.steps = progress.steps;
-            let plan = self.retry_plan.get_or_init(|| {
-                StepPlan::new::<T>(&self.device, &self.problem, &self.buffers, true)
-            });
             self.set_clock(Clock::stepping(progress, goal, dt));
-            let batch = self.submit(plan, true, 0..1, 0);
+            let batch = self.submit(self.retry_plan(), true, 0..1, 0);
             self.has_rates = false;
             let (clock, _) = self.complete(batch, progress, goal)?;
             Ok((clock.state != layout::UNPHYSICAL).then_some(clock.floored_cells.into()))

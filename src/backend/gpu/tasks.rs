@@ -89,8 +89,12 @@ impl StepTasks<Task> {
         }
         // Hancock's dt is chosen before its stage, and RK3's after its first.
         let chooses_dt = problem.has_predictor() && !is_retry;
-        // Plain ghosts need no clock, so they share a dispatch with the clock's work. Sources need it first.
-        let merges = problem.has_plain_sides() && !is_retry && !problem.has_sources;
+        // Plain ghosts need no clock, so they share a dispatch with the clock's work. Sources need it
+        // first, and a slab stops between the two.
+        let merges = problem.has_plain_sides()
+            && !is_retry
+            && !problem.has_sources
+            && problem.grid.is_whole();
         let first_rates =
             if chooses_dt { vec![Task::ghosts(0, Start), Task::Stage(0)] } else { Vec::new() };
 

@@ -26,6 +26,7 @@ thread_local! {
 }
 
 /// The workgroups of one dispatch.
+#[derive(Clone, Copy)]
 pub struct Partition {
     pub first: [u32; 2],
     pub workgroups: [u32; 3],
@@ -48,21 +49,64 @@ pub struct Tiling {
 }
 
 impl Tiling {
-    /// A stage's workgroups, cut along their longer axis.
+    /// All of a stage's workgroups.
     pub fn partitions(&self) -> Vec<Partition> {
-        let axis = usize::from(self.workgroups[1] > self.workgroups[0]);
+        self.partitions_of(Partition { first: [0; 2], workgroups: self.workgroups })
+    }
+
+    /// Some of them, cut along their longer axis.
+    fn partitions_of(&self, some @ Partition { first, workgroups }: Partition) -> Vec<Partition> {
+        let axis = usize::from(workgroups[1] > workgroups[0]);
         let cells = u64::from(self.tiles) * u64::from(self.columns * self.rows);
         #[cfg(test)]
         let cells = cells * MAGNIFICATION.get();
-        let (all, partitions) =
-            (self.workgroups[axis], cells.div_ceil(MOST_PARTITION_CELLS) as u32);
-        let size = all.div_ceil(partitions).min(MOST_WORKGROUPS);
+        let [own, all] = [workgroups, self.workgroups].map(|[x, y, _]| u64::from(x) * u64::from(y));
+        let partitions = (cells * own / all).div_ceil(MOST_PARTITION_CELLS).max(1) as u32;
+        let (count, size) =
+            (workgroups[axis], workgroups[axis].div_ceil(partitions).clamp(1, MOST_WORKGROUPS));
         let partition = |start: u32| {
-            let mut partition = Partition { first: [0; 2], workgroups: self.workgroups };
-            (partition.first[axis], partition.workgroups[axis]) = (start, size.min(all - start));
+            let mut partition = some;
+            (partition.first[axis], partition.workgroups[axis]) =
+                (first[axis] + start, size.min(count - start));
             partition
         };
-        (0..all).step_by(size as usize).map(partition).collect()
+        (0..count).step_by(size as usize).filter(|_| own > 0).map(partition).collect()
+    }
+
+    /// For a slab, the workgroups that write its edges, and the others. A software adapter has nothing to
+    /// gain from that order, so the kernels that are shaped for one do all at once.
+    pub fn edges_and_interior(&self, problem: &Problem, axis: usize) -> [Vec<Partition>; 2] {
+        if problem.kernel == Kernel::Columns {
+            return [self.partitions(), Vec::new()];
+        }
+        let (grid, [length, lines]) = (&problem.grid, lines(problem, axis).map(u64::from));
+        let ([columns, rows], ghosts) =
+            ([self.columns, self.rows].map(u64::from), problem.ghost_width() as u64);
+        // No workgroup from `after` on has a cell of a lower layer, and none before `before` has one of this layer or above.
+        let workgroups_at = |layer: usize| {
+            let tile_rows = [layer as u64 / rows, (layer as u64).div_ceil(rows)];
+            let [before, after] = match (problem.is_swept(), axis) {
+                (false, _) => tile_rows,
+                (true, 0) => {
+                    let slot = grid.rows_in(0..layer).end as u64 * (length + 2 * ghosts);
+                    [slot / columns, slot.div_ceil(columns)]
+                }
+                (true, _) => {
+                    [tile_rows[0] * lines / columns, (tile_rows[1] * lines).div_ceil(columns)]
+                }
+            };
+            [before as u32, after as u32]
+        };
+        let (interior, along) = (grid.slab().interior(), usize::from(!problem.is_swept()));
+        let all = self.workgroups[along];
+        let start = workgroups_at(interior.start)[1].min(all);
+        let end = workgroups_at(interior.end)[0].clamp(start, all);
+        let [low, interior, high] = [[0, start], [start, end], [end, all]].map(|[start, end]| {
+            let mut some = Partition { first: [0; 2], workgroups: self.workgroups };
+            (some.first[along], some.workgroups[along]) = (start, end - start);
+            self.partitions_of(some)
+        });
+        [[low, high].concat(), interior]
     }
 
     /// Of the sweep along `axis`, if the problem is swept.

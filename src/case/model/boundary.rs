@@ -265,8 +265,9 @@ impl Boundaries {
         mut visit: impl FnMut(Ghost, Condition<Primitive3d>),
     ) -> Result<(), InputError> {
         for t in self.sample_times(interval) {
-            for &side in Side::of(grid).iter().filter(|&&side| self.uniform(side).is_none()) {
-                for index in 0..side.length(grid) * layers {
+            for side in Side::outer(grid).filter(|&side| self.uniform(side).is_none()) {
+                let owned = side.owned(grid);
+                for index in owned.start * layers..owned.end * layers {
                     let ghost = Ghost { side, along: index / layers, layer: index % layers };
                     visit(ghost, self.condition(grid, ghost, t)?);
                 }

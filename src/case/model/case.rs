@@ -1,5 +1,6 @@
 //! A problem to solve: gas, grid, boundaries and initial state.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::boundary::{Boundaries, Boundary, Condition};
@@ -16,6 +17,7 @@ use super::source_term::SourceTerm;
 use super::state::Located;
 use super::symmetry::Symmetry;
 use super::title::Title;
+use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::expression::{Expression, Point};
 use crate::data::geometry::Geometry;
@@ -40,6 +42,8 @@ pub struct Case {
     pub(crate) source_terms: Vec<SourceTerm>,
     pub(in crate::case) t_end: f64,
     pub(in crate::case) grid: Grid,
+    /// In a [subdomain](Self::subdomain), the processes among which the grid is cut.
+    pub(crate) communicator: Communicator,
     pub(crate) boundaries: Boundaries,
     pub(in crate::case) initial: Initial,
     pub(in crate::case) geometry: Geometry,
@@ -94,6 +98,7 @@ impl Case {
             gas_constant: 1.0,
             t_end: check_t_end(t_end)?,
             grid,
+            communicator: Communicator::default(),
             boundaries: Boundaries::new(Self::DEFAULT_GAMMA),
             initial: Initial::Function(initial),
             gravity: [0.0; 3],
@@ -244,6 +249,7 @@ impl Case {
             (Feature::Spherical, self.geometry == Geometry::Spherical),
             (Feature::DiagonalSymmetry, self.symmetry.is_some()),
             (Feature::Sources, self.has_sources()),
+            (Feature::Mpi, !self.grid.is_whole()),
         ])
     }
 
@@ -281,6 +287,31 @@ impl Case {
     /// The grid.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The same case on this process's [slab](crate::data::slab) of the grid.
+    pub(crate) fn subdomain(
+        &self,
+        communicator: &Communicator,
+        settings: &Settings,
+    ) -> Result<Self> {
+        check_combination(
+            &[self.features(), present([(Feature::Mpi, communicator.size() > 1)])].concat(),
+        )?;
+        let is_periodic = self.boundaries.wraps()[self.grid.slab_axis()];
+        let grid =
+            self.grid.cut(communicator, settings.reconstruction.ghost_width(), is_periodic)?;
+        Ok(Self { grid, communicator: communicator.clone(), ..self.clone() })
+    }
+
+    /// The way back.
+    pub(crate) fn whole(&self) -> Cow<'_, Self> {
+        let whole = || Self {
+            grid: self.grid.whole(),
+            communicator: Communicator::default(),
+            ..self.clone()
+        };
+        if self.grid.is_whole() { Cow::Borrowed(self) } else { Cow::Owned(whole()) }
     }
 
     /// The solver options that the case file gives, with defaults for the rest. In 3-D the default integrator

@@ -16,6 +16,8 @@ pub enum Feature {
     Sources,
     /// An obstacle that is not asked to be a staircase. It is refused only if it cuts a cell.
     SmoothWalls,
+    /// More than one process.
+    Mpi,
 }
 
 /// What comes of a case that has all the features of a conflict.
@@ -107,6 +109,21 @@ pub const CONFLICTS: &[Conflict] = &[
     Conflict {
         features: &[Feature::Split, Feature::DiagonalSymmetry],
         message: "the declared symmetry is off, since `split` takes x and y in turn, and so does not treat them alike",
+        outcome: Outcome::SecondIsOff,
+    },
+    refused(
+        &[Feature::Mpi, Feature::OneD],
+        "a 1-D grid can feed only one process: it has one row, and processes share out rows",
+        "start one process, and leave out --mpi",
+    ),
+    refused(
+        &[Feature::Mpi, Feature::SmoothWalls, Feature::TwoD],
+        "MPI cannot go with smooth walls: cut cells that are merged may reach from one process's rows into another's",
+        "run one process, or give each [[obstacle]] wall = \"staircase\"",
+    ),
+    Conflict {
+        features: &[Feature::Mpi, Feature::DiagonalSymmetry],
+        message: "the declared symmetry is off, since under MPI a cell and its mirror image may belong to different processes",
         outcome: Outcome::SecondIsOff,
     },
 ];

@@ -2,10 +2,12 @@
 
 use super::case::Case;
 use super::exact::Exact;
+use crate::basics::error::Result;
 use crate::case::expression::Point;
 use crate::data::field::Field;
 use crate::data::geometry::Geometry;
-use crate::data::norms::Norms;
+use crate::data::grid::Grid;
+use crate::data::norms::{Norms, Sums};
 use crate::data::snapshot::{Primitive3d, Snapshot};
 
 /// The fields of (rho, u, v, w, p).
@@ -60,28 +62,46 @@ impl Case {
     /// The errors at the cell centres, density first, for each of density, velocity and pressure
     /// whose exact solution is given and defined everywhere.
     pub fn errors(&self, snapshot: &Snapshot) -> Vec<Norms> {
-        let unused = &Field::VELOCITY[snapshot.grid().dimensions()..];
-        let fields = FIELDS.into_iter().filter(|field| !unused.contains(field));
-        fields.filter_map(|field| self.error(snapshot, field)).collect()
+        fields_on(snapshot.grid()).filter_map(|field| self.error(snapshot, field)).collect()
+    }
+
+    /// The same over the slabs of all processes.
+    pub(crate) fn errors_of_all(&self, snapshot: &Snapshot) -> Result<Vec<Norms>> {
+        let of_field = |field| {
+            let merge = |a: Option<Sums>, b| Some(a?.merge(b?));
+            let sums = self.communicator.all_reduce(self.error_sums(snapshot, field), merge);
+            sums.map(|sums| Some(sums?.norms(field))).transpose()
+        };
+        fields_on(snapshot.grid()).filter_map(of_field).collect()
     }
 
     /// The same for any one field.
     pub fn error(&self, snapshot: &Snapshot, field: Field) -> Option<Norms> {
+        Some(self.error_sums(snapshot, field)?.norms(field))
+    }
+
+    fn error_sums(&self, snapshot: &Snapshot, field: Field) -> Option<Sums> {
         let grid = snapshot.grid();
-        self.exact(field, grid.centre(0, 0), 0.0)?;
+        self.exact(field, grid.whole().centre(0, 0), 0.0)?;
         let exact = |index| {
             let centre = grid.centre_3d(grid.place(index));
             self.exact_3d(field, centre, snapshot.time()).filter(|exact| exact.is_finite())
         };
-        let (values, mut is_defined) = ((0..grid.cell_count()).map(snapshot.values(field)), true);
-        let differences = values
-            .enumerate()
+        let (value, mut is_defined) = (snapshot.values(field), true);
+        let differences = grid
+            .owned_cells()
+            .map(|index| (index, value(index)))
             .filter(|(_, value)| !value.is_nan())
             .map(|(index, value)| exact(index).map(|exact| value - exact));
-        let norms = Norms::of(
-            field,
+        let sums = Sums::of(
             differences.inspect(|difference| is_defined &= difference.is_some()).flatten(),
         );
-        is_defined.then_some(norms)
+        is_defined.then_some(sums)
     }
+}
+
+/// Those of [`FIELDS`] that `grid` has.
+fn fields_on(grid: &Grid) -> impl Iterator<Item = Field> {
+    let unused = &Field::VELOCITY[grid.dimensions()..];
+    FIELDS.into_iter().filter(|field| !unused.contains(field))
 }

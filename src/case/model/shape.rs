@@ -92,11 +92,12 @@ pub fn sample_mask(
     picture::sample(&file.path, cells, visit).map_err(|cause| mask_refusal(file, cause))
 }
 
-/// Visits the index of each cell whose centre lies in a solid voxel of an array.
-pub fn sample_voxels(file: &Attachment, grid: &Grid, cover: impl FnMut(usize)) -> Result<()> {
+/// Tells of the cell with any index in the whole grid whether its centre lies in a solid voxel of an array.
+pub fn sample_voxels(file: &Attachment, grid: &Grid) -> Result<impl Fn(usize) -> bool + use<>> {
     let help =
         "save an array of shape [nz, ny, nx] that is true, or 1, in the solid and 0 in the gas";
-    let array = Array::open(&file.path).map_err(|cause| file.refusal(cause, help))?;
+    let array = Array::open_for(&file.path, grid.is_whole());
+    let (array, grid) = (array.map_err(|cause| file.refusal(cause, help))?, grid.whole());
     let (counts, shape) = (grid.counts(), array.shape());
     let &[nz, ny, nx] = shape else {
         return Err(file.refusal(format!("its shape is {shape:?}"), help));
@@ -112,14 +113,12 @@ pub fn sample_voxels(file: &Attachment, grid: &Grid, cover: impl FnMut(usize)) -
     {
         return Err(file.refusal(format!("it has the value {}", number(stray)), help));
     }
-    let is_solid = |&index: &usize| {
+    Ok(move |index| {
         let place = grid.place(index);
         let [i, j, k] =
             [0, 1, 2].map(|axis| (2 * place[axis] + 1) * [nx, ny, nz][axis] / (2 * counts[axis]));
         array.get((k * ny + j) * nx + i) == 1.0
-    };
-    (0..grid.cell_count()).filter(is_solid).for_each(cover);
-    Ok(())
+    })
 }
 
 pub fn mask_size(file: &Attachment) -> Result<[usize; 2]> {

@@ -1,5 +1,7 @@
 //! The sides of the grid, and states as each of them sees them.
 
+use std::ops::Range;
+
 use kernels::scheme::open_boundary::State;
 use kernels::scheme::real::Float;
 use kernels::scheme::state::{Conserved, StateVector};
@@ -124,6 +126,28 @@ impl Side {
     /// The sides that `grid` has.
     pub(crate) fn of(grid: &Grid) -> &'static [Self] {
         &Self::ALL_3D[..2 * grid.dimensions()]
+    }
+
+    /// Those of them that are no slab's halo.
+    pub(crate) fn outer(grid: &Grid) -> impl Iterator<Item = Self> {
+        Self::of(grid).iter().copied().filter(|side| !side.is_halo(grid))
+    }
+
+    /// Whether `grid` is a slab that ends here in copies of another process's cells.
+    pub(crate) fn is_halo(self, grid: &Grid) -> bool {
+        !grid.slab_along(self.axis()).halos()[usize::from(!self.is_low())].is_empty()
+    }
+
+    /// The values of `along` for the cells on this side that this process owns.
+    pub(crate) fn owned(self, grid: &Grid) -> Range<usize> {
+        let (slab, length) = (grid.slab(), self.length(grid));
+        match self.axis() == grid.slab_axis() {
+            true => 0..if self.is_halo(grid) { 0 } else { length },
+            false => {
+                slab.owned().start * length / slab.stored()
+                    ..slab.owned().end * length / slab.stored()
+            }
+        }
     }
 
     /// The cells on this side.

@@ -9,6 +9,7 @@ use super::keys::{GRID, KEYS_OF_3D, TOP, right_place};
 use super::sources::{read_tracers, read_uniform_gravity, source_entries};
 use super::table::{Table, Value};
 use crate::basics::choice::same_word;
+use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::expression::Expression;
 use crate::case::expression::parser::Scope;
@@ -86,6 +87,7 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         source_terms: reader.source_terms()?,
         t_end,
         grid,
+        communicator: Communicator::default(),
         boundaries: reader.boundaries(gamma)?,
         geometry: top.optional("geometry", Value::choice)?.unwrap_or_default(),
         obstacles: reader.obstacles()?,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::owners::Owners;
 use crate::basics::text::number;
 use crate::body::polygon::{clipped, ranges, signed_area};
 use crate::body::{Point, difference, length};
@@ -62,11 +63,11 @@ impl Case {
         &self,
         known: Vec<Option<Extent>>,
         outlines: &[Outline],
-        owners: &[u16],
+        owners: &Owners,
     ) -> Vec<Extent> {
         let (grid, mut of_cells) = (&self.grid, vec![None::<Extent>; known.len()]);
         let spacing = grid.spacing();
-        for (index, &owner) in owners.iter().enumerate().filter(|(_, owner)| **owner > 0) {
+        for (index, owner) in owners.solids() {
             let (obstacle, place) = (usize::from(owner) - 1, grid.place(index));
             let [x, y, z] = [0, 1, 2].map(|axis| {
                 [0, 1].map(|far| grid.edges(axis)[0] + (place[axis] + far) as f64 * spacing[axis])

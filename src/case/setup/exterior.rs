@@ -8,10 +8,12 @@ use kernels::scheme::positivity::is_physical;
 use kernels::scheme::state::Conserved;
 use serde::{Deserialize, Serialize};
 
+use crate::basics::error::Result;
 use crate::case::model::boundary::Condition;
 use crate::case::model::case::Case;
 use crate::case::model::side::Side;
 use crate::data::cells::Cells;
+use crate::data::grid::Grid;
 use crate::data::snapshot::Primitive3d;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -99,28 +101,34 @@ fn cells_needed(case: &Case, side: Side) -> usize {
     if is_far { side.length(case.grid()) } else { 0 }
 }
 
-/// Whether the pressure across a side bears less than half of the weight there. `weight` gives
-/// that of a unit of density in a cell.
-fn is_falling(case: &Case, cells: &Cells, side: Side, weight: impl Fn(usize) -> f64) -> bool {
+/// The cells on a side whose pressure bears less than half of their weight, less those where it bears more.
+/// `weight` gives that of a unit of density in a cell.
+fn falling_majority(case: &Case, cells: &Cells, side: Side, weight: impl Fn(usize) -> f64) -> i64 {
     let state = |along, depth| {
         Primitive3d::from_conserved(cells.cell(side.index(case.grid(), along, depth)), case.gamma())
     };
     let outwards =
         |along| weight(side.index(case.grid(), along, 0)) * if side.is_low() { -1.0 } else { 1.0 };
-    let weights = (0..side.length(case.grid())).map(|along| (along, outwards(along)));
+    let weights = side.owned(case.grid()).map(|along| (along, outwards(along)));
     let borne = weights
         .filter(|&(_, weight)| weight != 0.0)
         .map(|(along, weight)| (state(along, 0), state(along, 1), weight))
         .filter(|(edge, inner, _)| edge.rho > 0.0 && inner.rho > 0.0)
         .map(|(edge, inner, weight)| (edge.p - inner.p) / (weight * edge.rho.midpoint(inner.rho)));
-    borne.map(|share| if share < 0.5 { 1 } else { -1 }).sum::<i64>() > 0
+    borne.map(|share| if share < 0.5 { 1 } else { -1 }).sum()
 }
 
 impl Exterior {
-    /// `weights` gives g dx, g dy and g dz in a cell. They and `cells` are in the solver's units.
-    pub(crate) fn new(case: &Case, cells: &Cells, weights: impl Fn(usize) -> [f64; 3]) -> Self {
+    /// Round the whole grid, of which `case` may be a subdomain. `weights` gives g dx, g dy and g dz in a cell.
+    /// They and `cells` are in the solver's units.
+    pub(crate) fn new(
+        case: &Case,
+        cells: &Cells,
+        weights: impl Fn(usize) -> [f64; 3],
+    ) -> Result<Self> {
         let indices = |side: Side| {
-            (0..cells_needed(case, side)).map(move |along| side.index(case.grid(), along, 0))
+            let needed = side.owned(case.grid()).take(cells_needed(case, side));
+            needed.map(move |along| side.index(case.grid(), along, 0))
         };
         let fractions = |index| {
             let fraction =
@@ -129,22 +137,48 @@ impl Exterior {
                 .map(|tracer| fraction(tracer).unwrap_or(0.0))
                 .collect::<Vec<_>>()
         };
-        let sides: [Side; 6] = from_fn(|side| Side::ALL_3D[side]);
-        let falls = |side: Side| {
-            case.gravity_axes()[side.axis()]
-                && is_falling(case, cells, side, |place| weights(place)[side.axis()])
-        };
-        Self {
-            edges: Arc::new(
-                sides.map(|side| indices(side).map(|index| cells.cell(index)).collect()),
-            ),
-            falling: sides.map(falls),
-            fractions: Arc::new(
-                sides.map(|side| {
-                    indices(side).map(fractions).filter(|all| !all.is_empty()).collect()
-                }),
-            ),
-            initial: case.has_sponge().then(|| Arc::new(cells.clone())),
+        let mut whole =
+            Self { initial: case.has_sponge().then(|| Arc::new(cells.clone())), ..Self::default() };
+        for &side in Side::of(case.grid()) {
+            let majority = match case.gravity_axes()[side.axis()] {
+                true => falling_majority(case, cells, side, |place| weights(place)[side.axis()]),
+                false => 0,
+            };
+            let edge = Vec::from_iter(indices(side).map(|index| cells.cell(index)));
+            let fractions =
+                Vec::from_iter(indices(side).map(fractions).filter(|all| !all.is_empty()));
+            let (majority, edge, fractions) =
+                case.communicator.all_reduce((majority, edge, fractions), |mut sum, next| {
+                    sum.1.extend(next.1);
+                    sum.2.extend(next.2);
+                    (sum.0 + next.0, sum.1, sum.2)
+                })?;
+            whole.falling[side as usize] = majority > 0;
+            Arc::make_mut(&mut whole.edges)[side as usize] = edge;
+            Arc::make_mut(&mut whole.fractions)[side as usize] = fractions;
+        }
+        Ok(whole)
+    }
+
+    /// With its cells counted along the sides of `grid`, which may be a slab.
+    pub fn beside(&self, grid: &Grid) -> Self {
+        fn part<T: Clone>(all: &[Vec<T>; 6], grid: &Grid) -> Arc<[Vec<T>; 6]> {
+            Arc::new(from_fn(|number| {
+                let side = Side::ALL_3D[number];
+                let in_whole =
+                    |along| side.along(&grid.whole(), grid.whole_place(side.cell(grid, along, 0)));
+                (0..side.length(grid))
+                    .map_while(|along| all[number].get(in_whole(along)).cloned())
+                    .collect()
+            }))
+        }
+        match grid.is_whole() {
+            true => self.clone(),
+            false => Self {
+                edges: part(&self.edges, grid),
+                fractions: part(&self.fractions, grid),
+                ..self.clone()
+            },
         }
     }
 

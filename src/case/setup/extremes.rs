@@ -5,7 +5,7 @@ use crate::data::range::Range;
 use crate::data::snapshot::Primitive3d;
 
 /// Those of its fields, and then of u, v and w.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Extremes([Range; Extremes::FIELDS.len() + 3]);
 
 impl Extremes {

@@ -13,6 +13,7 @@ use crate::case::model::case::Case;
 use crate::case::model::shape::Shape;
 use crate::data::bodies::Bodies;
 use crate::data::cells::{Arrays, Cells};
+use crate::data::halos::fill_halos;
 use crate::data::precision::Precision;
 use crate::data::snapshot::Primitive3d;
 
@@ -38,9 +39,10 @@ impl Case {
         precision: Precision,
         may_cut: bool,
     ) -> crate::basics::error::Result<InitialCondition> {
-        let mut notes = self.notes.clone();
-        let mut layout = self.layout(may_cut, &mut notes)?;
-        if (0..self.grid.cell_count()).all(|index| layout.is_solid(index)) {
+        let (whole, communicator, mut notes) =
+            (&*self.whole(), &self.communicator, self.notes.clone());
+        let mut layout = whole.layout(self, may_cut, &mut notes)?;
+        if (0..whole.grid.cell_count()).all(|index| layout.is_solid(index)) {
             let help = match layout.extents.iter().find(|extent| extent.is_whole) {
                 Some(extent) => format!("{extent}; check its units, `scale` and `shift`"),
                 None => {
@@ -56,8 +58,8 @@ impl Case {
             let error = InputError::new("the obstacles cover every cell").help(help);
             return Err(self.with_source(error).into());
         }
-        let volumes = ControlVolumes::new(self.cut_grid(), &layout);
-        let sampler = Sampler::new(self, &volumes, precision, &mut notes)
+        let volumes = ControlVolumes::new(whole.cut_grid(), &layout);
+        let sampler = Sampler::new(whole, &self.grid, &volumes, precision, &mut notes)
             .map_err(|error| self.with_source(error))?;
         // Only now, when the bytes of any file have been given back.
         let mut cells = Cells::zeroed(precision, &self.grid)?.with_tracers(self.tracers.len())?;
@@ -66,21 +68,28 @@ impl Case {
             Cells::F64(cells) => self.fill(cells, &sampler, &volumes),
         };
         let extremes = filled.map_err(|error| self.with_source(error))?;
-        notes.extend(self.notes_on_patches(&sampler.into_used()));
-        notes.extend(self.notes_on_segments(|index| layout.is_solid(index)));
-        notes.extend(self.notes_on_sources());
+        let (extremes, is_used) = communicator
+            .all_reduce((extremes, sampler.into_used()), |a, b| {
+                (a.0.union(b.0), a.1.iter().zip(b.1).map(|(a, b)| a | b).collect())
+            })?;
+        fill_halos(&mut cells, &self.grid, communicator)?;
+        notes.extend(whole.notes_on_patches(&is_used));
+        notes.extend(whole.notes_on_segments(|index| layout.is_solid(index)));
+        notes.extend(whole.notes_on_sources());
         let extents = std::mem::take(&mut layout.extents);
-        let (bodies, cut) = layout.into_bodies(self);
+        let (bodies, cut) = layout.into_bodies(whole);
         Ok(InitialCondition { cells, extremes, notes, bodies, cut, extents })
     }
 
+    /// Those that this process owns.
     fn fill<T: Float>(
         &self,
         cells: &mut Arrays<T>,
         sampler: &Sampler,
         volumes: &ControlVolumes,
     ) -> Result<Extremes> {
-        let (grid, gamma) = (&self.grid, self.gamma);
+        let (grid, whole, gamma) = (&self.grid, self.grid.whole(), self.gamma);
+        let first_row = grid.rows_in(grid.slab().owned_in_whole()).start;
         let rows = cells.gas.chunks_mut(grid.nx());
         let mut rows =
             Vec::from_iter(rows.map(|gas| Row { gas, z_momentum: &mut [], tracers: Vec::new() }));
@@ -92,14 +101,14 @@ impl Case {
         }
         let fill_row = |(number, row): (usize, &mut [Row<T>])| {
             let (Row { gas, z_momentum, tracers }, mut extremes) = (&mut row[0], Extremes::EMPTY);
-            let (j, k) = (number % grid.ny(), number / grid.ny());
+            let [_, j, k] = whole.place((first_row + number) * grid.nx());
             for (i, cell) in gas.iter_mut().enumerate() {
                 if volumes.is_solid([i, j, k]) {
                     continue;
                 }
                 let state = sampler.state([i, j, k])?;
                 let [rho, m, n, l, energy] = rounded(state.gas, || {
-                    format!("at cell {}", grid.describe_cell(grid.index([i, j, k])))
+                    format!("at cell {}", whole.describe_cell(whole.index([i, j, k])))
                 })?;
                 *cell = [rho, m, n, energy];
                 if let Some(z_momentum) = z_momentum.get_mut(i) {
@@ -112,7 +121,8 @@ impl Case {
             }
             Ok(extremes)
         };
-        let rows: Vec<Result<Extremes>> = map_chunks(grid.cell_count(), &mut rows, 1, fill_row);
+        let rows: Vec<Result<Extremes>> =
+            map_chunks(grid.cell_count(), &mut rows[grid.owned_rows()], 1, fill_row);
         rows.into_iter().try_fold(Extremes::EMPTY, |lower, row| Ok(lower.union(row?)))
     }
 }

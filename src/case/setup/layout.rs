@@ -5,10 +5,10 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 
 use super::extent::Extent;
+use super::owners::Owners;
 use crate::basics::error::{Error, InputError, Result};
 use crate::basics::memory::try_zeroed;
 use crate::basics::text::number;
-use crate::basics::threads::map_rows;
 use crate::body::cut::Cut;
 use crate::body::cut_grid::CutGrid;
 use crate::body::pixels::Bitmap;
@@ -16,6 +16,7 @@ use crate::body::polygon::cover;
 use crate::body::{Point, TooIntricate, centre_of, contour, length};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::case::Case;
+use crate::case::model::combinations::{Feature, check_combination};
 use crate::case::model::obstacle::{Obstacle, Wall};
 use crate::case::model::polygon::Polygon;
 use crate::case::model::shape::{
@@ -24,6 +25,7 @@ use crate::case::model::shape::{
 use crate::case::model::side::Side;
 use crate::data::bodies::{Bodies, Outline};
 use crate::data::cells::Cells;
+use crate::data::grid::Grid;
 
 /// A sharp edge parts a few cells, and needs no note.
 const THIN_FACES_OF_EDGES: usize = 8;
@@ -36,8 +38,7 @@ type Loops = Vec<Vec<Point>>;
 
 #[derive(Default)]
 pub struct Layout {
-    /// For each cell, the number of the obstacle that makes it solid, or 0. Empty without obstacles.
-    owners: Vec<u16>,
+    owners: Owners,
     outlines: Vec<Outline>,
     /// `None` if every cell is whole.
     pub cut: Option<Cut>,
@@ -46,24 +47,20 @@ pub struct Layout {
 
 impl Layout {
     pub fn is_solid(&self, index: usize) -> bool {
-        self.owners.get(index).is_some_and(|&owner| owner > 0)
+        self.owners.get(index) > 0
     }
 
     /// The obstacle that has the most cells.
     pub fn largest<'a>(&self, case: &'a Case) -> Option<&'a Obstacle> {
         let mut counts = vec![0usize; case.obstacles.len() + 1];
-        self.owners.iter().for_each(|&owner| counts[usize::from(owner)] += 1);
+        self.owners.solids().for_each(|(_, owner)| counts[usize::from(owner)] += 1);
         let obstacles = case.obstacles.iter().zip(&counts[1..]);
         obstacles.max_by_key(|(_, count)| **count).map(|(obstacle, _)| obstacle)
     }
 
     pub fn into_bodies(self, case: &Case) -> (Bodies, Option<Cut>) {
-        let exposed = if self.owners.is_empty() {
-            Vec::new()
-        } else {
-            case.grid.exposed(case.boundaries.wraps(), |index| self.is_solid(index))
-        };
-        let owners = exposed.into_iter().map(|index| (self.owners[index] - 1) as u8).collect();
+        let exposed = self.owners.exposed(&case.grid, case.boundaries.wraps());
+        let owners = exposed.into_iter().map(|index| (self.owners.get(index) - 1) as u8).collect();
         let sizes = self.cut.as_ref().map(Cut::sizes).unwrap_or_default();
         (Bodies { outlines: self.outlines, owners, sizes }, self.cut)
     }
@@ -82,15 +79,21 @@ impl Case {
         }
     }
 
-    /// Without `may_cut`, every obstacle is a staircase.
-    pub(super) fn layout(&self, may_cut: bool, notes: &mut Vec<String>) -> Result<Layout> {
+    /// Without `may_cut`, every obstacle is a staircase. Each process covers its own `subdomain`, and learns the rest.
+    pub(super) fn layout(
+        &self,
+        subdomain: &Self,
+        may_cut: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Layout> {
         if self.obstacles.is_empty() {
             return Ok(Layout::default());
         }
         let mut placer = Placer {
             case: self,
             cut_grid: self.cut_grid(),
-            owners: try_zeroed(self.grid.cell_count())?,
+            slab: &subdomain.grid,
+            owners: Owners::new(&subdomain.grid),
             masks: HashMap::new(),
             polygons: HashMap::new(),
             extents: vec![None; self.obstacles.len()],
@@ -106,6 +109,7 @@ impl Case {
             order.iter().map(|&index| Ok((index, placer.cover(index)? && is_smooth(index))));
         let is_smooth: HashMap<usize, bool> = is_smooth.collect::<Result<_>>()?;
         notes.append(&mut placer.notes);
+        placer.owners.complete(&subdomain.communicator)?;
         let mut layout = Layout::default();
         if is_smooth.values().any(|&smooth| smooth) {
             match placer.cut(|index| is_smooth[&index])? {
@@ -127,7 +131,7 @@ impl Case {
         let staircases =
             Vec::from_iter((0..self.obstacles.len()).filter(|index| !is_smooth[index]));
         if self.grid.has_y() && !staircases.is_empty() {
-            let exposed = self.grid.exposed([false; 3], |index| layout.is_solid(index));
+            let exposed = layout.owners.exposed(&self.grid, [false; 3]);
             let leak = |index| self.note_on_leak(index, &layout.owners, &exposed);
             notes.extend(staircases.into_iter().filter_map(leak));
         }
@@ -164,7 +168,8 @@ impl Case {
                 && is_within(own.y, self.grid.y())
                 && own.z.is_none_or(|z| is_within(z, self.grid.z())) =>
             {
-                let cells = layout.owners.iter().filter(|&&owner| usize::from(owner) == index + 1);
+                let cells =
+                    layout.owners.solids().filter(|&(_, owner)| usize::from(owner) == index + 1);
                 self.note_on_area(name, own.area, cells.count() as f64 * cell)
             }
             _ => None,
@@ -200,7 +205,7 @@ impl Case {
 
     fn notes_on_unseen(&self, layout: &Layout) -> Vec<String> {
         let mut is_seen = vec![false; self.obstacles.len() + 1];
-        layout.owners.iter().for_each(|&owner| is_seen[usize::from(owner)] = true);
+        layout.owners.solids().for_each(|(_, owner)| is_seen[usize::from(owner)] = true);
         let walls = layout.cut.iter().flat_map(|cut| &cut.volumes).flat_map(|volume| &volume.walls);
         walls.for_each(|wall| is_seen[wall.obstacle + 1] = true);
         if !is_seen[1..].contains(&true) {
@@ -234,6 +239,7 @@ impl Case {
         if bodies.outlines.is_empty() {
             return Ok(None);
         }
+        check_combination(&[self.features(), vec![Feature::SmoothWalls]].concat())?;
         let mut solids = try_zeroed(self.grid.cell_count())?;
         let cut = Cut::new(&bodies.outlines, &cut_grid, &mut solids).map_err(|_| misfit())?;
         bodies.sizes = cut.sizes();
@@ -252,7 +258,9 @@ fn is_in_reach(points: &[Point], cut_grid: &CutGrid) -> bool {
 struct Placer<'a> {
     case: &'a Case,
     cut_grid: CutGrid,
-    owners: Vec<u16>,
+    /// This process's part of the grid.
+    slab: &'a Grid,
+    owners: Owners,
     /// What each mask has given, smooth or not. `None` is too intricate.
     masks: HashMap<(&'a Path, bool), Option<Loops>>,
     /// What each outline file has given.
@@ -318,24 +326,34 @@ impl<'a> Placer<'a> {
         let (case, cut_grid, number) = (self.case, self.cut_grid, index as u16 + 1);
         let (obstacle, [nx, ny]) = (&case.obstacles[index], cut_grid.counts());
         let (grid, layers) = (&case.grid, obstacle.layers(&case.grid));
-        let extrude = |owners: &mut [u16], [i, j]: [usize; 2]| {
-            layers.clone().for_each(|k| owners[grid.index([i, j, k])] = number);
+        let rows = layers.start * ny..layers.end * ny;
+        let extrude = |owners: &mut Owners, section: &Bitmap| {
+            owners.paint(rows.clone(), |row, owners| {
+                let solids =
+                    (0..nx).filter(|&i| section.is_solid([i as isize, (row % ny) as isize]));
+                solids.for_each(|i| owners[i] = number);
+                Ok(())
+            })
         };
+        let mut section = Bitmap::new([nx, ny])?;
         let covered = match &obstacle.shape {
             Shape::Region(region) => {
                 let region = PlacedRegion::new(region, obstacle.placement, &case.grid);
-                let owners = &mut self.owners[layers.start * nx * ny..layers.end * nx * ny];
-                map_rows(owners, nx, |(row, owners)| {
-                    region.cover([row % ny, layers.start + row / ny], |i| owners[i] = number)
-                })
-                .into_iter()
-                .try_fold(true, |cuts, row| row.map(|()| cuts))
+                let paint = |row, owners: &mut [u16]| {
+                    region.cover([row % ny, row / ny], |i| owners[i] = number)
+                };
+                self.owners.paint(rows.clone(), paint).map(|()| true)
             }
-            Shape::Voxels(file) => {
-                sample_voxels(file, grid, |cell| self.owners[cell] = number).map(|()| false)
-            }
+            Shape::Voxels(file) => sample_voxels(file, self.slab).and_then(|is_solid| {
+                let paint = |row: usize, owners: &mut [u16]| {
+                    (0..nx).filter(|i| is_solid(row * nx + i)).for_each(|i| owners[i] = number);
+                    Ok(())
+                };
+                self.owners.paint(0..grid.row_count(), paint).map(|()| false)
+            }),
             Shape::Image(file) if obstacle.placement == Placement::NONE => {
-                sample_mask(file, [nx, ny], |i, j| extrude(&mut self.owners, [i, j]))
+                sample_mask(file, [nx, ny], |i, j| section.set(i, j))
+                    .and_then(|()| extrude(&mut self.owners, &section))
                     .and_then(|()| mask_size(file))
                     .map(|[width, height]| !nx.is_multiple_of(width) || !ny.is_multiple_of(height))
             }
@@ -345,9 +363,8 @@ impl<'a> Placer<'a> {
                         .at(obstacle.span.clone())
                 };
                 let loops = loops.ok_or_else(|| error().help("draw it in its place"))?;
-                cover(loops.iter().map(Vec::as_slice), &cut_grid, |place| {
-                    extrude(&mut self.owners, place)
-                });
+                cover(loops.iter().map(Vec::as_slice), &cut_grid, |[i, j]| section.set(i, j));
+                extrude(&mut self.owners, &section)?;
                 let polygons = self.polygons(&obstacle.shape)?.iter();
                 let notes =
                     Vec::from_iter(polygons.flat_map(|each| case.notes_on_polygon(obstacle, each)));
@@ -375,11 +392,8 @@ impl<'a> Placer<'a> {
                 self.loops(obstacle, true).map_err(|error| case.with_source(error))?
             } else {
                 let mut cells = Bitmap::new(cut_grid.counts())?;
-                let own = self
-                    .owners
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, owner)| usize::from(**owner) == index + 1);
+                let own =
+                    self.owners.solids().filter(|&(_, owner)| usize::from(owner) == index + 1);
                 own.for_each(|(cell, _)| cells.set(cell % nx, cell / nx));
                 let in_space = |corners: Vec<Point>| {
                     corners.into_iter().map(|corner| cut_grid.in_space(corner)).collect()
@@ -389,18 +403,19 @@ impl<'a> Placer<'a> {
             let Some(loops) = loops else { return Ok(Err(TooIntricate)) };
             outlines.extend(loops.into_iter().map(|points| Outline { obstacle: index, points }));
         }
-        let mut solids: Vec<bool> = try_zeroed(self.owners.len())?;
-        Ok(Cut::new(&outlines, &cut_grid, &mut solids).map(|cut| {
-            for (index, (owner, is_solid)) in self.owners.iter_mut().zip(solids).enumerate() {
+        let mut solids: Vec<bool> = try_zeroed(case.grid.cell_count())?;
+        let Ok(cut) = Cut::new(&outlines, &cut_grid, &mut solids) else {
+            return Ok(Err(TooIntricate));
+        };
+        self.owners.paint(0..case.grid.ny(), |j, owners| {
+            for (i, (owner, &is_solid)) in owners.iter_mut().zip(&solids[j * nx..]).enumerate() {
                 if is_solid != (*owner > 0) {
-                    *owner = if is_solid {
-                        cut.obstacle_near(centre_of([index % nx, index / nx])) as u16 + 1
-                    } else {
-                        0
-                    };
+                    *owner =
+                        if is_solid { cut.obstacle_near(centre_of([i, j])) as u16 + 1 } else { 0 };
                 }
             }
-            (outlines, cut)
-        }))
+            Ok(())
+        })?;
+        Ok(Ok((outlines, cut)))
     }
 }

@@ -1,5 +1,6 @@
 //! Finds where a staircase has a hole that its body does not have.
 
+use super::owners::Owners;
 use crate::basics::text::number;
 use crate::body::Position;
 use crate::body::contour::Region;
@@ -14,11 +15,11 @@ const REACH: i32 = 2;
 
 impl Case {
     /// If the obstacle of this index is a `where` that parts two neighbouring cells of gas.
-    /// `owners` has each cell's obstacle, counted from 1, and `exposed` the solid cells beside gas.
+    /// `exposed` are the solid cells beside gas.
     pub(super) fn note_on_leak(
         &self,
         index: usize,
-        owners: &[u16],
+        owners: &Owners,
         exposed: &[usize],
     ) -> Option<String> {
         let (grid, Obstacle { name, shape, placement, z, .. }) =
@@ -31,12 +32,12 @@ impl Case {
         let gas_beside = |cell: usize| {
             (0..2 * grid.dimensions())
                 .filter_map(move |face| Some((face / 2, grid.neighbour(cell, face, [false; 3])?)))
-                .filter(|&(_, beside)| owners[beside] == 0)
+                .filter(|&(_, beside)| owners.get(beside) == 0)
         };
         // The rim of a hole touches the staircase, so no other cells need a look.
         let hole = exposed
             .iter()
-            .filter(|&&cell| usize::from(owners[cell]) == index + 1)
+            .filter(|&&cell| usize::from(owners.get(cell)) == index + 1)
             .flat_map(|&cell| gas_beside(cell))
             .flat_map(|(_, cell)| {
                 gas_beside(cell).map(move |(axis, other)| (axis, cell.min(other)))

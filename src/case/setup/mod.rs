@@ -12,6 +12,7 @@ mod layout;
 mod leaks;
 mod mixture;
 mod notes;
+mod owners;
 mod probes;
 mod sampler;
 mod stored_state;

@@ -18,6 +18,7 @@ use crate::case::expression::Point;
 use crate::case::model::case::Case;
 use crate::case::model::initial::{Filling, Initial, Patch, StateFile, no_entry, patch_at};
 use crate::case::model::state::{StateFormula, check};
+use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::snapshot::Primitive3d;
 
@@ -88,8 +89,10 @@ impl Blend {
 }
 
 impl<'a> Sampler<'a> {
+    /// For the cells of the whole `case` that a `slab` owns.
     pub fn new(
         case: &'a Case,
+        slab: &Grid,
         volumes: &'a ControlVolumes<'a>,
         precision: Precision,
         notes: &mut Vec<String>,
@@ -108,6 +111,7 @@ impl<'a> Sampler<'a> {
                 Entry::Vacant(entry) => entry.insert(Arc::new(stored_state::read(
                     file,
                     case,
+                    slab,
                     precision,
                     &mut own_notes,
                 )?)),

@@ -26,6 +26,8 @@ pub struct Bundle<'a, T> {
     pub columns: Range<usize>,
     /// Their k if they run along y, and otherwise their j.
     pub across: usize,
+    /// Those along them that are written.
+    pub positions: Range<usize>,
     /// Their part of each row of the output.
     pub rows: Vec<StoredRowMut<'a, T>>,
 }
@@ -58,7 +60,8 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
                     .map(|depth| bundle.rows[position_of(side, depth) as usize].shared()),
             );
         }
-        for position in 1 - 2 * ghosts..=count {
+        let [first, end] = [bundle.positions.start, bundle.positions.end].map(|end| end as isize);
+        for position in first + 1 - 2 * ghosts..=end {
             let latest = position + ghosts - 1;
             match Side::beyond(&input.problem.grid, input.axis, latest) {
                 None => self.load_row(latest, self.rows_at(bundle, latest)),
@@ -74,17 +77,17 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
                     self.load_ghost_row(latest, ghost, |_, depth| edge[depth]);
                 }
             }
-            if position >= -1 {
+            if position >= first - 1 {
                 self.find_faces(position);
             }
-            if position >= 0 {
+            if position >= first {
                 let [start, next] = self.rows_at(bundle, (latest + 1).min(count - 1));
                 let output = bundle.rows[position.min(count - 1) as usize].shared();
                 let other = if input.constants.update.loads_tendency() { start } else { output };
                 request_all(next.scalars.blocks);
                 self.find_fluxes(position, [next, other].map(|row| Prefetch::new(row.gas, 0)));
             }
-            if position > 0 {
+            if position > first {
                 write(self, position - 1, &mut bundle.rows[position as usize - 1]);
             }
         }

@@ -22,13 +22,13 @@ use kernels::rows::passes::{HasPasses, LineWork};
 use kernels::scheme::constants::Constants;
 
 use kernels::scheme::reduction::Reduction;
-use kernels::scheme::update::Update;
 use march::{Bundle, strip_width};
 use passes::{RowSweep, SweepInput};
 use scratch::SweepScratch;
 
 use super::pool::Workers;
 use super::state::{State, View};
+use crate::backend::host::StageAt;
 use crate::backend::intermediate::GhostTime;
 use crate::backend::problem::Problem;
 use crate::case::model::side::Side;
@@ -57,54 +57,85 @@ pub fn with_line_passes<T: HasPasses>(
 pub struct SweptStage<'a, T> {
     pub problem: &'a Problem,
     pub instruction_set: InstructionSet,
-    pub update: Update<T>,
-    pub time: f64,
+    pub at: StageAt<T>,
     pub workers: Workers<'a, Vec<SweepScratch<T>>>,
+    /// U and the stage's input register.
+    pub registers: [View<'a, T>; 2],
 }
 
 impl<'a, T: HasPasses> SweptStage<'a, T> {
-    pub fn split_step<const N: usize>(
+    /// The sweep of a split step with this `number`, in some `layers`. All but the first work in place.
+    pub fn sweep(&self, number: usize, layers: Range<usize>, output: &mut State<T>) -> Reduction {
+        match self.problem.grid.is_3d() {
+            true => self.sweep_with::<2>(number, layers, output),
+            false => self.sweep_with::<1>(number, layers, output),
+        }
+    }
+
+    fn sweep_with<const N: usize>(
         &self,
-        step: u64,
-        start: &State<T>,
+        number: usize,
+        layers: Range<usize>,
         output: &mut State<T>,
     ) -> Reduction {
-        let mut total = Reduction::default();
-        for (number, axis) in self.problem.sweep_order(step).enumerate() {
-            let input = SweepInput {
-                when: self.problem.ghost_time([self.time, self.update.dt.to_f64()], step, axis),
-                checks_cfl: number > 0,
-                finds_rates: number + 1 == self.problem.grid.dimensions(),
-                ..self.input(axis, (number == 0).then(|| [start.view(); 2]))
-            };
-            total = total.merge(match axis {
-                0 => self.workers.reduce(self.slabs(output), |(rows, mut output), scratch| {
+        let StageAt { update, time, step } = self.at;
+        let axis = self.problem.sweep_order(step).nth(number).unwrap_or_default();
+        let input = SweepInput {
+            when: self.problem.ghost_time([time, update.dt.to_f64()], step, axis),
+            registers: (number == 0).then_some(self.registers),
+            checks_cfl: number > 0,
+            finds_rates: number + 1 == self.problem.grid.dimensions(),
+            ..self.input(axis)
+        };
+        match axis {
+            0 => self.workers.reduce(
+                self.runs_of_rows(layers, output),
+                |(rows, mut output), scratch| {
                     self.with_sweep::<N>(&input, &mut scratch[0], |sweep| {
                         sweep.advance_rows(rows.clone(), &mut output)
                     })
-                }),
-                _ => self.workers.reduce(self.bundles(axis, output), |mut bundle, scratch| {
-                    self.with_sweep::<N>(&input, &mut scratch[0], |sweep| {
-                        sweep.march(&mut bundle, &mut RowSweep::advance)
-                    })
-                }),
-            });
-            if total.unphysical.is_some() {
-                break;
-            }
+                },
+            ),
+            _ => self.workers.reduce(self.bundles(axis, layers, output), |mut bundle, scratch| {
+                self.with_sweep::<N>(&input, &mut scratch[0], |sweep| {
+                    sweep.march(&mut bundle, &mut RowSweep::advance)
+                })
+            }),
         }
-        total
     }
 
-    /// `registers` are U and the stage's input register.
-    pub fn runge_kutta_stage(&self, registers: [View<T>; 2], output: &mut State<T>) -> Reduction {
-        let [along_x, along_y, along_z] = [0, 1, 2].map(|axis| self.input(axis, Some(registers)));
-        let first = self.workers.reduce(self.bundles(2, output), |mut bundle, scratch| {
+    /// All that follows the first sweep of the owned layers, which has `found` so much.
+    pub fn finish_split_step(&self, output: &mut State<T>, mut found: Reduction) -> Reduction {
+        let (grid, mut needs_halos) = (&self.problem.grid, true);
+        for (number, axis) in self.problem.sweep_order(self.at.step).enumerate() {
+            if number > 0 && found.unphysical.is_none() {
+                found = found.merge(self.sweep(number, grid.slab().owned(), output));
+            }
+            // The sweep across the layers reads the halos, so those take the sweeps before it too.
+            // What is found in them, their owners find as well.
+            needs_halos &= axis != grid.slab_axis();
+            for halo in
+                grid.slab().halos().into_iter().filter(|halo| needs_halos && !halo.is_empty())
+            {
+                self.sweep(number, halo, output);
+            }
+        }
+        found
+    }
+
+    pub fn begin_runge_kutta(&self, layers: Range<usize>, output: &mut State<T>) -> Reduction {
+        let along_z = self.input(2);
+        self.workers.reduce(self.bundles(2, layers, output), |mut bundle, scratch| {
             self.with_sweep::<2>(&along_z, &mut scratch[0], |sweep| {
                 sweep.march(&mut bundle, &mut RowSweep::store_part)
             })
-        });
-        first.merge(self.workers.reduce(self.bundles(1, output), |mut bundle, scratch| {
+        })
+    }
+
+    pub fn finish_runge_kutta(&self, output: &mut State<T>) -> Reduction {
+        let ([along_x, along_y], layers) =
+            ([0, 1].map(|axis| self.input(axis)), self.problem.grid.slab().owned());
+        self.workers.reduce(self.bundles(1, layers, output), |mut bundle, scratch| {
             let [for_x, for_y] = &mut scratch[..] else {
                 unreachable!("RK3 has scratch for two sweeps")
             };
@@ -117,20 +148,17 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
                 });
             });
             of_x.merge(of_y)
-        }))
+        })
     }
 
-    fn input<'b>(&self, axis: usize, registers: Option<[View<'b, T>; 2]>) -> SweepInput<'b, T>
-    where
-        'a: 'b,
-    {
+    fn input(&self, axis: usize) -> SweepInput<'a, T> {
         SweepInput {
             problem: self.problem,
-            constants: self.problem.sweep_constants(self.update, axis),
+            constants: self.problem.sweep_constants(self.at.update, axis),
             axis,
-            when: GhostTime::at(self.time),
+            when: GhostTime::at(self.at.time),
             copies: Side::across(axis).map(|side| self.problem.copies(side)),
-            registers,
+            registers: Some(self.registers),
             checks_cfl: false,
             finds_rates: false,
         }
@@ -156,19 +184,39 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
         reduction
     }
 
-    /// Cuts `output` into runs of whole rows.
-    fn slabs<'b>(&self, output: &'b mut State<T>) -> Vec<(Range<usize>, StoredRowMut<'b, T>)> {
-        let (grid, mut rest) = (&self.problem.grid, output.all_mut());
-        let (rows, pitch) = (grid.row_count(), grid.nx().div_ceil(MOST_LANES));
-        let size = rows.div_ceil(self.workers.count() * TASKS_PER_THREAD);
-        let firsts = (0..rows).step_by(size);
-        firsts.map(|first| (first..rows.min(first + size), rest.split_off(size * pitch))).collect()
+    /// Cuts some `layers` of `output` into runs of whole rows.
+    fn runs_of_rows<'b>(
+        &self,
+        layers: Range<usize>,
+        output: &'b mut State<T>,
+    ) -> Vec<(Range<usize>, StoredRowMut<'b, T>)> {
+        let (rows, pitch) =
+            (self.problem.grid.rows_in(layers), self.problem.grid.nx().div_ceil(MOST_LANES));
+        let (size, mut rest) = (
+            rows.len().div_ceil(self.workers.count() * TASKS_PER_THREAD),
+            output.rows_mut(rows.clone()),
+        );
+        let firsts = rows.clone().step_by(size);
+        firsts
+            .map(|first| (first..rows.end.min(first + size), rest.split_off(size * pitch)))
+            .collect()
     }
 
-    /// Cuts `output` into bundles of whole lines along y or z.
-    fn bundles<'b>(&self, axis: usize, output: &'b mut State<T>) -> Vec<Bundle<'b, T>> {
-        let (grid, mut rest) = (&self.problem.grid, output.all_mut());
-        let (pitch, others) = (grid.nx().div_ceil(MOST_LANES), grid.counts()[3 - axis]);
+    /// Cuts `output` into bundles of lines along y or z, which are to be written in some `layers`.
+    fn bundles<'b>(
+        &self,
+        axis: usize,
+        layers: Range<usize>,
+        output: &'b mut State<T>,
+    ) -> Vec<Bundle<'b, T>> {
+        let grid = &self.problem.grid;
+        // A march across the layers reads beyond those that it writes.
+        let (positions, across, rows) = match axis == grid.slab_axis() {
+            true => (layers, 0..grid.counts()[3 - axis], 0..grid.row_count()),
+            false => (0..grid.ny(), layers.clone(), grid.rows_in(layers)),
+        };
+        let (pitch, others, mut rest) =
+            (grid.nx().div_ceil(MOST_LANES), across.len(), output.rows_mut(rows.clone()));
         let threads = self.workers.count();
         let for_threads = match threads {
             1 => 1,
@@ -184,11 +232,12 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
             let first = number % strips * width * MOST_LANES;
             Bundle {
                 columns: first..grid.nx().min(first + width * MOST_LANES),
-                across: number / strips,
+                across: across.start + number / strips,
+                positions: positions.clone(),
                 rows: Vec::with_capacity(grid.counts()[axis]),
             }
         }));
-        for row in 0..grid.row_count() {
+        for row in 0..rows.len() {
             let (across, mut blocks) =
                 ([row / grid.ny(), row % grid.ny()][axis - 1], rest.split_off(pitch));
             for bundle in &mut bundles[across * strips..][..strips] {

@@ -82,13 +82,13 @@ impl Reading<'_> {
         let nx = layout.size[0];
         let mut data = self.zeroed(layout.size.map(Axis::Stretched), precision, &tracers)?;
         let cells = &mut data.cells;
-        for cell in 0..layout.cell_count() {
+        for (index, cell) in (data.first..).take(cells.count()).enumerate() {
             let gas = variables.conserved(layout.gas(array, cell), self.gamma);
-            cells.set_cell(cell, gas);
+            cells.set_cell(index, gas);
             let factor = if variables == Variables::Primitive { gas[0] } else { 1.0 };
             for (tracer, source) in tracers.iter().enumerate() {
                 let value = source.map_or(0.0, |own| layout.value(array, cell, layout.gas + own));
-                cells.set_tracer(tracer, cell, factor * value);
+                cells.set_tracer(tracer, index, factor * value);
             }
         }
         let [left, right] = self.grid.x();

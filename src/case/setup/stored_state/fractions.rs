@@ -24,7 +24,7 @@ impl Reading<'_> {
                 }
                 let fraction = data.cells.fraction(tracer, index);
                 if !(-margin..=1.0 + margin).contains(&fraction) {
-                    let (value, place) = (number(fraction), data.describe_cell(index));
+                    let (value, place) = (number(fraction), data.describe_cell(data.first + index));
                     return Err(io::Error::other(format!("`{name}` is {value} at {place}")));
                 }
                 if !is_own {

@@ -28,6 +28,7 @@ use crate::case::model::tracers::FRACTION;
 use crate::case::setup::control_volumes::{ControlVolumes, Site};
 use crate::case::setup::mixture::Mixture;
 use crate::data::geometry::Geometry;
+use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::formats::npy::{self, Archive, Array};
 
@@ -66,9 +67,11 @@ impl Turned {
     }
 }
 
+/// As far as the cells that a `slab` of the case's grid owns need it.
 pub fn read(
     file: &StateFile,
     case: &Case,
+    slab: &Grid,
     precision: Precision,
     notes: &mut Vec<String>,
 ) -> Result<Stored, InputError> {
@@ -92,6 +95,7 @@ pub fn read(
     let mut reading = Reading {
         path: &attachment.path,
         grid: &case.grid,
+        slab,
         geometry: case.geometry,
         gamma: case.gamma,
         precision,
@@ -174,11 +178,12 @@ impl Reading<'_> {
             return match &archive.names.clone()[..] {
                 [only] => self.unnamed(&archive.array(only)?),
                 _ => self.archive(archive),
-            };
+            }
+            .inspect(|data| self.note_on_memory(data));
         }
         if opening == npy::MAGIC || is_named("npy") {
-            return self.unnamed(&Array::open(self.path)?);
+            return self.unnamed(&Array::open_for(self.path, self.needs_all())?);
         }
-        self.spreadsheet()
+        self.spreadsheet().inspect(|data| self.note_on_memory(data))
     }
 }

@@ -272,8 +272,7 @@ impl Reading<'_> {
         };
         let count = counts.iter().product();
         if roles.place == [None; 3] {
-            let order = (0..count).map(|index| (index, index));
-            return self.arranged(&roles, counts.map(Axis::Stretched), order, at);
+            return self.arranged(&roles, counts.map(Axis::Stretched), 0..count, at);
         }
         // Coordinates come for each value, or once for an axis. Then their counts show which.
         let stray = |order: [usize; 3]| {
@@ -313,8 +312,7 @@ impl Reading<'_> {
                     false => "it has no columns `x` and `y` to place its rows in 2-D",
                 }));
             }
-            let order = (0..count).map(|k| (k, k));
-            return self.arranged(roles, [count, 1, 1].map(Axis::Stretched), order, value);
+            return self.arranged(roles, [count, 1, 1].map(Axis::Stretched), 0..count, value);
         }
         // Adding zero makes -0 and 0 one place.
         let coordinate =
@@ -357,24 +355,19 @@ impl Reading<'_> {
         }
         let axes = places
             .map(|places| if places.len() == 1 { Axis::Stretched(1) } else { Axis::At(places) });
-        self.arranged(
-            roles,
-            axes,
-            sources.into_iter().map(|point| point as usize).enumerate(),
-            value,
-        )
+        self.arranged(roles, axes, sources.into_iter().map(|point| point as usize), value)
     }
 
-    /// `order` has each cell, and the point that gives it.
+    /// `order` has for each cell the point that gives it.
     fn arranged(
         &self,
         roles: &Roles,
         axes: [Axis; 3],
-        order: impl Iterator<Item = (usize, usize)>,
+        order: impl Iterator<Item = usize>,
         value: impl Fn(usize, usize) -> f64,
     ) -> io::Result<Data> {
         let mut data = self.zeroed(axes, Precision::F64, &roles.tracers)?;
-        for (cell, point) in order {
+        for (cell, point) in order.skip(data.first).take(data.cells.count()).enumerate() {
             let mut values = roles.state.map(|name| name.map_or(0.0, |name| value(name, point)));
             match roles.by_temperature {
                 Some(0) => values[0] = values[4] / (self.gas_constant * values[0]),

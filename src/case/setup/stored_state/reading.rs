@@ -1,6 +1,7 @@
 //! A file's states on a grid of their own, and what they are read for.
 
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 
 use super::run_record::RunRecord;
@@ -14,6 +15,8 @@ use crate::data::precision::Precision;
 
 /// Coordinates within this share of a cell of its centre are that centre, rounded for printing.
 const ROUNDING: f64 = 0.01;
+/// How many of the file's cells a finer body's gas may lie from the file's own.
+pub const FARTHEST_GAS: usize = 2;
 
 /// Where a file's cells lie along x, y or z.
 pub enum Axis {
@@ -43,8 +46,9 @@ impl Axis {
 /// A file's states, on a grid of their own.
 pub struct Data {
     pub axes: [Axis; 3],
-    /// With the case's tracers.
+    /// With the case's tracers. They are those from the index `first` on that this process needs.
     pub cells: Cells,
+    pub first: usize,
     /// For each of those, whether the file has it. The others are zero.
     pub has_tracers: Vec<bool>,
 }
@@ -79,6 +83,7 @@ impl Data {
 
     #[inline]
     pub fn state(&self, index: usize) -> Mixture {
+        let index = index - self.first;
         Mixture::new(self.cells.cell(index), self.has_tracers.len(), |k| {
             self.cells.tracer(k, index)
         })
@@ -89,6 +94,8 @@ impl Data {
 pub struct Reading<'a> {
     pub path: &'a Path,
     pub grid: &'a Grid,
+    /// This process's part of that.
+    pub slab: &'a Grid,
     pub geometry: Geometry,
     pub gamma: f64,
     /// That of the run.
@@ -114,6 +121,35 @@ impl Reading<'_> {
         self.grid.is_3d() && !self.is_radial
     }
 
+    /// Whether this process needs every cell of any file.
+    pub fn needs_all(&self) -> bool {
+        self.slab.is_whole() || self.is_radial
+    }
+
+    /// The indices of the cells that it needs of a file with these `axes`.
+    fn needed_cells(&self, axes: &[Axis; 3]) -> Range<usize> {
+        let (counts, axis) = (axes.each_ref().map(Axis::count), self.grid.slab_axis());
+        let (all, layer): (usize, usize) =
+            (counts.iter().product(), counts[..axis].iter().product());
+        match axes[axis] {
+            Axis::Stretched(count) if !self.needs_all() && layer * count == all => {
+                let (owned, whole) = (self.slab.slab().owned_in_whole(), self.slab.slab().whole);
+                let first = (owned.start * count / whole).saturating_sub(1 + FARTHEST_GAS);
+                first * layer
+                    ..count.min((owned.end * count).div_ceil(whole) + 1 + FARTHEST_GAS) * layer
+            }
+            _ => 0..all,
+        }
+    }
+
+    /// For a kind of file that cannot be read in parts.
+    pub fn note_on_memory(&mut self, data: &Data) {
+        if !self.needs_all() && 2 * data.counts().iter().product::<usize>() > self.grid.cell_count()
+        {
+            self.note("is read whole by every process; of an .npy file, each would read only its own part");
+        }
+    }
+
     /// Room for values of this `precision`. `sources` has, for each of the case's tracers, where the file keeps it.
     pub fn zeroed(
         &self,
@@ -127,14 +163,16 @@ impl Reading<'_> {
         } else {
             precision
         };
-        let cells = Cells::zeroed_cells(
-            precision,
-            axes.iter().map(Axis::count).product(),
-            self.wants_volume(),
-        )
-        .and_then(|cells| cells.with_tracers(sources.len()))
-        .map_err(io::Error::other)?;
-        Ok(Data { axes, cells, has_tracers: sources.iter().map(Option::is_some).collect() })
+        let needed = self.needed_cells(&axes);
+        let cells = Cells::zeroed_cells(precision, needed.len(), self.wants_volume())
+            .and_then(|cells| cells.with_tracers(sources.len()))
+            .map_err(io::Error::other)?;
+        Ok(Data {
+            axes,
+            cells,
+            first: needed.start,
+            has_tracers: sources.iter().map(Option::is_some).collect(),
+        })
     }
 
     /// The run in the file's folder, if `data` is on its grid.

@@ -4,12 +4,9 @@
 
 use std::io;
 
-use super::reading::{Axis, Data, Reading};
+use super::reading::{Axis, Data, FARTHEST_GAS, Reading};
 use crate::case::setup::mixture::Mixture;
 use crate::data::grid::AXES;
-
-/// How many of the file's cells a finer body's gas may lie from the file's own.
-const FARTHEST_GAS: usize = 2;
 
 /// The file's cells that make up one of the grid's along an axis, and their weights.
 type Weights = Vec<(usize, f64)>;
