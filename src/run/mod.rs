@@ -13,7 +13,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use options::RunOptions;
+use options::{RunOptions, check_same_request};
 use preview::PreviewClock;
 use recorder::{Recorder, Writer};
 use schedule::Schedule;
@@ -55,6 +55,7 @@ impl Run {
         let communicator = &options.communicator;
         let mut manifest = options.manifest(case, settings)?;
         check_probe_columns(&manifest)?;
+        check_same_request(&manifest, communicator)?;
         let inputs: Vec<_> = case.attachments().flat_map(Path::canonicalize).collect();
         let is_input = |out: &Path, name: &str| {
             out.join(name).canonicalize().is_ok_and(|file| inputs.contains(&file))

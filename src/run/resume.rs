@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Run;
-use super::options::ResumeOptions;
+use super::options::{ResumeOptions, check_same_request};
 use crate::basics::error::{InputError, Result};
 use crate::output::checkpoint::{self, Checkpoint, Tails};
 use crate::output::closing::{self, Ending};
@@ -49,6 +49,7 @@ impl Run {
         manifest
             .validate(manifest.frames.len() + 1)
             .map_err(|cause| InputError::unreadable(path, cause))?;
+        check_same_request(&manifest, communicator)?;
         let settings = &manifest.settings;
         let case = manifest.case()?.subdomain(communicator, settings)?;
         let mut simulation = match state {

@@ -51,6 +51,9 @@ fn bad_input_is_refused_once_whichever_process_finds_it() {
     sandbox.write("good.toml", format!("{BOX}initial = {{ rho = 1, p = 1 }}"));
     let outcome = sandbox.launch(3, "[ $rank != 1 ] || cd /", "run good.toml").finish().into();
     assert_said_once(outcome, 2, "good.toml");
+    let setup = "[ $rank != 2 ] || set -- \"$@\" --cfl 0.3";
+    let outcome = sandbox.launch(3, setup, "run good.toml").finish().into();
+    assert_said_once(outcome, 2, "process 2 has another case, or other options");
     assert!(!sandbox.path("out").exists());
 }
 
