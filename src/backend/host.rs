@@ -46,7 +46,7 @@ pub trait Stepper: Send + Sync {
     fn finish_stage(&mut self, stage: StageAt<Self::Float>, found: Reduction) -> Reduction;
 
     /// See [`Layers`].
-    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>);
+    fn copy_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>);
 
     fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]);
 
@@ -70,8 +70,8 @@ pub trait Stepper: Send + Sync {
 struct OneRegister<'a, S>(&'a mut S, Register);
 
 impl<S: Stepper> Layers for OneRegister<'_, S> {
-    fn append_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
-        self.0.append_layers(self.1, layers, bytes);
+    fn copy_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.0.copy_layers(self.1, layers, bytes);
     }
 
     fn set_layers(&mut self, layers: Range<usize>, bytes: &[u8]) -> Result<()> {

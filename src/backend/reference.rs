@@ -136,8 +136,8 @@ where
         reduction
     }
 
-    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
-        self.registers[register as usize].append_cells(self.problem.grid.cells_in(layers), bytes);
+    fn copy_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.registers[register as usize].copy_cells(self.problem.grid.cells_in(layers), bytes);
     }
 
     fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]) {

@@ -36,7 +36,8 @@ impl<T: Float, const N: usize> State<T, N> {
     }
 
     /// The numbers of the cells with these `indices`, as the bytes of f64.
-    pub fn append_cells(&self, indices: Range<usize>, bytes: &mut Vec<u8>) {
+    pub fn copy_cells(&self, indices: Range<usize>, bytes: &mut Vec<u8>) {
+        bytes.clear();
         let mut append = |value: T| bytes.extend(value.to_f64().to_le_bytes());
         for index in indices {
             self.gas[index].for_each(|_, value| append(value));

@@ -19,9 +19,9 @@ pub struct Arguments {
     /// Only this precision [default: both]
     #[arg(long, value_parser = choices!(Precision))]
     precision: Option<Precision>,
-    /// The numerical flux
-    #[arg(long, value_parser = choices!(Scheme), default_value_t)]
-    scheme: Scheme,
+    /// The numerical flux [default: ldcu; ldcu-bounded with split]
+    #[arg(long, value_parser = choices!(Scheme))]
+    scheme: Option<Scheme>,
     /// The reconstruction
     #[arg(long, value_parser = choices!(Reconstruction), default_value_t)]
     reconstruction: Reconstruction,
@@ -65,12 +65,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     (benchmark.tracers, benchmark.dimensions) = (arguments.tracers, arguments.dimensions);
     benchmark.sides.clone_from(&arguments.cells);
     let settings = &mut benchmark.settings;
-    (settings.scheme, settings.reconstruction) = (arguments.scheme, arguments.reconstruction);
     (settings.adapter, settings.threads) = (arguments.adapter.clone(), arguments.threads);
     let may_split = arguments.dimensions == 3 && arguments.reconstruction != Reconstruction::Weno5;
     let usual = if may_split { Integrator::Split } else { Integrator::Rk3 };
     (settings.integrator, settings.kernel) =
         (arguments.integrator.unwrap_or(usual), arguments.kernel);
+    let usual =
+        if settings.integrator == Integrator::Split { Scheme::LdcuBounded } else { Scheme::Ldcu };
+    (settings.scheme, settings.reconstruction) =
+        (arguments.scheme.unwrap_or(usual), arguments.reconstruction);
     if arguments.tune {
         return tune(&benchmark, arguments.json);
     }

@@ -9,7 +9,8 @@ use crate::basics::error::Result;
 
 /// A state whose layers can be copied as bytes, in any layout that all processes share.
 pub trait Layers {
-    fn append_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>);
+    /// Replaces `bytes`, which may have the right length already.
+    fn copy_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>);
 
     fn set_layers(&mut self, layers: Range<usize>, bytes: &[u8]) -> Result<()>;
 }
@@ -37,8 +38,7 @@ impl HaloExchange {
         for ((layers, edge), halo) in
             grid.slab().edges().into_iter().zip(&mut *edges).zip(&mut *halos)
         {
-            edge.clear();
-            state.append_layers(layers, edge);
+            state.copy_layers(layers, edge);
             halo.resize(edge.len(), 0);
         }
         let (sent, received) =
@@ -54,8 +54,9 @@ impl HaloExchange {
 struct OnGrid<'a>(&'a mut Cells, &'a Grid);
 
 impl Layers for OnGrid<'_> {
-    fn append_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
+    fn copy_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
         let planes = self.0.planes(self.1.cells_in(layers));
+        bytes.clear();
         planes.iter().flatten().for_each(|plane| bytes.extend_from_slice(plane));
     }
 

@@ -277,12 +277,20 @@ where
         run(self, stage, None, found)
     }
 
-    fn append_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
-        self.registers[register as usize].append_rows(self.problem.grid.rows_in(layers), bytes);
+    fn copy_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
+        self.registers[register as usize].copy_rows(
+            self.problem.grid.rows_in(layers),
+            bytes,
+            Threads(self.pool.threads()),
+        );
     }
 
     fn set_layers(&mut self, register: Register, layers: Range<usize>, bytes: &[u8]) {
-        self.registers[register as usize].set_rows(self.problem.grid.rows_in(layers), bytes);
+        self.registers[register as usize].set_rows(
+            self.problem.grid.rows_in(layers),
+            bytes,
+            Threads(self.pool.threads()),
+        );
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {

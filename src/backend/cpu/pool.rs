@@ -65,6 +65,14 @@ impl Drop for Pool {
 pub struct Threads<'a>(pub Option<&'a ThreadPool>);
 
 impl Threads<'_> {
+    /// On one thread, the copies of a process's halos could take as long as all its threads need for the step.
+    pub fn copy(self, from: &[u8], to: &mut [u8]) {
+        const PIECE_BYTES: usize = 1 << 18;
+        let Some(pool) = self.0 else { return to.copy_from_slice(from) };
+        let pieces = to.par_chunks_mut(PIECE_BYTES).zip(from.par_chunks(PIECE_BYTES));
+        pool.install(|| pieces.for_each(|(to, from)| to.copy_from_slice(from)));
+    }
+
     /// Gives `work` each chunk of `items`, with its first index and its thread's number.
     pub fn for_each_chunk<B: Send>(
         self,

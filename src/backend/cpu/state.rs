@@ -23,6 +23,7 @@ use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::scheme::state::Conserved;
 use memmap2::MmapMut;
 
+use super::pool::Threads;
 use crate::data::grid::Grid;
 
 pub struct State<T> {
@@ -72,19 +73,21 @@ impl<T: Element> State<T> {
         rest.split_off(rows.len() * pitch)
     }
 
-    pub fn append_rows(&self, rows: Range<usize>, bytes: &mut Vec<u8>) {
+    pub fn copy_rows(&self, rows: Range<usize>, bytes: &mut Vec<u8>, threads: Threads) {
         let StoredRow { gas, scalars } =
             self.view().all.blocks(rows.start * self.pitch..rows.end * self.pitch);
-        bytes.extend_from_slice(bytemuck::cast_slice(gas));
-        bytes.extend_from_slice(bytemuck::cast_slice(scalars.blocks));
+        bytes.resize(size_of_val(gas) + size_of_val(scalars.blocks), 0);
+        let (of_gas, of_scalars) = bytes.split_at_mut(size_of_val(gas));
+        threads.copy(bytemuck::cast_slice(gas), of_gas);
+        threads.copy(bytemuck::cast_slice(scalars.blocks), of_scalars);
     }
 
     /// The way back.
-    pub fn set_rows(&mut self, rows: Range<usize>, bytes: &[u8]) {
+    pub fn set_rows(&mut self, rows: Range<usize>, bytes: &[u8], threads: Threads) {
         let StoredRowMut { gas, scalars, .. } = self.rows_mut(rows);
         let (of_gas, of_scalars) = bytes.split_at(size_of_val(gas));
-        bytemuck::cast_slice_mut(gas).copy_from_slice(of_gas);
-        bytemuck::cast_slice_mut(scalars).copy_from_slice(of_scalars);
+        threads.copy(of_gas, bytemuck::cast_slice_mut(gas));
+        threads.copy(of_scalars, bytemuck::cast_slice_mut(scalars));
     }
 
     pub fn set(&mut self, i: usize, j: usize, cell: [T; 4]) {

@@ -50,10 +50,10 @@ impl<T: Float> GpuSolver<T> {
 }
 
 impl<T: Float> Layers for Downloaded<'_, T> {
-    fn append_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
+    fn copy_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
         let [low, _] = self.solver.problem.grid.slab().edges();
         let start = if layers == low { 0 } else { self.solver.bytes_of(low) };
-        bytes.extend_from_slice(&self.edges[start..][..self.solver.bytes_of(layers)]);
+        self.edges[start..][..self.solver.bytes_of(layers)].clone_into(bytes);
     }
 
     fn set_layers(&mut self, layers: Range<usize>, mut bytes: &[u8]) -> Result<()> {
