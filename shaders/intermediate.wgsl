@@ -26,6 +26,7 @@ fn intermediate_state(given: Primitives, side: u32, along: i32, layer: i32) -> P
     var state = rotated_to_axis(given);
     for (var k = 0; k < 2; k++) {
         let axis = tangents[k];
+        // The order is that of `Problem::sweep_order`.
         let is_earlier = parameters.sweep_number > 0u && (axis < AXIS) == (clock.steps % 2u == 0u);
         if !is_earlier || ((PROFILED_AXES >> u32(axis)) & 1u) == 0u {
             continue;

@@ -13,7 +13,7 @@ pub mod gpu;
 mod host;
 mod intermediate;
 pub mod line;
-mod memory;
+pub mod memory;
 pub mod operator;
 pub mod problem;
 pub mod reference;

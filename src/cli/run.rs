@@ -174,6 +174,9 @@ pub fn for_resume(error: &Error) -> String {
                 Error::Unphysical { .. } => {
                     "a new run in f64, or with less extreme states, may get further"
                 }
+                Error::TooLarge { .. } => {
+                    "choose another --backend or --adapter, or share the run among more machines with --mpi"
+                }
                 _ => "choose another --backend or --adapter, or start a new run",
             };
             format!("{cause}\nhelp: {help}")

@@ -28,7 +28,8 @@ impl Observer for Console {
 
 /// Executes `run`.
 pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
-    signals::catch(run.simulation().engine().processes == 1);
+    let processes = run.simulation().engine().processes;
+    signals::catch(processes == 1);
     let (folder, heard) = (run.folder().to_owned(), run.manifest().notices.len());
     let mut reporter = (!quiet && !is_muted()).then(|| {
         let (simulation, manifest) = (run.simulation(), run.manifest());
@@ -56,7 +57,10 @@ pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
         manifest.notices[heard..].iter().for_each(|notice| say!("note: {notice}"));
     }
     if manifest.status == Status::Interrupted || manifest.status == Status::Stopped && !quiet {
-        say!("to go on: ldcu resume {}", shell_word(&folder));
+        match (processes, shell_word(&folder)) {
+            (1, folder) => say!("to go on: ldcu resume {folder}"),
+            (_, folder) => say!("to go on: mpirun -n {processes} ldcu resume {folder} --mpi"),
+        }
     }
     Ok(manifest)
 }

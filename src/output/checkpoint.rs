@@ -8,9 +8,11 @@ use std::sync::Arc;
 use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
+use super::arrays::components;
 use super::folder::Folder;
 use super::manifest::Manifest;
 use super::shared_file::SharedFile;
+use crate::backend::memory::Capacity;
 use crate::basics::communicator::Communicator;
 use crate::basics::disk;
 use crate::basics::error::{Error, InputError, Result};
@@ -192,17 +194,14 @@ fn read_header(mut reader: impl Read, size: u64) -> io::Result<Header> {
     Ok(header)
 }
 
-/// The cells that `grid` owns of the next state, and the stored checksum of each of its parts.
+/// Reads the `cells` that `grid` owns of the next state, and returns the stored checksum of each of its parts.
 fn read_cells(
     reader: &mut (impl Read + Seek),
-    run: &Manifest,
+    cells: &mut Cells,
     grid: &Grid,
-) -> io::Result<(Cells, [u32; 3])> {
-    let mut cells = Cells::zeroed(run.settings.precision(), grid)
-        .and_then(|cells| cells.with_tracers(run.tracers.len()))
-        .map_err(io::Error::other)?;
+) -> io::Result<[u32; 3]> {
     let (widths, mut checksums) = (cells.plane_widths(), [0; 3]);
-    let (owned, count) = (grid.cells_in(grid.slab().owned_in_whole()), run.grid.cell_count());
+    let (owned, count) = (grid.cells_in(grid.slab().owned_in_whole()), grid.whole().cell_count());
     for ((planes, width), checksum) in
         cells.planes_mut(grid.owned_cells()).into_iter().zip(widths).zip(&mut checksums)
     {
@@ -214,50 +213,71 @@ fn read_cells(
         }
         *checksum = if is_stored { word(reader)? } else { Hasher::new().finalize() };
     }
-    Ok((cells, checksums))
+    Ok(checksums)
 }
 
-/// Reads this process's slab of the checkpoint that was `opened`, with its size, at `path`. If it is damaged for
-/// any process, all get the inner error.
+/// Why a checkpoint was not read.
+enum Refusal {
+    /// An older one may serve in its place.
+    Damaged(InputError),
+    /// The fault is not the file's.
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Refusal {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// All processes meet any damage alike. If only some fail, the fault lies with those.
+#[track_caller]
+fn judged<T>(read: io::Result<T>, path: &Path, communicator: &Communicator) -> Result<T, Refusal> {
+    let read = read.map_err(|cause| InputError::unreadable(path, cause));
+    match communicator.any(read.is_ok())? {
+        true => Ok(communicator.agree(read.map_err(Error::from))?),
+        false => read.map_err(Refusal::Damaged),
+    }
+}
+
+/// Reads this process's slab of the checkpoint at `path`, which was `opened` with its size.
 fn decode(
     path: &Path,
     opened: io::Result<(impl Read + Seek, u64)>,
     communicator: &Communicator,
-) -> Result<Result<Checkpoint>> {
-    let unreadable = |cause: io::Error| Error::from(InputError::unreadable(path, cause));
+) -> Result<Checkpoint, Refusal> {
     let header =
         opened.and_then(|(mut reader, size)| Ok((read_header(&mut reader, size)?, reader)));
     let (Header { run, solver, tails, mut outside, bodies, has_initial_state }, mut reader) =
-        match communicator.agree(header.map_err(unreadable)) {
-            Ok(opened) => opened,
-            Err(damage) => return Ok(Err(damage)),
-        };
+        judged(header, path, communicator)?;
     let is_periodic =
         run.boundary(Side::across(run.grid.slab_axis())[0]) == Some(Boundary::Periodic);
     let grid =
         &run.grid.cut(communicator, run.settings.reconstruction.ghost_width(), is_periodic)?;
     grid.check_count()?;
-    let mut read_state = || {
-        let (mut cells, stored) =
-            communicator.agree(read_cells(&mut reader, &run, grid).map_err(unreadable))?;
-        let parts = cells.planes(grid.owned_cells()).into_iter().zip([
-            "cells",
-            "momentum along z",
-            "tracers",
-        ]);
-        for ((planes, name), stored) in parts.zip(stored) {
-            require(checksum(&planes, communicator)? == stored, || wrong_checksum(name))
-                .map_err(unreadable)?;
+    let (precision, tracers) = (run.settings.precision(), run.tracers.len());
+    let cell_bytes = components(grid.is_3d(), &run.tracers).len() as u64 * precision.number_bytes();
+    let mut read_state = || -> Result<Cells, Refusal> {
+        communicator.agree(
+            Capacity::host(communicator).admit(grid, |[nx, ny, nz]| nx * ny * nz * cell_bytes),
+        )?;
+        let mut cells = Cells::zeroed(precision, grid)?.with_tracers(tracers)?;
+        let stored = judged(read_cells(&mut reader, &mut cells, grid), path, communicator)?;
+        let names = ["cells", "momentum along z", "tracers"];
+        for ((planes, name), stored) in
+            cells.planes(grid.owned_cells()).iter().zip(names).zip(stored)
+        {
+            if checksum(planes, communicator)? != stored {
+                return Err(Refusal::Damaged(InputError::unreadable(path, wrong_checksum(name))));
+            }
         }
-        fill_halos(&mut cells, grid, communicator).map(|()| cells)
+        fill_halos(&mut cells, grid, communicator)?;
+        Ok(cells)
     };
-    let states =
-        read_state().and_then(|cells| Ok((cells, has_initial_state.then(read_state).transpose()?)));
-    Ok(states.map(|(cells, initial)| {
-        outside.initial = initial.map(Arc::new);
-        let state = SavedState { cells, counters: solver, outside, bodies: Arc::new(bodies) };
-        Checkpoint { manifest: run, state, tails }
-    }))
+    let cells = read_state()?;
+    outside.initial = has_initial_state.then(read_state).transpose()?.map(Arc::new);
+    let state = SavedState { cells, counters: solver, outside, bodies: Arc::new(bodies) };
+    Ok(Checkpoint { manifest: run, state, tails })
 }
 
 #[derive(Default)]
@@ -275,8 +295,7 @@ pub fn read_latest(folder: &Path, communicator: &Communicator) -> Result<Latest>
     for (name, _) in FILES.into_iter().zip(are_there).filter(|&(_, is_there)| is_there) {
         let path = folder.join(name);
         let opened = File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
-        match decode(&path, opened.map(|(size, file)| (BufReader::new(file), size)), communicator)?
-        {
+        match decode(&path, opened.map(|(size, file)| (BufReader::new(file), size)), communicator) {
             Ok(checkpoint) => {
                 latest
                     .notices
@@ -284,7 +303,8 @@ pub fn read_latest(folder: &Path, communicator: &Communicator) -> Result<Latest>
                     .for_each(|notice| *notice += &format!("; going back to {name}"));
                 return Ok(Latest { checkpoint: Some(checkpoint), ..latest });
             }
-            Err(damage) => {
+            Err(Refusal::Failed(error)) => return Err(error),
+            Err(Refusal::Damaged(damage)) => {
                 latest.refused.push(name);
                 latest.notices.push(damage.to_string());
             }
@@ -316,12 +336,12 @@ mod tests {
 
     const STORED: &[u8] = include_bytes!("../../tests/data/run-v1/checkpoint.ldcu");
 
-    fn read(bytes: &[u8]) -> Result<Checkpoint> {
+    fn read(bytes: &[u8]) -> Result<Checkpoint, Refusal> {
         decode(
             Path::new("stored"),
             Ok((io::Cursor::new(bytes), bytes.len() as u64)),
             &Communicator::default(),
-        )?
+        )
     }
 
     proptest! {

@@ -90,10 +90,33 @@ impl Folder {
         let path = communicator
             .on_root(|| Ok(claimed.insert(Self::claim(&path()?)?).path.clone().into_os_string()))?;
         let communicator = communicator.clone();
-        Ok(match claimed {
+        let folder = match claimed {
             Some(claimed) => Self { communicator, ..claimed },
             None => Self { path: path.into(), _lock: None, communicator, unlocked: None },
-        })
+        };
+        if folder.communicator.size() > 1 {
+            folder.check_shared()?;
+        }
+        Ok(folder)
+    }
+
+    /// Otherwise a run would learn only at its first checkpoint that it cannot be saved.
+    fn check_shared(&self) -> Result<()> {
+        let trial = &disk::partial_name(&self.path.join(LOCK));
+        self.communicator
+            .on_root(|| disk::create(trial).map(drop).map_err(Error::writing(trial)))?;
+        let opened = File::options().write(true).open(trial).map(drop).map_err(|cause| {
+            let error = InputError::new(format!(
+                "not every process can write to {}: {cause}",
+                self.path.display()
+            ));
+            error.help("choose a folder on a disk that all machines share").into()
+        });
+        let checked = self.communicator.agree(opened);
+        if self.is_root() {
+            let _ = disk::remove(trial);
+        }
+        checked
     }
 
     pub fn is_root(&self) -> bool {
@@ -164,12 +187,7 @@ impl Folder {
         let (path, communicator) = (&self.path.join(name), &self.communicator);
         let partial = &disk::partial_name(path);
         communicator.on_root(|| disk::create(partial).map(drop).map_err(Error::writing(path)))?;
-        let file = File::options().write(true).open(partial).map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => {
-                io::Error::other("the folder must be on a disk that all processes share")
-            }
-            _ => cause,
-        });
+        let file = File::options().write(true).open(partial);
         let fill = |writer: &mut _| fill(&mut SharedFile::new(writer, grid, self.is_root()));
         let filled =
             file.and_then(|file| disk::fill_and_sync(file, fill)).map_err(Error::writing(path));

@@ -13,7 +13,7 @@ fn means(
     parts: Vec<(usize, [f64; 2])>,
 ) -> Result<Vec<f64>> {
     let mut sums = vec![[0.0; 2]; if communicator.is_root() { count } else { 0 }];
-    communicator.collect(parts, |_, parts| {
+    communicator.gather(parts, |_, parts| {
         for (index, part) in parts {
             sums[index] = [0, 1].map(|k| sums[index][k] + part[k]);
         }
@@ -45,10 +45,12 @@ pub fn thinned(
     let (own, nearest) = whole.thinned(most)?;
     let offset = slab.slab().offset() * slab.nx() as isize;
     let owned = slab.cells_in(slab.slab().owned_in_whole());
-    let sources = (0..own.cell_count())
-        .map(|index| (index, nearest(index)))
-        .filter(|(_, source)| owned.contains(source));
-    let parts =
-        sources.map(|(index, source)| (index, [value(source.wrapping_add_signed(-offset)), 1.0]));
-    Ok((own, means(communicator, own.cell_count(), parts.collect())?))
+    // Those of each process follow those of the one before.
+    let sources = (0..own.cell_count()).map(nearest).filter(|source| owned.contains(source));
+    let (part, mut values) = (
+        Vec::from_iter(sources.map(|source| value(source.wrapping_add_signed(-offset)))),
+        Vec::new(),
+    );
+    communicator.gather(part, |_, part| values.extend(part))?;
+    Ok((own, values))
 }

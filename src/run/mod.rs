@@ -6,6 +6,7 @@ pub mod options;
 mod preview;
 mod recorder;
 mod resume;
+mod same_request;
 mod schedule;
 mod storing;
 
@@ -13,9 +14,10 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use options::{RunOptions, check_same_request};
+use options::RunOptions;
 use preview::PreviewClock;
 use recorder::{Recorder, Writer};
+use same_request::check_same_request;
 use schedule::Schedule;
 
 use crate::backend::solver::Progress;
@@ -55,7 +57,7 @@ impl Run {
         let communicator = &options.communicator;
         let mut manifest = options.manifest(case, settings)?;
         check_probe_columns(&manifest)?;
-        check_same_request(&manifest, communicator)?;
+        check_same_request(&manifest, case.attachments(), communicator)?;
         let inputs: Vec<_> = case.attachments().flat_map(Path::canonicalize).collect();
         let is_input = |out: &Path, name: &str| {
             out.join(name).canonicalize().is_ok_and(|file| inputs.contains(&file))

@@ -175,28 +175,6 @@ impl RunOptions {
     }
 }
 
-/// Refuses processes that would each solve their slab of another problem, as an old copy of a case file on
-/// one machine could make them. Each may have its own engine, and its own path to the files.
-pub(super) fn check_same_request(
-    manifest: &Manifest,
-    communicator: &Communicator,
-) -> crate::basics::error::Result<()> {
-    if communicator.size() == 1 {
-        return Ok(());
-    }
-    let settings = Settings { adapter: None, threads: None, ..manifest.settings.clone() };
-    let request = Manifest { settings, thread_limit: None, case_folder: None, ..manifest.clone() };
-    let all = communicator
-        .all_gather(crc32fast::hash(&serde_json::to_vec(&request).unwrap_or_default()))?;
-    let Some(rank) = all.iter().position(|&own| own != all[0]) else { return Ok(()) };
-    let error = InputError::new(format!(
-        "process {rank} has another case, or other options, than process 0"
-    ));
-    Err(error
-        .help("start all with one command, and keep the case on a disk that they share")
-        .into())
-}
-
 /// A release of the first format would pass over the balance, the integrator and the geometry and, started again
 /// from t = 0, would not turn a mask. A flux that it does not know, it refuses by itself.
 fn format_for(case: &Case, settings: &Settings) -> u32 {

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::Run;
-use super::options::{ResumeOptions, check_same_request};
+use super::options::ResumeOptions;
+use super::same_request::check_same_request;
 use crate::basics::error::{InputError, Result};
 use crate::output::checkpoint::{self, Checkpoint, Tails};
 use crate::output::closing::{self, Ending};
@@ -49,9 +50,13 @@ impl Run {
         manifest
             .validate(manifest.frames.len() + 1)
             .map_err(|cause| InputError::unreadable(path, cause))?;
-        check_same_request(&manifest, communicator)?;
         let settings = &manifest.settings;
         let case = manifest.case()?.subdomain(communicator, settings)?;
+        check_same_request(
+            &manifest,
+            case.attachments().filter(|_| state.is_none()),
+            communicator,
+        )?;
         let mut simulation = match state {
             Some(state) => Simulation::restore(&case, settings, state)?,
             None => Simulation::started(&case, settings, true)?,

@@ -82,7 +82,7 @@ impl Monitors {
     /// From each process's `samples` of the same steps. Only the root gets any.
     pub fn readings(&self, samples: Vec<Sample>) -> Result<Vec<Reading>> {
         let mut sums: Vec<Sample> = Vec::new();
-        self.problem.communicator.collect(samples, |rank, samples| {
+        self.problem.communicator.gather(samples, |rank, samples| {
             if rank == 0 {
                 sums = samples;
                 return;
@@ -216,7 +216,7 @@ impl Monitors {
             )
         };
         let mut pieces = Vec::new();
-        self.problem.communicator.collect(
+        self.problem.communicator.gather(
             Vec::from_iter(own.into_iter().map(plain)),
             |_, plain| {
                 pieces.extend(plain.into_iter().map(

@@ -6,7 +6,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use crate::launch::signal;
-use crate::support::{Outcome, Process, Sandbox};
+use crate::support::{Outcome, Process, Sandbox, npy};
 
 const BOX: &str = "t_end = 1\ngrid = { x = [0, 1], y = [0, 1], cells = [12, 16] }\n";
 
@@ -55,6 +55,34 @@ fn bad_input_is_refused_once_whichever_process_finds_it() {
     let outcome = sandbox.launch(3, setup, "run good.toml").finish().into();
     assert_said_once(outcome, 2, "process 2 has another case, or other options");
     assert!(!sandbox.path("out").exists());
+}
+
+#[test]
+fn a_machine_with_its_own_disk_is_refused_before_any_step_and_spoils_nothing() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("disk")).unwrap();
+    for (folder, density) in [(".", 1.0), ("disk", 2.0)] {
+        sandbox.write(&format!("{folder}/case.toml"), format!("{BOX}initial.file = 'start.npy'"));
+        sandbox.write(
+            &format!("{folder}/start.npy"),
+            npy(&[16, 12, 4], [density, 0.0, 0.0, 1.0].repeat(192)),
+        );
+    }
+    let apart = |line: &str| sandbox.launch(2, "[ $rank != 1 ] || cd disk", line).finish().into();
+    assert_said_once(apart("run case.toml"), 2, "process 1 has another");
+    sandbox.succeed("run implosion --cells 16 --steps 2 --checkpoint-every 1e-9 --out run");
+    let before = sandbox.contents("run");
+    assert_said_once(
+        apart("run implosion --cells 16 --overwrite --out run"),
+        2,
+        "not every process can write",
+    );
+    assert_said_once(apart("resume run"), 2, "not every process can write");
+    // It can write there, but does not see the checkpoint.
+    std::fs::create_dir(sandbox.path("disk/run")).unwrap();
+    sandbox.write("disk/run/.lock.partial", "");
+    assert_said_once(apart("resume run"), 2, "note: process 1 on");
+    assert!(sandbox.contents("run") == before);
 }
 
 #[test]

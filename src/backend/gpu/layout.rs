@@ -164,6 +164,13 @@ impl<T: Float> Clock<T> {
         Self { dt: T::from_f64(ticks as f64 * tick), next: clock.now + ticks, ..clock }
     }
 
+    /// As `choose_dt` leaves it, if that finds this `dt`.
+    pub fn with_chosen_dt(progress: &Progress, goal: Goal, dt: f64) -> Self {
+        let clock = Self::stepping(progress, goal, dt);
+        let next = clock.now.saturating_add((dt / tick(goal.time)) as u64);
+        if next < clock.goal { Self { dt: T::from_f64(dt), next, ..clock } } else { clock }
+    }
+
     /// Brings `progress` up to this clock, and returns the steps between them.
     pub fn update(&self, progress: &mut Progress, goal: Goal) -> u32 {
         let taken = self.steps.wrapping_sub(progress.steps as u32);

@@ -50,6 +50,7 @@ impl<T: Float> GpuSolver<T> {
 }
 
 impl<T: Float> Layers for Downloaded<'_, T> {
+    /// Only the two edges are at hand.
     fn copy_layers(&self, layers: Range<usize>, bytes: &mut Vec<u8>) {
         let [low, _] = self.solver.problem.grid.slab().edges();
         let start = if layers == low { 0 } else { self.solver.bytes_of(low) };
@@ -104,7 +105,7 @@ impl<T: Float> SlabSolver<T> {
                     if stable_dt < goal.time * f64::EPSILON {
                         return Ok(Outcome::Halted(Halt::Stalled));
                     }
-                    solver.set_clock(Clock::stepping(progress, goal, stable_dt));
+                    solver.set_clock(Clock::with_chosen_dt(progress, goal, stable_dt));
                 }
                 Action::Exchange { edges, interior, state } => {
                     let mut encoder = solver.record(plan, pending.drain(..).chain(edges));

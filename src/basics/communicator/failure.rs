@@ -59,9 +59,10 @@ impl From<Failure> for Error {
 }
 
 impl Failure {
-    /// Names the `process` that met it, if the fault lies with that one's machine and not with the case.
+    /// Names the `process` that met it, if the fault may lie with that one's machine.
     pub fn in_process(self, process: &str) -> Self {
         match self {
+            Self::Input(text) => Self::Input(format!("{text}\nnote: {process} found this")),
             Self::Device(cause) => Self::Device(format!("in {process}: {cause}")),
             Self::Write { path, cause } => {
                 Self::Write { path, cause: format!("{cause}, in {process}") }

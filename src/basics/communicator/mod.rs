@@ -218,7 +218,7 @@ impl Communicator {
 
     /// Lets the root `take` each process's `own` value, by rank. It holds one at a time, so they may be large.
     #[track_caller]
-    pub(crate) fn collect<T: Message>(&self, own: T, mut take: impl FnMut(usize, T)) -> Result<()> {
+    pub(crate) fn gather<T: Message>(&self, own: T, mut take: impl FnMut(usize, T)) -> Result<()> {
         let Some(group) = self.group() else {
             take(0, own);
             return Ok(());

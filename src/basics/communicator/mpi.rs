@@ -6,6 +6,7 @@ use std::time::Duration;
 use mpi::Threading;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
+use mpi::request::{Request, Scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
@@ -26,6 +27,14 @@ pub struct Mpi(#[expect(dead_code, reason = "it acts when it is dropped")] Optio
 
 fn world() -> SimpleCommunicator {
     SimpleCommunicator::world()
+}
+
+/// MPI's own wait may spin, and so starve another process or thread on the same core.
+fn wait<'a, D: ?Sized>(mut request: Request<'a, D, impl Scope<'a>>, is_urgent: impl Fn() -> bool) {
+    while let Err(pending) = request.test() {
+        request = pending;
+        if is_urgent() { std::thread::yield_now() } else { std::thread::sleep(PAUSE) }
+    }
 }
 
 impl Mpi {
@@ -65,17 +74,19 @@ impl Transport for Mpi {
     fn all_gather(&self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let mut counts = vec![0; world().size() as usize];
         let count = i32::try_from(bytes.len()).expect("what is gathered is far below 2 GiB");
-        world().all_gather_into(&count, &mut counts[..]);
+        mpi::request::scope(|scope| {
+            wait(world().immediate_all_gather_into(scope, &count, &mut counts[..]), || true);
+        });
         let starts = counts.iter().scan(0i32, |end, &count| {
             let next = end.checked_add(count).expect("what is gathered is far below 2 GiB");
             Some(std::mem::replace(end, next))
         });
         let starts = Vec::from_iter(starts);
         let mut all = vec![0; counts.iter().sum::<i32>() as usize];
-        world().all_gather_varcount_into(
-            bytes,
-            &mut PartitionMut::new(&mut all[..], &counts[..], &starts[..]),
-        );
+        let mut parts = PartitionMut::new(&mut all[..], &counts[..], &starts[..]);
+        mpi::request::scope(|scope| {
+            wait(world().immediate_all_gather_varcount_into(scope, bytes, &mut parts), || true);
+        });
         let part =
             |(&start, &count): (&i32, &i32)| all[start as usize..][..count as usize].to_vec();
         starts.iter().zip(&counts).map(part).collect()
@@ -111,14 +122,8 @@ impl Transport for Mpi {
                 let pieces = edge.chunks(LONGEST_MESSAGE);
                 requests.extend(pieces.map(|piece| to.immediate_send_with_tag(scope, piece, tag)));
             }
-            for mut request in requests {
-                while let Err(pending) = request.test() {
-                    request = pending;
-                    match is_awaited.load(Ordering::Relaxed) {
-                        true => std::thread::yield_now(),
-                        false => std::thread::sleep(PAUSE),
-                    }
-                }
+            for request in requests {
+                wait(request, || is_awaited.load(Ordering::Relaxed));
             }
         });
     }
