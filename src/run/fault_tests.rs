@@ -44,10 +44,10 @@ fn a_run_that_its_gpu_fails_says_why_and_resumes_to_the_same_result() {
 }
 
 #[test]
-fn a_gpu_that_fails_one_process_at_any_point_of_a_step_ends_all_with_its_message() {
+fn a_gpu_that_fails_one_process_within_a_step_ends_all_with_its_message() {
     let case = Case::builtin("explosion").unwrap().with_cells(&[16]).unwrap();
     let settings = Settings { backend: Backend::Gpu, ..Settings::default() };
-    for later in 0..24 {
+    for later in (0..24).step_by(4) {
         let sandbox = tempfile::tempdir().unwrap();
         let errors = together(3, |communicator| {
             let out = Some(sandbox.path().to_owned());

@@ -155,10 +155,11 @@ fn drawn_rows() -> (Vec<Row>, Vec<Row>) {
     let mut missing: BTreeSet<_> = candidates.iter().flat_map(|(_, pairs)| pairs.clone()).collect();
     let choices: usize = LISTS.iter().map(|list| list.len()).sum();
     let all_pairs = LISTS.iter().map(|list| list.len() * (choices - list.len())).sum::<usize>() / 2;
-    // A sphere is 1-D, and so has no diagonal and no second process either.
+    // A sphere is 1-D, and so has no diagonal and no second process either. Two processes need
+    // 2-D or 3-D, and neither then has smooth walls.
     assert_eq!(
         missing.len(),
-        all_pairs - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count() - 2,
+        all_pairs - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count() - 3,
         "the table alone must keep choices apart"
     );
     let mut chosen = Vec::new();
