@@ -107,7 +107,7 @@ impl Plan {
         failure: Option<Error>,
     ) -> Result<Self> {
         settings.validate()?;
-        case.grid().check_count()?;
+        case.check_cell_count()?;
         let features = case.features_with(settings);
         // Smooth walls conflict only if they cut a cell, which `check_cut` sees later.
         check_combination(&[case.features(), settings.features()].concat())?;

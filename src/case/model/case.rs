@@ -1,6 +1,7 @@
 //! A problem to solve: gas, grid, boundaries and initial state.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::boundary::{Boundaries, Boundary, Condition};
@@ -42,6 +43,8 @@ pub struct Case {
     pub(crate) source_terms: Vec<SourceTerm>,
     pub(in crate::case) t_end: f64,
     pub(in crate::case) grid: Grid,
+    /// Where the case file gives the grid's counts, if it does.
+    pub(in crate::case) cells_span: Option<Range<usize>>,
     /// In a [subdomain](Self::subdomain), the processes among which the grid is cut.
     pub(crate) communicator: Communicator,
     pub(crate) boundaries: Boundaries,
@@ -98,6 +101,7 @@ impl Case {
             gas_constant: 1.0,
             t_end: check_t_end(t_end)?,
             grid,
+            cells_span: None,
             communicator: Communicator::default(),
             boundaries: Boundaries::new(Self::DEFAULT_GAMMA),
             initial: Initial::Function(initial),
@@ -131,7 +135,15 @@ impl Case {
 
     /// The same case with other cell counts: one for each axis, or `[nx]` to keep the cells' shape.
     pub fn with_cells(self, cells: &[usize]) -> Result<Self> {
-        Ok(Self { grid: self.grid.with_cells(cells)?, ..self })
+        Ok(Self { grid: self.grid.with_cells(cells)?, cells_span: None, ..self })
+    }
+
+    /// Refuses more cells than one process can solve.
+    pub(crate) fn check_cell_count(&self) -> Result<()> {
+        self.grid.check_count().map_err(|error| match self.cells_span.clone() {
+            Some(span) => self.with_source(error.at(span)),
+            None => error,
+        })
     }
 
     /// The same case with another final time.

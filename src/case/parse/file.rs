@@ -87,6 +87,9 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         source_terms: reader.source_terms()?,
         t_end,
         grid,
+        cells_span: top
+            .get("grid")
+            .and_then(|grid| Some(grid.table(&GRID).ok()?.get("cells")?.span())),
         communicator: Communicator::default(),
         boundaries: reader.boundaries(gamma)?,
         geometry: top.optional("geometry", Value::choice)?.unwrap_or_default(),
