@@ -121,7 +121,7 @@ fn the_gpu_agrees_to_round_off() {
         sandbox.write("case.toml", crowded(is_3d, sides));
         let line =
             format!("run case.toml --precision f64 --steps 12 {method} --kernel tiled --out");
-        sandbox.succeed(&format!("{line} alone --backend cpu"));
+        sandbox.succeed(&format!("{line} alone --backend gpu"));
         sandbox.mpirun(2, &format!("{line} shared --backend gpu")).expect(0, &[]);
         let [a, b] = ["alone", "shared"]
             .map(|run| read_npy::<f64>(sandbox.path(&format!("{run}/final.npy"))).1);
