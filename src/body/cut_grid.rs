@@ -61,13 +61,13 @@ impl CutGrid {
     }
 
     pub fn in_cells(&self, [x, y]: Point) -> Point {
-        [(x - self.grid.x()[0]) / self.grid.dx(), (y - self.grid.y()[0]) / self.grid.dy()]
+        [self.grid.in_cells(0, x), self.grid.in_cells(1, y)]
     }
 
     /// The way back.
     pub fn in_space(&self, [x, y]: Point) -> Point {
         let y = y + self.grid.slab_along(1).offset() as f64;
-        [self.grid.x()[0] + x * self.grid.dx(), self.grid.y()[0] + y * self.grid.dy()]
+        [self.grid.in_space(0, x), self.grid.in_space(1, y)]
     }
 
     /// What turns a length at `point` into an area, and an area into a volume.

@@ -79,6 +79,16 @@ pub struct Settings {
     /// Whether obstacles may cut cells. Without it all are staircases, as in runs stored without this key.
     #[serde(default)]
     pub smooth_walls: bool,
+    /// Whether inlets and outlets let sound leave. Without it they reflect sound, as in runs stored without this key.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub absorbing_sides: bool,
+    /// Whether the flux has the correction that keeps slow flow accurate. It needs [`Integrator::Rk3`].
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub low_mach: bool,
+    /// Whether only the steady state is wanted. Each cell then takes a step that suits its size, so the
+    /// simulation has no time: every time that it takes or gives is a count of steps.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub steady: bool,
     /// The minmod limiter's parameter, from 1 (most dissipative) to 2.
     pub theta: f64,
     /// The CFL number, above 0 and at most 1. `None` is [the method's own](Settings::cfl_on).
@@ -108,6 +118,9 @@ impl Default for Settings {
             integrator: Integrator::default(),
             balanced_gravity: true,
             smooth_walls: true,
+            absorbing_sides: false,
+            low_mach: false,
+            steady: false,
             theta: 1.3,
             cfl: None,
             backend: Backend::default(),

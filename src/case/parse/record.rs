@@ -26,6 +26,7 @@ impl Case {
     /// Whether it uses what the releases of the first two formats lack.
     pub(crate) fn needs_third_format(&self) -> bool {
         self.grid.is_3d()
+            || self.grid.is_stretched()
             || !self.tracers.is_empty()
             || self.has_sources()
             || self.gravity_field.is_some()

@@ -1,60 +1,36 @@
-//! The uniform grid of cells.
+//! The grid of cells: their counts here, and their places and sizes in `coordinates`.
+
+mod coordinates;
+mod record;
+mod slabs;
+mod stretching;
 
 use std::fmt;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
+use stretching::Stretching;
 
 use super::slab::Slab;
-use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::basics::text::number;
 
 /// The names of the axes.
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
 
-/// A box of equal cells: in 2-D one layer of them, and in 1-D one row.
+/// A box of cells: in 2-D one layer of them, and in 1-D one row. They are equal, unless an axis is
+/// [stretched](Self::with_faces).
 ///
 /// The cell in column i, row j and layer k has the *index* (k ny + j) nx + i.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Record", into = "Record")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     x: [f64; 2],
     y: Option<[f64; 2]>,
     z: Option<[f64; 2]>,
     cells: [usize; 3],
+    stretchings: [Option<Stretching>; 3],
     /// If it is one process's part of a grid. Its counts and indices are then those of the cells that the process
     /// stores, while its edges, its coordinates and its words are those of the whole.
     slab: Option<Slab>,
-}
-
-/// As files have it. Without `z` it has two counts.
-#[derive(Serialize, Deserialize)]
-struct Record {
-    x: [f64; 2],
-    y: Option<[f64; 2]>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    z: Option<[f64; 2]>,
-    cells: Vec<usize>,
-}
-
-impl From<Grid> for Record {
-    fn from(Grid { x, y, z, cells, .. }: Grid) -> Self {
-        Self { x, y, z, cells: cells[..2 + usize::from(z.is_some())].to_vec() }
-    }
-}
-
-impl TryFrom<Record> for Grid {
-    type Error = InputError;
-
-    fn try_from(Record { x, y, z, cells }: Record) -> Result<Self, InputError> {
-        match (y, z, &cells[..]) {
-            (None, None, &[nx, _]) => Self::line(x, nx),
-            (Some(y), None, &[nx, ny]) => Self::plane(x, y, [nx, ny]),
-            (Some(y), Some(z), &[nx, ny, nz]) => Self::cuboid(x, y, z, [nx, ny, nz]),
-            _ => Err(InputError::new("the grid's `cells` do not match its axes")),
-        }
-    }
 }
 
 impl Grid {
@@ -69,12 +45,12 @@ impl Grid {
 
     /// A 1-D grid on the interval `x`.
     pub fn line(x: [f64; 2], cells: usize) -> Result<Self, InputError> {
-        Self { x, y: None, z: None, cells: [cells, 1, 1], slab: None }.checked()
+        Self::uniform(x, [None; 2], [cells, 1, 1])
     }
 
     /// A 2-D grid on the rectangle `x` by `y`.
     pub fn plane(x: [f64; 2], y: [f64; 2], cells: [usize; 2]) -> Result<Self, InputError> {
-        Self { x, y: Some(y), z: None, cells: [cells[0], cells[1], 1], slab: None }.checked()
+        Self::uniform(x, [Some(y), None], [cells[0], cells[1], 1])
     }
 
     /// A 3-D grid on the box `x` by `y` by `z`.
@@ -84,11 +60,68 @@ impl Grid {
         z: [f64; 2],
         cells: [usize; 3],
     ) -> Result<Self, InputError> {
-        Self { x, y: Some(y), z: Some(z), cells, slab: None }.checked()
+        Self::uniform(x, [Some(y), Some(z)], cells)
+    }
+
+    fn uniform(
+        x: [f64; 2],
+        [y, z]: [Option<[f64; 2]>; 2],
+        cells: [usize; 3],
+    ) -> Result<Self, InputError> {
+        Self { x, y, z, cells, stretchings: [None; 3], slab: None }.checked()
+    }
+
+    /// The same grid, stretched along `axis` (0 for x, 1 for y, 2 for z) so that its cells have these
+    /// `faces`. They must increase, and they set the edges and the count along that axis.
+    pub fn with_faces(mut self, axis: usize, faces: &[f64]) -> Result<Self, InputError> {
+        self.check_has(axis)?;
+        self.cells[axis] = faces.len().saturating_sub(1);
+        check_count_along(axis, self.cells[axis])?;
+        self.stretchings[axis] = Some(Stretching::new(AXES[axis], faces)?);
+        let edges = [faces[0], faces[self.cells[axis]]];
+        match axis {
+            0 => self.x = edges,
+            1 => self.y = Some(edges),
+            _ => self.z = Some(edges),
+        }
+        self.checked()
+    }
+
+    /// The same grid, stretched along `axis` so that this `share` of its cells are equal and fill the interval
+    /// `fine`. On each side of that, the rest grow by one ratio up to the edge.
+    pub fn with_fine_region(
+        self,
+        axis: usize,
+        fine: [f64; 2],
+        share: f64,
+    ) -> Result<Self, InputError> {
+        self.check_has(axis)?;
+        check_interval("fine", fine)?;
+        let faces = stretching::round_fine_region(self.edges(axis), self.cells[axis], fine, share)?;
+        self.with_faces(axis, &faces)
+    }
+
+    fn check_has(&self, axis: usize) -> Result<(), InputError> {
+        let lacks = || format!("a {}-D grid has no axis number {axis}", self.dimensions());
+        if axis < self.dimensions() { Ok(()) } else { Err(InputError::new(lacks())) }
+    }
+
+    /// Whether its cells differ in size.
+    #[inline]
+    pub fn is_stretched(&self) -> bool {
+        self.stretchings.iter().any(Option::is_some)
+    }
+
+    #[inline]
+    pub(crate) fn is_stretched_along(&self, axis: usize) -> bool {
+        self.stretchings[axis].is_some()
     }
 
     fn checked(self) -> Result<Self, InputError> {
-        self.axes().try_for_each(|axis| check_axis(axis, self.edges(axis), self.cells[axis]))?;
+        for axis in self.axes() {
+            check_interval(AXES[axis], self.edges(axis))?;
+            check_count_along(axis, self.cells[axis])?;
+        }
         let count: f64 = self.cells.iter().map(|&count| count as f64).product();
         if count > Self::MAX_CELLS_IN_ALL as f64 { Err(self.too_many(count)) } else { Ok(self) }
     }
@@ -114,6 +147,7 @@ impl Grid {
     }
 
     /// The same domain with other cell counts: one for each axis, or `[nx]` to keep the cells' shape.
+    /// A stretched axis is refined everywhere alike: twice the count cuts each of its cells in two.
     pub fn with_cells(&self, cells: &[usize]) -> Result<Self, InputError> {
         let cells = match (self.dimensions(), cells) {
             (_, &[nx]) | (1, &[nx, 1]) => self.counts_for(nx),
@@ -131,7 +165,12 @@ impl Grid {
                 .help("give them as --cells 64 or --cells 64x64x32"));
             }
         };
-        Self { cells, ..*self }.checked()
+        let mut grid = Self { cells, ..*self }.checked()?;
+        for (axis, stretching) in grid.stretchings.iter_mut().enumerate() {
+            *stretching =
+                stretching.map(|own| own.resampled(AXES[axis], cells[axis])).transpose()?;
+        }
+        Ok(grid)
     }
 
     /// A 1-D or 2-D grid with at most so many cells a side, and for each of those the index of the cell at its centre.
@@ -295,49 +334,6 @@ impl Grid {
         [self.x(), self.y(), self.z()][axis]
     }
 
-    #[inline]
-    fn cell_size(&self, axis: usize) -> f64 {
-        let [low, high] = self.edges(axis);
-        (high - low) / self.whole_count(axis) as f64
-    }
-
-    /// The width of a cell.
-    pub fn dx(&self) -> f64 {
-        self.cell_size(0)
-    }
-
-    /// The height of a cell.
-    pub fn dy(&self) -> f64 {
-        self.cell_size(1)
-    }
-
-    /// The depth of a cell.
-    pub fn dz(&self) -> f64 {
-        self.cell_size(2)
-    }
-
-    /// `[dx, dy, dz]`.
-    pub fn spacing(&self) -> [f64; 3] {
-        [self.dx(), self.dy(), self.dz()]
-    }
-
-    /// The coordinate along `axis` of the centres of the cells that are at `position` along it.
-    #[inline]
-    pub(crate) fn coordinate(&self, axis: usize, position: usize) -> f64 {
-        self.edges(axis)[0] + (self.in_whole(axis, position) as f64 + 0.5) * self.cell_size(axis)
-    }
-
-    /// The centre of the cell in column `i` and row `j`.
-    pub fn centre(&self, i: usize, j: usize) -> [f64; 2] {
-        [self.coordinate(0, i), self.coordinate(1, j)]
-    }
-
-    /// The centre of the cell at `[i, j, k]`.
-    #[inline]
-    pub fn centre_3d(&self, [i, j, k]: [usize; 3]) -> [f64; 3] {
-        [self.coordinate(0, i), self.coordinate(1, j), self.coordinate(2, k)]
-    }
-
     /// The cell with this index and its position, for messages.
     pub(crate) fn describe_cell(&self, index: usize) -> String {
         let place = self.place(index);
@@ -347,112 +343,6 @@ impl Grid {
             2 => format!("({i}, {j}), x = {x}, y = {y}"),
             _ => format!("({i}, {j}, {k}), x = {x}, y = {y}, z = {z}"),
         }
-    }
-}
-
-/// A grid as [slabs](super::slab) for several processes.
-impl Grid {
-    /// This process's part. `halo` is the depth of a stencil, and `is_periodic` is of the last axis.
-    pub(crate) fn cut(
-        &self,
-        communicator: &Communicator,
-        halo: usize,
-        is_periodic: bool,
-    ) -> Result<Self, InputError> {
-        let (axis, size, mut own) = (self.slab_axis(), communicator.size(), *self);
-        let most = (self.cells[axis] / Self::MIN_SIDE).max(1);
-        if size > most {
-            let why = format!(
-                "each needs at least {} of the {} along {}",
-                Self::MIN_SIDE,
-                self.cells[axis],
-                AXES[axis]
-            );
-            return Err(InputError::new(format!(
-                "{size} processes are too many for a grid of {self} cells: {why}"
-            ))
-            .help(format!("start at most {most}")));
-        }
-        if size > 1 {
-            let slab = Slab::new(self.cells[axis], [communicator.rank(), size], halo, is_periodic);
-            (own.cells[axis], own.slab) = (slab.stored(), Some(slab));
-        }
-        Ok(own)
-    }
-
-    #[inline]
-    pub(crate) fn is_whole(&self) -> bool {
-        self.slab.is_none()
-    }
-
-    pub(crate) fn whole(&self) -> Self {
-        Self { cells: [0, 1, 2].map(|axis| self.whole_count(axis)), slab: None, ..*self }
-    }
-
-    /// The axis that its layers lie across: z in 3-D, and otherwise y.
-    #[inline]
-    pub(crate) fn slab_axis(&self) -> usize {
-        1 + usize::from(self.is_3d())
-    }
-
-    #[inline]
-    pub(crate) fn slab(&self) -> Slab {
-        self.slab.unwrap_or_else(|| Slab::all(self.cells[self.slab_axis()]))
-    }
-
-    /// Its part of the whole along any axis.
-    #[inline]
-    pub(crate) fn slab_along(&self, axis: usize) -> Slab {
-        self.slab
-            .filter(|_| axis == self.slab_axis())
-            .unwrap_or_else(|| Slab::all(self.cells[axis]))
-    }
-
-    #[inline]
-    fn whole_count(&self, axis: usize) -> usize {
-        self.slab_along(axis).whole
-    }
-
-    #[inline]
-    fn in_whole(&self, axis: usize, position: usize) -> usize {
-        if self.is_whole() || axis != self.slab_axis() {
-            position
-        } else {
-            self.slab().in_whole(position)
-        }
-    }
-
-    /// `[i, j, k]` of a cell in the whole grid.
-    pub(crate) fn whole_place(&self, place: [usize; 3]) -> [usize; 3] {
-        [0, 1, 2].map(|axis| self.in_whole(axis, place[axis]))
-    }
-
-    /// Likewise its index.
-    pub(crate) fn whole_index(&self, index: usize) -> usize {
-        self.whole().index(self.whole_place(self.place(index)))
-    }
-
-    /// The rows in some layers, counted through all.
-    #[inline]
-    pub(crate) fn rows_in(&self, Range { start, end }: Range<usize>) -> Range<usize> {
-        let rows = if self.is_3d() { self.ny() } else { 1 };
-        start * rows..end * rows
-    }
-
-    /// The indices of their cells.
-    #[inline]
-    pub(crate) fn cells_in(&self, layers: Range<usize>) -> Range<usize> {
-        let Range { start, end } = self.rows_in(layers);
-        start * self.nx()..end * self.nx()
-    }
-
-    pub(crate) fn owned_rows(&self) -> Range<usize> {
-        self.rows_in(self.slab().owned())
-    }
-
-    #[inline]
-    pub(crate) fn owned_cells(&self) -> Range<usize> {
-        self.cells_in(self.slab().owned())
     }
 }
 
@@ -472,9 +362,8 @@ pub(crate) fn check_interval(name: &str, [low, high]: [f64; 2]) -> Result<(), In
         .help(format!("for example {name} = [0.0, 1.0]")))
 }
 
-fn check_axis(axis: usize, interval: [f64; 2], cells: usize) -> Result<(), InputError> {
+fn check_count_along(axis: usize, cells: usize) -> Result<(), InputError> {
     let name = AXES[axis];
-    check_interval(name, interval)?;
     let fewer_axes =
         if axis < 2 { "a 1-D case leaves out `y`" } else { "a 2-D case leaves out `z`" };
     let help = match cells {

@@ -1,0 +1,91 @@
+//! Where a grid's cells lie, and how large they are.
+
+use super::Grid;
+
+impl Grid {
+    /// The size of the cells along an axis, or of the narrowest if it is stretched.
+    #[inline]
+    fn least_size(&self, axis: usize) -> f64 {
+        let [low, high] = self.edges(axis);
+        let uniform = || (high - low) / self.whole_count(axis) as f64;
+        self.stretchings[axis].map_or_else(uniform, |stretching| stretching.narrowest())
+    }
+
+    /// The width of a cell; on a stretched grid, of the narrowest.
+    pub fn dx(&self) -> f64 {
+        self.least_size(0)
+    }
+
+    /// The height of a cell; on a stretched grid, of the lowest.
+    pub fn dy(&self) -> f64 {
+        self.least_size(1)
+    }
+
+    /// The depth of a cell; on a stretched grid, of the shallowest.
+    pub fn dz(&self) -> f64 {
+        self.least_size(2)
+    }
+
+    /// `[dx, dy, dz]`.
+    pub fn spacing(&self) -> [f64; 3] {
+        [self.dx(), self.dy(), self.dz()]
+    }
+
+    /// The size along `axis` of the cells that are at `position` along it.
+    #[inline]
+    pub(crate) fn size_along(&self, axis: usize, position: usize) -> f64 {
+        match self.stretchings[axis] {
+            Some(stretching) => stretching.width(self.in_whole(axis, position)),
+            None => self.least_size(axis),
+        }
+    }
+
+    /// The width, the height and the depth of the cell at `[i, j, k]`.
+    #[inline]
+    pub fn cell_size(&self, [i, j, k]: [usize; 3]) -> [f64; 3] {
+        [self.size_along(0, i), self.size_along(1, j), self.size_along(2, k)]
+    }
+
+    /// The coordinate that lies so many `cells` from the low edge of the whole grid. Beyond an edge,
+    /// cells are as large as the last one inside.
+    #[inline]
+    pub(crate) fn in_space(&self, axis: usize, cells: f64) -> f64 {
+        match self.stretchings[axis] {
+            Some(stretching) => stretching.in_space(cells),
+            None => self.edges(axis)[0] + cells * self.least_size(axis),
+        }
+    }
+
+    /// The way back.
+    #[inline]
+    pub(crate) fn in_cells(&self, axis: usize, coordinate: f64) -> f64 {
+        match self.stretchings[axis] {
+            Some(stretching) => stretching.in_cells(coordinate),
+            None => (coordinate - self.edges(axis)[0]) / self.least_size(axis),
+        }
+    }
+
+    /// The coordinates of the cells' faces along `axis`: 0 for x, 1 for y or 2 for z. They are one more than the cells.
+    pub fn faces(&self, axis: usize) -> Vec<f64> {
+        let count = self.whole_count(axis);
+        let inner = (0..count).map(|face| self.in_space(axis, face as f64));
+        inner.chain([self.edges(axis)[1]]).collect()
+    }
+
+    /// The coordinate along `axis` of the centres of the cells that are at `position` along it.
+    #[inline]
+    pub(crate) fn coordinate(&self, axis: usize, position: usize) -> f64 {
+        self.in_space(axis, self.in_whole(axis, position) as f64 + 0.5)
+    }
+
+    /// The centre of the cell in column `i` and row `j`.
+    pub fn centre(&self, i: usize, j: usize) -> [f64; 2] {
+        [self.coordinate(0, i), self.coordinate(1, j)]
+    }
+
+    /// The centre of the cell at `[i, j, k]`.
+    #[inline]
+    pub fn centre_3d(&self, [i, j, k]: [usize; 3]) -> [f64; 3] {
+        [self.coordinate(0, i), self.coordinate(1, j), self.coordinate(2, k)]
+    }
+}
