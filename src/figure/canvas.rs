@@ -103,6 +103,14 @@ impl Label {
     }
 }
 
+/// Coloured cells that fill a rectangle.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    pub colors: RgbImage,
+    /// Unless the cells are equal: where the faces of its columns, and those of its rows, lie on the canvas.
+    pub faces: Option<[Vec<f64>; 2]>,
+}
+
 #[derive(Clone, Debug)]
 pub enum Element {
     Text(Label),
@@ -110,7 +118,7 @@ pub enum Element {
     /// Of what the loops wind round.
     Fill(Vec<Line>, Color),
     /// Kept at its own resolution until the figure's is known.
-    Picture(Rectangle, RgbImage),
+    Picture(Rectangle, Picture),
     /// What follows stays within this, until `Unclip`. Clips are not nested.
     Clip(Rectangle),
     Unclip,
@@ -182,8 +190,13 @@ impl Canvas {
         );
     }
 
-    pub fn picture(&mut self, area: Rectangle, picture: RgbImage) {
-        self.elements.push(Element::Picture(area, picture));
+    pub fn picture(&mut self, area: Rectangle, colors: RgbImage) {
+        self.elements.push(Element::Picture(area, Picture { colors, faces: None }));
+    }
+
+    /// The part within `area` of a picture whose cells have these [`faces`](Picture::faces).
+    pub fn stretched_picture(&mut self, area: Rectangle, colors: RgbImage, faces: [Vec<f64>; 2]) {
+        self.elements.push(Element::Picture(area, Picture { colors, faces: Some(faces) }));
     }
 
     /// Keeps what `draw` draws within `area`.

@@ -11,7 +11,9 @@ use super::plot::Plot;
 use super::refusals::outside;
 use super::series::Series;
 use super::trace::Trace;
+use super::window::{overlap, usual_window};
 use crate::basics::error::{InputError, Result};
+use crate::basics::text::number;
 use crate::data::field::Field;
 use crate::data::grid::Grid;
 use crate::data::quantity::Quantity;
@@ -25,21 +27,32 @@ impl Plot {
         }
         let groups = self.groups(series)?;
         if self.is_map(&series[0].grid) {
-            return map::draw(self, &self.views(&groups)?);
+            let views = self.views(&groups)?;
+            return Ok(map::draw(self, &views)?.after_notes(self.note_on_window(&views[0])));
         }
         self.draw_charts(self.charts(&groups)?, self.profile_axis(series))
     }
 
-    /// Lays out a figure of values against time, with a panel for each quantity.
+    /// Lays out a figure of traces, with a panel for each quantity. They must all be against the same thing, such as time.
     pub fn draw_traces(&self, traces: &[Trace]) -> Result<Figure, InputError> {
         let groups = grouped(traces.iter(), |trace| trace.quantity.clone());
         self.check_options(&Vec::from_iter(groups.iter().map(Vec::len)), false)?;
+        let against = traces[0].against;
+        if let Some(other) = traces.iter().find(|trace| trace.against != against) {
+            let cause = format!("curves against {against} and against {}", other.against);
+            return Err(InputError::new(format!("{cause} cannot share a figure"))
+                .help("draw them one at a time"));
+        }
         let chart = |traces: Vec<&Trace>| Chart {
             quantity: traces[0].quantity.clone(),
             curves: traces.iter().map(|trace| Curve::of(trace, Role::Result)).collect(),
+            is_inverted: traces[0].is_inverted,
         };
-        let times = Range::of(traces.iter().flat_map(|trace| &trace.points).map(|point| point[0]));
-        self.draw_charts(groups.into_iter().map(chart).collect(), Axis::new("t", times.drawable()))
+        let span = Range::of(traces.iter().flat_map(|trace| &trace.points).map(|point| point[0]));
+        // The front of a body has the highest pressure, which must not lie on the frame.
+        let margin = if traces[0].is_path { 0.02 } else { 0.0 };
+        let axis = Axis::new(against, span.drawable().padded(margin));
+        self.draw_charts(groups.into_iter().map(chart).collect(), axis)
     }
 
     /// Refuses what [`draw`](Self::draw) would refuse of these options for series on `grid`, so
@@ -93,19 +106,47 @@ impl Plot {
     }
 
     fn views<'a>(&self, groups: &[Group<'a>]) -> Result<Vec<Vec<View<'a>>>, InputError> {
+        let window = self.window(groups);
         let view = |&(series, _): &(&'a Series, Role)| {
-            let mut ranges = [series.grid.x(), series.grid.y()].map(Range::from);
-            for (range, ends) in
-                ranges.iter_mut().zip(self.zooms.iter().flat_map(|zoom| zoom.chunks(2)))
-            {
-                *range = [range.low.max(ends[0]), range.high.min(ends[1])].into();
-            }
+            let domain = [series.grid.x(), series.grid.y()];
+            let ranges = [0, 1].map(|k| overlap(domain[k].into(), window(series)[k]));
             let is_seen = ranges.iter().all(|range| range.width() > 0.0);
-            is_seen
-                .then_some(View { series, ranges })
-                .ok_or_else(|| outside("zoom", &[series.grid.x(), series.grid.y()]))
+            is_seen.then_some(View { series, ranges }).ok_or_else(|| outside("zoom", &domain))
         };
         groups.iter().map(|group| group.iter().map(view).collect()).collect()
+    }
+
+    /// What the map of a series shows. Maps of one plane share it, so that they can be compared.
+    fn window(&self, groups: &[Group]) -> impl Fn(&Series) -> [Range; 2] {
+        let all = groups.iter().flatten();
+        let usual = Vec::from_iter(all.map(|(own, _)| (own.axis_names(), usual_window(&own.grid))));
+        move |series| {
+            let alike = || usual.iter().filter(|(names, _)| *names == series.axis_names());
+            let [x, y] =
+                [0, 1].map(|k| alike().map(|(_, own)| own[k]).fold(Range::EMPTY, Range::union));
+            let is_part = |shown: Range, ends: [f64; 2]| shown.width() < ends[1] - ends[0];
+            let is_window = is_part(x, series.grid.x()) && is_part(y, series.grid.y());
+            match self.zooms.first().map(Vec::as_slice) {
+                Some(&[x0, x1, y0, y1]) => [[x0, x1].into(), [y0, y1].into()],
+                // It keeps its shape.
+                Some(&[x0, x1]) if is_window => {
+                    [[x0, x1].into(), y.padded(((x1 - x0) / x.width() - 1.0) / 2.0)]
+                }
+                Some(&[x0, x1]) => [[x0, x1].into(), y],
+                _ => [x, y],
+            }
+        }
+    }
+
+    fn note_on_window(&self, views: &[View]) -> Vec<String> {
+        let note = |View { series: Series { grid, .. }, ranges }: &View| {
+            let whole = [grid.x(), grid.y()];
+            (self.zooms.is_empty() && *ranges != whole.map(Range::from)).then(|| {
+                let ends = whole.map(|ends| ends.map(number).join(",")).join(",");
+                format!("this is the grid's fine region; a `zoom` of {ends} shows all of it")
+            })
+        };
+        Vec::from_iter(views.iter().find_map(note))
     }
 
     fn charts(&self, groups: &[Group]) -> Result<Vec<Chart>, InputError> {
@@ -116,7 +157,7 @@ impl Plot {
         };
         let chart = |group: &Group| {
             let curves = group.iter().map(curve).collect::<Result<_, InputError>>()?;
-            Ok(Chart { quantity: group[0].0.field.label().to_owned(), curves })
+            Ok(Chart { quantity: group[0].0.field.label().to_owned(), curves, is_inverted: false })
         };
         groups.iter().map(chart).collect()
     }

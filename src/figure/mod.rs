@@ -2,7 +2,9 @@
 //! [`canvas`], with [`layout`] and [`text`]; and [`files`] writes the canvas as PNG, SVG or PDF.
 
 pub mod colormap;
+pub mod coverage;
 pub mod series;
+pub mod window;
 
 #[cfg(feature = "figures")]
 mod canvas;

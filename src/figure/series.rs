@@ -38,14 +38,24 @@ pub fn mirrored_grid(grid: &Grid, side: Side) -> Result<Grid, InputError> {
     let (mut domain, mut counts) = ([grid.x(), grid.y(), grid.z()], grid.counts());
     domain[axis][end] = 2.0 * domain[axis][end] - domain[axis][1 - end];
     counts[axis] *= 2;
-    match grid.dimensions() {
+    let uniform = match grid.dimensions() {
         count if axis >= count => {
             Err(InputError::new(format!("a {count}-D run has no {side} side to mirror in")))
         }
         1 => Grid::line(domain[0], counts[0]),
         2 => Grid::plane(domain[0], domain[1], [counts[0], counts[1]]),
         _ => Grid::cuboid(domain[0], domain[1], domain[2], counts),
-    }
+    }?;
+    grid.axes().filter(|&k| grid.is_stretched_along(k)).try_fold(uniform, |mirrored, k| {
+        let mut faces = grid.faces(k);
+        if k == axis {
+            let edge = grid.edges(axis)[end];
+            let inner = faces.iter().filter(|&&face| face != edge);
+            faces.extend(Vec::from_iter(inner.map(|face| 2.0 * edge - face)));
+            faces.sort_by(f64::total_cmp);
+        }
+        mirrored.with_faces(k, &faces)
+    })
 }
 
 /// What a side of a whole grid is to the grid of its `section`, if it borders on that.
@@ -257,9 +267,8 @@ impl Series {
 
     /// The value at any point of the domain, interpolated between the four nearest centres.
     pub(super) fn sample(&self, [x, y]: [f64; 2]) -> f64 {
-        let grid = &self.grid;
-        let between = |cells: f64, count: usize| {
-            let position = (cells - 0.5).clamp(0.0, (count - 1) as f64);
+        let between = |axis: usize, coordinate: f64| {
+            let position = among_centres(&self.grid, axis, coordinate);
             // On a centre, round-off must not let in a neighbour, which may be solid.
             let position = if (position - position.round()).abs() < 1e-8 {
                 position.round()
@@ -271,10 +280,21 @@ impl Series {
                 (position.ceil() as usize, position.fract()),
             ]
         };
-        let columns = between((x - grid.x()[0]) / grid.dx(), grid.nx());
-        let rows = between((y - grid.y()[0]) / grid.dy(), grid.ny());
+        let (columns, rows) = (between(0, x), between(1, y));
         rows.iter()
             .flat_map(|&(j, up)| columns.map(|(i, across)| up * across * self.value(i, j)))
             .sum()
     }
+}
+
+/// 0 at the first centre along `axis`, 1 at the second, and so on, and linear between them.
+fn among_centres(grid: &Grid, axis: usize, coordinate: f64) -> f64 {
+    let last = grid.counts()[axis] - 1;
+    let position = (grid.in_cells(axis, coordinate) - 0.5).clamp(0.0, last as f64);
+    if !grid.is_stretched_along(axis) {
+        return position;
+    }
+    let before = (position as usize).min(last - 1);
+    let centres = Range::from([before, before + 1].map(|cell| grid.coordinate(axis, cell)));
+    before as f64 + centres.fraction(coordinate).clamp(0.0, 1.0)
 }

@@ -12,12 +12,18 @@ use crate::formats::spreadsheet::Sheet;
 const LARGEST_FILE: usize = 16 << 20;
 const COORDINATES: [&str; 8] = ["distance", "x", "y", "z", "r", "radius", "time", "t"];
 
-/// One quantity against a position or a time.
+/// One quantity against a position, a time or a step.
 #[derive(Clone, Debug)]
 pub struct Trace {
     label: String,
     pub(super) quantity: String,
     pub(super) points: Vec<[f64; 2]>,
+    /// The name of the first coordinate.
+    pub(super) against: &'static str,
+    /// Whether its points follow a path, which may turn back.
+    pub(super) is_path: bool,
+    /// Whether its values grow downwards.
+    pub(crate) is_inverted: bool,
 }
 
 impl Trace {
@@ -25,7 +31,18 @@ impl Trace {
     pub fn new(label: &str, quantity: &str, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let mut points = Vec::from_iter(points.into_iter().filter(|point| point[0].is_finite()));
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        Self { label: label.to_owned(), quantity: quantity.to_owned(), points }
+        Self { against: "t", is_path: false, ..Self::along_path(label, quantity, points) }
+    }
+
+    /// Its points stay in their order.
+    pub(crate) fn along_path(label: &str, quantity: &str, points: Vec<[f64; 2]>) -> Self {
+        let (label, quantity) = (label.to_owned(), quantity.to_owned());
+        Self { label, quantity, points, against: "x", is_path: true, is_inverted: false }
+    }
+
+    /// The same, with this name for its first coordinate.
+    pub(crate) fn against(self, against: &'static str) -> Self {
+        Self { against, ..self }
     }
 
     /// The name of its curve.

@@ -7,12 +7,14 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 
 use super::arrays::{write_field, write_field_npy, write_values};
+use super::clock::Clock;
 use super::folder::Folder;
 use super::gathering::section_of;
 use super::manifest::{Frame, Manifest};
+use super::pixels::write_map;
 #[cfg(feature = "figures")]
 use super::plots;
 use super::vtk;
@@ -33,6 +35,7 @@ pub struct Frames {
     folder: Folder,
     grid: Grid,
     title: String,
+    clock: Clock,
     fields: Vec<Quantity>,
     formats: Vec<Format>,
     subjects: Vec<Subject>,
@@ -41,33 +44,37 @@ pub struct Frames {
     ranges: BTreeMap<Quantity, (Range, usize)>,
 }
 
-/// That of a field in every cell, or in 3-D that of its first section.
-pub fn file_name(field: &Quantity, index: usize, format: Format) -> String {
-    Subject::default().file_name(field, index, format)
-}
-
 /// What a picture and its raw file show of a field.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Subject {
     /// `None` is every cell.
     pub section: Option<Section>,
     /// What follows the field in the names of its files. The first subject has none.
     suffix: String,
+    is_stretched: bool,
 }
 
 impl Subject {
+    /// Every cell, or in 3-D the first section.
+    pub fn first(run: &Manifest) -> Self {
+        let is_stretched = run.grid.is_stretched();
+        Self { section: run.usual_section(), suffix: String::new(), is_stretched }
+    }
+
     pub fn all(run: &Manifest) -> Vec<Self> {
-        let first = Self { section: run.usual_section(), suffix: String::new() };
-        let further = run.sections.iter().skip(1);
-        let further = further.map(|&own| Self { section: Some(own), suffix: format!("_{own}") });
-        [first].into_iter().chain(further).collect()
+        let further = run.sections.iter().skip(1).map(|&own| Self {
+            section: Some(own),
+            suffix: format!("_{own}"),
+            ..Self::first(run)
+        });
+        [Self::first(run)].into_iter().chain(further).collect()
     }
 
     pub fn file_name(&self, field: &Quantity, index: usize, format: Format) -> String {
         match format {
             Format::Png | Format::Raw => format!("{field}{}_{index:04}.{format}", self.suffix),
             Format::Npy => format!("{field}_{index:04}.{format}"),
-            Format::Vti => vtk::image_name(index),
+            Format::Vti => vtk::frame_name(index, self.is_stretched),
         }
     }
 
@@ -103,6 +110,7 @@ impl Frames {
             folder,
             grid: manifest.grid,
             title: manifest.title.clone(),
+            clock: Clock::of(manifest),
             fields: manifest.quantities.clone(),
             formats: manifest.formats.clone(),
             subjects: Subject::all(manifest),
@@ -176,10 +184,11 @@ impl Frames {
             }
         }
         if self.formats.contains(&Format::Vti) {
-            self.folder.write_shared(&vtk::image_name(index), &snapshot.grid, |file| {
-                vtk::write_image(file, snapshot, &views)
+            let name = vtk::frame_name(index, self.grid.is_stretched());
+            self.folder.write_shared(&name, &snapshot.grid, |file| {
+                vtk::write_frame(file, snapshot, &views, self.clock)
             })?;
-            files.push(vtk::image_name(index));
+            files.push(name);
         }
         self.frames.push(Frame::new(snapshot.time, snapshot.steps, files, ranges));
         Ok(())
@@ -206,10 +215,10 @@ impl Frames {
     }
 
     pub fn write_collection(&self) -> Result<()> {
-        if !self.formats.contains(&Format::Vti) && vtk::images(&self.frames).next().is_none() {
+        if !self.formats.contains(&Format::Vti) && vtk::frame_files(&self.frames).next().is_none() {
             return Ok(());
         }
-        self.folder.write(vtk::COLLECTION, |writer| vtk::write_collection(writer, &self.frames))
+        self.folder.write(vtk::COLLECTION, |writer| vtk::write_collection(writer, &self.frames, self.clock))
     }
 
     /// Brings every picture to the final range. Returns false if `should_stop` cut that short.
@@ -261,33 +270,14 @@ impl Frames {
             raw.read_exact(&mut bytes)?;
             Ok(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value).into()).collect())
         };
+        // A bare picture of a steady run would pass for one moment of a film.
         #[cfg(feature = "figures")]
-        if !grid.has_y() {
-            let values = { row }(0).map_err(Error::writing(&path))?;
-            let series =
-                Series { section: subject.section, ..Series::of("", field.clone(), grid, values) };
-            return plots::line_frame(series, &self.title, time, range, &path);
+        if !grid.has_y() || self.clock == Clock::Steps {
+            let series = plots::from_rows(field, &grid, row).map_err(Error::writing(&path))?;
+            let (series, moment) = (Series { section: subject.section, ..series }, self.clock.words(time));
+            return plots::frame(series, &format!("{}\n{moment}", self.title), range, &self.folder, &name);
         }
         let palette = Palette::new(Colormap::suiting(field), range.for_colors(field));
-        self.folder.write(&name, |writer| draw_map(writer, &grid, &palette, row))
+        self.folder.write(&name, |writer| write_map(writer, &grid, &palette, row))
     }
-}
-
-fn draw_map(
-    writer: impl Write,
-    grid: &Grid,
-    palette: &Palette,
-    mut row: impl FnMut(usize) -> io::Result<Vec<f64>>,
-) -> io::Result<()> {
-    let mut encoder = png::Encoder::new(writer, grid.nx() as u32, grid.ny() as u32);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::Fast);
-    let mut file = encoder.write_header()?;
-    let mut stream = file.stream_writer()?;
-    for j in (0..grid.ny()).rev() {
-        let colors: Vec<[u8; 3]> = row(j)?.into_iter().map(|value| palette.color(value)).collect();
-        stream.write_all(colors.as_flattened())?;
-    }
-    stream.finish()?;
-    Ok(file.finish()?)
 }

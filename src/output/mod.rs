@@ -2,6 +2,7 @@
 
 pub mod arrays;
 pub mod checkpoint;
+pub mod clock;
 pub mod closing;
 pub mod drawings;
 pub mod folder;
@@ -12,12 +13,15 @@ pub mod logs;
 pub mod manifest;
 pub mod measurements;
 pub mod ownership;
+mod pixels;
 #[cfg(feature = "figures")]
 pub mod plots;
 mod resaved;
 mod shared_file;
 mod shared_keys;
 pub mod stored;
+#[cfg(feature = "figures")]
+pub mod surface;
 #[cfg(feature = "figures")]
 pub mod traces;
 mod vtk;

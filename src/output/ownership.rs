@@ -20,7 +20,7 @@ impl Manifest {
             || [Self::FILE, History::FILE].iter().chain(&checkpoint::FILES).any(|own| *own == name)
             || name == vtk::COLLECTION
                 && (self.formats.contains(&Format::Vti)
-                    || vtk::images(&self.frames).next().is_some())
+                    || vtk::frame_files(&self.frames).next().is_some())
             || name == FORCES && !self.obstacles.is_empty()
             || name == PROBES && !self.probes.is_empty()
             || name == OUTLINE && self.has_cut_cells

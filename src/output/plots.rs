@@ -1,16 +1,22 @@
 //! The figures that a run draws by itself.
 
-use std::path::Path;
+use std::io;
+use std::sync::Arc;
 
+use super::clock::Clock;
 use super::closing;
 use super::folder::Folder;
 use super::gathering::{section_of, thinned};
 use super::manifest::Manifest;
+use super::measurements::read_outlines;
 use crate::basics::communicator::Communicator;
 use crate::basics::error::Result;
-use crate::basics::text;
 use crate::case::model::case::Case;
+use crate::data::bodies::Bodies;
+use crate::data::grid::Grid;
+use crate::data::quantity::Quantity;
 use crate::data::range::Range;
+use crate::data::section::Section;
 use crate::data::snapshot::Snapshot;
 use crate::figure::plot::Plot;
 use crate::figure::series::Series;
@@ -23,7 +29,7 @@ const PREVIEW_CELLS: [usize; 2] = [500, 4000];
 const GATHERED_CELLS: usize = 2048;
 
 fn headed(case: &Case, run: &Manifest, time: f64) -> Plot {
-    let mut title = format!("{}, t = {}", run.title, text::number(time));
+    let mut title = format!("{}, {}", run.title, Clock::of(run).words(time));
     title.extend(run.usual_section().map(|section| format!(", {}", section.words())));
     Plot { title, caption: case.unshown_values(None).join(", "), ..Plot::default() }
 }
@@ -75,9 +81,38 @@ pub fn preview(case: &Case, run: &Manifest, series: Series, folder: &Folder) -> 
         .save(folder.path().join(Manifest::PREVIEW), &[PREVIEW_WIDTH])
 }
 
-/// A frame of a 1-D run.
-pub fn line_frame(series: Series, title: &str, time: f64, range: Range, path: &Path) -> Result<()> {
-    let title = format!("{title}\nt = {}", text::number(time));
-    let plot = Plot { title, range: Some(range.drawable().padded(0.05).into()), ..Plot::default() };
-    plot.draw(&[series])?.save(path, &[FRAME_WIDTH])
+/// All of a 1-D field, or as many cells of a 2-D one as a figure shows.
+pub fn from_rows(
+    field: &Quantity,
+    grid: &Grid,
+    mut row: impl FnMut(usize) -> io::Result<Vec<f64>>,
+) -> io::Result<Series> {
+    let most = if grid.has_y() { GATHERED_CELLS } else { grid.nx() };
+    let (own, nearest) = grid.thinned(most).map_err(|error| io::Error::other(error.to_string()))?;
+    let mut values = Vec::with_capacity(own.cell_count());
+    for first in (0..own.cell_count()).step_by(own.nx()) {
+        let whole = row(nearest(first) / grid.nx())?;
+        values.extend((first..first + own.nx()).map(|index| whole[nearest(index) % grid.nx()]));
+    }
+    Ok(Series::of("", field.clone(), own, values))
+}
+
+/// A frame with axes, of a field whose values in all frames have this `range`.
+pub fn frame(
+    mut series: Series,
+    title: &str,
+    range: Range,
+    folder: &Folder,
+    name: &str,
+) -> Result<()> {
+    let padded = Some(range.drawable().padded(0.05).into());
+    let mut plot = Plot { title: title.to_owned(), range: padded, ..Plot::default() };
+    if series.grid.has_y() {
+        plot.caption = series.section.map(Section::words).unwrap_or_default();
+        plot.range = Some(range.for_colors(&series.field).into());
+        // Without the file, a body shows as its solid cells.
+        let outlines = read_outlines(folder.path()).unwrap_or_default();
+        series.bodies = Arc::new(Bodies { outlines, ..Bodies::default() });
+    }
+    plot.draw(&[series])?.save(folder.path().join(name), &[FRAME_WIDTH])
 }

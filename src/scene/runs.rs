@@ -15,6 +15,7 @@ use crate::data::section::Section;
 use crate::figure::plot::Plot;
 use crate::figure::series::Series;
 use crate::figure::trace::Trace;
+use crate::output::clock::Clock;
 use crate::output::logs::Log;
 use crate::output::stored::StoredRun;
 
@@ -60,8 +61,9 @@ pub enum Time {
 }
 
 impl Time {
-    fn words(self, time: f64) -> String {
+    fn words(self, run: &StoredRun, time: f64) -> String {
         match self {
+            _ if run.manifest().settings.steady => Clock::Steps.words(time),
             Self::InTitle => at_time(time),
             Self::InCaption(decimals @ ..9) => format!("t = {time:.decimals$}"),
             Self::InCaption(_) => format!("t = {time:.3e}"),
@@ -183,7 +185,8 @@ impl<'a> Scene<'a> {
 
     /// The plot with its words and its references, and the series under their names.
     pub fn profiles(&mut self, moments: Vec<Moment>, place: Time) -> Result<(Plot, Vec<Series>)> {
-        let times = Vec::from_iter(moments.iter().map(|moment| place.words(moment.time)));
+        let words = |moment: &Moment| place.words(&self.runs[moment.run], moment.time);
+        let times = Vec::from_iter(moments.iter().map(words));
         let is_one_time = times.iter().all(|time| *time == times[0]);
         let is_one_section = self.sections.len() < 2;
         let entry = |(moment, time): (&Moment, &String)| match (is_one_section, is_one_time) {
@@ -222,7 +225,8 @@ impl<'a> Scene<'a> {
         let mut references = Vec::new();
         for moment in moments.iter().filter(|moment| moment.run == 0) {
             if let Some(case) = &self.exact {
-                let label = self.reference_label("exact", moment.time, &moment.part, moments);
+                let when = Time::InTitle.words(&self.runs[0], moment.time);
+                let label = self.reference_label("exact", &when, &moment.part, moments);
                 for quantity in &self.fields {
                     let field = quantity.field().ok_or_else(|| {
                         InputError::new(format!("the tracer `{quantity}` has no exact solution"))
@@ -247,7 +251,8 @@ impl<'a> Scene<'a> {
                 let (time, series) = self.read(run, &parts, moment.frame)?;
                 self.notes.extend(checkpoint_note(run, moment.frame, time));
                 let name = format!("reference, {} cells", run.manifest().grid);
-                let label = self.reference_label(&name, time, &moment.part, moments);
+                let when = Time::InTitle.words(run, time);
+                let label = self.reference_label(&name, &when, &moment.part, moments);
                 references
                     .extend(series.into_iter().flatten().map(|series| series.with_label(&label)));
             }
@@ -256,16 +261,16 @@ impl<'a> Scene<'a> {
     }
 
     /// It has the reference's time, unless every map, or a curve of every run, is of that time.
-    fn reference_label(&self, name: &str, time: f64, part: &Part, moments: &[Moment]) -> String {
+    fn reference_label(&self, name: &str, when: &str, part: &Part, moments: &[Moment]) -> String {
         let name =
             &joined([name, &if self.sections.len() > 1 { part.words() } else { String::new() }]);
-        let is_then = |moment: &Moment| at_time(moment.time) == at_time(time);
+        let is_then = |moment: &Moment| Time::InTitle.words(&self.runs[moment.run], moment.time) == when;
         let is_plain = match self.is_map {
             true => moments.iter().all(is_then),
             false => (0..self.runs.len())
                 .all(|run| moments.iter().any(|moment| moment.run == run && is_then(moment))),
         };
-        if is_plain { name.to_owned() } else { joined([name, &at_time(time)]) }
+        if is_plain { name.to_owned() } else { joined([name.as_str(), when]) }
     }
 
     /// The plot with its words, and the curves of each run's log.
@@ -293,6 +298,6 @@ impl<'a> Scene<'a> {
 fn checkpoint_note(run: &StoredRun, frame: Option<usize>, time: f64) -> Option<String> {
     (frame.is_none() && !run.has_ended()).then(|| {
         let (folder, status) = (run.folder().display(), run.manifest().status);
-        format!("{folder} is {status}, so this is its checkpoint at {}", at_time(time))
+        format!("{folder} is {status}, so this is its checkpoint at {}", Time::InTitle.words(run, time))
     })
 }

@@ -27,7 +27,7 @@ const MOST_STRETCH: f64 = 3.0;
 
 pub struct Curve {
     pub label: String,
-    /// In order of the first coordinate; NaN for the second leaves a gap.
+    /// NaN for the second coordinate leaves a gap.
     pub points: Vec<[f64; 2]>,
     pub role: Role,
 }
@@ -40,13 +40,14 @@ impl Curve {
     /// Those of its points in `range`, and those where it crosses the ends.
     fn values(&self, range: Range) -> impl Iterator<Item = f64> {
         let points = within(&self.points, range);
-        let crossing = move |end: f64| {
-            let pair = points.windows(2).find(|pair| pair[0][0] < end && end < pair[1][0])?;
-            let share = Range::from([pair[0][0], pair[1][0]]).fraction(end);
-            Some(pair[0][1] + share * (pair[1][1] - pair[0][1]))
+        let crossings = move |end: f64| {
+            points.windows(2).filter_map(move |pair| {
+                let share = Range::from([pair[0][0], pair[1][0]]).fraction(end);
+                (0.0 < share && share < 1.0).then(|| pair[0][1] + share * (pair[1][1] - pair[0][1]))
+            })
         };
         let inside = points.iter().filter(move |[x, _]| (range.low..=range.high).contains(x));
-        let ends = [range.low, range.high].into_iter().filter_map(crossing);
+        let ends = [range.low, range.high].into_iter().flat_map(crossings);
         inside.map(|point| point[1]).chain(ends)
     }
 }
@@ -55,6 +56,8 @@ impl Curve {
 pub struct Chart {
     pub quantity: String,
     pub curves: Vec<Curve>,
+    /// Whether its values grow downwards.
+    pub is_inverted: bool,
 }
 
 impl Chart {
@@ -105,16 +108,15 @@ pub fn draw(plot: &Plot, charts: &[Chart], x: Axis) -> Result<Figure, InputError
             ));
             whole.spread.all = shown;
         }
-        views.push((chart, x.clone(), value_axis(&whole).renamed(&plot.y_label)));
+        let upright = |scale: &Scale| {
+            Axis { is_inverted: chart.is_inverted, ..value_axis(scale) }.renamed(&plot.y_label)
+        };
+        views.push((chart, x.clone(), upright(&whole)));
         for zoom in &plot.zooms {
             let across = Range::from([zoom[0], zoom[1]]);
             let mut scale = Scale::new(plot, index, &chart.quantity, chart.spread(across));
             scale.asked = zoom.get(2..4).map(|y| [y[0], y[1]].into());
-            views.push((
-                chart,
-                Axis { range: across, ..x.clone() },
-                value_axis(&scale).renamed(&plot.y_label),
-            ));
+            views.push((chart, Axis { range: across, ..x.clone() }, upright(&scale)));
         }
     }
 
@@ -196,8 +198,11 @@ fn draw_box(canvas: &mut Canvas, axes: &Axes, zoom: &Axes) {
     canvas.outline(Rectangle::between(corner(x.low, y.high), corner(x.high, y.low)), stroke);
 }
 
-/// The points in `range`, and one more at each end.
+/// The points in `range`, and one more at each end; or all, if they turn back.
 fn within(points: &[[f64; 2]], range: Range) -> &[[f64; 2]] {
+    if !points.is_sorted_by(|a, b| a[0] <= b[0]) {
+        return points;
+    }
     let first = points.partition_point(|point| point[0] < range.low).saturating_sub(1);
     &points[first..points.len().min(points.partition_point(|point| point[0] <= range.high) + 1)]
 }

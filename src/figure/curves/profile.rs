@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::basics::disk::write_whole;
 use crate::basics::error::{InputError, Result};
 use crate::basics::text::{csv_field, exact_number, number};
+use crate::data::grid::Grid;
 use crate::data::range::Range;
 use crate::figure::layout::axes::Axis;
 use crate::figure::plot::Plot;
@@ -89,18 +90,36 @@ impl Plot {
         if !(holds(series, from) && holds(series, to)) {
             return Err(outside("cut", &[grid.x(), grid.y()]));
         }
-        let count = ((to[0] - from[0]).abs() / grid.dx())
-            .max((to[1] - from[1]).abs() / grid.dy())
-            .round()
-            .max(2.0);
         let range = self.profile_axis(&[]).range;
         let backwards = to[0] < from[0] && to[1] == from[1] || to[1] < from[1] && to[0] == from[0];
-        let station = |k: usize| {
-            let share = (k as f64 + 0.5) / count;
+        let ends = if backwards { [to, from] } else { [from, to] };
+        let station = |share: f64| {
             let along = if backwards { 1.0 - share } else { share };
             (range.low + share * range.width(), [0, 1].map(|k| from[k] + along * (to[k] - from[k])))
         };
-        Ok((0..count as usize).map(station).collect())
+        Ok(shares_of_cut(grid, ends).into_iter().map(station).collect())
+    }
+}
+
+/// How far along a line its stations lie, from 0 to 1. On a stretched grid, each is in the middle of the line's part in a cell.
+fn shares_of_cut(grid: &Grid, [from, to]: [[f64; 2]; 2]) -> Vec<f64> {
+    if !grid.is_stretched() {
+        let crossed = ((to[0] - from[0]).abs() / grid.dx()).max((to[1] - from[1]).abs() / grid.dy());
+        let count = crossed.round().max(2.0);
+        return (0..count as usize).map(|k| (k as f64 + 0.5) / count).collect();
+    }
+    let crossings = (0..2).flat_map(|axis| {
+        let span = Range::from([from[axis], to[axis]]);
+        grid.faces(axis).into_iter().map(move |face| span.fraction(face))
+    });
+    let mut ends = Vec::from_iter(crossings.filter(|share| (0.0..1.0).contains(share)));
+    ends.extend([0.0, 1.0]);
+    ends.sort_by(f64::total_cmp);
+    // At a corner it crosses two faces at once.
+    ends.dedup_by(|next, kept| *next - *kept < 1e-12);
+    match ends.len() {
+        2 => vec![0.25, 0.75],
+        _ => ends.windows(2).map(|part| part[0].midpoint(part[1])).collect(),
     }
 }
 

@@ -1,12 +1,14 @@
 //! Arrays of pixels: their resizing and encoding.
 
+use std::convert::Infallible;
 use std::io::{self, Write};
 
 use image::{RgbImage, imageops};
 
 use crate::basics::error::{Error, Result};
 use crate::basics::memory::ensure_memory;
-use crate::figure::canvas::Rectangle;
+use crate::figure::canvas::{Picture, Rectangle};
+use crate::figure::coverage::Coverage;
 
 /// Drawing and encoding hold several copies of a picture, and abort if memory runs out.
 pub fn ensure_room_for([width, height]: [u32; 2]) -> Result<()> {
@@ -40,12 +42,34 @@ pub fn write_png(
 }
 
 /// A picture and its area, both brought to whole pixels of which `scale` make a unit.
-pub fn on_pixels(area: &Rectangle, picture: &RgbImage, scale: f64) -> (Rectangle, RgbImage) {
+pub fn on_pixels(area: &Rectangle, picture: &Picture, scale: f64) -> (Rectangle, RgbImage) {
     let snapped = |corner: [f64; 2]| corner.map(|position| (position * scale).round() / scale);
     let area =
         Rectangle::between(snapped([area.left, area.top]), snapped([area.right(), area.bottom()]));
     let size = [area.width, area.height].map(|length| ((length * scale).round() as u32).max(1));
-    (area, resampled(picture, size))
+    match &picture.faces {
+        Some(faces) => (area, in_true_places(&picture.colors, faces, &area, size)),
+        None => (area, resampled(&picture.colors, size)),
+    }
+}
+
+fn in_true_places(
+    colors: &RgbImage,
+    [columns, rows]: &[Vec<f64>; 2],
+    area: &Rectangle,
+    [width, height]: [u32; 2],
+) -> RgbImage {
+    let across = Coverage::new(columns, [area.left, area.right()].into(), width as usize);
+    let down = Coverage::new(rows, [area.top, area.bottom()].into(), height as usize);
+    let cells = |j: usize| {
+        Ok::<_, Infallible>((0..colors.width()).map(|i| colors[(i, j as u32)].0).collect())
+    };
+    let mut picture = RgbImage::new(width, height);
+    for (pixel, target) in picture.chunks_mut(3 * width as usize).enumerate() {
+        let Ok(row) = down.row(pixel, &across, cells);
+        target.copy_from_slice(row.as_flattened());
+    }
+    picture
 }
 
 /// Reduces with a filter, since dropping pixels would alias; enlarges into blocks, as cells are.

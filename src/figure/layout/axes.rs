@@ -19,11 +19,13 @@ pub struct Axis {
     pub range: Range,
     pub label: String,
     pub is_logarithmic: bool,
+    /// Whether an upright one has its low end at the top.
+    pub is_inverted: bool,
 }
 
 impl Axis {
     pub fn new(label: &str, range: Range) -> Self {
-        Self { range, label: label.to_owned(), is_logarithmic: false }
+        Self { range, label: label.to_owned(), is_logarithmic: false, is_inverted: false }
     }
 
     /// `range` holds decimal logarithms; the ticks show the numbers themselves.
@@ -44,6 +46,12 @@ impl Axis {
             true => value.log10(),
             false => value,
         }
+    }
+
+    /// How far up an upright one a position lies, from 0 to 1.
+    fn height_of(&self, position: f64) -> f64 {
+        let fraction = self.range.fraction(position);
+        if self.is_inverted { 1.0 - fraction } else { fraction }
     }
 
     pub fn value(&self, position: f64) -> f64 {
@@ -112,7 +120,7 @@ impl Ruler {
             (area.left, -1.0, Anchor::End)
         };
         for tick in &self.ticks {
-            let y = area.bottom() - area.height * self.axis.range.fraction(tick.value);
+            let y = area.bottom() - area.height * self.axis.height_of(tick.value);
             canvas.line([[x, y], [x + way * tick.length(TICK_LENGTH), y]], Stroke::AXIS);
             canvas.text(
                 [x + way * (TICK_LENGTH + GAP), y],
@@ -151,8 +159,8 @@ impl Axes {
     }
 
     pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let (area, [across, up]) = (&self.area, self.ranges());
-        [area.left + area.width * across.fraction(x), area.bottom() - area.height * up.fraction(y)]
+        let (area, across, up) = (&self.area, self.x.axis.range, &self.y.axis);
+        [area.left + area.width * across.fraction(x), area.bottom() - area.height * up.height_of(y)]
     }
 
     pub fn margins(&self) -> Margins {
@@ -176,7 +184,7 @@ impl Axes {
         let area = self.area;
         canvas.outline(area, Stroke::AXIS);
         for tick in &self.x.ticks {
-            let [x, y] = self.place([tick.value, self.y.axis.range.low]);
+            let (x, y) = (self.place([tick.value, 0.0])[0], area.bottom());
             canvas.line([[x, y], [x, y + tick.length(TICK_LENGTH)]], Stroke::AXIS);
             let below = [x, y + TICK_LENGTH + GAP + TICK_SIZE / 2.0];
             canvas.text(below, Anchor::Middle, TICK_SIZE, Text::new(&tick.label));

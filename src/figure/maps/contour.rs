@@ -53,17 +53,17 @@ pub fn contours(
         }
     }
 
-    let grid = &series.grid;
+    // A sample lies at the mean of its cells' centres.
+    let centres = |axis: usize, first: usize, block: usize, count: usize| {
+        let centre = |cell: usize| series.grid.coordinate(axis, first + cell);
+        let mean = |k: usize| (k * block..(k + 1) * block).map(centre).sum::<f64>() / block as f64;
+        Vec::from_iter((0..count).map(mean))
+    };
+    let (xs, ys) = (centres(0, columns.start, across, nx), centres(1, rows.start, up, ny));
     let point = |(level, i, j, runs_up): Edge| {
-        let (step_x, step_y) = (usize::from(!runs_up), usize::from(runs_up));
-        let share =
-            (levels[level] - sample(i, j)) / (sample(i + step_x, j + step_y) - sample(i, j));
-        let (column, row) = corner(i, j);
-        [
-            grid.x()[0]
-                + grid.dx() * (column as f64 + across as f64 * (0.5 + share * step_x as f64)),
-            grid.y()[0] + grid.dy() * (row as f64 + up as f64 * (0.5 + share * step_y as f64)),
-        ]
+        let (next_i, next_j) = (i + usize::from(!runs_up), j + usize::from(runs_up));
+        let share = (levels[level] - sample(i, j)) / (sample(next_i, next_j) - sample(i, j));
+        [xs[i] + share * (xs[next_i] - xs[i]), ys[j] + share * (ys[next_j] - ys[j])]
     };
     let follow = |start| {
         std::iter::successors(Some(start), |edge| successors.remove(edge))
@@ -88,4 +88,17 @@ fn the_contours_of_a_cone_are_whole_circles() {
         assert_eq!(line.first(), line.last());
         assert!(line.iter().all(|[x, y]| (x.hypot(*y) - radius).abs() < 5e-4));
     }
+}
+
+#[cfg(test)]
+#[test]
+fn the_contours_of_a_plane_are_straight_on_a_stretched_grid() {
+    let grid = crate::data::grid::Grid::plane([-9.0, 9.0], [-4.0, 20.0], [1100, 12]).unwrap();
+    let grid = (0..2).fold(grid, |own, axis| own.with_fine_region(axis, [0.0, 1.0], 0.4).unwrap());
+    let centres = (0..grid.cell_count()).map(|k| grid.centre(k % 1100, k / 1100));
+    let values = centres.map(|[x, y]| 2.0 * x + y).collect();
+    let series = Series::of("", crate::data::field::Field::Density.into(), grid, values);
+    let lines = contours(&series, [0..1100, 0..12], &[3.0]);
+    assert!(lines.concat().len() > 100);
+    assert!(lines.concat().iter().all(|[x, y]| (2.0 * x + y - 3.0).abs() < 1e-12));
 }

@@ -18,6 +18,7 @@ use crate::figure::layout::panels::{Panel, Rows};
 use crate::figure::layout::scale::{Scale, Spread};
 use crate::figure::plot::Plot;
 use crate::figure::series::Series;
+use crate::figure::window;
 
 /// The area of one frame on the screen, in the units of the layout.
 const FRAME_AREA: f64 = 400.0 * 400.0;
@@ -177,7 +178,8 @@ fn draw_view(canvas: &mut Canvas, axes: &Axes, view: &View, colors: &Colors) {
                 let placed = |line: Vec<_>| {
                     simplified(line.into_iter().map(|point| axes.place(point)).collect())
                 };
-                let lines = contours(series, cells.clone(), &levels).into_iter().map(placed);
+                let lines = contours(series, contoured_cells(series, &cells), &levels);
+                let lines = lines.into_iter().map(placed);
                 canvas.lines(lines, Stroke { color, width: 0.35, dashes: &[] });
             }
         }
@@ -200,7 +202,7 @@ fn draw_view(canvas: &mut Canvas, axes: &Axes, view: &View, colors: &Colors) {
 
 /// On the canvas: the lower left corner of a cell.
 fn corner(axes: &Axes, Series { grid, .. }: &Series, [i, j]: [usize; 2]) -> [f64; 2] {
-    axes.place([grid.x()[0] + i as f64 * grid.dx(), grid.y()[0] + j as f64 * grid.dy()])
+    axes.place([grid.in_space(0, i as f64), grid.in_space(1, j as f64)])
 }
 
 /// For colour maps that have the grey of a body among their colours.
@@ -233,14 +235,16 @@ fn draw_bodies(canvas: &mut Canvas, axes: &Axes, series: &Series) {
     canvas.fill(loops, Palette::SOLID);
 }
 
-fn visible_cells(series: &Series, [x, y]: &[Range; 2]) -> Cells {
-    let along = |view: &Range, domain: [f64; 2], count: usize| {
-        let [low, high] =
-            [view.low, view.high].map(|end| Range::from(domain).fraction(end) * count as f64);
-        let first = ((low + 1e-6) as usize).min(count - 1);
-        first..((high - 1e-6).ceil() as usize).clamp(first + 1, count)
-    };
-    [along(x, series.grid.x(), series.grid.nx()), along(y, series.grid.y(), series.grid.ny())]
+fn visible_cells(series: &Series, ranges: &[Range; 2]) -> Cells {
+    [0, 1].map(|axis| window::visible_cells(&series.grid, axis, ranges[axis]))
+}
+
+/// Contours end at the outermost centres. On a stretched axis those may lie far inside the frame, so it gets the next cells too.
+fn contoured_cells(Series { grid, .. }: &Series, visible: &Cells) -> Cells {
+    [0, 1].map(|axis| {
+        let (cells, more) = (&visible[axis], usize::from(grid.is_stretched_along(axis)));
+        cells.start.saturating_sub(more)..grid.counts()[axis].min(cells.end + more)
+    })
 }
 
 fn paint(canvas: &mut Canvas, axes: &Axes, series: &Series, cells: &Cells, colors: &Colors) {
@@ -248,6 +252,12 @@ fn paint(canvas: &mut Canvas, axes: &Axes, series: &Series, cells: &Cells, color
     let color = |x: u32, y: u32| {
         image::Rgb(colors.of(series.value(columns.start + x as usize, rows.end - 1 - y as usize)))
     };
+    let picture = RgbImage::from_fn(columns.len() as u32, rows.len() as u32, color);
+    if series.grid.is_stretched() {
+        let across = (columns.start..=columns.end).map(|i| corner(axes, series, [i, 0])[0]);
+        let down = (rows.start..=rows.end).rev().map(|j| corner(axes, series, [0, j])[1]);
+        return canvas.stretched_picture(axes.area, picture, [across.collect(), down.collect()]);
+    }
     let area = Rectangle::between(
         corner(axes, series, [columns.start, rows.end]),
         corner(axes, series, [columns.end, rows.start]),
@@ -259,5 +269,5 @@ fn paint(canvas: &mut Canvas, axes: &Axes, series: &Series, cells: &Cells, color
     } else {
         area
     };
-    canvas.picture(area, RgbImage::from_fn(columns.len() as u32, rows.len() as u32, color));
+    canvas.picture(area, picture);
 }
