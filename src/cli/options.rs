@@ -104,6 +104,9 @@ pub struct CaseOptions {
     /// The final time
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     t_end: Option<f64>,
+    /// Seek only the steady state; the case then needs no final time
+    #[arg(long)]
+    steady: bool,
     /// Change a constant, or a key such as gamma or initial.2.rho; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
@@ -118,9 +121,8 @@ impl CaseOptions {
     pub fn load(&self) -> Result<Case, InputError> {
         let values: Vec<(&str, &str)> =
             self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
-        self.t_end
-            .into_iter()
-            .try_fold(Case::find(&self.case)?.with_values(&values)?, Case::with_t_end)
+        let case = if self.steady { Case::find_steady(&self.case) } else { Case::find(&self.case) };
+        self.t_end.into_iter().try_fold(case?.with_values(&values)?, Case::with_t_end)
     }
 }
 
@@ -160,6 +162,9 @@ pub struct SolverOptions {
     /// The CFL number [default: 0.475 for minmod, 0.4 for adaptive, 0.45 for weno5, and two thirds of those in 3-D; 0.475 with hancock, 0.8 with split, and 0.9 with either in planar 1-D]
     #[arg(long, allow_negative_numbers = true)]
     cfl: Option<f64>,
+    /// Correct the flux so that slow flow stays accurate; it needs rk3
+    #[arg(long)]
+    low_mach: bool,
     #[command(flatten)]
     pub engine: EngineOptions,
 }
@@ -171,6 +176,7 @@ impl SolverOptions {
         settings.scheme = self.scheme.unwrap_or(settings.scheme);
         settings.theta = self.theta.unwrap_or(settings.theta);
         settings.cfl = self.cfl.or(settings.cfl);
+        settings.low_mach |= self.low_mach;
         self.engine.over(settings)
     }
 }

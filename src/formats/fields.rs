@@ -15,11 +15,17 @@ pub fn fields(line: &str, delimiter: u8) -> Vec<String> {
 pub struct Splitter {
     reader: csv_core::Reader,
     delimiter: u8,
+    most: usize,
 }
 
 impl Splitter {
     pub fn new(delimiter: u8) -> Self {
-        Self { reader: csv_core::ReaderBuilder::new().delimiter(delimiter).build(), delimiter }
+        Self { most: MOST_COLUMNS, ..Self::of_any_width(delimiter) }
+    }
+
+    pub fn of_any_width(delimiter: u8) -> Self {
+        let reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+        Self { reader, delimiter, most: usize::MAX }
     }
 
     pub fn fields(&mut self, line: &str) -> Vec<String> {
@@ -30,7 +36,7 @@ impl Splitter {
             (line.as_bytes(), vec![0; line.len() + 1], Vec::new());
         let mut length = 0;
         self.reader.reset();
-        while fields.len() <= MOST_COLUMNS {
+        while fields.len() <= self.most {
             let (outcome, read, written) = self.reader.read_field(rest, &mut room[length..]);
             (rest, length) = (&rest[read..], length + written);
             match outcome {
@@ -115,6 +121,16 @@ impl Marks {
             None => Ok(()),
         }
     }
+}
+
+pub fn is_number(field: &str) -> bool {
+    !field.ends_with(',') && Marks::default().number(field, String::new).is_some()
+}
+
+/// Whether it is a number, perhaps with a slip in it.
+pub fn starts_as_number(field: &str) -> bool {
+    let digits = field.trim_start_matches(['-', '+', '.', '\u{2212}']);
+    digits.starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// `text` without the marks between its thousands, if those stand where they should.

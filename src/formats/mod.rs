@@ -1,5 +1,6 @@
 //! Other programs' file formats, read without trusting what a file says of its own size.
 
+pub mod faces;
 pub mod fields;
 pub mod npy;
 pub mod outline;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::fields::{Marks, Splitter, fields};
+use super::fields::{Marks, Splitter, fields, is_number, starts_as_number};
 use super::tecplot::{self, Zone};
 use super::units::{self, Heading};
 use super::{invalid, is_index, is_missing};
@@ -336,15 +336,9 @@ fn is_comment(line: &str) -> bool {
         .is_some_and(|rest| rest.starts_with(' ') || rest.trim().is_empty())
 }
 
-fn is_number(field: &str) -> bool {
-    !field.ends_with(',') && Marks::default().number(field, String::new).is_some()
-}
-
 /// Whether a field can be neither a number, nor one with a slip in it, nor the lack of one.
 fn is_unit(field: &str) -> bool {
-    let digits = field.trim_start_matches(['-', '+', '.', '\u{2212}']);
-    let is_numeric = digits.starts_with(|c: char| c.is_ascii_digit())
-        && !field.starts_with("1/")
-        && !field.starts_with("10^");
+    let is_numeric =
+        starts_as_number(field) && !field.starts_with("1/") && !field.starts_with("10^");
     !(is_numeric || is_number(field) || is_missing(field))
 }

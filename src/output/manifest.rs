@@ -326,7 +326,8 @@ impl Manifest {
     pub fn case(&self) -> Result<Case, InputError> {
         let mut case = match &self.case_toml {
             Some(text) => {
-                Case::from_record(&self.case, text, self.case_folder.clone().unwrap_or_default())?
+                let folder = self.case_folder.clone().unwrap_or_default();
+                Case::from_record(&self.case, text, folder, &self.grid, self.settings.steady)?
             }
             None => Case::new(&self.case, self.grid, 0.0, |_, _| {
                 Primitive::new(f64::NAN, 0.0, 0.0, f64::NAN)

@@ -42,6 +42,8 @@ pub struct Case {
     pub(in crate::case) tracers: Vec<String>,
     pub(crate) source_terms: Vec<SourceTerm>,
     pub(in crate::case) t_end: f64,
+    /// A steady case may do without.
+    pub(crate) has_own_t_end: bool,
     pub(in crate::case) grid: Grid,
     /// Where the case file gives the grid's counts, if it does.
     pub(in crate::case) cells_span: Option<Range<usize>>,
@@ -66,6 +68,8 @@ pub struct Case {
 
 impl Case {
     pub(in crate::case) const DEFAULT_GAMMA: f64 = 1.4;
+    /// The `t_end` of a steady case that gives none. A steady run counts its time in steps.
+    pub(crate) const MOST_STEADY_STEPS: f64 = 1e6;
 
     /// A case whose initial state is `initial(x, y)` at each cell's centre, with y = 0 in 1-D.
     /// It starts with gamma = 1.4 and free sides.
@@ -100,6 +104,7 @@ impl Case {
             gamma: Self::DEFAULT_GAMMA,
             gas_constant: 1.0,
             t_end: check_t_end(t_end)?,
+            has_own_t_end: true,
             grid,
             cells_span: None,
             communicator: Communicator::default(),
@@ -148,7 +153,7 @@ impl Case {
 
     /// The same case with another final time.
     pub fn with_t_end(self, t_end: f64) -> Result<Self> {
-        Ok(Self { t_end: check_t_end(t_end)?, ..self })
+        Ok(Self { t_end: check_t_end(t_end)?, has_own_t_end: true, ..self })
     }
 
     /// The same case with another ratio of specific heats. Expressions from a case file keep
@@ -276,6 +281,11 @@ impl Case {
     /// The names of the obstacles, in the file's order.
     pub fn obstacle_names(&self) -> Vec<&str> {
         self.obstacles.iter().map(|obstacle| obstacle.name.as_str()).collect()
+    }
+
+    /// What the moment on each of those is taken about, in the grid's coordinates.
+    pub(crate) fn pivots(&self) -> Vec<[f64; 3]> {
+        self.obstacles.iter().map(Obstacle::pivot).collect()
     }
 
     /// The names of the probes, in the file's order.

@@ -6,6 +6,7 @@ pub mod case;
 pub mod combinations;
 mod errors;
 pub mod exact;
+pub mod faces_file;
 pub mod initial;
 pub mod limits;
 pub mod obstacle;

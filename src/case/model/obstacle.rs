@@ -22,6 +22,8 @@ pub struct Obstacle {
     pub name: String,
     pub shape: Shape,
     pub placement: Placement,
+    /// What its moment is taken about, before the `placement`.
+    pub own_pivot: Position,
     /// In 3-D, the range of the grid's z that it is confined to.
     pub z: Option<[f64; 2]>,
     pub wall: Wall,
@@ -29,6 +31,11 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
+    /// What its moment is taken about, in the grid's coordinates.
+    pub fn pivot(&self) -> Position {
+        self.placement.image_of(self.own_pivot)
+    }
+
     /// Those whose centres lie in its range of z.
     pub fn layers(&self, grid: &Grid) -> Range<usize> {
         let Some([back, front]) = self.z else { return 0..grid.nz() };

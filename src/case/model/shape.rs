@@ -69,6 +69,12 @@ impl Placement {
         }
     }
 
+    /// Where a point goes.
+    pub fn image_of(&self, [x, y, z]: Position) -> Position {
+        let [x, y] = self.placed(&[[x, y]])[0];
+        [x, y, z * self.along_z[0] + self.along_z[1]]
+    }
+
     /// The point that goes to this one.
     pub fn origin_of(&self, [x, y, z]: Position) -> Position {
         let ([x, y], [[a, b], [c, d]]) = (difference([x, y], self.shift), self.axes);

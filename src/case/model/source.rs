@@ -11,6 +11,8 @@ pub struct Source {
     pub text: String,
     /// What the paths in it start from.
     pub folder: PathBuf,
+    /// Whether it is read as if it had `steady = true`.
+    pub is_steady: bool,
 }
 
 impl Source {

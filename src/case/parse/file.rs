@@ -5,6 +5,7 @@ use std::sync::Arc;
 use toml::de::DeTable;
 
 use super::entries::Reader;
+use super::grid::GridReader;
 use super::keys::{GRID, KEYS_OF_3D, TOP, right_place};
 use super::sources::{read_tracers, read_uniform_gravity, source_entries};
 use super::table::{Table, Value};
@@ -21,33 +22,39 @@ use crate::case::model::output::Output;
 use crate::case::model::settings::Settings;
 use crate::case::model::source::Source;
 use crate::case::model::title::Title;
-use crate::data::grid::{Grid, check_interval};
+use crate::data::grid::Grid;
 use crate::data::quantity::Quantity;
 use crate::data::section::Section;
 
 type Result<T> = std::result::Result<T, InputError>;
 
-const ONE_ROW: &str = "one row of cells is solved as 1-D: its bottom and top play no part, and totals are per unit height";
-
-pub fn parse(name: &str, source: Source) -> Result<Case> {
+/// `recorded` is the grid of a stored run, whose faces are then not made or read anew.
+pub fn parse(name: &str, source: Source, recorded: Option<&Grid>) -> Result<Case> {
     let source = Arc::new(source);
-    read(name, &source).map_err(|error| source.attach(error))
+    read(name, &source, recorded).map_err(|error| source.attach(error))
 }
 
-fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
+fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Case> {
     let document =
         DeTable::parse(&source.text).map_err(|error| syntax_error(&source.text, &error))?;
     let top = Table::new(document.get_ref(), &source.text, &TOP, &[])?;
 
     let (gamma, gas_constant, mut scope) = read_constants(&top)?;
-    let t_end = top.require("t_end", "the final time, such as t_end = 1.0")?;
-    let t_end = check_t_end(t_end.number(&scope)?).map_err(t_end.locate())?;
-    let (grid, one_row) = read_grid(&top, &scope)?;
+    let is_steady = top.optional("steady", Value::truth)? == Some(true) || source.is_steady;
+    let t_end = match top.get("t_end") {
+        Some(value) => check_t_end(value.number(&scope)?).map_err(value.locate())?,
+        None if is_steady => Case::MOST_STEADY_STEPS,
+        None => return Err(top.missing("t_end", "the final time, such as t_end = 1.0")),
+    };
+    let mut notes = Vec::new();
+    let (grid, one_row) =
+        GridReader { scope: &scope, folder: &source.folder, recorded, notes: &mut notes }
+            .read(&top)?;
     // Before x and y have a meaning, so that a constant `X` still answers to `x`.
     let uniform_gravity =
         top.optional("gravity", |value| read_uniform_gravity(value, &scope, &grid));
     let tracers = read_tracers(&top)?;
-    let settings = read_settings(&top, &scope)?;
+    let settings = Settings { steady: is_steady, ..read_settings(&top, &scope)? };
     let output = read_output(&top, &scope, &grid, t_end, &tracers)?;
 
     scope.define_coordinates(grid.dimensions());
@@ -86,6 +93,7 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         tracers: tracers.iter().map(|&name| name.to_owned()).collect(),
         source_terms: reader.source_terms()?,
         t_end,
+        has_own_t_end: top.get("t_end").is_some(),
         grid,
         cells_span: top
             .get("grid")
@@ -103,8 +111,7 @@ fn read(name: &str, source: &Arc<Source>) -> Result<Case> {
         has_own_integrator: top.get("integrator").is_some(),
         output,
         // Last, when every expression has been read.
-        notes: one_row
-            .map(|_| ONE_ROW.to_owned())
+        notes: notes
             .into_iter()
             .chain(misplaced_keys(&top, &scope, &grid)?)
             .chain(scope.hiding_names().map(note_on_hiding))
@@ -268,48 +275,6 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> InputError {
     InputError::new(format!("not valid TOML: {}", error.message())).at(span).help(help)
 }
 
-/// With the bottom and top of a grid of one row, which becomes a line.
-fn read_grid(top: &Table, scope: &Scope) -> Result<(Grid, Option<[f64; 2]>)> {
-    let table = top.require("grid", "[grid], with x and cells below it")?.table(&GRID)?;
-    let interval = |value: Value| {
-        let ends = value.pair(scope)?;
-        check_interval(value.key, ends).map_err(value.locate()).map(|()| ends)
-    };
-    let x = interval(table.require("x", "the left and right edges, such as x = [0.0, 1.0]")?)?;
-    let (y, z) = (table.optional("y", interval)?, table.optional("z", interval)?);
-    if let (None, Some(lone)) = (y, table.get("z")) {
-        return Err(InputError::new("[grid] has `z` but no `y`")
-            .at(lone.span())
-            .help("a 3-D grid has x, y and z; a 2-D one has x and y"));
-    }
-    let cells = table.require("cells", "cells = [400] in 1-D, or cells = [400, 400] in 2-D")?;
-    let counts: Vec<usize> =
-        cells.items().iter().map(|item| item.count(scope)).collect::<Result<_>>()?;
-    if let (Some(y), Some(z)) = (y, z) {
-        let counts = counts.try_into().map_err(|_| {
-            cells
-                .must_be("three counts, since [grid] has `z`")
-                .help("for example cells = [64, 64, 64]")
-        })?;
-        return Ok((Grid::cuboid(x, y, z, counts).map_err(cells.locate())?, None));
-    }
-    match (y, &counts[..]) {
-        (None, &[nx]) | (_, &[nx, 1]) => Grid::line(x, nx),
-        (Some(y), &[nx, ny]) => Grid::plane(x, y, [nx, ny]),
-        (None, _) => Err(cells
-            .must_be("one count, since [grid] has no `y`")
-            .help("for 2-D, add y = [0.0, 1.0]")),
-        (Some(_), [_, _, _]) => Err(cells
-            .must_be("two counts, since [grid] has `y` and no `z`")
-            .help("for 3-D, add z = [0.0, 1.0]")),
-        (Some(_), _) => Err(cells
-            .must_be("two counts, since [grid] has `y`")
-            .help("for example cells = [400, 400]")),
-    }
-    .map(|grid| (grid, y.filter(|_| !grid.has_y())))
-    .map_err(cells.locate())
-}
-
 fn read_settings(top: &Table, scope: &Scope) -> Result<Settings> {
     let mut settings = Settings::default();
     for value in TOP.keys.iter().filter_map(|key| top.get(key)) {
@@ -318,6 +283,8 @@ fn read_settings(top: &Table, scope: &Scope) -> Result<Settings> {
             "reconstruction" => settings.reconstruction = value.choice()?,
             "integrator" => settings.integrator = value.choice()?,
             "balanced_gravity" => settings.balanced_gravity = value.truth()?,
+            "absorbing_sides" => settings.absorbing_sides = value.truth()?,
+            "low_mach" => settings.low_mach = value.truth()?,
             "theta" => settings.theta = value.number(scope)?,
             "cfl" => settings.cfl = Some(value.number(scope)?),
             "backend" => settings.backend = value.choice()?,

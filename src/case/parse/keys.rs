@@ -28,6 +28,9 @@ pub const TOP: Keys = Keys {
         "reconstruction",
         "integrator",
         "balanced_gravity",
+        "absorbing_sides",
+        "low_mach",
+        "steady",
         "theta",
         "cfl",
         "backend",
@@ -44,7 +47,13 @@ pub const TOP: Keys = Keys {
     ],
     advice,
 };
-pub const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "z", "cells"], advice };
+pub const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "z", "cells", "stretch"], advice };
+pub const STRETCH: Keys = Keys { name: "[grid.stretch]", keys: &["x", "y", "z"], advice };
+pub const STRETCHED_AXIS: Keys = Keys {
+    name: "an axis of `stretch`",
+    keys: &["fine", "share", "faces"],
+    advice: |word| same_word(word, "file").then(|| "did you mean `faces`?".to_owned()),
+};
 pub const BOUNDARY: Keys =
     Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top", "back", "front"], advice };
 pub const SEGMENT: Keys = Keys {
@@ -81,7 +90,10 @@ pub const SOURCE: Keys = Keys {
 };
 pub const OBSTACLE: Keys = Keys {
     name: "[[obstacle]]",
-    keys: &["where", "image", "points", "outline", "rotate", "scale", "shift", "wall", "name", "z"],
+    keys: &[
+        "where", "image", "points", "outline", "rotate", "scale", "shift", "pivot", "wall", "name",
+        "z",
+    ],
     advice,
 };
 pub const PROBE: Keys = Keys { name: "[[probe]]", keys: &["name", "at"], advice };
@@ -119,6 +131,10 @@ fn advice(word: &str) -> Option<String> {
         (&["time", "end_time", "t_final", "t_max", "tmax"], "did you mean `t_end`?"),
         (&["vz"], "the velocity along z is `w`"),
         (&["nx", "ny", "nz"], "did you mean `cells`, under [grid]?"),
+        (
+            &["fine", "share", "faces"],
+            "write stretch.x = { fine = [0.0, 1.0], share = 0.6 } or { faces = \"x.csv\" }, under [grid]",
+        ),
         (&["flux"], "did you mean `scheme`?"),
         (&["limiter", "order"], "did you mean `reconstruction`?"),
         (&["tracer", "scalars"], "did you mean `tracers`, at the top of the file?"),

@@ -4,6 +4,7 @@ mod boundaries;
 mod catalogue;
 mod entries;
 mod file;
+mod grid;
 mod keys;
 mod obstacles;
 mod open;

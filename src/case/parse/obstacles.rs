@@ -75,7 +75,12 @@ impl Reader<'_> {
                 let ends = value.pair(self.scope)?;
                 check_interval(value.key, ends).map_err(value.locate()).map(|()| ends)
             })?;
-            Ok(Obstacle { name, shape: self.shape(table)?, placement, z, wall, span: table.span() })
+            let own_pivot = table.optional("pivot", |value| match self.grid.has_y() {
+                true => self.position(value),
+                false => Err(needs_a_plane(value)),
+            })?;
+            let (shape, own_pivot) = (self.shape(table)?, own_pivot.unwrap_or_default());
+            Ok(Obstacle { name, shape, placement, own_pivot, z, wall, span: table.span() })
         })
     }
 

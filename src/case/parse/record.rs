@@ -10,6 +10,7 @@ use crate::case::model::obstacle::Obstacle;
 use crate::case::model::shape::Shape;
 use crate::case::model::source::Source;
 use crate::case::model::symmetry::Symmetry;
+use crate::data::grid::Grid;
 use crate::formats::picture;
 
 impl Case {
@@ -45,9 +46,16 @@ impl Case {
         folder.to_str().is_some().then_some(folder)
     }
 
-    /// The case of a file's recorded text, whose paths start from `folder`.
-    pub(crate) fn from_record(name: &str, text: &str, folder: PathBuf) -> Result<Self, InputError> {
-        file::parse(name, Source { label: name.to_owned(), text: text.to_owned(), folder })
+    /// The case of a file's recorded text, whose paths start from `folder`, and which ran on `grid`.
+    pub(crate) fn from_record(
+        name: &str,
+        text: &str,
+        folder: PathBuf,
+        grid: &Grid,
+        is_steady: bool,
+    ) -> Result<Self, InputError> {
+        let source = Source { label: name.to_owned(), text: text.to_owned(), folder, is_steady };
+        file::parse(name, source, Some(grid))
     }
 
     /// With a symmetry that was checked when it was recorded.

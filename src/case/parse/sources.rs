@@ -34,9 +34,11 @@ pub fn read_tracers<'a>(top: &Table<'a>) -> Result<Vec<&'a str>> {
             if names.len() == MOST_TRACERS {
                 return Err(item.must_be(&format!("at most {MOST_TRACERS} names")));
             }
-            // No table has both these sides and the tracers for its keys.
-            let is_side = ["back", "front"].iter().any(|side| same_word(side, name));
-            check_tracer_name(name, &names, right_place(name).is_some() && !is_side)
+            // Earlier releases allowed these, and no table has both them and the tracers for its keys.
+            let free =
+                ["back", "front", "stretch", "pivot", "steady", "low_mach", "absorbing_sides"];
+            let is_free = free.iter().any(|key| same_word(key, name));
+            check_tracer_name(name, &names, right_place(name).is_some() && !is_free)
                 .map_err(item.locate())?;
             names.push(name);
         }

@@ -69,10 +69,12 @@ impl<'a> Table<'a> {
     }
 
     pub fn require(&self, key: &str, example: &str) -> Result<Value<'a>> {
-        self.get(key).ok_or_else(|| {
-            self.locate(InputError::new(format!("`{key}` is missing from {}", self.name)))
-                .help(format!("add {example}"))
-        })
+        self.get(key).ok_or_else(|| self.missing(key, example))
+    }
+
+    pub fn missing(&self, key: &str, example: &str) -> InputError {
+        self.locate(InputError::new(format!("`{key}` is missing from {}", self.name)))
+            .help(format!("add {example}"))
     }
 
     pub fn optional<T>(

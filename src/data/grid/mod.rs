@@ -8,11 +8,11 @@ mod stretching;
 use std::fmt;
 use std::ops::Range;
 
-use stretching::Stretching;
+use stretching::{ROUND_OFF, Stretching};
 
 use super::slab::Slab;
 use crate::basics::error::InputError;
-use crate::basics::text::number;
+use crate::basics::text::{exact_number, number};
 
 /// The names of the axes.
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
@@ -75,9 +75,9 @@ impl Grid {
     /// `faces`. They must increase, and they set the edges and the count along that axis.
     pub fn with_faces(mut self, axis: usize, faces: &[f64]) -> Result<Self, InputError> {
         self.check_has(axis)?;
-        self.cells[axis] = faces.len().saturating_sub(1);
-        check_count_along(axis, self.cells[axis])?;
-        self.stretchings[axis] = Some(Stretching::new(AXES[axis], faces)?);
+        check_faces(axis, faces).map_err(|(_, error)| error)?;
+        self.cells[axis] = faces.len() - 1;
+        self.stretchings[axis] = Some(Stretching::new(faces));
         let edges = [faces[0], faces[self.cells[axis]]];
         match axis {
             0 => self.x = edges,
@@ -98,7 +98,7 @@ impl Grid {
         self.check_has(axis)?;
         check_interval("fine", fine)?;
         let faces = stretching::round_fine_region(self.edges(axis), self.cells[axis], fine, share)?;
-        self.with_faces(axis, &faces)
+        self.with_faces(axis, &faces).map_err(|_| too_narrow(axis))
     }
 
     fn check_has(&self, axis: usize) -> Result<(), InputError> {
@@ -167,8 +167,10 @@ impl Grid {
         };
         let mut grid = Self { cells, ..*self }.checked()?;
         for (axis, stretching) in grid.stretchings.iter_mut().enumerate() {
-            *stretching =
-                stretching.map(|own| own.resampled(AXES[axis], cells[axis])).transpose()?;
+            *stretching = stretching.map(|own| own.resampled(cells[axis]));
+            if let Some(own) = stretching {
+                check_faces(axis, own.faces()).map_err(|_| too_narrow(axis))?;
+            }
         }
         Ok(grid)
     }
@@ -360,6 +362,34 @@ pub(crate) fn check_interval(name: &str, [low, high]: [f64; 2]) -> Result<(), In
     }
     Err(InputError::new(format!("`{name}` must run from a lower to a higher finite number"))
         .help(format!("for example {name} = [0.0, 1.0]")))
+}
+
+/// The error comes with the face that is at fault, if one is.
+pub(crate) fn check_faces(axis: usize, faces: &[f64]) -> Result<(), (Option<usize>, InputError)> {
+    let (name, count, [fewest, most]) =
+        (AXES[axis], faces.len(), [Grid::MIN_SIDE, Grid::MAX_SIDE].map(|cells| cells + 1));
+    if !(fewest..=most).contains(&count) {
+        let cause =
+            format!("there must be from {fewest} to {most} faces along {name}, not {count}");
+        return Err((None, InputError::new(cause).help("N cells have N + 1 faces")));
+    }
+    let is_cell = |pair: &[f64]| {
+        let width = pair[1] - pair[0];
+        width.is_normal() && width > ROUND_OFF * pair[0].abs().max(pair[1].abs())
+    };
+    let Some(cell) = faces.windows(2).position(|pair| !is_cell(pair)) else { return Ok(()) };
+    let [before, face] = [faces[cell], faces[cell + 1]].map(exact_number);
+    let margin = if faces[cell] < faces[cell + 1] { " by more than round-off" } else { "" };
+    let error = InputError::new(format!(
+        "the faces along {name} must increase{margin}, but number {} is {face} and follows {before}",
+        cell + 2
+    ));
+    Err((Some(cell + 1), error.help("list each face once, from the lowest to the highest")))
+}
+
+fn too_narrow(axis: usize) -> InputError {
+    InputError::new(format!("the width of some cells along {} is lost in round-off", AXES[axis]))
+        .help("use fewer cells or a gentler stretching, or move the origin to the smallest cells")
 }
 
 fn check_count_along(axis: usize, cells: usize) -> Result<(), InputError> {

@@ -7,7 +7,7 @@ use crate::basics::error::InputError;
 use crate::basics::text::number;
 
 /// A cell narrower than this fraction of its coordinates has a width that is mostly round-off.
-const NARROWEST: f64 = 1e-12;
+pub const ROUND_OFF: f64 = 1e-12;
 
 /// A `Grid` is `Copy`, and so cannot own a list. Each distinct list is kept once, until the program ends.
 static KEPT: Mutex<Vec<&'static Faces>> = Mutex::new(Vec::new());
@@ -25,7 +25,7 @@ pub struct Stretching(&'static Faces);
 
 impl PartialEq for Stretching {
     fn eq(&self, other: &Self) -> bool {
-        self.faces() == other.faces()
+        std::ptr::eq(self.0, other.0) || self.faces() == other.faces()
     }
 }
 
@@ -36,31 +36,21 @@ impl fmt::Debug for Stretching {
 }
 
 impl Stretching {
-    /// `name` is that of the axis. There must be at least two `faces`.
-    pub fn new(name: &str, faces: &[f64]) -> Result<Self, InputError> {
-        Self::kept(name, faces.to_vec(), None)
+    /// There must be at least four cells.
+    pub fn new(faces: &[f64]) -> Self {
+        Self::kept(faces.to_vec(), None)
     }
 
-    fn kept(name: &str, coordinates: Vec<f64>, given: Option<Self>) -> Result<Self, InputError> {
-        let mut narrowest = f64::INFINITY;
-        for (place, pair) in (2..).zip(coordinates.windows(2)) {
-            let (before, face, width) = (pair[0], pair[1], pair[1] - pair[0]);
-            if !(width.is_normal() && width > NARROWEST * before.abs().max(face.abs())) {
-                let [before, face] = [before, face].map(number);
-                let error = InputError::new(format!(
-                    "the faces along {name} must increase, but number {place} is {face} and follows {before}"
-                ));
-                return Err(error.help("list each face once, from the lowest to the highest"));
-            }
-            narrowest = narrowest.min(width);
-        }
+    fn kept(coordinates: Vec<f64>, given: Option<Self>) -> Self {
+        let widths = coordinates.windows(2).map(|pair| pair[1] - pair[0]);
+        let narrowest = widths.fold(f64::INFINITY, f64::min);
         let faces = Faces { coordinates, narrowest, given };
         let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
         let known = kept.iter().copied().find(|&known| *known == faces);
-        Ok(Self(known.unwrap_or_else(|| {
+        Self(known.unwrap_or_else(|| {
             kept.push(Box::leak(Box::new(faces)));
             kept[kept.len() - 1]
-        })))
+        }))
     }
 
     #[inline]
@@ -95,10 +85,10 @@ impl Stretching {
     }
 
     /// With another `count` of cells. Equal cells stay equal, and cells that grow by one ratio go on doing so.
-    pub fn resampled(self, name: &str, count: usize) -> Result<Self, InputError> {
+    pub fn resampled(self, count: usize) -> Self {
         let given = self.0.given.unwrap_or(self);
         if count == given.count() {
-            return Ok(given);
+            return given;
         }
         let face = |face: usize| {
             let scaled = face as u64 * given.count() as u64;
@@ -108,7 +98,7 @@ impl Stretching {
                 _ => given.within(cell, rest as f64 / count as f64),
             }
         };
-        Self::kept(name, (0..=count).map(face).collect(), Some(given))
+        Self::kept((0..=count).map(face).collect(), Some(given))
     }
 
     /// The place that lies this `share` of the way through a cell, by count of its finer cells.
@@ -129,6 +119,9 @@ pub fn round_fine_region(
     fine: [f64; 2],
     share: f64,
 ) -> Result<Vec<f64>, InputError> {
+    // An end such as 0.1*3 is to meet the edge 0.3.
+    let slack = ROUND_OFF * edges[0].abs().max(edges[1].abs());
+    let fine = [0, 1].map(|k| if (fine[k] - edges[k]).abs() <= slack { edges[k] } else { fine[k] });
     let lengths = [fine[0] - edges[0], edges[1] - fine[1]];
     if lengths[0] < 0.0 || lengths[1] < 0.0 {
         let [low, high] = edges.map(number);
@@ -138,7 +131,11 @@ pub fn round_fine_region(
     }
     let even_share = (fine[1] - fine[0]) / (edges[1] - edges[0]);
     let sides = lengths.iter().filter(|&&length| length > 0.0).count();
-    if !(share >= even_share && (share < 1.0 || sides == 0 && share == 1.0)) {
+    if sides == 0 && share != 1.0 {
+        let error = InputError::new("`fine` is the whole axis, which leaves no room to stretch");
+        return Err(error.help("make it a part of the axis, or make the axis longer"));
+    }
+    if sides > 0 && !(share >= even_share * (1.0 - ROUND_OFF) && share < 1.0) {
         let error = InputError::new(format!(
             "`share` must be at least {} and below 1, not {share}",
             number(even_share)
@@ -147,7 +144,7 @@ pub fn round_fine_region(
     }
     let mut equal = ((share * count as f64).round() as usize).clamp(1, count - sides);
     // A symmetric domain must get a symmetric grid.
-    if (lengths[0] - lengths[1]).abs() < NARROWEST * lengths[0] && (count - equal) % 2 == 1 {
+    if (lengths[0] - lengths[1]).abs() < ROUND_OFF * lengths[0] && (count - equal) % 2 == 1 {
         equal += 1;
     }
     let (width, rest) = ((fine[1] - fine[0]) / equal as f64, count - equal);
