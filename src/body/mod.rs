@@ -4,6 +4,8 @@
 //! into `pieces`, and `merging` joins the small ones to their neighbours. Past the outlines, all
 //! lengths are in cells, counted from the grid's lower left corner.
 
+#[cfg(feature = "figures")]
+pub mod chains;
 pub mod contour;
 pub mod cut;
 pub mod cut_grid;

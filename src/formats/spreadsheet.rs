@@ -246,6 +246,17 @@ impl<'a> Sheet<'a> {
         }
     }
 
+    /// The text in a column.
+    #[cfg(feature = "figures")]
+    pub fn words(&self, column: usize) -> io::Result<Vec<String>> {
+        let mut words = Vec::new();
+        let mut add = |_, word: &str, _| {
+            words.push(word.to_owned());
+            Ok(())
+        };
+        self.read_rows(&[column], &mut add).map(|_| words)
+    }
+
     /// The numbers in these columns, of just those rows that have them all.
     pub fn whole_rows(&self, wanted: &[usize]) -> io::Result<Vec<Vec<f64>>> {
         let (mut splitter, mut marks) = (Splitter::new(self.delimiter), Marks::default());

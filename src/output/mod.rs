@@ -21,7 +21,7 @@ mod shared_file;
 mod shared_keys;
 pub mod stored;
 #[cfg(feature = "figures")]
-pub mod surface;
+mod surface;
 #[cfg(feature = "figures")]
 pub mod traces;
 mod vtk;

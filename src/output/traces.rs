@@ -18,16 +18,19 @@ fn tracer_parts<'a>(run: &'a Manifest, log: Log, column: &'a str) -> Option<(&'a
     run.tracers.iter().find_map(|tracer| {
         let owner = match log {
             Log::History => (column == tracer_column(tracer)).then_some(""),
-            Log::Forces => None,
             Log::Probes => (column.strip_suffix(tracer)?.strip_suffix('_'))
                 .filter(|&owner| run.probes.iter().any(|probe| probe == owner)),
+            _ => None,
         };
         Some((owner?, tracer.as_str()))
     })
 }
 
-/// The obstacle or probe that a column is of, and the rest of its name.
+/// The obstacle, probe, side or equation that a column is of, and the rest of its name.
 fn parts<'a>(run: &'a Manifest, log: Log, column: &'a str) -> (&'a str, &'a str) {
+    if matches!(log, Log::Sides | Log::Residuals) {
+        return (column, "");
+    }
     let split = column.rsplit_once('_').filter(|_| log != Log::History);
     tracer_parts(run, log, column).or(split).unwrap_or(("", column))
 }
@@ -35,6 +38,9 @@ fn parts<'a>(run: &'a Manifest, log: Log, column: &'a str) -> (&'a str, &'a str)
 fn quantity(log: Log, ending: &str) -> String {
     match (log, ending.rsplit_once('_')) {
         (Log::Forces, _) => format!("force along {ending}"),
+        (Log::Moments, _) => format!("moment about {ending}"),
+        (Log::Sides, _) => "mass flow out".to_owned(),
+        (Log::Residuals, _) => "residual".to_owned(),
         (_, Some((_, "x" | "y" | "z"))) => ending.replace('_', " along "),
         (_, Some((field, end))) => {
             format!("{} {}", if end == "min" { "lowest" } else { "highest" }, quantity(log, field))
@@ -44,11 +50,18 @@ fn quantity(log: Log, ending: &str) -> String {
 }
 
 impl StoredRun {
-    /// Curves of a log. Each of `chosen` is a column, or a part of the names of several: `wing_x`,
-    /// `wing` or `x`. None gives the usual ones.
+    /// Curves of a log against time, or in a steady run against the step. Each of `chosen` is a column, or a part
+    /// of the names of several: `wing_x`, `wing` or `x`. None gives the usual ones.
+    ///
+    /// Those of the [surface](Log::Surface) are against x, and also have the column `cp`.
     pub fn traces(&self, log: Log, chosen: &[String]) -> Result<Vec<Trace>, InputError> {
+        if log == Log::Surface {
+            return self.surface_traces(chosen, None);
+        }
         let (run, table) = (self.manifest(), self.log(log)?);
-        let (times, columns) = (&table[1].1, &table[2..]);
+        let has_time = table.get(1).is_some_and(|(name, _)| name == "time");
+        let (against, first) = if has_time { ("t", 1) } else { ("step", 0) };
+        let (times, columns) = (&table[first].1, &table[first + 1..]);
         let is_named = |word: &str, column: &str| {
             let (owner, ending) = parts(run, log, column);
             [column, owner, ending].iter().any(|name| same_word(name, word))
@@ -56,11 +69,17 @@ impl StoredRun {
         let is_usual = |column: &str| match (log, parts(run, log, column).1) {
             _ if tracer_parts(run, log, column).is_some() => true,
             (Log::History, _) => USUAL_HISTORY.contains(&column),
+            (Log::Moments, _) => true,
             (_, "y") => run.grid.has_y() && run.geometry == Geometry::Planar,
             (_, ending) => run.grid.has_y() || ending != "v",
         };
         let mut wanted =
             Vec::from_iter(columns.iter().filter(|(name, _)| chosen.is_empty() && is_usual(name)));
+        // Nothing passes a wall.
+        let has_flow = |(_, values): &&(String, Vec<f64>)| values.iter().any(|&flow| flow != 0.0);
+        if log == Log::Sides && wanted.iter().any(has_flow) {
+            wanted.retain(has_flow);
+        }
         for word in chosen {
             if !columns.iter().any(|(name, _)| is_named(word, name)) {
                 return Err(unknown(
@@ -83,7 +102,7 @@ impl StoredRun {
             };
             // The first row follows no step.
             let points = times.iter().zip(values).skip(usize::from(name == "dt"));
-            Trace::new(owner, &quantity, points.map(|(&time, &value)| [time, value]))
+            Trace::new(owner, &quantity, points.map(|(&time, &value)| [time, value])).against(against)
         };
         Ok(wanted.into_iter().map(trace).collect())
     }

@@ -41,11 +41,11 @@ pub struct PlotOptions {
     pub slice: Vec<Section>,
     /// More panels, with the mean along each of these axes.
     pub project: Vec<Axis>,
-    /// Draw this log against time, in place of fields.
+    /// Draw this log, or the gas along the bodies, in place of fields.
     pub series: Option<Log>,
     /// Only these columns of that log, such as `dt`, `wing_x`, `wing` or `x`.
     pub column: Vec<String>,
-    /// Only this part of that log's time.
+    /// Only this part of that log's time, or in a steady run of its steps.
     pub time_range: Option<[f64; 2]>,
     /// Only this part of the horizontal axis of any curves.
     pub x_range: Option<[f64; 2]>,
@@ -118,7 +118,7 @@ impl PlotOptions {
             return Err(InputError::new(error).help("a line in a plane has four numbers"));
         }
         let rivals = [
-            (series, slice),
+            (("series", self.series.is_some_and(|log| log != Log::Surface)), slice),
             (series, project),
             (series, ("frame", !self.frame.is_empty())),
             (series, ("cut", self.cut.is_some())),
@@ -208,8 +208,8 @@ impl PlotOptions {
             ranges,
             x_range: self.x_range.or(self.time_range),
             // A body that is put into a stream all at once feels a blow.
-            cut_off_initial_spike: self.series == Some(Log::Forces),
-            log: self.log,
+            cut_off_initial_spike: matches!(self.series, Some(Log::Forces | Log::Moments)),
+            log: self.log || self.series == Some(Log::Residuals),
             contours: self.contours,
             contour_levels: self.contour_levels.clone(),
             zooms: self.zoom.clone(),

@@ -101,6 +101,7 @@ impl<'a> Scene<'a> {
                 .into_iter()
                 .chain(Quantity::tracers(&first.tracers))
                 .collect(),
+            Some(Log::Surface) => PROBED.map(Quantity::from).into(),
             Some(_) => Vec::new(),
         };
         let plot = options.plot(&data_fields, &grid, parts[0][0].section)?;
@@ -283,12 +284,28 @@ impl<'a> Scene<'a> {
         let fields = self.options.asked_of(&self.runs[0])?.into_iter().map(String::from);
         let columns = Vec::from_iter(self.options.column.iter().cloned().chain(fields));
         let mut traces = Vec::new();
-        for (run, label) in self.runs.iter().zip(&names.labels) {
-            let named = |trace: Trace| {
-                let label = joined([label, trace.label()]);
+        for ((run, parts), label) in self.runs.iter().zip(&self.parts).zip(&names.labels) {
+            let named = |trace: Trace, part: &str| {
+                let label = joined([label, part, trace.label()]);
                 trace.with_label(&label)
             };
-            traces.extend(run.traces(log, &columns)?.into_iter().map(named));
+            if log != Log::Surface {
+                traces.extend(run.traces(log, &columns)?.into_iter().map(|own| named(own, "")));
+                continue;
+            }
+            for part in parts {
+                let words = if parts.len() > 1 { part.words() } else { String::new() };
+                let all = run.surface_traces(&columns, part.section)?;
+                traces.extend(all.into_iter().map(|trace| named(trace, &words)));
+            }
+        }
+        if log == Log::Surface {
+            let ends = self.runs.iter().map(|run| Time::InTitle.words(run, run.manifest().time));
+            let ends = Vec::from_iter(ends);
+            names.caption.extend(ends.iter().all(|end| *end == ends[0]).then(|| ends[0].clone()));
+            if let [section] = self.sections[..] {
+                names.caption.push(section.words());
+            }
         }
         let caption = joined(&names.caption);
         Ok((Plot { title: names.title, caption, ..self.plot.clone() }, traces))

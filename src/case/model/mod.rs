@@ -7,6 +7,8 @@ pub mod combinations;
 mod errors;
 pub mod exact;
 pub mod faces_file;
+#[cfg(feature = "figures")]
+mod free_stream;
 pub mod initial;
 pub mod limits;
 pub mod obstacle;

@@ -21,13 +21,13 @@ pub struct Arguments {
     /// Frames, counted from 0 [default: the final state, or else the newest checkpoint]
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     frame: Vec<usize>,
-    /// Draw a log against time
+    /// Draw a log against time, or in a steady run against the step; or the pressure along the surface of each body
     #[arg(long, value_parser = choices!(Log), conflicts_with_all = ["frame", "cut", "exact", "reference", "mirror"])]
     series: Option<Log>,
-    /// Only these columns of that log, such as dt, wing_x, wing or x
+    /// Only these columns of that log, such as dt, wing_x, wing or x; of a surface, cp, pressure or an obstacle
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', requires = "series")]
     column: Vec<String>,
-    /// Only this part of that log's time
+    /// Only this part of that log's time, or of its steps
     #[arg(long, value_name = "T0,T1", value_parser = numbers::<2>, allow_hyphen_values = true, requires = "series")]
     time_range: Option<[f64; 2]>,
     /// The size in pixels
