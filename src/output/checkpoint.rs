@@ -12,6 +12,7 @@ use super::arrays::components;
 use super::folder::Folder;
 use super::manifest::Manifest;
 use super::shared_file::SharedFile;
+use super::step_logs::LogTails;
 use crate::backend::memory::Capacity;
 use crate::basics::communicator::Communicator;
 use crate::basics::disk;
@@ -52,13 +53,8 @@ struct Header {
 #[serde(default)]
 pub struct Tails {
     pub history: String,
-    /// The forces and the probes.
-    #[serde(skip_serializing_if = "are_empty")]
-    pub logs: [String; 2],
-}
-
-fn are_empty(logs: &[String; 2]) -> bool {
-    logs.iter().all(String::is_empty)
+    #[serde(flatten)]
+    pub logs: LogTails,
 }
 
 pub struct Checkpoint {

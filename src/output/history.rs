@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::folder::Folder;
+use super::log_file;
 use super::manifest::Manifest;
 use super::measurements::of_state;
 use super::resaved::{self, LARGEST_LOG, step_of};
@@ -13,7 +14,8 @@ use crate::basics::text::exact_number;
 use crate::data::range::Range;
 use crate::data::snapshot::{Primitive3d, Snapshot};
 
-const EXTREMES: &str = "density_min,density_max,pressure_min,pressure_max,mach_max";
+const EXTREMES: [&str; 5] =
+    ["density_min", "density_max", "pressure_min", "pressure_max", "mach_max"];
 
 /// The column of a tracer's total mass.
 pub fn tracer_column(tracer: &str) -> String {
@@ -21,10 +23,11 @@ pub fn tracer_column(tracer: &str) -> String {
 }
 
 fn header(run: &Manifest) -> String {
-    let tracers = run.tracers.iter().map(|tracer| format!(",{}", tracer_column(tracer)));
-    let along_z = if run.grid.is_3d() { ",momentum_z" } else { "" };
-    let totals = format!("mass,momentum_x,momentum_y{along_z},energy");
-    format!("step,time,dt,{totals},{EXTREMES}{}\n", String::from_iter(tracers))
+    let dt = (!run.settings.steady).then_some("dt");
+    let totals = of_state(["mass", "momentum_x", "momentum_y", "momentum_z", "energy"], &run.grid);
+    let of_gas = dt.into_iter().chain(totals).chain(EXTREMES).map(str::to_owned);
+    let of_tracers = run.tracers.iter().map(|tracer| tracer_column(tracer));
+    log_file::header(run, &Vec::from_iter(of_gas.chain(of_tracers)))
 }
 
 /// The rows so far. The file is always written anew, so that it is never half-written.
@@ -34,6 +37,7 @@ pub struct History {
     /// The length of those that the file has.
     saved: usize,
     last_step: Option<u64>,
+    is_steady: bool,
 }
 
 impl History {
@@ -53,7 +57,8 @@ impl History {
             text.split_inclusive('\n').filter(is_wanted).collect()
         };
         let rows = before(&text, step_of(tail).unwrap_or(steps).min(steps));
-        Self { header, saved: rows.len(), rows: rows + &before(tail, steps), last_step: None }
+        let (saved, is_steady) = (rows.len(), run.settings.steady);
+        Self { header, saved, rows: rows + &before(tail, steps), last_step: None, is_steady }
     }
 
     /// For a checkpoint: the rows that the file lacks, after the last one that it has right.
@@ -91,6 +96,7 @@ impl History {
         ];
         let values = [snapshot.time, dt]
             .into_iter()
+            .filter(|_| !self.is_steady)
             .chain(of_gas.iter().copied())
             .chain(extremes)
             .chain(of_tracers.iter().copied());

@@ -2,8 +2,8 @@
 
 use super::history::History;
 use super::manifest::Status;
-use super::measurements::{FORCES, PROBES};
 use super::resaved::LARGEST_LOG;
+use super::step_logs::{FORCES, PROBES};
 use super::stored::StoredRun;
 use crate::basics::choice::choice;
 use crate::basics::decode::read_text;
@@ -23,7 +23,8 @@ choice! {
 }
 
 impl StoredRun {
-    /// The name and the values of each column of a log, from `step` and `time` on. The run may be under way.
+    /// The name and the values of each column of a log, from `step` and `time` on. A steady run has no
+    /// `time`. The run may be under way.
     pub fn log(&self, log: Log) -> Result<Vec<(String, Vec<f64>)>, InputError> {
         let (run, folder) = (self.manifest(), self.folder());
         let (file, lacks) = match log {
@@ -41,13 +42,13 @@ impl StoredRun {
         let whole_lines = text.rfind('\n').map_or(0, |end| end + 1);
         let text = if may_be_half_written { &text[..whole_lines] } else { &text };
         // pandas puts its row numbers in front.
-        let start = |header: &[String]| header.windows(2).position(|pair| pair == ["step", "time"]);
+        let first: &[&str] = if run.settings.steady { &["step"] } else { &["step", "time"] };
+        let start = |header: &[String]| header.windows(first.len()).position(|own| own == first);
         let sheet = Sheet::find(text, |header| start(header).is_some());
         let sheet = sheet.ok_or_else(|| {
-            InputError::unreadable(
-                &path,
-                "no line near its top names the columns `step` and `time`",
-            )
+            let columns = if run.settings.steady { "column" } else { "columns" };
+            let cause = format!("no line near its top names the {columns} `{}`", first.join("` and `"));
+            InputError::unreadable(&path, cause)
         })?;
         let all = start(&sheet.header).unwrap_or(0)..sheet.header.len();
         let named = Vec::from_iter(all.filter(|&column| !sheet.header[column].is_empty()));

@@ -8,6 +8,7 @@ pub mod folder;
 pub mod frames;
 mod gathering;
 pub mod history;
+mod log_file;
 pub mod logs;
 pub mod manifest;
 pub mod measurements;
@@ -17,6 +18,7 @@ pub mod plots;
 mod resaved;
 mod shared_file;
 mod shared_keys;
+pub mod step_logs;
 pub mod stored;
 #[cfg(feature = "figures")]
 pub mod traces;

@@ -6,7 +6,8 @@ use super::folder::Folder;
 use super::frames::Frames;
 use super::history::History;
 use super::manifest::Manifest;
-use super::measurements::{FORCES, OUTLINE, PROBES};
+use super::measurements::OUTLINE;
+use super::step_logs::is_step_log;
 use super::{checkpoint, closing, vtk};
 use crate::basics::disk::PARTIAL;
 use crate::basics::error::{InputError, Result};
@@ -21,8 +22,7 @@ impl Manifest {
             || name == vtk::COLLECTION
                 && (self.formats.contains(&Format::Vti)
                     || vtk::images(&self.frames).next().is_some())
-            || name == FORCES && !self.obstacles.is_empty()
-            || name == PROBES && !self.probes.is_empty()
+            || is_step_log(self, name)
             || name == OUTLINE && self.has_cut_cells
             || name == Self::PREVIEW && self.has_preview
             || closing::is_kept(name, self)

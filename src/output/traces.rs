@@ -48,7 +48,8 @@ impl StoredRun {
     /// `wing` or `x`. None gives the usual ones.
     pub fn traces(&self, log: Log, chosen: &[String]) -> Result<Vec<Trace>, InputError> {
         let (run, table) = (self.manifest(), self.log(log)?);
-        let (times, columns) = (&table[1].1, &table[2..]);
+        let abscissa = usize::from(!run.settings.steady);
+        let (times, columns) = (&table[abscissa].1, &table[abscissa + 1..]);
         let is_named = |word: &str, column: &str| {
             let (owner, ending) = parts(run, log, column);
             [column, owner, ending].iter().any(|name| same_word(name, word))

@@ -29,7 +29,8 @@ use crate::output::drawings;
 use crate::output::folder::Folder;
 use crate::output::history::History;
 use crate::output::manifest::{Manifest, Status};
-use crate::output::measurements::{Logs, check_probe_columns, write_outlines};
+use crate::output::measurements::write_outlines;
+use crate::output::step_logs::{Logs, check_probe_columns};
 use crate::simulation::Simulation;
 
 /// Each row of the history costs a copy of the state, so by default there are about this many,

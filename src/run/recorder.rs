@@ -15,9 +15,9 @@ use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::history::History;
 use crate::output::manifest::{Manifest, Status};
-use crate::output::measurements::Logs;
 #[cfg(feature = "figures")]
 use crate::output::plots;
+use crate::output::step_logs::Logs;
 use crate::simulation::monitors::{Monitors, Reading};
 use crate::simulation::saved::{Counters, SavedState};
 use crate::simulation::{Simulation, advice};

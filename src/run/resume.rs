@@ -12,7 +12,7 @@ use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::history::History;
 use crate::output::manifest::{Manifest, Status};
-use crate::output::measurements::Logs;
+use crate::output::step_logs::Logs;
 use crate::simulation::Simulation;
 
 impl Run {
