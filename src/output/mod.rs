@@ -9,6 +9,7 @@ pub mod folder;
 pub mod frames;
 mod gathering;
 pub mod history;
+mod log_file;
 pub mod logs;
 pub mod manifest;
 pub mod measurements;
@@ -19,6 +20,7 @@ pub mod plots;
 mod resaved;
 mod shared_file;
 mod shared_keys;
+pub mod step_logs;
 pub mod stored;
 #[cfg(feature = "figures")]
 mod surface;

@@ -59,8 +59,7 @@ impl StoredRun {
             return self.surface_traces(chosen, None);
         }
         let (run, table) = (self.manifest(), self.log(log)?);
-        let has_time = table.get(1).is_some_and(|(name, _)| name == "time");
-        let (against, first) = if has_time { ("t", 1) } else { ("step", 0) };
+        let (against, first) = if run.settings.steady { ("step", 0) } else { ("t", 1) };
         let (times, columns) = (&table[first].1, &table[first + 1..]);
         let is_named = |word: &str, column: &str| {
             let (owner, ending) = parts(run, log, column);
