@@ -27,11 +27,11 @@ pub fn chains(links: &[Link]) -> Vec<Vec<usize>> {
             (successors[own], follows[next]) = (Some(next), true);
         }
     }
-    let (open, all) = (by_start.iter().filter(|&&link| !follows[link]), by_start.iter());
+    // Open walls are followed from their starts. What is left is closed.
+    by_start.sort_by_key(|&link| follows[link]);
     let mut chains = Vec::new();
-    for &start in open.chain(all) {
+    for start in by_start {
         if !follows[start] || successors[start].is_some() {
-            follows[start] = true;
             let walk = std::iter::successors(Some(start), |&link| successors[link].take());
             chains.push(walk.collect());
         }

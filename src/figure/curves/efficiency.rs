@@ -53,6 +53,6 @@ impl Efficiency {
         };
         let quantity = format!("mean error of {}", field.label());
         let x = Axis::logarithmic("run time in seconds", across);
-        chart::draw(&plot, &[Chart { quantity, curves }], x)
+        chart::draw(&plot, &[Chart { quantity, curves, is_inverted: false }], x)
     }
 }
