@@ -131,7 +131,7 @@ impl CaseOptions {
 pub struct SizedCaseOptions {
     #[command(flatten)]
     case: CaseOptions,
-    /// Cell counts; N alone keeps the case's cell shape
+    /// Cell counts; N alone keeps the case's cell shape, and a stretched grid is refined everywhere alike
     #[arg(long, value_name = "N|NXxNY|NXxNYxNZ")]
     cells: Option<CellCounts>,
 }
@@ -153,7 +153,7 @@ pub struct SolverOptions {
     /// How the states at faces come from the cells [default: minmod]
     #[arg(long, value_parser = choices!(Reconstruction))]
     reconstruction: Option<Reconstruction>,
-    /// How a step is taken; hancock is over twice as quick, and second order; split takes longer steps still, one axis at a time [default: rk3; split in 3-D, unless with weno5]
+    /// How a step is taken; hancock is over twice as quick, and second order; split takes longer steps still, one axis at a time [default: rk3; split in 3-D, unless with weno5, --low-mach or --steady]
     #[arg(long, value_parser = choices!(Integrator))]
     integrator: Option<Integrator>,
     /// The minmod limiter's parameter, from 1 to 2 [default: 1.3]
@@ -172,11 +172,11 @@ pub struct SolverOptions {
 impl SolverOptions {
     /// The case's settings, with what the command line gives in their place.
     pub fn over(&self, case: &Case) -> Settings {
+        let case = if self.low_mach { &case.clone().with_low_mach() } else { case };
         let mut settings = case.settings_with(self.reconstruction, self.integrator);
         settings.scheme = self.scheme.unwrap_or(settings.scheme);
         settings.theta = self.theta.unwrap_or(settings.theta);
         settings.cfl = self.cfl.or(settings.cfl);
-        settings.low_mach |= self.low_mach;
         self.engine.over(settings)
     }
 }

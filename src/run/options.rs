@@ -178,7 +178,11 @@ impl RunOptions {
 /// A release of the first format would pass over the balance, the integrator and the geometry and, started again
 /// from t = 0, would not turn a mask. A flux that it does not know, it refuses by itself.
 fn format_for(case: &Case, settings: &Settings) -> u32 {
-    if case.needs_third_format() || settings.integrator == Integrator::Split {
+    let has_new_method = settings.integrator == Integrator::Split
+        || settings.steady
+        || settings.low_mach
+        || settings.absorbing_sides;
+    if case.needs_third_format() || has_new_method {
         return Manifest::LATEST_FORMAT;
     }
     let is_new = Problem::new(case, settings).is_balanced

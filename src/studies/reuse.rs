@@ -70,6 +70,8 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
             == (case.toml(), *case.grid(), case.t_end())
         && (used.method(), used.theta, used.cfl(), used.precision(), used.symmetry)
             == (settings.method(), problem.theta, problem.cfl, problem.precision, problem.symmetric)
+        && (used.steady, used.low_mach, used.absorbing_sides)
+            == (settings.steady, settings.low_mach, settings.absorbing_sides)
         && Problem::new(case, used).is_balanced == problem.is_balanced
         && run.geometry == case.geometry()
         && (used.smooth_walls == settings.smooth_walls || !case.has_obstacles())

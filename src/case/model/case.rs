@@ -156,6 +156,12 @@ impl Case {
         Ok(Self { t_end: check_t_end(t_end)?, has_own_t_end: true, ..self })
     }
 
+    /// The same case as if its file had `low_mach = true`, with the default integrator that goes with that.
+    pub fn with_low_mach(mut self) -> Self {
+        self.settings.low_mach = true;
+        self
+    }
+
     /// The same case with another ratio of specific heats. Expressions from a case file keep
     /// the `gamma` that they were read with, and its exact solution is dropped; to change those
     /// too, use [`Case::with_values`].
@@ -337,7 +343,7 @@ impl Case {
     }
 
     /// The solver options that the case file gives, with defaults for the rest. In 3-D the default integrator
-    /// is [`Integrator::Split`], unless the reconstruction needs `rk3`. The default flux is [`Scheme::LdcuBounded`]
+    /// is [`Integrator::Split`], unless `weno5`, `low_mach` or `steady` needs `rk3`. The default flux is [`Scheme::LdcuBounded`]
     /// with gravity, a source, an obstacle or a side that holds a state, and with `split` in 2-D and 3-D.
     pub fn settings(&self) -> Settings {
         self.settings_with(None, None)
@@ -351,7 +357,9 @@ impl Case {
     ) -> Settings {
         let mut settings = self.settings.clone();
         settings.reconstruction = reconstruction.unwrap_or(settings.reconstruction);
-        let can_split = settings.reconstruction != Reconstruction::Weno5;
+        let can_split = settings.reconstruction != Reconstruction::Weno5
+            && !settings.low_mach
+            && !settings.steady;
         if self.grid.is_3d() && !self.has_own_integrator && can_split {
             settings.integrator = Integrator::Split;
         }
