@@ -1,6 +1,6 @@
 //! `ldcu check`.
 
-use ldcu::{Extent, Field, Forecast, Result};
+use ldcu::{Axis, Extent, Field, Forecast, Grid, Result};
 
 use super::options::{SizedCaseOptions, SolverOptions};
 use super::print::{output, rounded, say, significant};
@@ -18,14 +18,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let forecast = Forecast::new(&case, &arguments.solver.over(&case))?;
     forecast.engine.notices.iter().for_each(|notice| say!("note: {notice}"));
     let grid = case.grid();
-    let axis = |name, [low, high]: [f64; 2], spacing| {
-        format!(", {name} from {} to {} by {}", rounded(low), rounded(high), rounded(spacing))
-    };
-    let axes = [("x", grid.x()), ("y", grid.y()), ("z", grid.z())].into_iter().zip(grid.spacing());
-    let axes = axes.take(grid.dimensions()).map(|((name, ends), step)| axis(name, ends, step));
+    let axes = (0..grid.dimensions()).map(|axis| extent_along(grid, axis));
     let mut lines = vec![
         format!("{} is valid: {}", case.name(), case.title()),
         format!("grid:     {grid} cells{}", String::from_iter(axes)),
+    ];
+    lines.extend((0..grid.dimensions()).filter_map(|axis| stretching(grid, axis)));
+    lines.extend([
         format!("runs in:  {}", forecast.engine),
         format!("memory:   {}", indicatif::HumanBytes(forecast.memory)),
         format!(
@@ -33,7 +32,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             forecast.steps,
             rounded(case.t_end())
         ),
-    ];
+    ]);
     let gas = forecast.ranges.iter().map(|&(field, range)| -> (&str, _) {
         (if field == Field::Speed { "speed" } else { field.name() }, range)
     });
@@ -55,4 +54,29 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         lines.push(line + if *is_whole { "" } else { ", within the grid" });
     }
     output(&(lines.join("\n") + "\n"))
+}
+
+fn extent_along(grid: &Grid, axis: usize) -> String {
+    let [low, high] = [grid.x(), grid.y(), grid.z()][axis].map(rounded);
+    let step = format!(" by {}", rounded(grid.spacing()[axis]));
+    let step = if grid.is_stretched_along(axis) { "" } else { &step };
+    format!(", {} from {low} to {high}{step}", Axis::ALL[axis])
+}
+
+fn stretching(grid: &Grid, axis: usize) -> Option<String> {
+    let faces = grid.is_stretched_along(axis).then(|| grid.faces(axis))?;
+    let sizes = Vec::from_iter(faces.windows(2).map(|pair| pair[1] - pair[0]));
+    let (least, most) = (grid.spacing()[axis], sizes.iter().copied().fold(0.0, f64::max));
+    let ratios = sizes.windows(2).map(|pair| (pair[1] / pair[0]).max(pair[0] / pair[1]));
+    let is_finest = |size: &&f64| **size < 1.001 * least;
+    let first = sizes.iter().position(|size| is_finest(&size))?;
+    let end = first + sizes[first..].iter().take_while(is_finest).count();
+    let [from, to] = [faces[first], faces[end]].map(|face| significant(face, 6));
+    let [least, most, ratio] =
+        [least, most, ratios.fold(1.0, f64::max)].map(|own| significant(own, 4));
+    Some(format!(
+        "stretch:  along {}, cells are {least} wide from {from} to {to}, and at most {most}; \
+         neighbours differ by a factor of up to {ratio}",
+        Axis::ALL[axis]
+    ))
 }

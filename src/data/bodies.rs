@@ -19,8 +19,8 @@ pub struct Bodies {
     pub outlines: Vec<Outline>,
     /// The obstacle of each solid cell that touches gas, in the order of the cells.
     pub owners: Vec<u8>,
-    /// By index, the cells that do not stand for just themselves, and the depth times the number of
-    /// cells that they do stand for. It follows from the outlines.
+    /// By index, the cells that do not stand for just themselves, and the depth times the area, over
+    /// dx dy, that they do stand for. It follows from the outlines.
     #[serde(skip)]
     pub sizes: BTreeMap<usize, f64>,
 }

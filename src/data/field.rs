@@ -209,9 +209,21 @@ impl Snapshot {
                 [own == 0 || in_whole == 0, own == last || in_whole == slab.whole as isize - 1];
             let [low, high] = [own - usize::from(!is_first), own + usize::from(!is_last)]
                 .map(|next| if cell(next)[0] > 0.0 { next } else { own });
-            let distance = (high - low).max(1) as f64 * grid.spacing()[axis];
-            let [low, high] = [low, high].map(|at| quantities(cell(at)));
-            std::array::from_fn(|k| (high[k] - low[k]) / distance)
+            let slope = |from: usize, to: usize, distance: f64| -> [f64; N] {
+                let [from, to] = [from, to].map(|at| quantities(cell(at)));
+                std::array::from_fn(|k| (to[k] - from[k]) / distance)
+            };
+            if !grid.is_stretched_along(axis) || low == high {
+                return slope(low, high, (high - low).max(1) as f64 * grid.spacing()[axis]);
+            }
+            let gap = |next| grid.size_along(axis, own).midpoint(grid.size_along(axis, next));
+            if high - low == 1 {
+                return slope(low, high, gap(if low == own { high } else { low }));
+            }
+            // That of the parabola through the three centres, which is second order however they are spaced.
+            let (below, above) = (slope(low, own, gap(low)), slope(own, high, gap(high)));
+            let share = gap(low) / (gap(low) + gap(high));
+            std::array::from_fn(|k| below[k] + share * (above[k] - below[k]))
         })
     }
 }

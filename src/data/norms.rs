@@ -3,14 +3,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::field::Field;
+use super::grid::stretching::first_unshared_face;
 use super::grid::{AXES, Grid};
 use super::quantity::Quantity;
 use super::snapshot::Snapshot;
 use super::view::FieldView;
 use crate::basics::error::InputError;
+use crate::basics::text::number;
 
-/// A difference in one field, over the cells that hold gas. Where that may be a tracer, `F` is
-/// [`Quantity`].
+/// A difference in one field, over the cells that hold gas. On a stretched grid each counts by its size.
+/// Where the field may be a tracer, `F` is [`Quantity`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Norms<F = Field> {
@@ -27,24 +29,27 @@ pub struct Norms<F = Field> {
 /// What norms are made of.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Sums {
-    count: f64,
+    weight: f64,
     sizes: f64,
     squares: f64,
     max: f64,
 }
 
 impl Sums {
-    /// Leaves out differences that are NaN, which stands for a solid.
-    pub fn of(differences: impl Iterator<Item = f64>) -> Self {
-        let sizes = differences.filter(|difference| !difference.is_nan()).map(f64::abs);
-        let each =
-            sizes.map(|size| Self { count: 1.0, sizes: size, squares: size * size, max: size });
+    /// Each difference comes with its cell's [weight](Grid::weight). Those that are NaN stand for solids, and are left out.
+    pub fn of(differences: impl Iterator<Item = (f64, f64)>) -> Self {
+        let each = differences.filter(|(difference, _)| !difference.is_nan()).map(
+            |(difference, weight)| {
+                let size = difference.abs();
+                Self { weight, sizes: weight * size, squares: weight * size * size, max: size }
+            },
+        );
         each.fold(Self::default(), Self::merge)
     }
 
     pub fn merge(self, other: Self) -> Self {
         Self {
-            count: self.count + other.count,
+            weight: self.weight + other.weight,
             sizes: self.sizes + other.sizes,
             squares: self.squares + other.squares,
             max: self.max.max(other.max),
@@ -52,14 +57,16 @@ impl Sums {
     }
 
     pub fn norms<F>(self, field: F) -> Norms<F> {
-        let count = self.count.max(1.0);
-        Norms { field, l1: self.sizes / count, l2: (self.squares / count).sqrt(), max: self.max }
+        let weight = self.weight.max(1.0);
+        Norms { field, l1: self.sizes / weight, l2: (self.squares / weight).sqrt(), max: self.max }
     }
 }
 
 impl<F> Norms<F> {
-    pub(crate) fn of(field: F, differences: impl Iterator<Item = f64>) -> Self {
-        Sums::of(differences).norms(field)
+    /// From the difference in each cell of `grid`.
+    fn of(field: F, grid: &Grid, differences: impl Iterator<Item = f64>) -> Self {
+        Sums::of(differences.zip((0..grid.cell_count()).map(|index| grid.weight(index))))
+            .norms(field)
     }
 
     pub(crate) fn named<G>(self, field: G) -> Norms<G> {
@@ -135,6 +142,15 @@ impl Snapshot {
                     "each count of the finer grid must be a whole multiple of the coarser one's",
                 ));
         }
+        for axis in a.axes().filter(|&k| a.is_stretched_along(k) || b.is_stretched_along(k)) {
+            if let Some(face) = first_unshared_face(&a.faces(axis), &b.faces(axis)) {
+                let (name, face) = (AXES[axis], number(face));
+                return Err(InputError::new(format!(
+                    "the two grids are stretched differently: the face at {name} = {face} of one has no counterpart in the other"
+                ))
+                .help("give both runs the same `stretch` and `cells`, and refine one with --cells"));
+            }
+        }
         Ok((coarse, fine))
     }
 }
@@ -152,7 +168,8 @@ fn domain(grid: &Grid) -> String {
 impl FieldView<'_> {
     /// As [`Snapshot::norms`].
     pub fn norms(self) -> Norms<Quantity> {
-        Norms::of(self.quantity(), (0..self.snapshot.grid.cell_count()).map(self.by_index()))
+        let grid = &self.snapshot.grid;
+        Norms::of(self.quantity(), grid, (0..grid.cell_count()).map(self.by_index()))
     }
 
     /// As [`Snapshot::first_not_finite`].
@@ -170,23 +187,29 @@ impl FieldView<'_> {
         let [coarse, fine] = coarse_and_fine(self, other)?;
         let (a, b) = (&coarse.snapshot.grid, &fine.snapshot.grid);
         let (coarse_value, fine_value) = (coarse.by_index(), fine.by_index());
-        let ratio = (b.cell_count() / a.cell_count()) as f64;
         let differences = (0..a.cell_count()).map(|index| {
-            coarse_value(index) - covered(a, index, b).map(&fine_value).sum::<f64>() / ratio
+            // Weights relative to the first leave a lone value its bits.
+            let (mut unit, mut sum, mut total) = (None, 0.0, 0.0);
+            for within in covered(a, index, b) {
+                let weight = b.weight(within);
+                let weight = weight / *unit.get_or_insert(weight);
+                (sum, total) = (sum + weight * fine_value(within), total + weight);
+            }
+            coarse_value(index) - sum / total
         });
-        Ok(unless_broken([coarse, fine], Norms::of(self.quantity(), differences)))
+        Ok(unless_broken([coarse, fine], Norms::of(self.quantity(), a, differences)))
     }
 
     /// As [`Snapshot::point_difference`], from the same quantity of `other`.
     pub fn point_difference(self, other: &Snapshot) -> Result<Norms<Quantity>, InputError> {
         let [coarse, fine] = coarse_and_fine(self, other)?;
         let (a, b) = (&coarse.snapshot.grid, &fine.snapshot.grid);
-        let columns: Vec<_> = (0..a.nx()).map(|i| interpolation(i, a.nx(), b.nx())).collect();
+        let columns: Vec<_> = (0..a.nx()).map(|i| interpolation([a, b], 0, i)).collect();
         let (coarse_row, fine_row) = (coarse.rows(), fine.rows());
         let differences = (0..a.row_count()).flat_map(|number| {
             let mut row = coarse_row(number);
-            let rows = interpolation(number % a.ny(), a.ny(), b.ny());
-            let layers = interpolation(number / a.ny(), a.nz(), b.nz());
+            let rows = interpolation([a, b], 1, number % a.ny());
+            let layers = interpolation([a, b], 2, number / a.ny());
             let fine_rows = layers.iter().flat_map(|&(k, deep)| {
                 rows.iter().map(move |&(j, up)| (k * b.ny() + j, deep * up))
             });
@@ -199,7 +222,7 @@ impl FieldView<'_> {
             }
             row
         });
-        Ok(unless_broken([coarse, fine], Norms::of(self.quantity(), differences)))
+        Ok(unless_broken([coarse, fine], Norms::of(self.quantity(), a, differences)))
     }
 }
 
@@ -231,19 +254,23 @@ fn unless_broken(views: [FieldView; 2], norms: Norms<Quantity>) -> Norms<Quantit
 }
 
 /// The fine cells, with their Lagrange weights, that give the value at a coarse cell's centre.
-fn interpolation(cell: usize, coarse: usize, fine: usize) -> Vec<(usize, f64)> {
+fn interpolation([coarse, fine]: [&Grid; 2], axis: usize, cell: usize) -> Vec<(usize, f64)> {
     const POINTS: usize = 6;
-    let ratio = fine / coarse;
+    let (count, is_stretched) = (fine.counts()[axis], fine.is_stretched_along(axis));
+    let ratio = count / coarse.counts()[axis];
     let middle = cell * ratio + ratio / 2;
-    if ratio % 2 == 1 {
+    if ratio == 1 || ratio % 2 == 1 && !is_stretched {
         return vec![(middle, 1.0)];
     }
-    // The centre lies on the low face of `middle`.
-    let first = middle.saturating_sub(POINTS / 2).min(fine - POINTS);
+    // Among equal cells, the centre lies on the low face of `middle`.
+    let centre = if is_stretched { coarse.coordinate(axis, cell) } else { middle as f64 - 0.5 };
+    let place =
+        |point: usize| if is_stretched { fine.coordinate(axis, point) } else { point as f64 };
+    let first = middle.saturating_sub(POINTS / 2).min(count - POINTS);
     let points = first..first + POINTS;
     let weight = |point: usize| {
-        let others = points.clone().filter(|&other| other != point).map(|other| other as f64);
-        others.map(|other| (middle as f64 - 0.5 - other) / (point as f64 - other)).product()
+        let others = points.clone().filter(|&other| other != point).map(place);
+        others.map(|other| (centre - other) / (place(point) - other)).product()
     };
     points.clone().map(|point| (point, weight(point))).collect()
 }

@@ -14,6 +14,8 @@ use crate::basics::text::{exact_number, number};
 const ROUND_OFF: f64 = 1e-6;
 /// In cells. A position that is typed from a heading has only six digits, and is to name its slice.
 const SAME_SLICE: f64 = 1e-3;
+/// Of a line through a stretched grid, which is sampled as finely as the narrowest cells.
+const MOST_SAMPLES: usize = 1 << 16;
 
 choice! {
     /// A direction of the grid.
@@ -166,10 +168,15 @@ impl Section {
         if let Self::Line(ends @ [from, to]) = self {
             let length = (0..3).fold(0.0f64, |length, k| length.hypot(to[k] - from[k]));
             let count = cells_between(ends, whole).round() as usize;
+            let count = if whole.is_stretched() { count.min(MOST_SAMPLES) } else { count };
             return Grid::line([0.0, length], count.max(Grid::MIN_SIDE));
         }
         let [across, up] = self.axes();
-        Grid::plane(whole.edges(across), whole.edges(up), [across, up].map(|k| whole.counts()[k]))
+        let counts = [across, up].map(|k| whole.counts()[k]);
+        let plane = Grid::plane(whole.edges(across), whole.edges(up), counts)?;
+        let mut stretched =
+            [(0, across), (1, up)].into_iter().filter(|&(_, k)| whole.is_stretched_along(k));
+        stretched.try_fold(plane, |plane, (axis, k)| plane.with_faces(axis, &whole.faces(k)))
     }
 
     /// Its values in the cells of `own`, which is its [grid](Self::grid) or a finer one, from the
@@ -193,11 +200,14 @@ impl Section {
     ) -> f64 {
         match self {
             Self::Projection(axis) => {
-                let centres = (0..whole.counts()[axis as usize])
-                    .map(|position| whole.coordinate(axis as usize, position));
-                mean_of_gas(
-                    centres.map(|at| (value(Self::Slice(axis, at).point(whole, own, index)), 1.0)),
-                )
+                let term = |position| {
+                    let slice = Self::Slice(axis, whole.coordinate(axis as usize, position));
+                    (
+                        value(slice.point(whole, own, index)),
+                        whole.relative_size(axis as usize, position),
+                    )
+                };
+                mean_of_gas((0..whole.counts()[axis as usize]).map(term))
             }
             _ => value(self.point(whole, own, index)),
         }
@@ -223,7 +233,7 @@ impl Section {
     }
 
     /// What a `slab` adds to the cells of the section's [grid](Self::grid), which is `own`: for each its index, a sum
-    /// of values, and their number. `value` is that of the slab's cell with any index.
+    /// of weighted values, and that of their weights. `value` is that of the slab's cell with any index.
     pub(crate) fn part_in(
         self,
         slab: &Grid,
@@ -233,15 +243,14 @@ impl Section {
         let (whole, indices) = (&slab.whole(), 0..own.cell_count());
         if self == Self::Projection(Axis::Z) {
             let column = |index| {
-                let values = slab.slab().owned().map(|k| value(k * own.cell_count() + index));
-                let gas = values.filter(|value| !value.is_nan());
-                (index, gas.fold([0.0; 2], |[sum, count], value| [sum + value, count + 1.0]))
+                let term = |k| (value(k * own.cell_count() + index), slab.relative_size(2, k));
+                (index, sums_of_gas(slab.slab().owned().map(term)))
             };
             return indices.map(column).collect();
         }
         let is_owned = |&index: &usize| {
-            let layer = (self.point(whole, own, index)[2] - whole.z()[0]) / whole.dz();
-            slab.slab().owned_in_whole().contains(&(layer as usize).min(whole.nz() - 1))
+            let layer = whole.position_of(2, self.point(whole, own, index)[2]);
+            slab.slab().owned_in_whole().contains(&layer)
         };
         // The nearest centres of a point in an owned cell lie at most one layer into a halo.
         let offset = slab.slab().offset() * slab.cells_in(0..1).len() as isize;
@@ -269,32 +278,44 @@ fn cells_between([from, to]: [[f64; 3]; 2], grid: &Grid) -> f64 {
     (0..3).map(|k| (to[k] - from[k]).abs() / grid.spacing()[k]).fold(0.0, f64::max)
 }
 
-/// Of values with their weights. It is NaN if they all are.
-fn mean_of_gas(terms: impl Iterator<Item = (f64, f64)>) -> f64 {
+/// The weighted sum of the values that are not NaN, and the sum of their weights.
+fn sums_of_gas(terms: impl Iterator<Item = (f64, f64)>) -> [f64; 2] {
     let gas = terms.filter(|(value, _)| !value.is_nan());
-    let (sum, total) = gas
-        .fold((0.0, 0.0), |(sum, total), (value, weight)| (sum + weight * value, total + weight));
+    gas.fold([0.0; 2], |[sum, total], (value, weight)| [sum + weight * value, total + weight])
+}
+
+/// It is NaN if all the values are.
+fn mean_of_gas(terms: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let [sum, total] = sums_of_gas(terms);
     sum / total
 }
 
 /// Between the nearest centres of gas. It is NaN inside a solid cell, but not on its wetted wall.
 fn interpolated(grid: &Grid, value: impl Fn(usize) -> f64, point: [f64; 3]) -> f64 {
     let [columns, rows, layers] = [0, 1, 2].map(|axis| {
-        let cells = (point[axis] - grid.edges(axis)[0]) / grid.spacing()[axis] - 0.5;
+        let cells = grid.in_cells(axis, point[axis]) - 0.5;
         let cells = cells.clamp(0.0, (grid.counts()[axis] - 1) as f64);
         // On a centre or a face, round-off must not choose the cells.
         let halves = (2.0 * cells).round() / 2.0;
         let cells = if (cells - halves).abs() < ROUND_OFF { halves } else { cells };
-        let pair = [(cells as usize, 1.0 - cells.fract()), (cells as usize + 1, cells.fract())];
-        pair.into_iter().filter(|&(_, weight)| weight > 0.0)
+        let (below, part) = (cells as usize, cells.fract());
+        let share = if grid.is_stretched_along(axis) && part > 0.0 {
+            let [low, high] = [below, below + 1].map(|at| grid.coordinate(axis, at));
+            (grid.in_space(axis, cells + 0.5) - low) / (high - low)
+        } else {
+            part
+        };
+        // Each cell, its weight, and whether the point touches it.
+        let pair = [(below, 1.0 - share, part <= 0.5), (below + 1, share, part >= 0.5)];
+        pair.into_iter().filter(|&(_, weight, _)| weight > 0.0)
     });
     let (mut terms, mut touches_gas) = ([(f64::NAN, 0.0); 8], false);
     let corners = layers.flat_map(|k| rows.clone().map(move |j| (j, k)));
     let corners = corners.flat_map(|(j, k)| columns.clone().map(move |i| [i, j, k]));
     for (term, corner) in terms.iter_mut().zip(corners) {
-        let weights = corner.map(|(_, weight)| weight);
-        *term = (value(grid.index(corner.map(|(at, _)| at))), weights.iter().product());
-        touches_gas |= !term.0.is_nan() && weights.iter().all(|&weight| weight >= 0.5);
+        let weights = corner.map(|(_, weight, _)| weight);
+        *term = (value(grid.index(corner.map(|(at, ..)| at))), weights.iter().product());
+        touches_gas |= !term.0.is_nan() && corner.iter().all(|&(.., touches)| touches);
     }
     if touches_gas { mean_of_gas(terms.into_iter()) } else { f64::NAN }
 }

@@ -228,7 +228,10 @@ impl Snapshot {
         let (grid, axis) = (&self.grid, self.grid.radial_axis());
         let cut = self.bodies.sizes.get(&(row * grid.nx() + i)).copied();
         cut.unwrap_or_else(|| {
-            self.geometry.mean_depth(grid.centre(i, row)[axis], grid.spacing()[axis])
+            let place = [i, row % grid.ny(), row / grid.ny()];
+            let (radius, width) =
+                (grid.coordinate(axis, place[axis]), grid.size_along(axis, place[axis]));
+            self.geometry.mean_depth(radius, width) * grid.relative_volume(place)
         })
     }
 

@@ -14,17 +14,17 @@ pub const LONGEST_SIDE: u32 = 16_384;
 /// Of a JPEG or a BMP, which is unpacked whole.
 pub const MOST_PIXELS: u64 = 64_000_000;
 
-/// Calls `visit(i, j, pixel)` with the pixel under the centre of each of `cells`, stretched over
-/// the picture with `j` counted from its bottom.
+/// Calls `visit(i, j, pixel)` for each cell of a grid. `under(axis, pixels)` lists which of the picture's
+/// `pixels` along an axis lies under each cell, counted from its left or its bottom.
 pub fn sample(
     path: &Path,
-    cells: [usize; 2],
+    under: impl Fn(usize, usize) -> Vec<usize>,
     visit: impl FnMut(usize, usize, LumaA<u8>),
 ) -> io::Result<()> {
     let (format, mut decoder) = open(path)?;
     let (width, height) = decoder.dimensions();
     let orientation = decoder.orientation().map_err(io::Error::other)?;
-    let mut sampler = Sampler::new([width, height], orientation, cells, visit);
+    let mut sampler = Sampler::new([width, height], orientation, under, visit);
     if format == ImageFormat::Png {
         let mut png = png::Decoder::new(BufReader::new(File::open(path)?));
         png.set_transformations(png::Transformations::normalize_to_color8());
@@ -126,7 +126,7 @@ impl<V: FnMut(usize, usize, LumaA<u8>)> Sampler<V> {
     fn new(
         [width, height]: [u32; 2],
         orientation: Orientation,
-        [nx, ny]: [usize; 2],
+        under: impl Fn(usize, usize) -> Vec<usize>,
         visit: V,
     ) -> Self {
         // And whether stored x and y run against the grid's axes, which point right and up.
@@ -140,13 +140,11 @@ impl<V: FnMut(usize, usize, LumaA<u8>)> Sampler<V> {
             Orientation::Rotate270FlipH => (true, false, true),
             Orientation::Rotate270 => (true, false, false),
         };
-        let under = |cells: usize, pixels: u32, is_reversed: bool| {
-            (0..cells as u64).map(move |cell| {
-                let pixel = ((2 * cell + 1) * u64::from(pixels) / (2 * cells as u64)) as u32;
-                if is_reversed { pixels - 1 - pixel } else { pixel }
-            })
+        let under = |axis: usize, pixels: u32, is_reversed: bool| {
+            let stored = move |pixel: u32| if is_reversed { pixels - 1 - pixel } else { pixel };
+            under(axis, pixels as usize).into_iter().map(move |pixel| stored(pixel as u32))
         };
-        let (along_x, along_y) = if is_transposed { (ny, nx) } else { (nx, ny) };
+        let (along_x, along_y) = if is_transposed { (1, 0) } else { (0, 1) };
         let mut rows = vec![Vec::new(); height as usize];
         for (cell, y) in under(along_y, height, y_is_reversed).enumerate() {
             rows[y as usize].push(cell);

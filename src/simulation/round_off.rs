@@ -24,8 +24,14 @@ fn rough(share: f64) -> String {
 /// For any precision: comparisons of x must tell a cell's centre from its faces.
 pub fn of_offset(grid: &Grid) -> Option<String> {
     grid.axes().find_map(|axis| {
-        let (name, [low, high], spacing) = (AXES[axis], grid.edges(axis), grid.spacing()[axis]);
-        let offset = low.abs().max(high.abs());
+        let ([low, high], name) = (grid.edges(axis), AXES[axis]);
+        let (offset, spacing) = if grid.is_stretched_along(axis) {
+            let faces = grid.faces(axis);
+            let cells = faces.windows(2).map(|pair| (pair[1].abs(), pair[1] - pair[0]));
+            cells.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?
+        } else {
+            (low.abs().max(high.abs()), grid.spacing()[axis])
+        };
         (EQUAL_WITHIN * offset >= 0.5 * spacing).then(|| {
             format!(
                 "the grid's offset, {name} = {}, swamps its spacing of {}, so regions may end at \

@@ -54,7 +54,7 @@ pub struct Orders {
 impl Orders {
     fn between<F>(coarser: &Level<F>, grid: &Grid, error: &Norms<F>) -> Self {
         let axis = refined_axis(&coarser.grid, grid).unwrap_or(0);
-        let refinement = (coarser.grid.spacing()[axis] / grid.spacing()[axis]).ln();
+        let refinement = (grid.counts()[axis] as f64 / coarser.grid.counts()[axis] as f64).ln();
         let order = |before: f64, now: f64| {
             Some((before / now).ln() / refinement).filter(|order| order.is_finite())
         };
@@ -147,7 +147,7 @@ pub fn converge_quantity(
     Ok(Convergence { precision: settings.precision(), is_against_exact, levels })
 }
 
-/// The first axis whose count changes, if that grows. Orders are measured by its spacing.
+/// The first axis whose count changes, if that grows. Orders are measured by that count.
 fn refined_axis(coarse: &Grid, fine: &Grid) -> Option<usize> {
     let (before, after) = (coarse.counts(), fine.counts());
     fine.axes().find(|&axis| after[axis] != before[axis]).filter(|&axis| after[axis] > before[axis])

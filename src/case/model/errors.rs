@@ -92,7 +92,7 @@ impl Case {
             .owned_cells()
             .map(|index| (index, value(index)))
             .filter(|(_, value)| !value.is_nan())
-            .map(|(index, value)| exact(index).map(|exact| value - exact));
+            .map(|(index, value)| exact(index).map(|exact| (value - exact, grid.weight(index))));
         let sums = Sums::of(
             differences.inspect(|difference| is_defined &= difference.is_some()).flatten(),
         );

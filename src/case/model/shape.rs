@@ -83,10 +83,10 @@ impl Placement {
     }
 }
 
-/// A mask, sampled on `cells` that are stretched over it.
+/// A mask, sampled on a `grid` whose domain it fills, or else pixel by pixel.
 pub fn sample_mask(
     file: &Attachment,
-    cells: [usize; 2],
+    grid: Option<&Grid>,
     mut cover: impl FnMut(usize, usize),
 ) -> Result<()> {
     // Dark pixels are solid; light and transparent ones are gas.
@@ -95,7 +95,13 @@ pub fn sample_mask(
             cover(i, j);
         }
     };
-    picture::sample(&file.path, cells, visit).map_err(|cause| mask_refusal(file, cause))
+    let under = |axis: usize, pixels: usize| match grid {
+        Some(grid) => {
+            (0..grid.counts()[axis]).map(|at| grid.part_under(axis, at, pixels)).collect()
+        }
+        None => (0..pixels).collect(),
+    };
+    picture::sample(&file.path, under, visit).map_err(|cause| mask_refusal(file, cause))
 }
 
 /// Tells of the cell with any index in the whole grid whether its centre lies in a solid voxel of an array.
@@ -122,7 +128,7 @@ pub fn sample_voxels(file: &Attachment, grid: &Grid) -> Result<impl Fn(usize) ->
     Ok(move |index| {
         let place = grid.place(index);
         let [i, j, k] =
-            [0, 1, 2].map(|axis| (2 * place[axis] + 1) * [nx, ny, nz][axis] / (2 * counts[axis]));
+            [0, 1, 2].map(|axis| grid.part_under(axis, place[axis], [nx, ny, nz][axis]));
         array.get((k * ny + j) * nx + i) == 1.0
     })
 }
@@ -146,7 +152,7 @@ pub fn mask_outlines(
 ) -> Result<Option<Vec<Vec<Point>>>> {
     let size = mask_size(file)?;
     let mut bitmap = Bitmap::new(size).map_err(|cause| mask_refusal(file, cause))?;
-    sample_mask(file, size, |i, j| bitmap.set(i, j))?;
+    sample_mask(file, None, |i, j| bitmap.set(i, j))?;
     let stretched = |point: Point| {
         [(0, grid.x()), (1, grid.y())]
             .map(|(k, [low, high])| low + (high - low) * (point[k] / size[k] as f64))

@@ -1,6 +1,6 @@
 //! The gas that each cell stands for: all of the cell, none of it, or a volume beside a smooth wall.
 //!
-//! Lengths are in cells, and a size is a count of cells times their depth. Only 2-D cells are ever cut.
+//! Lengths are in cells, and a size is a volume over dx dy dz. Only 2-D cells are ever cut.
 
 use std::collections::BTreeMap;
 
@@ -76,7 +76,7 @@ impl<'a> ControlVolumes<'a> {
     /// From cells to the user's coordinates.
     pub fn in_space(&self, [x, y, z]: Position) -> Position {
         let ([x, y], grid) = (self.cut_grid.in_space([x, y]), &self.cut_grid.grid);
-        [x, y, if grid.is_3d() { grid.z()[0] + z * grid.dz() } else { 0.0 }]
+        [x, y, if grid.is_3d() { grid.in_space(2, z) } else { 0.0 }]
     }
 
     /// In the user's coordinates.
@@ -89,15 +89,16 @@ impl<'a> ControlVolumes<'a> {
 
     /// As [`Snapshot::totals`](crate::data::snapshot::Snapshot::totals) counts it.
     pub fn size(&self, place: Site) -> f64 {
-        let whole = || self.depth(place.map(|index| index as f64 + 0.5), 1.0);
+        let whole = || self.scale(place, place.map(|index| index as f64 + 0.5), 1.0);
         self.cut_at(place).map_or_else(whole, |volume| volume.size)
     }
 
-    /// The mean over a stretch of radius of this `width`.
-    fn depth(&self, middle: Position, width: f64) -> f64 {
+    /// What turns an area within the cell at `place` into a size: its mean over a stretch of radius of this `width`.
+    fn scale(&self, place: Site, middle: Position, width: f64) -> f64 {
         let CutGrid { grid, geometry, .. } = &self.cut_grid;
         let axis = grid.radial_axis();
-        geometry.mean_depth(self.in_space(middle)[axis], width * grid.spacing()[axis])
+        let width = width * grid.size_along(axis, place[axis]);
+        geometry.mean_depth(self.in_space(middle)[axis], width) * grid.relative_volume(place)
     }
 
     /// The parts of the control volume whose state a cell holds.
@@ -118,8 +119,8 @@ impl<'a> ControlVolumes<'a> {
         if self.is_whole(place) {
             let (area, centroid) =
                 (sides[0] * sides[1] * sides[2], block.map(|[a, b]| a.midpoint(b)));
-            let depth = self.depth(centroid, sides[self.cut_grid.grid.radial_axis()]);
-            return visit(Parcel { home: place, size: area * depth, area, centroid });
+            let scale = self.scale(place, centroid, sides[self.cut_grid.grid.radial_axis()]);
+            return visit(Parcel { home: place, size: area * scale, area, centroid });
         }
         for &([i, j], corners) in self.parts.get(&[place[0], place[1]]).into_iter().flatten() {
             // From its own corner, a tiny block's area is not lost in round-off.
@@ -130,7 +131,7 @@ impl<'a> ControlVolumes<'a> {
                 let centroid = [corner[0] + x / area, corner[1] + y / area, 0.5];
                 visit(Parcel {
                     home: [i, j, 0],
-                    size: area * self.depth(centroid, 0.0),
+                    size: area * self.scale(place, centroid, 0.0),
                     area,
                     centroid,
                 });

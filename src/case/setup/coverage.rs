@@ -200,7 +200,7 @@ impl Coverage {
 
 struct Halver<'a> {
     volumes: &'a ControlVolumes<'a>,
-    /// Along each axis, in cells.
+    /// Along each axis, in its narrowest cells.
     narrowest: [f64; 3],
 }
 
@@ -230,7 +230,9 @@ impl<'a> Halver<'a> {
         let mut ways = [0, 1, 2].map(|axis| {
             let half =
                 |ends| judged(std::array::from_fn(|k| if k == axis { ends } else { block[k] }));
-            (block[axis][1] - block[axis][0] > self.narrowest[axis]).then(|| halves[axis].map(half))
+            let [low, high] = block[axis];
+            let width = (high - low) * self.volumes.cut_grid.grid.relative_size(axis, low as usize);
+            (width > self.narrowest[axis]).then(|| halves[axis].map(half))
         });
         let settles = |way: &[(Block, Option<bool>); 2]| way.iter().any(|half| half.1.is_some());
         if ways.iter().flatten().any(settles) {

@@ -66,12 +66,10 @@ impl Case {
         owners: &Owners,
     ) -> Vec<Extent> {
         let (grid, mut of_cells) = (&self.grid, vec![None::<Extent>; known.len()]);
-        let spacing = grid.spacing();
         for (index, owner) in owners.solids() {
             let (obstacle, place) = (usize::from(owner) - 1, grid.place(index));
-            let [x, y, z] = [0, 1, 2].map(|axis| {
-                [0, 1].map(|far| grid.edges(axis)[0] + (place[axis] + far) as f64 * spacing[axis])
-            });
+            let [x, y, z] = [0, 1, 2]
+                .map(|axis| [0, 1].map(|far| grid.in_space(axis, (place[axis] + far) as f64)));
             let extent = of_cells[obstacle].get_or_insert_with(|| Extent {
                 name: self.obstacles[obstacle].name.clone(),
                 x,
@@ -83,7 +81,7 @@ impl Case {
             let hull = |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])];
             (extent.x, extent.y) = (hull(extent.x, x), hull(extent.y, y));
             extent.z = extent.z.map(|own| hull(own, z));
-            extent.area += spacing[0] * spacing[1] * spacing[2];
+            extent.area += grid.cell_size(place).iter().product::<f64>();
         }
         let of_outlines = |obstacle: usize| {
             let own = outlines.iter().filter(|outline| outline.obstacle == obstacle);

@@ -41,6 +41,7 @@ impl Case {
     ) -> crate::basics::error::Result<InitialCondition> {
         let (whole, communicator, mut notes) =
             (&*self.whole(), &self.communicator, self.notes.clone());
+        notes.extend(whole.notes_on_jumps());
         let mut layout = whole.layout(self, may_cut, &mut notes)?;
         if (0..whole.grid.cell_count()).all(|index| layout.is_solid(index)) {
             let help = match layout.extents.iter().find(|extent| extent.is_whole) {

@@ -147,10 +147,14 @@ impl Case {
         let (own, others): (Vec<_>, Vec<_>) =
             layout.extents.iter().partition(|extent| extent.name == *name);
         let (own, cell) = (own.first()?, self.grid.spacing().iter().product::<f64>());
+        let middle =
+            [own.x, own.y, own.z.unwrap_or_default()].map(|[low, high]| low.midpoint(high));
+        let middle = [0, 1, 2].map(|axis| self.grid.position_of(axis, middle[axis]));
         let meets = |a: [f64; 2], b: [f64; 2]| a[0] < b[1] && b[0] < a[1];
         let is_within = |a: [f64; 2], b: [f64; 2]| b[0] <= a[0] && a[1] <= b[1];
         // A long rod has many cells, however badly they stand for it.
-        if own.area > CELLS_OF_SMALL_BODY * cell * self.grid.nz() as f64
+        if own.area
+            > CELLS_OF_SMALL_BODY * cell * self.grid.relative_volume(middle) * self.grid.nz() as f64
             || others.iter().any(|other| {
                 meets(own.x, other.x)
                     && meets(own.y, other.y)
@@ -170,7 +174,8 @@ impl Case {
             {
                 let cells =
                     layout.owners.solids().filter(|&(_, owner)| usize::from(owner) == index + 1);
-                self.note_on_area(name, own.area, cells.count() as f64 * cell)
+                let size: f64 = cells.map(|(index, _)| self.grid.weight(index)).sum();
+                self.note_on_area(name, own.area, size * cell)
             }
             _ => None,
         }
@@ -352,10 +357,14 @@ impl<'a> Placer<'a> {
                 self.owners.paint(0..grid.row_count(), paint).map(|()| false)
             }),
             Shape::Image(file) if obstacle.placement == Placement::NONE => {
-                sample_mask(file, [nx, ny], |i, j| section.set(i, j))
+                sample_mask(file, Some(grid), |i, j| section.set(i, j))
                     .and_then(|()| extrude(&mut self.owners, &section))
                     .and_then(|()| mask_size(file))
-                    .map(|[width, height]| !nx.is_multiple_of(width) || !ny.is_multiple_of(height))
+                    .map(|[width, height]| {
+                        grid.is_stretched()
+                            || !nx.is_multiple_of(width)
+                            || !ny.is_multiple_of(height)
+                    })
             }
             _ => self.loops(obstacle, false).and_then(|loops| {
                 let error = || {

@@ -56,9 +56,8 @@ impl Case {
 /// Whether a body lies between `centre` and the next along `axis`, and goes on to every side. An
 /// edge or a cap that only pokes between the two does not.
 fn is_hole(grid: &Grid, centre: Position, axis: usize, holds: impl Fn(Position) -> bool) -> bool {
-    let spacing = grid.spacing();
     let moved = |mut point: Position, axis: usize, cells: f64| {
-        point[axis] += cells * spacing[axis];
+        point[axis] = grid.in_space(axis, grid.in_cells(axis, point[axis]) + cells);
         point
     };
     let meets = |start: Position, reach: i32| {

@@ -8,6 +8,8 @@ pub mod exterior;
 pub mod extremes;
 mod footprint;
 pub mod initial;
+mod jumps;
+mod lattice;
 mod layout;
 mod leaks;
 mod mixture;

@@ -1,7 +1,8 @@
 //! Notes on each `where` that the grid misses, or renders badly.
 
+use super::lattice;
 use crate::body::Position;
-use crate::body::sampling::{Lattice, Volumes};
+use crate::body::sampling::Volumes;
 use crate::case::expression::bounds::truth;
 use crate::case::expression::{Expression, Variable};
 use crate::case::model::boundary::{Ghost, Segment};
@@ -139,8 +140,8 @@ impl Case {
     pub(super) fn area(&self, region: &Located, placement: Placement) -> Option<f64> {
         let grid = &self.grid;
         let (ranges, counts) = ([grid.x(), grid.y(), [0.0; 2]], grid.counts());
-        let lattice = Lattice { ranges, counts, depth: &|_| grid.dx() * grid.dy() };
-        Some(lattice.volumes(&PlacedRegion::new(region, placement, grid))?.of_region)
+        let region = PlacedRegion::new(region, placement, grid);
+        Some(lattice::volumes(&region, grid, ranges, counts, |_| grid.dx() * grid.dy())?.of_region)
     }
 
     /// For each segment of a side, whether it may decide some cell's face at some time.
@@ -200,8 +201,7 @@ impl Case {
             let [inner, outer] = corners.map(|corner| corner[grid.radial_axis()]);
             self.geometry.mean_depth(inner.midpoint(outer), outer - inner)
         };
-        Lattice { ranges, counts, depth: &depth }
-            .volumes(&PlacedRegion::new(region, placement, grid))
+        lattice::volumes(&PlacedRegion::new(region, placement, grid), grid, ranges, counts, depth)
     }
 
     /// As the case file has it.

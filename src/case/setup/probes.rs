@@ -19,8 +19,7 @@ impl Case {
     ) -> Result<Vec<(Place, usize)>> {
         let (grid, whole, cut_grid) = (&self.grid, self.grid.whole(), self.whole().cut_grid());
         let nearest_owned = |probe: &Probe| {
-            let at =
-                [0, 1, 2].map(|axis| (probe.at[axis] - grid.edges(axis)[0]) / grid.spacing()[axis]);
+            let at = [0, 1, 2].map(|axis| grid.in_cells(axis, probe.at[axis]));
             let [columns, rows, layers] = [0, 1, 2].map(|axis| {
                 let (own, owned) = (at[axis] as usize, grid.slab_along(axis).owned_in_whole());
                 Vec::from_iter(own.saturating_sub(1).max(owned.start)..owned.end.min(own + 2))

@@ -37,11 +37,16 @@ impl Case {
     /// Checks what does not depend on the cells.
     pub(crate) fn check_symmetric_set_up(&self) -> Result<(), InputError> {
         check_combination(&self.features())?;
-        if (self.grid.dx() * self.grid.nx() as f64 / (self.grid.dy() * self.grid.ny() as f64) - 1.0)
-            .abs()
-            > 1e-12
-        {
+        let grid = &self.grid;
+        let [width, height] = [grid.x(), grid.y()].map(|[low, high]| high - low);
+        if (width / height - 1.0).abs() > 1e-12 {
             return Err(refusal("the domain is not square"));
+        }
+        let differs =
+            |cell| (grid.size_along(0, cell) / grid.size_along(1, cell) - 1.0).abs() > 1e-9;
+        // With other counts the symmetry is off.
+        if grid.is_stretched() && grid.nx() == grid.ny() && (0..grid.nx()).any(differs) {
+            return Err(refusal("x and y are stretched differently"));
         }
         if self.gravity[0] != self.gravity[1] {
             return Err(refusal("`gravity` is not along the diagonal"));

@@ -46,6 +46,24 @@ impl Grid {
         [self.size_along(0, i), self.size_along(1, j), self.size_along(2, k)]
     }
 
+    /// That size along one axis, over the narrowest. It is exactly 1 unless the axis is stretched.
+    #[inline]
+    pub(crate) fn relative_size(&self, axis: usize, position: usize) -> f64 {
+        self.stretchings[axis].map_or(1.0, |own| self.size_along(axis, position) / own.narrowest())
+    }
+
+    /// The volume of the cell at `[i, j, k]`, over dx dy dz.
+    #[inline]
+    pub(crate) fn relative_volume(&self, [i, j, k]: [usize; 3]) -> f64 {
+        self.relative_size(0, i) * self.relative_size(1, j) * self.relative_size(2, k)
+    }
+
+    /// The same for the cell with any index.
+    #[inline]
+    pub(crate) fn weight(&self, index: usize) -> f64 {
+        if self.is_stretched() { self.relative_volume(self.place(index)) } else { 1.0 }
+    }
+
     /// The coordinate that lies so many `cells` from the low edge of the whole grid. Beyond an edge,
     /// cells are as large as the last one inside.
     #[inline]
@@ -63,6 +81,22 @@ impl Grid {
             Some(stretching) => stretching.in_cells(coordinate),
             None => (coordinate - self.edges(axis)[0]) / self.least_size(axis),
         }
+    }
+
+    /// The position along `axis` of the whole grid's cell that holds a `coordinate`, or is nearest to it.
+    pub(crate) fn position_of(&self, axis: usize, coordinate: f64) -> usize {
+        (self.in_cells(axis, coordinate) as usize).min(self.whole_count(axis) - 1)
+    }
+
+    /// Of so many equal `parts` of an axis, the one that holds the centres at `position` along it.
+    pub(crate) fn part_under(&self, axis: usize, position: usize, parts: usize) -> usize {
+        if !self.is_stretched_along(axis) {
+            return ((2 * position + 1) as u64 * parts as u64 / (2 * self.cells[axis] as u64))
+                as usize;
+        }
+        let [low, high] = self.edges(axis);
+        let share = (self.coordinate(axis, position) - low) / (high - low);
+        ((share * parts as f64) as usize).min(parts - 1)
     }
 
     /// The coordinates of the cells' faces along `axis`: 0 for x, 1 for y or 2 for z. They are one more than the cells.

@@ -3,7 +3,7 @@
 mod coordinates;
 mod record;
 mod slabs;
-mod stretching;
+pub(crate) mod stretching;
 
 use std::fmt;
 use std::ops::Range;
@@ -112,8 +112,9 @@ impl Grid {
         self.stretchings.iter().any(Option::is_some)
     }
 
+    /// The same along `axis`: 0 for x, 1 for y or 2 for z.
     #[inline]
-    pub(crate) fn is_stretched_along(&self, axis: usize) -> bool {
+    pub fn is_stretched_along(&self, axis: usize) -> bool {
         self.stretchings[axis].is_some()
     }
 

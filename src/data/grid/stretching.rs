@@ -194,3 +194,14 @@ fn growth(length: f64, count: usize) -> f64 {
     }
     bounds[1]
 }
+
+/// The first of the `coarse` faces that is not one of the `fine` ones, where those cut each cell into equally many.
+pub fn first_unshared_face(coarse: &[f64], fine: &[f64]) -> Option<f64> {
+    /// Of a cell's width.
+    const SAME_WITHIN: f64 = 1e-6;
+    let counterparts = fine.iter().step_by((fine.len() - 1) / (coarse.len() - 1)).skip(1);
+    let mut cells = coarse.windows(2).zip(counterparts);
+    let unshared =
+        cells.find(|(cell, face)| (cell[1] - **face).abs() > SAME_WITHIN * (cell[1] - cell[0]));
+    unshared.map(|(cell, _)| cell[1])
+}

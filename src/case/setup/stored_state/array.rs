@@ -80,7 +80,7 @@ impl Reading<'_> {
         let precision =
             if variables == Variables::Conserved { array.precision() } else { Precision::F64 };
         let nx = layout.size[0];
-        let mut data = self.zeroed(layout.size.map(Axis::Stretched), precision, &tracers)?;
+        let mut data = self.zeroed(layout.size.map(Axis::Unplaced), precision, &tracers)?;
         let cells = &mut data.cells;
         for (index, cell) in (data.first..).take(cells.count()).enumerate() {
             let gas = variables.conserved(layout.gas(array, cell), self.gamma);

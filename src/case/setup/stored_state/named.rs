@@ -272,7 +272,7 @@ impl Reading<'_> {
         };
         let count = counts.iter().product();
         if roles.place == [None; 3] {
-            return self.arranged(&roles, counts.map(Axis::Stretched), 0..count, at);
+            return self.arranged(&roles, counts.map(Axis::Unplaced), 0..count, at);
         }
         // Coordinates come for each value, or once for an axis. Then their counts show which.
         let stray = |order: [usize; 3]| {
@@ -312,7 +312,7 @@ impl Reading<'_> {
                     false => "it has no columns `x` and `y` to place its rows in 2-D",
                 }));
             }
-            return self.arranged(roles, [count, 1, 1].map(Axis::Stretched), 0..count, value);
+            return self.arranged(roles, [count, 1, 1].map(Axis::Unplaced), 0..count, value);
         }
         // Adding zero makes -0 and 0 one place.
         let coordinate =
@@ -354,7 +354,7 @@ impl Reading<'_> {
             }
         }
         let axes = places
-            .map(|places| if places.len() == 1 { Axis::Stretched(1) } else { Axis::At(places) });
+            .map(|places| if places.len() == 1 { Axis::Unplaced(1) } else { Axis::At(places) });
         self.arranged(roles, axes, sources.into_iter().map(|point| point as usize), value)
     }
 

@@ -48,7 +48,7 @@ impl Reading<'_> {
             )));
         }
         let geometry = self.profile_geometry(&data, centre)?;
-        let (radii, width) = self.radii(&data)?;
+        let (radii, widths) = self.radii(&data)?;
         // A run's obstacle may fill either end.
         let is_gas = |&k: &usize| data.cells.get(k)[0] != 0.0;
         let gas = (0..nx).find(is_gas).unwrap_or(0)..=(0..nx).rfind(is_gas).unwrap_or(0);
@@ -66,7 +66,7 @@ impl Reading<'_> {
         let finest = grid.axes().map(|k| grid.spacing()[k]).fold(f64::INFINITY, f64::min);
         let thinnest =
             (finest / SHELLS_PER_CELL).min(extent / FEWEST_SHELLS).max(extent / MOST_SHELLS);
-        let inner = match width {
+        let inner = match widths.as_ref().map(|widths| widths[first]) {
             Some(width) => Some(radii[first] - width / 2.0).filter(|&inner| inner > 0.01 * width),
             // As in any table, the first point stands for one interval beyond it.
             None => Some(radii[first]).filter(|&inner| first > 0 || 2.0 * inner > 1.01 * radii[1]),
@@ -75,8 +75,8 @@ impl Reading<'_> {
         let ring = Ring { radii: [inner; 2], ..ring };
         let mut profile =
             Profile { ring, faces: vec![inner], shells: Vec::new(), geometry, thinnest };
-        match width {
-            Some(width) => gas.for_each(|k| profile.push(radii[k] + width / 2.0, state(k))),
+        match widths {
+            Some(widths) => gas.for_each(|k| profile.push(radii[k] + widths[k] / 2.0, state(k))),
             None => {
                 profile.push(radii[first], state(first));
                 for k in first..last {
@@ -130,12 +130,16 @@ impl Reading<'_> {
         }
     }
 
-    /// With the width of the cells, if they are the centres of equal cells and not just points.
-    fn radii(&self, data: &Data) -> io::Result<(Vec<f64>, Option<f64>)> {
+    /// With the widths of the cells, if they are the centres of cells and not just points.
+    fn radii(&self, data: &Data) -> io::Result<(Vec<f64>, Option<Vec<f64>>)> {
         let count = data.axes[0].count();
         let [low, high] = match (self.run_of(data), &data.axes[0]) {
-            (Some(run), _) => run.grid.x(),
-            (None, Axis::Stretched(_)) => {
+            (Some(RunRecord { grid, .. }), _) => {
+                let (radii, widths) =
+                    (0..count).map(|k| (grid.coordinate(0, k), grid.size_along(0, k))).unzip();
+                return Ok((radii, Some(widths)));
+            }
+            (None, Axis::Unplaced(_)) => {
                 return Err(io::Error::other(
                     "its radii are not known: it has no column or array `r` or `x` with two or more \
                      values, and no run.json beside it describes it",
@@ -156,7 +160,7 @@ impl Reading<'_> {
             }
         };
         let width = (high - low) / count as f64;
-        Ok(((0..count).map(|k| low + (k as f64 + 0.5) * width).collect(), Some(width)))
+        Ok(((0..count).map(|k| low + (k as f64 + 0.5) * width).collect(), Some(vec![width; count])))
     }
 
     fn check_point(&self, gas: [f64; 5], radius: f64) -> io::Result<()> {

@@ -20,8 +20,8 @@ pub const FARTHEST_GAS: usize = 2;
 
 /// Where a file's cells lie along x, y or z.
 pub enum Axis {
-    /// This many equal cells fill the domain.
-    Stretched(usize),
+    /// This many cells fill the domain.
+    Unplaced(usize),
     /// In rising order.
     At(Vec<f64>),
 }
@@ -29,7 +29,7 @@ pub enum Axis {
 impl Axis {
     pub fn count(&self) -> usize {
         match self {
-            Self::Stretched(count) => *count,
+            Self::Unplaced(count) => *count,
             Self::At(places) => places.len(),
         }
     }
@@ -40,6 +40,18 @@ impl Axis {
         places.iter().enumerate().all(|(k, place)| {
             ((place - low) / (high - low) * places.len() as f64 - (k as f64 + 0.5)).abs() < ROUNDING
         })
+    }
+
+    /// Whether they may be those of `grid` along `axis`.
+    fn lies_on(&self, grid: &Grid, axis: usize) -> bool {
+        let is_centre = |(k, &place): (usize, &f64)| {
+            (grid.in_cells(axis, place) - (k as f64 + 0.5)).abs() < ROUNDING
+        };
+        self.count() == grid.counts()[axis]
+            && match self {
+                Self::Unplaced(_) => true,
+                Self::At(places) => places.iter().enumerate().all(is_centre),
+            }
     }
 }
 
@@ -71,7 +83,7 @@ impl Data {
         let place @ [i, j, k] = [index % nx, index / nx % ny, index / nx / ny];
         let coordinates = (0..3).filter_map(|axis| match &self.axes[axis] {
             Axis::At(places) => Some(format!("{} = {}", AXES[axis], number(places[place[axis]]))),
-            Axis::Stretched(_) => None,
+            Axis::Unplaced(_) => None,
         });
         match Vec::from_iter(coordinates).join(", ") {
             known if !known.is_empty() => known,
@@ -132,11 +144,19 @@ impl Reading<'_> {
         let (all, layer): (usize, usize) =
             (counts.iter().product(), counts[..axis].iter().product());
         match axes[axis] {
-            Axis::Stretched(count) if !self.needs_all() && layer * count == all => {
+            Axis::Unplaced(count) if !self.needs_all() && layer * count == all => {
                 let (owned, whole) = (self.slab.slab().owned_in_whole(), self.slab.slab().whole);
-                let first = (owned.start * count / whole).saturating_sub(1 + FARTHEST_GAS);
-                first * layer
-                    ..count.min((owned.end * count).div_ceil(whole) + 1 + FARTHEST_GAS) * layer
+                let (first, end) = match self.faces_along(axes, axis) {
+                    None => (owned.start * count / whole, (owned.end * count).div_ceil(whole)),
+                    Some(faces) => {
+                        let [low, high] = [owned.start, owned.end]
+                            .map(|face| self.grid.in_space(axis, face as f64));
+                        let before = |place: f64| faces.partition_point(|&face| face < place);
+                        (before(low).saturating_sub(1), before(high))
+                    }
+                };
+                first.saturating_sub(1 + FARTHEST_GAS) * layer
+                    ..count.min(end + 1 + FARTHEST_GAS) * layer
             }
             _ => 0..all,
         }
@@ -177,11 +197,41 @@ impl Reading<'_> {
 
     /// The run in the file's folder, if `data` is on its grid.
     pub fn run_of(&self, data: &Data) -> Option<&RunRecord> {
-        self.run.as_ref().filter(|RunRecord { grid, .. }| {
-            let mut axes = data.axes.iter().enumerate();
-            axes.all(|(k, axis)| {
-                axis.count() == grid.counts()[k] && axis.is_centred_in(grid.edges(k))
-            })
+        self.run_on(&data.axes)
+    }
+
+    fn run_on(&self, axes: &[Axis; 3]) -> Option<&RunRecord> {
+        self.run.as_ref().filter(|run| (0..3).all(|k| axes[k].lies_on(&run.grid, k)))
+    }
+
+    /// The faces of a file's cells along `axis`, if they fill the domain, and either they or the grid's are stretched.
+    pub fn faces_along(&self, axes: &[Axis; 3], axis: usize) -> Option<Vec<f64>> {
+        let (grid, own, count) = (self.grid, &axes[axis], axes[axis].count());
+        let (run, [low, high]) = (self.run_on(axes).map(|run| &run.grid), grid.edges(axis));
+        if count == 1
+            || !grid.is_stretched_along(axis)
+                && !run.is_some_and(|run| run.is_stretched_along(axis))
+        {
+            return None;
+        }
+        let shares = (0..=count).map(|face| face as f64 / count as f64);
+        let laid_out = |share: f64| low + share * (high - low);
+        Some(match (own, run) {
+            (_, Some(run)) if run.edges(axis) == [low, high] => run.faces(axis),
+            (Axis::Unplaced(_), Some(run)) => {
+                let [from, to] = run.edges(axis);
+                run.faces(axis)
+                    .into_iter()
+                    .map(|face| laid_out((face - from) / (to - from)))
+                    .collect()
+            }
+            _ if own.lies_on(grid, axis) => grid.faces(axis),
+            // So that it keeps its place when `--cells` refines the grid.
+            (Axis::Unplaced(_), None) => shares
+                .map(|share| grid.in_space(axis, share * grid.counts()[axis] as f64))
+                .collect(),
+            _ if own.is_centred_in([low, high]) => shares.map(laid_out).collect(),
+            _ => return None,
         })
     }
 

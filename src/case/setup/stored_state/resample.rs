@@ -6,7 +6,8 @@ use std::io;
 
 use super::reading::{Axis, Data, FARTHEST_GAS, Reading};
 use crate::case::setup::mixture::Mixture;
-use crate::data::grid::AXES;
+use crate::data::grid::stretching::first_unshared_face;
+use crate::data::grid::{AXES, Grid};
 
 /// The file's cells that make up one of the grid's along an axis, and their weights.
 type Weights = Vec<(usize, f64)>;
@@ -19,14 +20,20 @@ pub struct Resampled {
 }
 
 impl Reading<'_> {
-    pub(super) fn resampled(&mut self, mut data: Data) -> io::Result<Resampled> {
+    pub(super) fn resampled(&mut self, data: Data) -> io::Result<Resampled> {
         let (grid, counts, size, own) =
             (self.grid, self.grid.counts(), data.counts(), data.describe_counts());
-        let axes = &mut data.axes;
-        let has_no_places = axes.iter().all(|axis| matches!(axis, Axis::Stretched(_)));
-        (0..3).for_each(|k| axes[k].simplify(grid.edges(k)));
-        let divides =
-            (0..3).all(|k| matches!(axes[k], Axis::Stretched(n) if counts[k].is_multiple_of(n)));
+        let has_no_places = data.axes.iter().all(|axis| matches!(axis, Axis::Unplaced(_)));
+        let axes = [0, 1, 2].map(|k| match (self.faces_along(&data.axes, k), &data.axes[k]) {
+            (Some(faces), _) => Spacing::Faces(faces),
+            (None, axis @ Axis::At(places))
+                if grid.is_stretched_along(k) || !axis.is_centred_in(grid.edges(k)) =>
+            {
+                Spacing::Points(places)
+            }
+            _ => Spacing::Equal(size[k]),
+        });
+        let divides = (0..3).all(|k| axes[k].is_divided_by(grid, k));
         let dimensions = grid.dimensions();
         if size[dimensions..].iter().any(|&count| count > 1) {
             return Err(io::Error::other(format!(
@@ -44,7 +51,7 @@ impl Reading<'_> {
         let (laid, lacking): (Vec<usize>, Vec<usize>) =
             grid.axes().partition(|&k| size[k] > 1 || size == [1; 3]);
         let changes = Vec::from_iter(
-            laid.iter().filter_map(|&k| Some((AXES[k], axes[k].change(counts[k], divides)?))),
+            laid.iter().filter_map(|&k| Some((AXES[k], axes[k].change(grid, k, divides)?))),
         );
         if let Some(&(_, first)) = changes.first() {
             let how = match changes.iter().all(|&(_, change)| change == first) {
@@ -57,6 +64,13 @@ impl Reading<'_> {
             self.note(format!(
                 "has {own} cells of its own, which are {how} to fill the grid's {grid}"
             ));
+        }
+        let is_guessed = has_no_places
+            && self.run_of(&data).is_none()
+            && laid.iter().any(|&k| size[k] > 1 && grid.is_stretched_along(k));
+        if is_guessed && !(is_same_grid && self.variables.is_some()) {
+            self.note("has no coordinates, so its cells are taken to be stretched as the grid's are; if they \
+                are equal, keep its run.json beside it, or give its coordinates in an .npz or a CSV file");
         }
         if !lacking.is_empty() {
             let [along, across] = [&laid, &lacking]
@@ -71,53 +85,123 @@ impl Reading<'_> {
                 laid.len()
             ));
         }
-        let weights = [0, 1, 2].map(|k| {
-            (0..counts[k])
-                .map(|cell| axes[k].weights(cell, counts[k], grid.edges(k), divides))
-                .collect()
-        });
+        let weights = [0, 1, 2]
+            .map(|k| (0..counts[k]).map(|cell| axes[k].weights(grid, k, cell, divides)).collect());
         Ok(Resampled { data, size, weights, is_same_grid })
     }
 }
 
-impl Axis {
-    /// Recognises the centres of equal cells that fill `domain`.
-    fn simplify(&mut self, domain: [f64; 2]) {
-        if self.is_centred_in(domain) {
-            *self = Self::Stretched(self.count());
+/// How a file's values lie along one axis of the grid.
+enum Spacing<'a> {
+    /// In so many equal cells that fill the domain. Unless there is one, the grid's are equal too.
+    Equal(usize),
+    /// In cells that fill the domain, between these faces.
+    Faces(Vec<f64>),
+    Points(&'a [f64]),
+}
+
+fn between(below: usize, share: f64) -> Weights {
+    vec![(below, 1.0 - share), (below + 1, share)]
+}
+
+/// The faces of one of the grid's cells.
+fn ends_of(grid: &Grid, axis: usize, cell: usize) -> [f64; 2] {
+    [cell, cell + 1].map(|face| grid.in_space(axis, face as f64))
+}
+
+/// Of the cells between these `faces`, the one that holds `place`, or is nearest to it.
+fn cell_at(faces: &[f64], place: f64) -> usize {
+    faces.partition_point(|&face| face <= place).clamp(1, faces.len() - 1) - 1
+}
+
+/// Whether the cell between two ends is no narrower than the one at its centre among these `faces`.
+fn is_coarser([low, high]: [f64; 2], faces: &[f64]) -> bool {
+    let own = cell_at(faces, low.midpoint(high));
+    high - low > (1.0 - 1e-6) * (faces[own + 1] - faces[own])
+}
+
+impl Spacing<'_> {
+    /// Whether each of its cells is just so many of the grid's.
+    fn is_divided_by(&self, grid: &Grid, axis: usize) -> bool {
+        let cells = grid.counts()[axis];
+        match self {
+            Self::Equal(own) => cells.is_multiple_of(*own),
+            Self::Faces(faces) => {
+                cells.is_multiple_of(faces.len() - 1)
+                    && first_unshared_face(faces, &grid.faces(axis)).is_none()
+            }
+            Self::Points(_) => false,
         }
     }
 
-    /// What [`weights`](Self::weights) do to bring it on to `cells`.
-    fn change(&self, cells: usize, repeats: bool) -> Option<&'static str> {
-        match *self {
-            Self::Stretched(own) if own == cells => None,
-            Self::Stretched(own) if own > cells => Some("averaged"),
-            Self::Stretched(own) if repeats || own == 1 => Some("repeated"),
-            _ => Some("interpolated"),
-        }
+    /// What [`weights`](Self::weights) do to bring it on to the grid.
+    fn change(&self, grid: &Grid, axis: usize, repeats: bool) -> Option<&'static str> {
+        let cells = grid.counts()[axis];
+        Some(match *self {
+            Self::Equal(own) if own == cells => return None,
+            Self::Equal(own) if own > cells => "averaged",
+            Self::Equal(own) if repeats || own == 1 => "repeated",
+            Self::Faces(ref faces)
+                if faces.len() == cells + 1 && self.is_divided_by(grid, axis) =>
+            {
+                return None;
+            }
+            Self::Faces(_) if repeats => "repeated",
+            Self::Faces(ref faces) => {
+                match (0..cells)
+                    .filter(|&cell| is_coarser(ends_of(grid, axis, cell), faces))
+                    .count()
+                {
+                    0 => "interpolated",
+                    coarser if coarser == cells => "averaged",
+                    _ => "averaged or interpolated",
+                }
+            }
+            _ => "interpolated",
+        })
     }
 
-    /// For `cell` of `cells`. Empty where the file has no data.
-    fn weights(&self, cell: usize, cells: usize, [low, high]: [f64; 2], repeats: bool) -> Weights {
-        let between = |below: usize, share: f64| vec![(below, 1.0 - share), (below + 1, share)];
+    /// For a `cell` of the grid. Empty where the file has no data.
+    fn weights(&self, grid: &Grid, axis: usize, cell: usize, repeats: bool) -> Weights {
+        let (cells, ends) = (grid.counts()[axis], ends_of(grid, axis, cell));
         let centre = (cell as f64 + 0.5) / cells as f64;
         let mut weights = match *self {
-            Self::Stretched(own) if repeats => vec![(cell / (cells / own), 1.0)],
+            Self::Equal(own) if repeats => vec![(cell / (cells / own), 1.0)],
+            Self::Faces(ref faces) if repeats => vec![(cell / (cells / (faces.len() - 1)), 1.0)],
+            Self::Faces(ref faces) if is_coarser(ends, faces) => {
+                let [low, high] = ends;
+                let share = |k: usize| (high.min(faces[k + 1]) - low.max(faces[k])) / (high - low);
+                let overlaps = (cell_at(faces, low)..=cell_at(faces, high)).map(|k| (k, share(k)));
+                // The round-off of a shared face must not bring gas into a solid.
+                overlaps.filter(|&(_, share)| share > 1e-12).collect()
+            }
+            Self::Faces(ref faces) => {
+                let (place, centre) =
+                    (grid.coordinate(axis, cell), |k: usize| faces[k].midpoint(faces[k + 1]));
+                let own = cell_at(faces, place);
+                let below = (own + usize::from(place >= centre(own))).clamp(1, faces.len() - 2) - 1;
+                between(
+                    below,
+                    ((place - centre(below)) / (centre(below + 1) - centre(below))).clamp(0.0, 1.0),
+                )
+            }
             // What overlaps the cell, in units of a cell of both grids.
-            Self::Stretched(own) if own >= cells => {
+            Self::Equal(own) if own >= cells => {
                 let (start, end) = (cell * own, (cell + 1) * own);
                 let overlap = |k: usize| (end.min((k + 1) * cells) - start.max(k * cells)) as f64;
                 (start / cells..end.div_ceil(cells)).map(|k| (k, overlap(k) / own as f64)).collect()
             }
-            Self::Stretched(own) => {
+            Self::Equal(own) => {
                 let place = (centre * own as f64 - 0.5).clamp(0.0, (own - 1) as f64);
                 between(place as usize, place.fract())
             }
-            Self::At(ref places) => {
-                let place = low + centre * (high - low);
-                let below =
-                    places.partition_point(|&own| own <= place).clamp(1, places.len() - 1) - 1;
+            Self::Points(places) => {
+                let [low, high] = grid.edges(axis);
+                let place = match grid.is_stretched_along(axis) {
+                    true => grid.coordinate(axis, cell),
+                    false => low + centre * (high - low),
+                };
+                let below = cell_at(places, place);
                 let share = (place - places[below]) / (places[below + 1] - places[below]);
                 // The outer points stand for one interval beyond them.
                 if (-1.0..=2.0).contains(&share) {

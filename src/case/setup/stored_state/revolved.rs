@@ -56,8 +56,7 @@ fn axes_across(axis: usize) -> [usize; 2] {
 
 /// The faces of a cell along an axis, measured from the centre of `ring`.
 fn faces_of(grid: &Grid, ring: Ring, axis: usize, cell: usize) -> [f64; 2] {
-    [cell, cell + 1]
-        .map(|face| grid.edges(axis)[0] + face as f64 * grid.spacing()[axis] - ring.centre[axis])
+    [cell, cell + 1].map(|face| grid.in_space(axis, face as f64) - ring.centre[axis])
 }
 
 fn rectangle([[left, right], [bottom, top]]: [[f64; 2]; 2]) -> Quadrilateral {
@@ -136,7 +135,7 @@ impl Revolved {
             let filling = |radii: &[f64]| {
                 let (share, state) =
                     profile.over_shape(&[rectangle([[low, high], [radii[0], radii[1]]])])?;
-                Some((share * (high - low) / grid.spacing()[axis], state))
+                Some((share * (high - low) / grid.size_along(axis, layer), state))
             };
             if low < high && near < far {
                 radii.windows(2).map(filling).collect()
@@ -217,8 +216,9 @@ impl Reading<'_> {
             }
             self.note_on_gamma(&run);
             return Ok([0, 1].map(|axis| {
-                let (low, width) = (run.grid.edges(axis)[0], run.grid.spacing()[axis]);
-                (0..=run.grid.counts()[axis]).map(|face| low + face as f64 * width).collect()
+                (0..=run.grid.counts()[axis])
+                    .map(|face| run.grid.in_space(axis, face as f64))
+                    .collect()
             }));
         }
         let [Axis::At(x), Axis::At(y), _] = &data.axes else {
