@@ -53,6 +53,8 @@ mod smooth_walls;
 mod sources;
 mod split;
 mod still_gas;
+mod stretched_files;
+mod stretched_set_up;
 mod studies;
 mod studies_3d;
 mod support;

@@ -26,9 +26,7 @@ impl Reading<'_> {
         let has_no_places = data.axes.iter().all(|axis| matches!(axis, Axis::Unplaced(_)));
         let axes = [0, 1, 2].map(|k| match (self.faces_along(&data.axes, k), &data.axes[k]) {
             (Some(faces), _) => Spacing::Faces(faces),
-            (None, axis @ Axis::At(places))
-                if grid.is_stretched_along(k) || !axis.is_centred_in(grid.edges(k)) =>
-            {
+            (None, axis @ Axis::At(places)) if !axis.is_centred_in(grid.edges(k)) => {
                 Spacing::Points(places)
             }
             _ => Spacing::Equal(size[k]),
@@ -68,7 +66,10 @@ impl Reading<'_> {
         let is_guessed = has_no_places
             && self.run_of(&data).is_none()
             && laid.iter().any(|&k| size[k] > 1 && grid.is_stretched_along(k));
-        if is_guessed && !(is_same_grid && self.variables.is_some()) {
+        // A run's final.npy may have been moved away from its run.json.
+        let may_be_a_stray =
+            self.variables.is_none() && self.path.extension().is_some_and(|own| own == "npy");
+        if is_guessed && (!is_same_grid || may_be_a_stray) {
             self.note("has no coordinates, so its cells are taken to be stretched as the grid's are; if they \
                 are equal, keep its run.json beside it, or give its coordinates in an .npz or a CSV file");
         }
