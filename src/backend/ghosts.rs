@@ -203,8 +203,7 @@ impl Problem {
         cell: impl Fn([usize; 3]) -> Conserved<T, N> + Sync,
         executor: &impl Executor,
     ) -> T {
-        let (gas, spacing, zero) =
-            (Gas::new(self.gamma), self.inverse_spacing_for_cfl(), T::from_f64(0.0));
+        let (gas, zero) = (Gas::new(self.gamma), T::from_f64(0.0));
         let of_side = |side: Side| {
             let owned = side.owned(&self.grid);
             let mut rates = vec![zero; owned.len()];
@@ -213,6 +212,8 @@ impl Problem {
                 let inside = |depth| cell(side.cell(&self.grid, along, depth));
                 let ghost =
                     self.ghost(Ghost { side, along, layer: 0 }, GhostTime::at(time), inside);
+                let place = side.cell(&self.grid, along, 0).map(|position| position as isize);
+                let spacing = self.spacing_at(place, None).inverse_for_cfl;
                 if is_solid(ghost) { zero } else { signal_rate(&gas, ghost, spacing) }
             });
             rates

@@ -11,12 +11,13 @@ use kernels::scheme::real::Float;
 use kernels::scheme::signal::exceeds_cfl_limit;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::source::{SourceState, Sources};
+use kernels::scheme::spacing::Spacing;
 use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
 use kernels::scheme::tracer::{TracerProfile, mass_fraction};
 
 use super::forcing::evaluate::CellSources;
 use super::intermediate::GhostTime;
-use super::operator::{flux_between, half_slope_of, safeguards};
+use super::operator::{flux_between, half_slope_of};
 use super::problem::Problem;
 use crate::case::model::boundary::Ghost;
 use crate::case::model::side::Side;
@@ -94,9 +95,18 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         primitives_or_solid(&constants.gas, self.stored(position), true).rotated(*axis)
     }
 
+    fn spacing(&self, position: isize) -> Spacing<T> {
+        self.sweep.problem.spacing_in(&self.sweep.constants, self.place(position))
+    }
+
+    /// See [`Spacing::inverse_at_face`]. It is the low face of the cell at `position`.
+    pub fn inverse_at_face(&self, position: isize) -> T {
+        self.spacing(position - 1).inverse_at_face(&self.spacing(position), 0)
+    }
+
     pub fn is_too_fast(&self, position: isize) -> bool {
         let constants = &self.sweep.constants;
-        exceeds_cfl_limit(&constants.gas, self.state(position), constants.mesh_ratio()[0])
+        exceeds_cfl_limit(&constants.gas, self.state(position), self.spacing(position).mesh_ratio(constants.update.dt)[0])
     }
 
     /// The case's own sources, for the predictor or else for L.
@@ -120,19 +130,19 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         Sources {
             gravity: constants.gravity.map(gravity),
             prescribed: prescribed.map(|prescribed| prescribed.gas()),
-            ..constants.sources([position; 2])
+            ..problem.uniform_sources(constants, self.place(position))
         }
     }
 
-    fn predictor(&self, sources: Sources<T, N>) -> Predictor<T, N> {
-        let constants = &self.sweep.constants;
-        Predictor { dt: constants.update.dt, mesh_ratio: constants.mesh_ratio(), sources }
+    fn predictor(&self, position: isize, sources: Sources<T, N>) -> Predictor<T, N> {
+        let dt = self.sweep.constants.update.dt;
+        Predictor { dt, mesh_ratio: self.spacing(position).mesh_ratio(dt), sources }
     }
 
     pub fn reconstructed(&self, position: isize) -> Reconstructed<T, N> {
         let LineSweep { problem, constants, axis, .. } = self.sweep;
         let Constants { gas, limiter, reconstruction, .. } = constants;
-        let safeguards = &mut safeguards(constants, constants.may_meet_solids_along(0));
+        let safeguards = &mut constants.safeguards(constants.may_meet_solids_along(0));
         let drop = |steps| problem.potential_drop_at(self.place(position + steps), *axis);
         let drops = drop(0).map(|own| [-2, -1, 0, 1, 2].map(|steps| drop(steps).unwrap_or(own)));
         if !constants.is_hancock() {
@@ -144,7 +154,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let half_slope =
             half_slope_of(constants, |steps| self.state(position + steps), drops, safeguards);
         let predictor =
-            self.predictor(self.sources(position, self.prescribed(position, state, true)));
+            self.predictor(position, self.sources(position, self.prescribed(position, state, true)));
         let cell = predicted(gas, state, [half_slope], predictor, safeguards);
         let [low, high] = hancock::faces(gas, cell.middle, cell.half_slopes[0]);
         (CellFaces::uncorrected(low, high), SourceState::Primitives(cell.middle))
@@ -158,7 +168,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
             true => constants.gas.conserved(self.state(position)),
             false => self.cell(position),
         };
-        let cells = || ([cell(position - 1), cell(position)], constants.dt_area_per_volume(0));
+        let cells = || ([cell(position - 1), cell(position)], constants.dt_times_faces() * self.inverse_at_face(position));
         flux_between(constants, 0, faces, &cells)
     }
 
@@ -169,10 +179,10 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         state: SourceState<T, N>,
         fluxes: [Conserved<T, N>; 2],
     ) -> Conserved<T, N> {
-        let Constants { gas, inverse_spacing, .. } = &self.sweep.constants;
+        let gas = &self.sweep.constants.gas;
         let sources =
             self.sources(position, self.prescribed(position, state.primitives(gas), false));
-        let inflow = sources.net_inflow(gas, state, 0, fluxes, inverse_spacing[0]);
+        let inflow = sources.net_inflow(gas, state, 0, fluxes, self.spacing(position).inverse[0]);
         sources.tendency(gas, state, inflow).rotated(self.sweep.axis)
     }
 
@@ -201,7 +211,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let state = self.state(position);
         let sources = self.prescribed(position, state, true);
         let sources = sources.map(|sources| (sources.tracer(tracer), sources.gas().density));
-        profile.swept(state, sources, &self.predictor(Sources::NONE))
+        profile.swept(state, sources, &self.predictor(position, Sources::NONE))
     }
 
     /// This sweep's part of a tracer's L(V), from the `profiles` of the cell and its neighbours.
@@ -215,8 +225,8 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
     ) -> T {
         let constants = &self.sweep.constants;
         let fluxes = own.fluxes(0, [before, after], mass_fluxes);
-        let geometry = constants.sources::<N>([position; 2]);
-        let inflow = geometry.scalar_inflow(0, fluxes, constants.inverse_spacing[0]);
+        let geometry = self.sweep.problem.uniform_sources::<T, N>(constants, self.place(position));
+        let inflow = geometry.scalar_inflow(0, fluxes, self.spacing(position).inverse[0]);
         let sources = self.prescribed(position, state.primitives(&constants.gas), false);
         sources.map_or(inflow, |sources| inflow + sources.tracer(tracer).rate(own.middle))
     }

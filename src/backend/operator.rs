@@ -10,6 +10,7 @@ use kernels::scheme::retry::limited_flux;
 use kernels::scheme::safeguards::Apply;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::source::Sources;
+use kernels::scheme::spacing::Spacing;
 use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
 use kernels::scheme::update::Update;
 
@@ -34,10 +35,6 @@ pub fn place(axis: usize, along: isize, across: isize) -> [isize; 2] {
 pub fn moved(mut place: [isize; 2], axis: usize, steps: isize) -> [isize; 2] {
     place[axis] += steps;
     place
-}
-
-pub fn safeguards<T>(constants: &Constants<T>, may_meet_solids: bool) -> Apply {
-    Apply { may_meet_solids, is_balanced: constants.is_balanced }
 }
 
 /// Of W, for Hancock's predictor. `state` gives that so many cells along the normal.
@@ -66,7 +63,7 @@ pub fn flux_between<T: Float, const N: usize>(
     cells: &dyn Fn() -> ([Conserved<T, N>; 2], T),
 ) -> FaceFlux<T, N> {
     let may_meet_solids = constants.may_meet_solids_along(axis);
-    let safeguards = &mut safeguards(constants, may_meet_solids);
+    let safeguards = &mut constants.safeguards(may_meet_solids);
     let mut face = face_flux(constants.flux, gas, before.high, after.low, safeguards);
     if constants.reconstruction.corrects_flux() {
         let sides = may_meet_solids.then_some([before.high.conserved, after.low.conserved]);
@@ -104,8 +101,18 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         problem.state_at(place, self.time, self.read_cell)
     }
 
-    fn safeguards(&self, may_meet_solids: bool) -> Apply {
-        safeguards(&self.constants, may_meet_solids)
+    pub fn spacing(&self, [i, j]: [isize; 2]) -> Spacing<T> {
+        self.problem.spacing_in(&self.constants, [i, j, 0])
+    }
+
+    /// See [`Spacing::inverse_at_face`]. It is the low face of the cell `after`.
+    pub fn inverse_at_face(&self, axis: usize, after: [isize; 2]) -> T {
+        self.spacing(moved(after, axis, -1)).inverse_at_face(&self.spacing(after), axis)
+    }
+
+    /// The sources at a place, apart from what each cell brings.
+    pub fn uniform_sources(&self, [i, j]: [isize; 2]) -> Sources<T> {
+        self.problem.uniform_sources(&self.constants, [i, j, 0])
     }
 
     pub fn may_meet_any_solids(&self) -> bool {
@@ -141,7 +148,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         Sources {
             gravity: self.problem.acceleration_at(place),
             prescribed: prescribed.map(|prescribed| prescribed.gas()),
-            ..self.constants.sources(place)
+            ..self.uniform_sources(place)
         }
     }
 
@@ -167,7 +174,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         slopes: [Primitives<T>; 2],
     ) -> Prediction<T> {
         let constants = &self.constants;
-        let (dt, mesh_ratio) = (constants.update.dt, constants.mesh_ratio());
+        let (dt, mesh_ratio) = (constants.update.dt, self.spacing(place).mesh_ratio(constants.update.dt));
         let sources = self.sources(place, self.predictor_sources(place, state));
         let predictor = Predictor { dt, mesh_ratio, sources };
         predicted(
@@ -175,7 +182,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
             state,
             slopes,
             predictor,
-            &mut self.safeguards(self.may_meet_any_solids()),
+            &mut self.constants.safeguards(self.may_meet_any_solids()),
         )
     }
 
@@ -192,7 +199,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
                     if steps == 0 { own } else { state(moved(place, axis, steps)) }.rotated(axis)
                 },
                 self.potential_drops(place, axis),
-                &mut self.safeguards(may_meet_solids),
+                &mut self.constants.safeguards(may_meet_solids),
             );
         }
         self.half_step(place, own, slopes)
@@ -208,7 +215,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
     ) -> CellFaces<T> {
         let Constants { gas, limiter, reconstruction, .. } = &self.constants;
         let Some(Prediction { middle, half_slopes }) = prediction else {
-            let safeguards = &mut self.safeguards(self.constants.may_meet_solids_along(axis));
+            let safeguards = &mut self.constants.safeguards(self.constants.may_meet_solids_along(axis));
             return reconstruction.faces(
                 gas,
                 limiter,
@@ -252,7 +259,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
                 cell(own + steps)
             })
         });
-        let cells = || ([cell(-1), cell(0)], self.constants.dt_area_per_volume(axis));
+        let cells = || ([cell(-1), cell(0)], self.constants.dt_times_faces() * self.inverse_at_face(axis, after));
         self.flux(axis, faces.each_ref(), &cells).flux
     }
 }

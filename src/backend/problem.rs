@@ -8,11 +8,13 @@ use kernels::scheme::hydrostatic::potential_drop;
 use kernels::scheme::limiter::Limiter;
 use kernels::scheme::radial::Radial;
 use kernels::scheme::real::Float;
+use kernels::scheme::spacing::Spacing;
 use kernels::scheme::tracer::LARGEST_THETA;
 use kernels::scheme::update::Update;
 
 use super::cut_cells::mesh::CutCells;
-use super::forcing::tables::Forcing;
+use super::forcing::plane::cell_for;
+use super::forcing::tables::{Forcing, has_gravity_planes};
 use crate::basics::communicator::Communicator;
 use crate::case::model::boundary::{Boundaries, Boundary, Condition};
 use crate::case::model::case::Case;
@@ -37,7 +39,7 @@ pub struct Problem {
     pub gamma: f64,
     /// Where it is the same everywhere.
     pub gravity: [f64; 3],
-    /// Whether gravity that varies acts along each axis.
+    /// Whether gravity that varies acts along each axis. On a stretched grid any gravity counts as such.
     pub varying_gravity: [bool; 3],
     /// Whether the case has sources of its own, and whether any of them is a sponge.
     pub has_sources: bool,
@@ -48,7 +50,12 @@ pub struct Problem {
     pub tracers: usize,
     /// Whether faces are reconstructed about the equilibrium that gravity makes.
     pub is_balanced: bool,
+    pub is_low_mach: bool,
+    /// See [`local_steps`](super::local_steps).
+    pub has_local_steps: bool,
     pub boundaries: Boundaries,
+    /// Whether each axis is periodic.
+    wraps: [bool; 3],
     pub exterior: Exterior,
     pub has_obstacles: bool,
     /// Whether a stream meets a body fast enough for its shock to grow a carbuncle.
@@ -73,20 +80,24 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(case: &Case, settings: &Settings) -> Self {
+        let has_local_steps = settings.steady && case.grid().is_stretched();
         Self {
             grid: *case.grid(),
             communicator: case.communicator.clone(),
             geometry: case.geometry(),
             gamma: case.gamma(),
-            gravity: case.gravity_3d(),
-            varying_gravity: case.gravity_axes().map(|acts| acts && case.gravity_field.is_some()),
+            gravity: if has_gravity_planes(case) { [0.0; 3] } else { case.gravity_3d() },
+            varying_gravity: case.gravity_axes().map(|acts| acts && has_gravity_planes(case)),
             has_sources: case.has_sources(),
             has_sponge: case.has_sponge(),
             forcing: Arc::default(),
-            whole_planes: Forcing::whole_planes(case),
+            whole_planes: Forcing::whole_planes(case, has_local_steps),
             tracers: case.tracer_names().len(),
             is_balanced: settings.balanced_gravity && case.has_gravity(),
+            is_low_mach: settings.low_mach,
+            has_local_steps,
             boundaries: case.boundaries.clone(),
+            wraps: case.boundaries.wraps(),
             exterior: Exterior::default(),
             has_obstacles: case.has_obstacles(),
             has_bow_shock: false,
@@ -137,13 +148,15 @@ impl Problem {
         self.whole_planes * size_of::<f64>() as u64 + u64::from(self.has_sponge) * self.cell_bytes()
     }
 
-    /// 1/dx and 1/dy.
-    pub fn inverse_spacing<T: Float>(&self) -> [T; 2] {
-        [0, 1].map(|axis| self.inverse_spacing_along(axis))
-    }
-
+    /// One over the size of the cells along `axis`, or if that is stretched of the narrowest.
     pub fn inverse_spacing_along<T: Float>(&self, axis: usize) -> T {
         T::from_f64(self.units.length / self.grid.spacing()[axis])
+    }
+
+    /// See [`cell_for`].
+    #[inline]
+    pub fn cell_for(&self, place: [isize; 3]) -> [usize; 3] {
+        cell_for(place, self.grid.counts(), self.wraps)
     }
 
     pub fn has_varying_gravity(&self) -> bool {
@@ -192,7 +205,7 @@ impl Problem {
     /// The [`potential_drop`] in the cell or the ghost at (i, j, k), along an axis that is balanced.
     pub fn potential_drop_at<T: Float>(&self, place: [isize; 3], axis: usize) -> Option<T> {
         let gravity = self.balances(axis).then(|| self.acceleration_along(axis, place))?;
-        Some(potential_drop(gravity, self.inverse_spacing_along(axis)))
+        Some(potential_drop(gravity, self.spacing_at(place, None).inverse_for_cfl[axis]))
     }
 
     /// Those along x and y, with zero along an axis that is not balanced.
@@ -265,11 +278,12 @@ impl Problem {
             gas: Gas::new(self.gamma),
             limiter: self.limiter(),
             tracer_limiter: self.tracer_limiter(),
-            inverse_spacing: self.inverse_spacing(),
-            inverse_spacing_for_cfl: self.inverse_spacing_for_cfl(),
+            sweep: None,
+            spacing: self.spacing_at([0; 3], None),
             gravity: self.acceleration(),
             potential_drops: [0, 1].map(|axis| self.uniform_potential_drop(axis)),
             is_balanced: self.is_balanced,
+            is_low_mach: self.is_low_mach,
             radial: self.radial(),
             has_prescribed_sources: self.has_sources,
             has_obstacles: self.has_obstacles,
@@ -287,7 +301,8 @@ impl Problem {
     pub fn sweep_constants<T: Float>(&self, update: Update<T>, axis: usize) -> Constants<T> {
         let (all, gravity) = (self.constants(update), self.uniform_acceleration::<T>(axis));
         Constants {
-            inverse_spacing: [self.inverse_spacing_along(axis); 2],
+            sweep: Some(axis),
+            spacing: Spacing::new(all.spacing.inverse_for_cfl, Some(axis)),
             face_count: if self.has_predictor() { 2 } else { all.face_count },
             gravity: self.has_gravity_along(axis).then_some([gravity, gravity.zero()]),
             potential_drops: [self.uniform_potential_drop(axis); 2],
@@ -312,20 +327,9 @@ impl Problem {
         Update { stage: self.integrator.stages()[0], is_retry: false, dt: T::from_f64(0.0) }
     }
 
-    pub fn radial<T: Float>(&self) -> Option<Radial<T>> {
-        let (grid, axis) = (&self.grid, self.grid.radial_axis());
-        let (inner, width, count) =
-            [(grid.x()[0], grid.dx(), grid.nx()), (grid.y()[0], grid.dy(), grid.ny())][axis];
-        (self.geometry != Geometry::Planar).then(|| Radial {
-            axis,
-            first_radius: T::from_f64(inner / width + 0.5),
-            first_index: T::from_f64(grid.slab_along(axis).offset() as f64),
-            last_index: T::from_f64((count - 1) as f64),
-            ghost_signs: self
-                .radial_walls()
-                .map(|is_wall| T::from_f64(if is_wall { -1.0 } else { 1.0 })),
-            is_spherical: self.geometry == Geometry::Spherical,
-        })
+    pub fn radial(&self) -> Option<Radial> {
+        let (axis, is_spherical) = (self.grid.radial_axis(), self.geometry == Geometry::Spherical);
+        (self.geometry != Geometry::Planar).then_some(Radial { axis, is_spherical })
     }
 
     /// Whether the inner side is a wall, and the outer one.
@@ -333,14 +337,6 @@ impl Problem {
         [0, 1].map(|end| {
             self.boundaries.uniform(Side::ALL[2 * self.grid.radial_axis() + end])
                 == Some(Boundary::Wall)
-        })
-    }
-
-    /// 1/dx, 1/dy and 1/dz, but with zero for an axis that the grid lacks, where no signal runs.
-    pub fn inverse_spacing_for_cfl<T: Float>(&self) -> [T; 3] {
-        [0, 1, 2].map(|axis| match axis < self.grid.dimensions() {
-            true => self.inverse_spacing_along(axis),
-            false => T::from_f64(0.0),
         })
     }
 

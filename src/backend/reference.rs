@@ -123,7 +123,8 @@ where
             *cell = if is_idle(index) {
                 states[0]
             } else {
-                reduction.update_cell(&operator.constants, index, states)
+                let spacing = operator.spacing([index % nx, index / nx].map(|part| part as isize));
+ reduction.update_cell(&operator.constants, (index, spacing), states)
             };
         }
         for (index, (value, &start)) in output.tracers.iter_mut().zip(&start.tracers).enumerate() {
@@ -202,22 +203,23 @@ impl<T: Float> SpatialOperator<'_, T> {
         // For each axis, those at the faces of each row or column.
         let mut mass_fluxes = [Vec::new(), Vec::new()];
         for axis in 0..1 + usize::from(constants.is_2d) {
-            let inverse_spacing = constants.inverse_spacing[axis];
             for across in 0..counts[1 - axis] {
                 let faces =
                     self.line_fluxes(axis, across, |along| predicted(place(axis, along, across)));
                 for (along, pair) in (0..).zip(faces.windows(2)) {
                     let (cell @ [i, j], fluxes) =
                         (place(axis, along, across), [pair[0].flux, pair[1].flux]);
-                    let (sources, state) = (constants.sources(cell), source_state(cell));
+                    let (sources, state) = (self.uniform_sources(cell), source_state(cell));
+ let inverse_spacing = self.spacing(cell).inverse[axis];
                     let inflow =
                         sources.net_inflow(&constants.gas, state, axis, fluxes, inverse_spacing);
                     let sum = &mut tendency[(j * nx + i) as usize];
                     *sum = if axis == 0 { inflow } else { *sum + inflow.transposed() };
                 }
                 let owned = problem.grid.slab_along(axis).owned();
-                let speeds = faces[owned.start..=owned.end].iter().map(|face| face.speed);
-                rate = speeds.fold(rate, |rate, speed| rate.max(speed * inverse_spacing));
+                for (along, face) in (0..).zip(&faces).take(owned.end + 1).skip(owned.start) {
+                    rate = rate.max(face.speed * self.inverse_at_face(axis, place(axis, along, across)));
+                }
                 if problem.tracers > 0 {
                     mass_fluxes[axis]
                         .push(Vec::from_iter(faces.iter().map(|face| face.flux.density)));
@@ -286,8 +288,8 @@ impl<T: Float> SpatialOperator<'_, T> {
             })
             .collect();
         let flux = |(along, pair): (isize, &[CellFaces<T>])| {
-            let cells =
-                || ([cell(along - 1), cell(along)], self.constants.dt_area_per_volume(axis));
+            let inverse_spacing = || self.inverse_at_face(axis, place(axis, along, across));
+            let cells = || ([cell(along - 1), cell(along)], self.constants.dt_times_faces() * inverse_spacing());
             self.flux(axis, [&pair[0], &pair[1]], &cells)
         };
         (0..).zip(faces.windows(2)).map(flux).collect()
@@ -302,7 +304,7 @@ impl<T: Float> TracerOperator<'_, T> {
         source_state: impl Fn([isize; 2]) -> Primitives<T>,
         tendency: &mut [T],
     ) {
-        let (constants, nx) = (&self.gas.constants, self.gas.problem.grid.nx() as isize);
+        let nx = self.gas.problem.grid.nx() as isize;
         for (axis, lines) in mass_fluxes.iter().enumerate() {
             for (across, line) in (0..).zip(lines) {
                 let profiles = Vec::from_iter(
@@ -311,10 +313,10 @@ impl<T: Float> TracerOperator<'_, T> {
                 for (along, (near, faces)) in (0..).zip(profiles.windows(3).zip(line.windows(2))) {
                     let cell @ [i, j] = place(axis, along, across);
                     let fluxes = near[1].fluxes(axis, [near[0], near[2]], [faces[0], faces[1]]);
-                    let inflow = constants.sources::<1>(cell).scalar_inflow(
+                    let inflow = self.gas.uniform_sources(cell).scalar_inflow(
                         axis,
                         fluxes,
-                        constants.inverse_spacing[axis],
+                        self.gas.spacing(cell).inverse[axis],
                     );
                     let sum = &mut tendency[(j * nx + i) as usize];
                     *sum = if axis == 0 { inflow } else { *sum + inflow };

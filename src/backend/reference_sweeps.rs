@@ -64,9 +64,9 @@ fn tendency_along<T: Float, const N: usize>(
         );
         if update.stores_tendency() {
             let owned = grid.slab_along(axis).owned();
-            faces[owned.start..=owned.end]
-                .iter()
-                .for_each(|face| reduction.note_rate(face.speed * constants.inverse_spacing[0]));
+            for (position, face) in (0..).zip(&faces).take(owned.end + 1).skip(owned.start) {
+                reduction.note_rate(face.speed * line.inverse_at_face(position));
+            }
         }
         for at in 0..count as usize {
             let fluxes = [faces[at].flux, faces[at + 1].flux];
@@ -136,9 +136,10 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
                 return (state, total);
             }
         }
-        let (gas, spacing) = (Gas::new(problem.gamma), problem.inverse_spacing_for_cfl());
-        for &cell in state.gas[problem.grid.owned_cells()].iter().filter(|&&cell| !is_solid(cell)) {
-            total.note_rate(signal_rate(&gas, cell, spacing));
+        let gas = Gas::new(problem.gamma);
+        for index in problem.grid.owned_cells().filter(|&index| !is_solid(state.gas[index])) {
+            let spacing = problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
+            total.note_rate(signal_rate(&gas, state.gas[index], spacing.inverse_for_cfl));
         }
         (state, total)
     }

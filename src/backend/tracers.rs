@@ -35,7 +35,8 @@ impl<T: Float> TracerOperator<'_, T> {
             )
         });
         let velocity = [state.normal_velocity, state.tangential_velocity.0[0]];
-        [profile.advected(velocity, constants.mesh_ratio()), added.unwrap_or(T::from_f64(0.0))]
+        let mesh_ratio = self.gas.spacing(place).mesh_ratio(constants.update.dt);
+        [profile.advected(velocity, mesh_ratio), added.unwrap_or(T::from_f64(0.0))]
     }
 
     /// With Hancock's integrator it is half a step on.

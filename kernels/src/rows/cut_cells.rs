@@ -16,8 +16,9 @@ pub struct VolumeLanes<T> {
     /// See [`LeastSquares::half_slopes`] for these two.
     pub extent: [[T; MOST_LANES]; 2],
     pub fade_threshold: [T; MOST_LANES],
-    /// The j of each, which is its index along any radius.
-    pub row: [T; MOST_LANES],
+    /// These are of the cell that holds each volume's state.
+    pub inverse_spacing: [[T; MOST_LANES]; 2],
+    pub radius: [T; MOST_LANES],
     pub gravity: [[T; MOST_LANES]; 2],
     pub potential_drops: [[T; MOST_LANES]; 2],
 }
@@ -78,14 +79,15 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         fit.half_slopes(self.load_pair(&volumes.extent, lane), fade_threshold);
                     let mut volume = Prediction { middle: own, half_slopes };
                     if constants.is_hancock() {
-                        let mut sources = self.sources(Lanes::load(simd, &volumes.row, lane));
+                        let mut sources = self.sources(Lanes::load(simd, &volumes.radius, lane));
                         if constants.gravity.is_some() {
                             sources.gravity = Some(self.load_pair(&volumes.gravity, lane));
                         }
                         if let Some(prescribed) = prescribed {
                             sources.prescribed = Some(load_planes(simd, prescribed, lane));
                         }
-                        let predictor = Predictor { sources, ..self.predictor() };
+                        let (dt, [x, y]) = (self.lanes(constants.update.dt), self.load_pair(&volumes.inverse_spacing, lane));
+                        let predictor = Predictor { dt, mesh_ratio: [dt * x, dt * y], sources };
                         volume =
                             predicted(&gas, own, half_slopes, predictor, &mut Apply::default());
                     }

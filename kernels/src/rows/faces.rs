@@ -6,11 +6,12 @@ use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes};
 use super::loops::{ALL_COLUMNS, Loops, align_stack, for_lanes, with_fallback};
+use super::metric::RowMetric;
 use super::planes::{CellRow, FaceRow, Line, MARGIN};
 use super::sources::{GravityRow, RowSources};
 use crate::scheme::hancock::{self, predicted};
 use crate::scheme::reconstruction::{self, ADAPTIVE, MINMOD, ReconstructionKind, WENO5};
-use crate::scheme::safeguards::{Apply, Detect, Safeguards};
+use crate::scheme::safeguards::{Detect, Safeguards};
 
 /// Where a row's reconstruction goes.
 pub struct Reconstructed<'a, T> {
@@ -129,13 +130,13 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
         rows: [&CellRow<T>; 5],
         gravity: Option<[&GravityRow<T>; 5]>,
         prescribed: Option<&CellRow<T>>,
-        halo: [isize; 2],
+        metric: RowMetric<T>,
         out: &mut Predictions<T>,
         range: Range<usize>,
     ) {
         let [along_x, along_y] = &mut out.half_slopes;
         let stencil = Stencil::along_row(rows[2], gravity.map(|rows| rows[2]));
-        let sources = RowSources { gravity: gravity.map(|rows| (rows[2], MARGIN - 1)), prescribed };
+        let sources = RowSources { metric, gravity: gravity.map(|rows| (rows[2], MARGIN - 1)), prescribed };
         self.slopes(0, &stencil, along_x, range.clone());
         if self.constants.is_2d {
             self.slopes(1, &Stencil::along_columns(rows, gravity, 1), along_y, range.clone());
@@ -149,9 +150,9 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
             set_up: { let (simd, gas, plain) = (self.simd, self.gas(), self.predictor()); },
             for at in range, with safeguards,
             compute: cell = {
-                let mut predictor = plain;
+                let mut predictor = self.predictor_at(plain, &metric, at);
                 if Safeguards::<Lanes<S, T>>::are_applied(safeguards) {
-                    predictor.sources = self.sources_at(sources, halo, at);
+                    predictor.sources = self.sources_at(&sources, at);
                 }
                 let slopes = [along_x.load(simd, at), along_y.load(simd, at)];
                 predicted(&gas, cells.load(simd, at), slopes, predictor, safeguards)

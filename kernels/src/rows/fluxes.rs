@@ -6,6 +6,7 @@ use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{ALL_COLUMNS, Loops, align_stack, for_lanes, with_fallback};
+use super::metric::RowMetric;
 use super::planes::{CellRow, FaceRow, Line, Planes};
 use super::prefetch::Prefetch;
 use crate::scheme::correction::corrected;
@@ -13,7 +14,7 @@ use crate::scheme::face::face_flux;
 use crate::scheme::flux::{NumericalFlux, PerFlux};
 use crate::scheme::real::Real;
 use crate::scheme::retry::limited_flux;
-use crate::scheme::safeguards::{Apply, Detect};
+use crate::scheme::safeguards::Detect;
 
 pub struct Fluxes<T> {
     pub flux: Box<CellRow<T>>,
@@ -41,7 +42,7 @@ impl<S: Simd, T: Element, const N: usize> PerFlux for FluxPass<'_, S, T, N> {
         let (flux, speed) = (&mut *out.flux, &mut out.speed.0[0]);
         with_fallback! {
             loops: loops,
-            fallback_only: if loops.constants.is_balanced { ALL_COLUMNS } else { loops.solids_along(axis) },
+            fallback_only: if loops.constants.is_balanced || loops.constants.is_low_mach { ALL_COLUMNS } else { loops.solids_along(axis) },
             outputs: [flux, speed],
             set_up: { let (simd, gas, shift) = (loops.simd, loops.gas(), usize::from(axis == 0)); },
             for at in range, with safeguards,
@@ -98,20 +99,21 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         self,
         axis: usize,
         [before, after]: [Line<T>; 2],
+        metrics: &[RowMetric<T>; 2],
         fluxes: &mut CellRow<T>,
         range: Range<usize>,
     ) {
         let (simd, holds_primitives) = (self.simd, self.constants.is_hancock());
-        let mesh_ratio = self.constants.dt_area_per_volume(axis);
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (gas, mesh_ratio) = (self.gas(), self.lanes(mesh_ratio));
+                let (gas, dt_times_faces) = (self.gas(), self.lanes(self.constants.dt_times_faces()));
                 for_lanes!(at in range, {
                     let cells = match holds_primitives {
                         true => [gas.conserved(before.load(simd, at)), gas.conserved(after.load(simd, at))],
                         false => [before.load(simd, at), after.load(simd, at)],
                     };
+                    let mesh_ratio = dt_times_faces * self.inverse_at_faces(axis, metrics, at);
                     fluxes.store(at, limited_flux::<_, N>(&gas, fluxes.load(simd, at), cells, mesh_ratio));
                 });
             },

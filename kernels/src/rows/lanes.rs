@@ -13,23 +13,14 @@ pub const MOST_LANES: usize = 16;
 /// A number type that has SIMD vectors.
 pub trait Element: Float + SimdFloatElement {
     type Vector<S: Simd>: SimdFloat<S, Element = Self>;
-    const LANE_NUMBERS: [Self; MOST_LANES];
-}
-
-macro_rules! lane_numbers {
-    () => {
-        [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0]
-    };
 }
 
 impl Element for f32 {
     type Vector<S: Simd> = S::f32s;
-    const LANE_NUMBERS: [Self; MOST_LANES] = lane_numbers!();
 }
 
 impl Element for f64 {
     type Vector<S: Simd> = S::f64s;
-    const LANE_NUMBERS: [Self; MOST_LANES] = lane_numbers!();
 }
 
 /// As many `T` as one register of the instruction set `S` holds.

@@ -14,9 +14,7 @@ use super::lanes::{Element, Lanes};
 use super::planes::WIDEST_STRIP;
 use crate::scheme::constants::Constants;
 use crate::scheme::gas::Gas;
-use crate::scheme::hancock::Predictor;
 use crate::scheme::limiter::Limiter;
-use crate::scheme::radial::Radial;
 use crate::scheme::safeguards::Safeguards;
 use crate::scheme::source::Sources;
 
@@ -95,7 +93,7 @@ macro_rules! with_fallback {
                 move || {
                     align_stack();
                     $($set_up)*
-                    let $safeguards = &mut Apply { may_meet_solids, is_balanced: $loops.constants.is_balanced };
+                    let $safeguards = &mut $loops.constants.safeguards(may_meet_solids);
                     for_lanes!($at in start..end, {
                         if fallback_only.contains(&$at) || is_troubled[$at / Lanes::<S, T>::COUNT].get() {
                             let $result = $compute;
@@ -165,12 +163,6 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     }
 
     #[inline(always)]
-    pub fn inverse_spacing_for_cfl(&self) -> [Lanes<S, T>; 3] {
-        let [x, y, z] = self.constants.inverse_spacing_for_cfl;
-        [self.lanes(x), self.lanes(y), self.lanes(z)]
-    }
-
-    #[inline(always)]
     pub fn gas(&self) -> Gas<Lanes<S, T>> {
         let Gas { gamma, gamma_minus_one } = self.constants.gas;
         Gas { gamma: self.lanes(gamma), gamma_minus_one: self.lanes(gamma_minus_one) }
@@ -186,44 +178,17 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         }
     }
 
-    /// With no sources.
+    /// Of cells that have this `radius`, apart from what each brings.
     #[inline(always)]
-    pub fn predictor(&self) -> Predictor<Lanes<S, T>, N> {
-        let (dt, mesh_ratio) = (self.constants.update.dt, self.constants.mesh_ratio());
-        Predictor { dt: self.lanes(dt), mesh_ratio: self.pair(mesh_ratio), sources: Sources::NONE }
-    }
-
-    /// Of cells that have this `index` along the radius, apart from what each brings.
-    #[inline(always)]
-    pub fn sources(&self, index: Lanes<S, T>) -> Sources<Lanes<S, T>, N> {
+    pub fn sources(&self, radius: Lanes<S, T>) -> Sources<Lanes<S, T>, N> {
         let mut sources = Sources::NONE;
         if let Some(gravity) = self.constants.gravity {
             sources.gravity = Some(self.pair(gravity));
         }
         if let Some(radial) = self.constants.radial {
-            let radial = Radial {
-                axis: radial.axis,
-                first_radius: self.lanes(radial.first_radius),
-                first_index: self.lanes(radial.first_index),
-                last_index: self.lanes(radial.last_index),
-                ghost_signs: self.pair(radial.ghost_signs),
-                is_spherical: radial.is_spherical,
-            };
-            sources.radial = Some((radial, index));
+            sources.radial = Some((radial, radius));
         }
         sources
-    }
-
-    /// Of the cells that start `at` columns after a place. The radius is y in 2-D, and x in 1-D.
-    #[inline(always)]
-    pub fn radial_index(&self, [column, row]: [isize; 2], at: usize) -> Lanes<S, T> {
-        match self.constants.is_2d {
-            true => self.splat(row as f64),
-            false => {
-                self.splat((column + at as isize) as f64)
-                    + Lanes::load(self.simd, &T::LANE_NUMBERS, 0)
-            }
-        }
     }
 
     #[inline(always)]

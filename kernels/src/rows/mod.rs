@@ -11,6 +11,7 @@ pub mod instruction_set;
 pub mod lanes;
 mod load;
 pub mod loops;
+pub mod metric;
 pub mod passes;
 pub mod planes;
 pub mod prefetch;

@@ -15,10 +15,11 @@ use super::fluxes::Fluxes;
 use super::instruction_set::InstructionSet;
 use super::lanes::Element;
 use super::loops::{Loops, TroubledCells};
+use super::metric::RowMetric;
 use super::planes::{CellRow, FaceRow, Line, Planes};
 use super::prefetch::Prefetch;
-use super::sources::{CHUNK, GravityRow};
-use super::sweep::{Predicted, SweptRow, SweptSources};
+use super::sources::{CHUNK, GravityRow, RowSources};
+use super::sweep::{Predicted, SweptRow};
 use super::swept_tracers::{SweptProfiles, TracerInflow, TracerUpdate};
 use super::tracers::{FractionRow, ProfileRow, TracerRow, TracerSources};
 use super::update::Row;
@@ -69,7 +70,10 @@ passes! {
     fn correct(axis: usize, faces: [&FaceRow<T>; 2], corrections: [&CellRow<T>; 2], fluxes: &mut CellRow<T>, range: Range<usize>);
 
     /// For a retry, limits the fluxes across `axis` between two lines of cells.
-    fn limit(axis: usize, cells: [Line<T>; 2], fluxes: &mut CellRow<T>, range: Range<usize>);
+    fn limit(axis: usize, cells: [Line<T>; 2], metrics: &[RowMetric<T>; 2], fluxes: &mut CellRow<T>, range: Range<usize>);
+
+    /// On a stretched grid, divides the `speeds` at those faces by the size of the smaller cell.
+    fn divide_by_spacing(axis: usize, metrics: &[RowMetric<T>; 2], speeds: &mut Planes<T, 1>, range: Range<usize>);
 
     /// The largest of `speeds` in exactly `range`, which may start anywhere.
     fn fastest(speeds: &mut Planes<T, 1>, range: Range<usize>) -> T;
@@ -85,11 +89,11 @@ passes! {
     fn load_fractions(blocks: [ScalarBlocks<T>; 2], cells: &CellRow<T>, out: &mut FractionRow<T>, places: Range<usize>);
 
     /// Advances the middle line of `stencil`, which holds W, by half a step, and finds its faces.
-    fn predict_faces(stencil: &Stencil<T>, sources: SweptSources<T>, out: Predicted<T>, range: Range<usize>);
+    fn predict_faces(stencil: &Stencil<T>, sources: RowSources<T>, out: Predicted<T>, range: Range<usize>);
 
     /// The part of L(V) along `axis`, as the grid stores states, from the `fluxes` at the low and the high
     /// faces. `gas` has the cells, which show the solids, and the states at which sources are taken.
-    fn net_inflow(axis: usize, fluxes: [Line<T>; 2], gas: [Line<T>; 2], sources: SweptSources<T>, out: &mut CellRow<T>, range: Range<usize>);
+    fn net_inflow(axis: usize, fluxes: [Line<T>; 2], gas: [Line<T>; 2], sources: RowSources<T>, out: &mut CellRow<T>, range: Range<usize>);
 
     /// Copies `cells` to all blocks of `output`.
     fn store_row(cells: &CellRow<T>, output: &mut StoredRowMut<T>);
@@ -99,7 +103,7 @@ passes! {
     fn advance(row: SweptRow<T>, count: usize) -> bool;
 
     /// The profiles of the middle one of three lines of `fractions`. A split step advances them by W in `cells`.
-    fn swept_profiles(fractions: [&[T]; 3], cells: Line<T>, sources: Option<TracerSources<T>>, out: &mut SweptProfiles<T>, range: Range<usize>);
+    fn swept_profiles(fractions: [&[T]; 3], cells: Line<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut SweptProfiles<T>, range: Range<usize>);
 
     /// One tracer's part of L(V) along the axis of the sweep.
     fn tracer_inflow(row: TracerInflow<T>, out: &mut Planes<T, 1>, range: Range<usize>);
@@ -113,8 +117,8 @@ passes! {
     trait Passes: LinePasses for Loops;
 
     /// Advances the middle one of `rows`, which hold W, by half a step. Its column `at - 1` goes to
-    /// `at`, and the first of those is the grid's cell `halo`. The `prescribed` sources start there too.
-    fn predict(rows: [&CellRow<T>; 5], gravity: Option<[&GravityRow<T>; 5]>, prescribed: Option<&CellRow<T>>, halo: [isize; 2], out: &mut Predictions<T>, range: Range<usize>);
+    /// `at`. The `prescribed` sources and the `metric` start at the halo cell too.
+    fn predict(rows: [&CellRow<T>; 5], gravity: Option<[&GravityRow<T>; 5]>, prescribed: Option<&CellRow<T>>, metric: RowMetric<T>, out: &mut Predictions<T>, range: Range<usize>);
 
     /// The faces across `axis` of a row that has been predicted.
     fn predicted_faces(axis: usize, row: &Predictions<T>, out: Reconstructed<T>, range: Range<usize>);
@@ -127,8 +131,8 @@ passes! {
     fn cut_cell_slopes(volumes: &VolumeLanes<T>, neighbours: &[NeighbourLanes<T>], states: &[Block<T>], prescribed: Option<&Block<T>>, out: &mut [Block<T>; 3]);
 
     /// The profiles of the middle one of `rows`, in the columns one before those of `range`. Hancock's stage
-    /// advances them by W in `cells`, and by `sources` that start at the halo cell.
-    fn tracer_profiles(rows: [&FractionRow<T>; 3], cells: &CellRow<T>, sources: Option<TracerSources<T>>, out: &mut ProfileRow<T>, range: Range<usize>);
+    /// advances them by W in `cells`, and by a `metric` and `sources` that start at the halo cell.
+    fn tracer_profiles(rows: [&FractionRow<T>; 3], cells: &CellRow<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut ProfileRow<T>, range: Range<usize>);
 
     /// Writes one tracer's part of the stage's output.
     fn update_tracer(row: TracerRow<T>, range: Range<usize>);

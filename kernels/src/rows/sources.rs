@@ -6,6 +6,7 @@ use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes};
 use super::loops::{Loops, for_lanes};
+use super::metric::RowMetric;
 use super::planes::{CellRow, MARGIN, Planes};
 use crate::scheme::arithmetic::Operation;
 use crate::scheme::source::Sources;
@@ -13,9 +14,10 @@ use crate::scheme::source::Sources;
 /// The acceleration along x and y, and then the potential drops. Columns lie as in a row of cells.
 pub type GravityRow<T> = Planes<T, 4>;
 
-/// Those that the cells of one row bring.
+/// What the cells of one row bring.
 #[derive(Clone, Copy)]
 pub struct RowSources<'a, T> {
+    pub metric: RowMetric<'a, T>,
     /// With the place in it of the pass's first column.
     pub gravity: Option<(&'a GravityRow<T>, usize)>,
     /// What the case's own sources add to dU/dt, from that column on.
@@ -26,15 +28,10 @@ pub struct RowSources<'a, T> {
 pub const CHUNK: usize = 128;
 
 impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
-    /// All sources of the cells that start `at` columns after `first`, the row's first place.
+    /// All sources of the cells that start `at` columns into the row.
     #[inline(always)]
-    pub fn sources_at(
-        &self,
-        row: RowSources<T>,
-        first: [isize; 2],
-        at: usize,
-    ) -> Sources<Lanes<S, T>, N> {
-        let mut sources = self.sources(self.radial_index(first, at));
+    pub fn sources_at(&self, row: &RowSources<T>, at: usize) -> Sources<Lanes<S, T>, N> {
+        let mut sources = self.sources_in(&row.metric, at);
         if let Some((Planes([along_x, along_y, ..]), shift)) = row.gravity {
             let at = at + shift;
             sources.gravity =

@@ -10,12 +10,13 @@ use super::blocks::{StoredRow, StoredRowMut};
 use super::faces::{Reconstructed, Stencil};
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{ALL_COLUMNS, Loops, align_stack, for_lanes, with_fallback};
+use super::metric::RowMetric;
 use super::planes::{CellRow, Line, Planes, WIDEST_STRIP};
 use super::sources::RowSources;
 use crate::scheme::hancock::{self, predicted};
 use crate::scheme::real::Real;
 use crate::scheme::reconstruction::{self, ADAPTIVE, MINMOD, ReconstructionKind};
-use crate::scheme::safeguards::{Apply, Detect, Safeguards};
+use crate::scheme::safeguards::{Detect, Safeguards};
 use crate::scheme::signal::{exceeds_cfl_limit, signal_rate};
 use crate::scheme::solid::{is_solid, unless_solid};
 use crate::scheme::source::{SourceState, Sources};
@@ -29,14 +30,6 @@ const FIRST_SWEEP: usize = 0;
 const MIDDLE_SWEEP: usize = 1;
 const LAST_SWEEP: usize = 2;
 const GENERAL: usize = 3;
-
-/// What acts on a row of a sweep.
-#[derive(Clone, Copy)]
-pub struct SweptSources<'a, T> {
-    pub row: RowSources<'a, T>,
-    /// Of the row along the axis of the sweep, in case that is a radius.
-    pub position: isize,
-}
 
 /// Where a sweep's predictor leaves a row.
 pub struct Predicted<'a, T> {
@@ -59,6 +52,7 @@ pub enum Tendency<'a, T> {
 
 /// A row to update, from the strip's first column on.
 pub struct SweptRow<'a, 'b, T> {
+    pub metric: RowMetric<'a, T>,
     /// U, unless that is what the output holds.
     pub start: Option<StoredRow<'a, T>>,
     pub tendency: Tendency<'a, T>,
@@ -71,7 +65,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     pub fn predict_faces(
         self,
         stencil: &Stencil<T>,
-        sources: SweptSources<T>,
+        sources: RowSources<T>,
         out: Predicted<T>,
         range: Range<usize>,
     ) {
@@ -84,7 +78,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     fn predict_by<const METHOD: usize>(
         self,
         stencil: &Stencil<T>,
-        SweptSources { row, position }: SweptSources<T>,
+        row: RowSources<T>,
         Predicted { faces: Reconstructed { low, high, .. }, middle, is_too_fast }: Predicted<T>,
         range: Range<usize>,
     ) {
@@ -95,12 +89,13 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             set_up: {
                 let (simd, gas, limiter) = (self.simd, self.gas(), self.limiter(self.constants.limiter));
                 let ([a, b, c, d, e], drops, plain) = (stencil.cells, stencil.drops.as_ref(), self.predictor());
-                let checked_ratio = if is_too_fast.is_some() { plain.mesh_ratio[0] } else { self.splat(0.0) };
             },
             for at in range, with safeguards,
             compute: cell = {
                 let cells: [Primitives<_, N>; 5] =
                     [a.load(simd, at), b.load(simd, at), c.load(simd, at), d.load(simd, at), e.load(simd, at)];
+                let mut predictor = self.predictor_at(plain, &row.metric, at);
+                let checked_ratio = if is_too_fast.is_some() { predictor.mesh_ratio[0] } else { self.splat(0.0) };
                 let exceeds = exceeds_cfl_limit(&gas, cells[2], checked_ratio);
                 if Safeguards::<Lanes<S, T>>::trigger(safeguards, exceeds) && let Some(flag) = is_too_fast {
                     flag.set(true);
@@ -108,9 +103,8 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                 let drops = self.potential_drops(0, drops, at, safeguards);
                 let half_slope =
                     reconstruction::half_slope::<METHOD, _, N>(&gas, &limiter, cells, drops, safeguards);
-                let mut predictor = plain;
                 if Safeguards::<Lanes<S, T>>::are_applied(safeguards) {
-                    predictor.sources = self.sources_at(row, [0, position], at);
+                    predictor.sources = self.sources_at(&row, at);
                 }
                 predicted(&gas, cells[2], [half_slope], predictor, safeguards)
             },
@@ -130,7 +124,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         axis: usize,
         [low, high]: [Line<T>; 2],
         [cells, states]: [Line<T>; 2],
-        SweptSources { row, position }: SweptSources<T>,
+        row: RowSources<T>,
         out: &mut CellRow<T>,
         range: Range<usize>,
     ) {
@@ -140,8 +134,9 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (gas, inverse_spacing) = (self.gas(), self.lanes(constants.inverse_spacing[0]));
+                let (gas, uniform) = (self.gas(), self.spacing());
                 for_lanes!(at in range, {
+                    let inverse_spacing = self.spacing_at(&row.metric, at).unwrap_or(uniform).inverse[0];
                     let fluxes = [low.load(simd, at), high.load(simd, at)];
                     let state = match constants.is_hancock() {
                         true => SourceState::Primitives(states.load(simd, at)),
@@ -149,7 +144,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     };
                     let mut part = Sources::NONE.net_inflow(&gas, state, 0, fluxes, inverse_spacing);
                     if has_sources {
-                        let sources = self.sources_at(row, [0, position], at);
+                        let sources = self.sources_at(&row, at);
                         let inflow = sources.net_inflow(&gas, state, 0, fluxes, inverse_spacing);
                         part = sources.tendency(&gas, state, inflow);
                     }
@@ -188,7 +183,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             #[inline(always)]
             move || {
                 align_stack();
-                let (SweptRow { start, tendency, output, rates }, width) =
+                let (SweptRow { metric, start, tendency, output, rates }, width) =
                     (row, Lanes::<S, T>::COUNT);
                 let is_plain = const { COPY != GENERAL };
                 let start = start.filter(|_| const { COPY == FIRST_SWEEP || COPY == GENERAL });
@@ -198,14 +193,14 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                 let Update { stage, is_retry, dt } = constants.update;
                 let stage = if is_plain { Stage::Hancock } else { stage };
                 let update = Update { stage, is_retry: !is_plain && is_retry, dt: self.lanes(dt) };
-                let (gas, inverse_spacing) = (self.gas(), self.lanes(constants.inverse_spacing[0]));
-                let inverse_spacing_for_cfl = self.inverse_spacing_for_cfl();
+                let (gas, uniform) = (self.gas(), self.spacing());
                 // One bit for each lane that needs a check, in the earlier blocks and in the latest.
                 let (mut earlier, mut latest) = (0, 0);
                 for block in 0..blocks {
                     earlier |= std::mem::take(&mut latest);
                     for lane in (0..MOST_LANES / width).map(|vector| vector * width) {
                         let at = block * MOST_LANES + lane;
+                        let spacing = self.spacing_at(&metric, at).unwrap_or(uniform);
                         let start = match &start {
                             Some(start) => start.load::<S, N>(simd, block, lane),
                             None if const { COPY == FIRST_SWEEP } => {
@@ -226,7 +221,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                                         state,
                                         0,
                                         fluxes,
-                                        inverse_spacing,
+spacing.inverse[0],
                                     ),
                                 )
                             }
@@ -252,7 +247,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                         output.store(block, lane, result);
 
                         if let Some(rates) = &mut rates {
-                            let mut rate = signal_rate(&gas, result, inverse_spacing_for_cfl);
+                            let mut rate = signal_rate(&gas, result, spacing.inverse_for_cfl);
                             if !is_plain {
                                 rate = Real::select(is_solid(start), rate.zero(), rate);
                             }

@@ -7,6 +7,7 @@ use fearless_simd::Simd;
 use super::blocks::{ScalarBlocks, StoredRowMut};
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{Loops, for_lanes};
+use super::metric::RowMetric;
 use super::planes::{Line, Planes};
 use super::tracers::TracerSources;
 use crate::scheme::real::Real;
@@ -27,8 +28,7 @@ pub struct TracerInflow<'a, T> {
     pub cells: Line<'a, T>,
     pub fluxes: [Line<'a, T>; 2],
     pub sources: Option<TracerSources<'a, T>>,
-    /// Of the row along the axis of the sweep, in case that is a radius.
-    pub position: isize,
+    pub metric: RowMetric<'a, T>,
 }
 
 /// What becomes of that inflow.
@@ -48,6 +48,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         self,
         [before, row, after]: [&[T]; 3],
         cells: Line<T>,
+        metric: RowMetric<T>,
         sources: Option<TracerSources<T>>,
         out: &mut SweptProfiles<T>,
         range: Range<usize>,
@@ -68,7 +69,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                             #[inline(always)]
                             |sources| (sources.load(simd, at), Lanes::load(simd, sources.mass, at)),
                         );
-                        profile = profile.swept(state, sources, &predictor);
+                        profile = profile.swept(state, sources, &self.predictor_at(predictor, &metric, at));
                     }
                     profile.middle.store(&mut out.0[0], at);
                     profile.half_slopes[0].store(&mut out.0[1], at);
@@ -78,19 +79,19 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     }
 
     pub fn tracer_inflow(self, row: TracerInflow<T>, out: &mut Planes<T, 1>, range: Range<usize>) {
-        let TracerInflow { profiles: [before, own, after], cells, fluxes, sources, position } = row;
-        let (simd, inverse_spacing) = (self.simd, self.constants.inverse_spacing[0]);
+        let TracerInflow { profiles: [before, own, after], cells, fluxes, sources, metric } = row;
+        let simd = self.simd;
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (geometry, inverse_spacing) =
-                    (self.sources(self.splat(position as f64)), self.lanes(inverse_spacing));
+                let uniform = self.spacing();
                 for_lanes!(at in range, {
+                    let (geometry, spacing) = (self.sources_in(&metric, at), self.spacing_at(&metric, at).unwrap_or(uniform));
                     let profile = profile_at(simd, own, at);
                     let neighbours = [profile_at(simd, before, at), profile_at(simd, after, at)];
                     let [low, high]: [Conserved<_, N>; 2] = [fluxes[0].load(simd, at), fluxes[1].load(simd, at)];
                     let fluxes = profile.fluxes(0, neighbours, [low.density, high.density]);
-                    let mut inflow = geometry.scalar_inflow(0, fluxes, inverse_spacing);
+                    let mut inflow = geometry.scalar_inflow(0, fluxes, spacing.inverse[0]);
                     if let Some(sources) = sources {
                         inflow = inflow + sources.load(simd, at).rate(profile.middle);
                     }

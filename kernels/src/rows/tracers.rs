@@ -7,6 +7,7 @@ use fearless_simd::Simd;
 use super::blocks::{ScalarBlock, ScalarBlocks};
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{Loops, for_lanes};
+use super::metric::RowMetric;
 use super::planes::{CellRow, MARGIN, PLANE_LENGTH, Planes, WIDEST_STRIP};
 use crate::scheme::real::Real;
 use crate::scheme::solid::is_solid;
@@ -41,8 +42,7 @@ impl<T: Element> TracerSources<'_, T> {
 
 /// A row of one tracer and what flows into it, from the strip's first column on.
 pub struct TracerRow<'a, T> {
-    /// (i, j) of the row's first cell.
-    pub first: [isize; 2],
+    pub metric: RowMetric<'a, T>,
     /// In U, and in the stage's input register.
     pub blocks: [ScalarBlocks<'a, T>; 2],
     /// Of the row below, this one, and the row above.
@@ -101,6 +101,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
         self,
         [below, row, above]: [&FractionRow<T>; 3],
         cells: &CellRow<T>,
+        metric: RowMetric<T>,
         sources: Option<TracerSources<T>>,
         out: &mut ProfileRow<T>,
         range: Range<usize>,
@@ -135,6 +136,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                             Lanes::load(simd, &cells.0[1], place),
                             Lanes::load(simd, &cells.0[2], place),
                         ];
+                        let predictor = self.predictor_at(predictor, &metric, at);
                         middle = middle - profile.advected(velocity, predictor.mesh_ratio);
                         if let Some(sources) = sources {
                             let (density, mass) = (
@@ -170,7 +172,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
     /// Only the `GENERAL` copy has code for sources and solids.
     fn update_tracer_by<const GENERAL: bool>(self, row: TracerRow<T>, range: Range<usize>) {
         let TracerRow {
-            first,
+            metric,
             blocks: [start, input_register],
             profiles,
             cells,
@@ -187,9 +189,10 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
             #[inline(always)]
             move || {
                 let update = Update { stage, is_retry, dt: self.lanes(dt) };
-                let [inverse_dx, inverse_dy] = self.pair(constants.inverse_spacing);
+                let uniform = self.spacing();
                 for_lanes!(at in range, {
-                    let sources = if GENERAL { self.sources(self.radial_index(first, at)) } else { Sources::NONE };
+                    let [inverse_dx, inverse_dy] = self.spacing_at(&metric, at).unwrap_or(uniform).inverse;
+                    let sources = if GENERAL { self.sources_in(&metric, at) } else { Sources::NONE };
                     let place = MARGIN + at;
                     let own = row.profile(simd, place);
                     let neighbours = [row.profile(simd, place - 1), row.profile(simd, place + 1)];

@@ -13,6 +13,7 @@ use crate::scheme::real::Real;
 use crate::scheme::signal::signal_rate;
 use crate::scheme::solid::{is_solid, unless_solid};
 use crate::scheme::source::{SourceState, Sources};
+use crate::scheme::spacing::Spacing;
 use crate::scheme::stage::Stage;
 use crate::scheme::state::{Conserved, StateVector};
 use crate::scheme::update::Update;
@@ -23,8 +24,6 @@ const GENERAL: usize = STAGES.len();
 
 /// A row and what flows into it, from the strip's first column on.
 pub struct Row<'a, T> {
-    /// (i, j) of the row's first cell.
-    pub first: [isize; 2],
     pub start: &'a [Block<T>],
     /// V; in Hancock's stage, W half a step on, laid out as a prediction.
     pub current: &'a CellRow<T>,
@@ -53,7 +52,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
 
     /// Each stage has a `COPY` of the loop for the plain scheme.
     fn update_by<const COPY: usize>(self, row: Row<T>, columns: Range<usize>) -> bool {
-        let Row { first: place, start, current, x_fluxes, y_fluxes, sources, output, rates } = row;
+        let Row { start, current, x_fluxes, y_fluxes, sources, output, rates } = row;
         let (simd, constants, count) = (self.simd, self.constants, Lanes::<S, T>::COUNT);
         let (first, last) = (columns.start / MOST_LANES, (columns.end - 1) / MOST_LANES);
         let blocks = start[first..=last]
@@ -68,9 +67,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                 let is_general = const { COPY == GENERAL };
                 let stage = if is_general { stage } else { STAGES[COPY] };
                 let update = Update { stage, is_retry: is_general && is_retry, dt: self.lanes(dt) };
-                let (gas, [inverse_dx, inverse_dy]) =
-                    (self.gas(), self.pair(constants.inverse_spacing));
-                let inverse_spacing_for_cfl = self.inverse_spacing_for_cfl();
+                let (gas, uniform) = (self.gas(), self.spacing());
                 // A predicted row starts with its halo cell.
                 let (own, shift) = if stage == Stage::Hancock { (1, 1) } else { (MARGIN, 0) };
                 // One bit for each lane of a block: those of the first block that lie in `columns`,
@@ -91,8 +88,10 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                                 (current, SourceState::Conserved(current))
                             }
                         };
+                        let Spacing { inverse: [inverse_dx, inverse_dy], inverse_for_cfl } =
+ self.spacing_at(&sources.metric, at).unwrap_or(uniform);
                         let sources = match is_general {
-                            true => self.sources_at(sources, place, at),
+                            true => self.sources_at(&sources, at),
                             false => Sources::NONE,
                         };
 
@@ -114,7 +113,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         store_planes(output, lane, result);
 
                         if stage == Stage::Hancock {
-                            let mut rate = signal_rate(&gas, result, inverse_spacing_for_cfl);
+                            let mut rate = signal_rate(&gas, result, inverse_for_cfl);
                             if is_general {
                                 rate = Real::select(is_solid(start), rate.zero(), rate);
                             }

@@ -6,7 +6,8 @@ use super::limiter::Limiter;
 use super::radial::Radial;
 use super::real::Float;
 use super::reconstruction::ReconstructionKind;
-use super::source::Sources;
+use super::safeguards::Apply;
+use super::spacing::Spacing;
 use super::stage::Stage;
 use super::update::Update;
 
@@ -21,10 +22,10 @@ pub struct Constants<T> {
     pub gas: Gas<T>,
     pub limiter: Limiter<T>,
     pub tracer_limiter: Limiter<T>,
-    /// 1/dx and 1/dy.
-    pub inverse_spacing: [T; 2],
-    /// 1/dx, 1/dy and 1/dz, but with zero for an axis that the grid lacks.
-    pub inverse_spacing_for_cfl: [T; 3],
+    /// The axis of the sweep, if the stage has any.
+    pub sweep: Option<usize>,
+    /// Of every cell, unless the grid is stretched.
+    pub spacing: Spacing<T>,
     /// The faces of a cell whose fluxes one update takes.
     pub face_count: u8,
     /// If gravity varies in space, this and the potential drops are zero, and each cell brings its own.
@@ -32,7 +33,8 @@ pub struct Constants<T> {
     /// Along each axis that is [balanced](super::hydrostatic).
     pub potential_drops: [Option<T>; 2],
     pub is_balanced: bool,
-    pub radial: Option<Radial<T>>,
+    pub is_low_mach: bool,
+    pub radial: Option<Radial>,
     /// Whether the case has sources of its own.
     pub has_prescribed_sources: bool,
     /// Whether any cell of the grid is solid.
@@ -58,22 +60,14 @@ impl<T: Float> Constants<T> {
         self.may_meet_solids || self.potential_drops[axis].is_some()
     }
 
-    /// dt/dx and dt/dy.
-    #[inline]
-    pub fn mesh_ratio(&self) -> [T; 2] {
-        self.inverse_spacing.map(|inverse| self.update.dt * inverse)
+    #[inline(always)]
+    pub fn safeguards(&self, may_meet_solids: bool) -> Apply {
+        Apply { may_meet_solids, is_balanced: self.is_balanced, is_low_mach: self.is_low_mach }
     }
 
-    /// The same along one axis, times the number of a cell's faces.
+    /// dt times the number of a cell's faces. Over the cell's size, it is what a retry limits a flux by.
     #[inline]
-    pub fn dt_area_per_volume(&self, axis: usize) -> T {
-        self.update.dt.times(self.face_count.into()) * self.inverse_spacing[axis]
-    }
-
-    /// Those of the cell or the ghost at (i, j), apart from what each cell brings.
-    #[inline]
-    pub fn sources<const N: usize>(&self, place: [isize; 2]) -> Sources<T, N> {
-        let radial = self.radial.map(|radial| (radial, T::from_f64(place[radial.axis] as f64)));
-        Sources { gravity: self.gravity, radial, prescribed: None }
+    pub fn dt_times_faces(&self) -> T {
+        self.update.dt.times(self.face_count.into())
     }
 }

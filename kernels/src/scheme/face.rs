@@ -3,6 +3,7 @@
 use super::fan::wave_speeds;
 use super::flux::NumericalFlux;
 use super::gas::Gas;
+use super::low_mach::with_smaller_jump;
 use super::real::Real;
 use super::safeguards::Safeguards;
 use super::solid::{face_or_mirror, is_solid};
@@ -28,6 +29,9 @@ pub fn face_flux<R: Real, const N: usize>(
 ) -> FaceFlux<R, N> {
     if safeguards.may_meet_solids() {
         (left, right) = (face_or_mirror(right, left), face_or_mirror(left, right));
+    }
+    if safeguards.is_low_mach() {
+        (left, right) = with_smaller_jump(left, right, gas.gamma);
     }
     let (a_minus, a_plus) = wave_speeds(&left, &right);
     let speed = a_plus.max(-a_minus);

@@ -5,6 +5,7 @@ use super::positivity::is_physical;
 use super::real::Float;
 use super::retry::floored;
 use super::signal::signal_rate;
+use super::spacing::Spacing;
 use super::stage::Stage;
 use super::state::Conserved;
 use super::update::Update;
@@ -38,18 +39,18 @@ impl Reduction {
         }
     }
 
-    /// The stage's output for the cell with this `index`, given its U, V and L(V).
+    /// The stage's output for the cell with this `index` and `spacing`, given its U, V and L(V).
     #[inline]
     pub fn update_cell<T: Float, const N: usize>(
         &mut self,
         constants: &Constants<T>,
-        index: usize,
+        (index, spacing): (usize, Spacing<T>),
         [start, current, tendency]: [Conserved<T, N>; 3],
     ) -> Conserved<T, N> {
         let update = constants.update;
         let output = self.checked(update, index, current, update.output(start, current, tendency));
         if update.stage == Stage::Hancock {
-            self.note_rate(signal_rate(&constants.gas, output, constants.inverse_spacing_for_cfl));
+            self.note_rate(signal_rate(&constants.gas, output, spacing.inverse_for_cfl));
         }
         output
     }

@@ -4,7 +4,7 @@
 //! first runs with [`Detect`], which takes none of them. It then runs again with [`Apply`] on the
 //! *troubled* cells, those that needed one. Scalar code uses `Apply` at once.
 //!
-//! The branches for solids and for well-balanced gravity are switched here too: only `Apply` has them.
+//! The branches for solids, for well-balanced gravity and for slow flow are switched here too: only `Apply` has them.
 
 use super::real::Real;
 
@@ -20,6 +20,9 @@ pub trait Safeguards<R: Real> {
 
     /// Whether the faces are [balanced](super::hydrostatic) against gravity along either axis.
     fn is_balanced(&self) -> bool;
+
+    /// Whether fluxes take the [correction for slow flow](super::low_mach).
+    fn is_low_mach(&self) -> bool;
 }
 
 /// Takes every branch that any lane needs.
@@ -27,6 +30,7 @@ pub trait Safeguards<R: Real> {
 pub struct Apply {
     pub may_meet_solids: bool,
     pub is_balanced: bool,
+    pub is_low_mach: bool,
 }
 
 impl<R: Real> Safeguards<R> for Apply {
@@ -49,10 +53,15 @@ impl<R: Real> Safeguards<R> for Apply {
     fn is_balanced(&self) -> bool {
         self.is_balanced
     }
+
+    #[inline(always)]
+    fn is_low_mach(&self) -> bool {
+        self.is_low_mach
+    }
 }
 
 /// Takes no branch, but remembers if one was needed. It cannot serve near a solid, nor for
-/// balanced faces.
+/// balanced faces or slow flow.
 #[derive(Default)]
 pub struct Detect(u64);
 
@@ -83,6 +92,11 @@ impl<R: Real> Safeguards<R> for Detect {
 
     #[inline(always)]
     fn is_balanced(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn is_low_mach(&self) -> bool {
         false
     }
 }

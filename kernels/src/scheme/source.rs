@@ -46,8 +46,8 @@ impl<R: Real, const N: usize> SourceState<R, N> {
 pub struct Sources<R, const N: usize = 1> {
     /// The acceleration along x and y. A sweep has only that along its own axis, which it sees as x.
     pub gravity: Option<[R; 2]>,
-    /// A radial geometry, and the cell's index along its radius.
-    pub radial: Option<(Radial<R>, R)>,
+    /// A radial geometry, and the cell's radius as that takes it.
+    pub radial: Option<(Radial, R)>,
     /// What the case's own sources add to dU/dt.
     pub prescribed: Option<Conserved<R, N>>,
 }
@@ -68,8 +68,8 @@ impl<R: Real, const N: usize> Sources<R, N> {
         inverse_spacing: R,
     ) -> Conserved<R, N> {
         match self.radial {
-            Some((radial, index)) if radial.axis == axis => {
-                radial.net_inflow(index, fluxes, state.pressure(gas), inverse_spacing)
+            Some((radial, radius)) if radial.axis == axis => {
+                radial.net_inflow(radius, fluxes, state.pressure(gas), inverse_spacing)
             }
             _ => (low_flux - high_flux) * inverse_spacing,
         }
@@ -79,8 +79,8 @@ impl<R: Real, const N: usize> Sources<R, N> {
     #[inline(always)]
     pub fn scalar_inflow(&self, axis: usize, fluxes: [R; 2], inverse_spacing: R) -> R {
         match self.radial {
-            Some((radial, index)) if radial.axis == axis => {
-                radial.scalar_inflow(index, fluxes, inverse_spacing)
+            Some((radial, radius)) if radial.axis == axis => {
+                radial.scalar_inflow(radius, fluxes, inverse_spacing)
             }
             _ => (fluxes[0] - fluxes[1]) * inverse_spacing,
         }
@@ -99,8 +99,8 @@ impl<R: Real, const N: usize> Sources<R, N> {
         }
         let Some([along_x, along_y]) = self.gravity else { return inflow };
         let mut cell = state.conserved(gas);
-        if let Some((radial, index)) = self.radial {
-            cell = cell * radial.gravity_factor(index);
+        if let Some((radial, radius)) = self.radial {
+            cell = cell * radial.gravity_factor(radius);
         }
         let source = Conserved {
             density: cell.density.zero(),
@@ -121,11 +121,11 @@ impl<R: Real, const N: usize> Sources<R, N> {
         dt: R,
         [ratio_x, ratio_y]: [R; 2],
     ) -> Primitives<R, N> {
-        if let Some((radial, index)) = self.radial {
+        if let Some((radial, radius)) = self.radial {
             let expansion = match radial.axis {
                 0 => state.normal_velocity * ratio_x,
                 _ => state.tangential_velocity.0[0] * ratio_y,
-            } * radial.half_area_change(index);
+            } * radial.half_area_change(radius);
             predicted.density = predicted.density - state.density * expansion;
             predicted.pressure = predicted.pressure - gas.gamma * state.pressure * expansion;
         }

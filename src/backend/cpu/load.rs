@@ -2,10 +2,10 @@
 
 use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::planes::MARGIN;
-use kernels::scheme::hydrostatic::potential_drop;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::state::StateVector;
 
+use super::metric::find_potential_drops;
 use super::strip::Strip;
 use crate::backend::ghosts::GhostCopy;
 use crate::case::model::side::Side;
@@ -72,10 +72,8 @@ impl<T: Element> Strip<'_, '_, T> {
         for axis in 0..2 {
             let accelerations = &mut accelerations[axis][places.clone()];
             forcing.read_row(&planes[axis], first, accelerations, T::from_f64);
-            for (drop, &acceleration) in drops[axis][places.clone()].iter_mut().zip(&*accelerations)
-            {
-                *drop = potential_drop(acceleration, constants.inverse_spacing[axis]);
-            }
+            let metric = (self.input.metric.row(first), axis);
+            find_potential_drops(constants, metric, accelerations, &mut drops[axis][places.clone()]);
         }
     }
 

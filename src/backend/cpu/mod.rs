@@ -8,6 +8,7 @@
 mod cut_cells;
 mod denormals;
 mod load;
+mod metric;
 mod pool;
 mod scratch;
 mod sources;
@@ -33,6 +34,7 @@ use kernels::rows::passes::HasPasses;
 use kernels::scheme::constants::Constants;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::stage::{Register, Stage};
+use metric::Metric;
 use pool::{Pool, Threads, Workers};
 use scratch::Scratch;
 use sources::SourceRows;
@@ -105,6 +107,7 @@ struct Cpu<T> {
     instruction_set: InstructionSet,
     /// Those of the latest stage.
     constants: Constants<T>,
+    metric: Metric<T>,
     copies: [Option<Boundary>; 4],
     /// U is the first.
     registers: Vec<State<T>>,
@@ -138,6 +141,7 @@ impl<T: HasPasses> Cpu<T> {
         let mut cpu = Self {
             instruction_set,
             constants: problem.constants(problem.first_update()),
+            metric: Metric::new(&problem),
             copies: std::array::from_fn(|side| problem.copies(Side::ALL[side])),
             registers: (0..problem.integrator.registers()).map(register).collect::<Result<_>>()?,
             pool: Pool::new(threads)?,
@@ -168,6 +172,7 @@ impl<T: HasPasses> Cpu<T> {
         let (problem, instruction_set) = (&self.problem, self.instruction_set);
         let stage = SweptStage {
             problem,
+ metric: &self.metric,
             instruction_set,
             at,
             workers,
@@ -195,6 +200,7 @@ impl<T: HasPasses> Cpu<T> {
             problem,
             constants,
             instruction_set: self.instruction_set,
+            metric: &self.metric,
             copies: self.copies,
             outer_faces,
             time: at.time,

@@ -11,6 +11,7 @@ use kernels::scheme::constants::Constants;
 use kernels::scheme::state::Conserved;
 
 use super::cut_cells::outer_faces::OuterFaces;
+use super::metric::Metric;
 use super::state::View;
 use crate::backend::problem::Problem;
 use crate::case::model::boundary::Boundary;
@@ -19,6 +20,7 @@ use crate::case::model::boundary::Boundary;
 pub struct StageInput<'a, T> {
     pub problem: &'a Problem,
     pub constants: &'a Constants<T>,
+    pub metric: &'a Metric<T>,
     pub instruction_set: InstructionSet,
     /// [`Problem::copies`] of each side.
     pub copies: [Option<Boundary>; 4],

@@ -25,6 +25,7 @@ use kernels::scheme::reduction::Reduction;
 use kernels::scheme::solid::is_solid;
 use kernels::scheme::stage::Stage;
 
+use super::metric::fastest_rate;
 use super::scratch::{Scratch, turn};
 use super::sources::{GasRow, Stretch};
 use super::stage::{StageInput, Tile};
@@ -106,11 +107,11 @@ impl<T: Element> Strip<'_, '_, T> {
     /// Hancock's half step.
     fn predict(&mut self, j: isize) {
         if self.input.constants.is_hancock() {
-            let (span, halo) = (self.span(j - 1, 2), [self.columns.start as isize - 1, j]);
+            let (span, halo) = (self.span(j - 1, 2), [self.columns.start as isize - 1, j, 0]);
             let Scratch { cells, predictions, gravity, sources, .. } = &mut *self.scratch;
             if let Some(sources) = sources {
                 let stretch = Stretch {
-                    first: [halo[0], j, 0],
+                    first: halo,
                     count: span.end,
                     time: self.input.time,
                     step: 0.0,
@@ -126,7 +127,7 @@ impl<T: Element> Strip<'_, '_, T> {
             let (rows, gravity) =
                 (cells.round(j, is_2d), gravity.as_ref().map(|rows| rows.round(j, is_2d)));
             let prescribed = sources.as_ref().map(|sources| &*sources.gas);
-            self.passes.predict(rows, gravity, prescribed, halo, &mut predictions[turn(j)], span);
+            self.passes.predict(rows, gravity, prescribed, self.input.metric.row(halo), &mut predictions[turn(j)], span);
         }
     }
 
@@ -155,6 +156,7 @@ impl<T: Element> Strip<'_, '_, T> {
         let (before, extra, shift) = if axis == 0 { (j, 1, 0) } else { (j - 1, 0, self.y_shift()) };
         let (span, stored) = (self.span(before, extra + shift), self.stored(before));
         let prefetch = self.prefetch(axis, j);
+        let (metric, first) = (self.input.metric, [self.columns.start as isize - shift as isize, j, 0]);
         let Scratch {
             cells,
             low_faces,
@@ -191,11 +193,11 @@ impl<T: Element> Strip<'_, '_, T> {
                 0 => [MARGIN - 1, MARGIN].map(|first| cells[j].starting_at(first)),
                 _ => [before, j].map(|j| cells[j].starting_at(MARGIN - shift).rotated(1)),
             };
-            passes.limit(axis, cells, flux, span);
+            passes.limit(axis, cells, &metric.at_faces(axis, first), flux, span);
         }
         if constants.update.stores_tendency() {
-            let fastest = passes.fastest(speed, stored.start..stored.end + extra);
-            self.reduction.note_rate(fastest * constants.inverse_spacing[axis]);
+            let (metrics, faces) = (metric.at_faces(axis, first), stored.start..stored.end + extra);
+            self.reduction.note_rate(fastest_rate((passes, constants), (&metrics, axis), speed, faces));
         }
         if problem.cut_cells.has_volumes() {
             let first = self.columns.start;
@@ -212,12 +214,12 @@ impl<T: Element> Strip<'_, '_, T> {
         let Scratch { cells, predictions, y_fluxes, x_fluxes, gravity, sources, .. } =
             &mut *self.scratch;
         let row = Row {
-            first: [self.columns.start as isize, j],
             start: &input.start.row(j as usize).gas[self.columns.start / MOST_LANES..],
             current: if is_hancock { &predictions[turn(j)].middle } else { &cells[j] },
             x_fluxes: &x_fluxes.flux,
             y_fluxes: input.constants.is_2d.then(|| [j, j + 1].map(|j| &*y_fluxes[turn(j)].flux)),
             sources: RowSources {
+ metric: input.metric.row([self.columns.start as isize, j, 0]),
                 gravity: gravity.as_ref().map(|rows| (&rows[j], MARGIN)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             },

@@ -67,12 +67,13 @@ impl<T: Element> Strip<'_, '_, T> {
     /// After Hancock's predictor, whose sources it shares.
     pub fn find_tracer_profiles(&mut self, j: isize) {
         let (span, is_2d) = (self.span(j - 1, 2), self.input.constants.is_2d);
+        let metric = self.input.metric.row([self.columns.start as isize - 1, j, 0]);
         let Scratch { cells, tracers, sources, .. } = &mut *self.scratch;
         for (tracer, TracerRows { fractions, profiles }) in tracers.iter_mut().enumerate() {
             profiles.move_up_to(j);
             let rows = [-1, 0, 1].map(|steps| &fractions[if is_2d { j + steps } else { j }]);
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
-            self.passes.tracer_profiles(rows, &cells[j], sources, &mut profiles[j], span.clone());
+            self.passes.tracer_profiles(rows, &cells[j], metric, sources, &mut profiles[j], span.clone());
         }
     }
 
@@ -83,7 +84,7 @@ impl<T: Element> Strip<'_, '_, T> {
             (&*self.scratch, input.constants.is_2d);
         for (tracer, TracerRows { profiles, .. }) in tracers.iter().enumerate() {
             let row = TracerRow {
-                first: [self.columns.start as isize, j],
+                metric: input.metric.row([self.columns.start as isize, j, 0]),
                 blocks: [input.start, input.input_register]
                     .map(|state| state.scalar_blocks(tracer, self.columns.start, j as usize)),
                 profiles: [-1, 0, 1].map(|steps| &profiles[if is_2d { j + steps } else { j }]),

@@ -16,7 +16,28 @@ pub struct Plane {
     pub strides: [usize; 3],
 }
 
+/// The cell that stands for a place on a grid of these `counts`: the nearest, or along an axis that `wraps` the same.
+#[inline]
+pub fn cell_for(place: [isize; 3], counts: [usize; 3], wraps: [bool; 3]) -> [usize; 3] {
+    std::array::from_fn(|axis| {
+        let (position, count) = (place[axis], counts[axis] as isize);
+        (if wraps[axis] { position.rem_euclid(count) } else { position.clamp(0, count - 1) }) as usize
+    })
+}
+
 impl Plane {
+    pub fn uniform(value: f64) -> Self {
+        Self { values: vec![value], strides: [0; 3] }
+    }
+
+    /// With a number for every cell of `grid`, by its `[i, j, k]`.
+    pub fn whole(grid: &Grid, value: impl Fn([usize; 3]) -> f64) -> Result<Self> {
+        let mut values = try_zeroed(grid.cell_count())?;
+        (0..).zip(&mut values).for_each(|(index, own)| *own = value(grid.place(index)));
+        let strides = [1, grid.nx(), grid.nx() * grid.ny()];
+        Ok(Self { values, strides: [0, 1, 2].map(|axis| if axis < grid.dimensions() { strides[axis] } else { 0 }) })
+    }
+
     #[inline]
     pub fn at(&self, place: [usize; 3]) -> f64 {
         self.values[self.offset(place)]

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use kernels::scheme::real::Real;
 
 use super::longest_step::least_rate;
-use super::plane::{Places, Plane, varies_along};
+use super::plane::{Places, Plane, cell_for, varies_along};
 use super::program::{Instruction, Program};
 use super::symbolic::Recorder;
 use super::terms::{Formulas, steady_parts};
+use crate::backend::local_steps::step_factor;
 use crate::basics::error::Result;
 use crate::body::cut::Cut;
 use crate::case::expression::Expression;
 use crate::case::expression::function::Function;
 use crate::case::model::case::Case;
 use crate::case::model::source_term::SourceTerm;
-use crate::case::model::state::Located;
 use crate::data::cells::Cells;
 use crate::data::precision::Precision;
 use crate::data::units::Units;
@@ -53,24 +53,31 @@ pub struct CompiledSources {
 }
 
 impl Forcing {
-    /// `cells` show the solids, and `cut` is that of their bodies.
+    /// `cells` show the solids, and `cut` is that of their bodies. With local steps, all that acts on a
+    /// cell is stronger by the factor on its step.
     pub fn new(
         case: &Case,
-        units: Units,
+        (units, has_local_steps): (Units, bool),
         cells: &Cells,
         cut: Option<&Cut>,
         initial: Option<Arc<Cells>>,
     ) -> Result<Self> {
         let (grid, is_solid) = (case.grid(), |index| cells.get(index)[0] == 0.0);
         let places = places(case, cut, &is_solid);
-        let acceleration = |part: &Located| -> Result<Plane> {
-            let mut plane = places.plane(&part.expression)?;
+        let acceleration = |axis: usize| -> Result<Plane> {
+            let mut plane = match &case.gravity_field {
+                Some(parts) => places.plane(&parts[axis].expression)?,
+                None => Plane::uniform(case.gravity_3d()[axis]),
+            };
             plane.values.iter_mut().for_each(|value| *value /= units.acceleration());
+            if has_local_steps && case.gravity_axes()[axis] {
+                plane = Plane::whole(grid, |place| plane.at(place) * step_factor(grid, place))?;
+            }
             Ok(plane)
         };
-        let gravity = match &case.gravity_field {
-            Some([x, y, z]) => Some([acceleration(x)?, acceleration(y)?, acceleration(z)?]),
-            None => None,
+        let gravity = match has_gravity_planes(case) {
+            true => Some([acceleration(0)?, acceleration(1)?, acceleration(2)?]),
+            false => None,
         };
         let mut forcing = Self {
             least_rate: case
@@ -85,7 +92,7 @@ impl Forcing {
         };
         if case.has_sources() {
             let mut sources =
-                CompiledSources::new(case, units, cells.precision(), &places, initial)?;
+                CompiledSources::new(case, (units, has_local_steps), cells.precision(), &places, initial)?;
             let rows = if sources.may_act.strides[1..] == [0; 2] { 1 } else { grid.row_count() };
             let of_row = |row| {
                 let [_, j, k] = grid.place(row * grid.nx());
@@ -129,7 +136,7 @@ impl Forcing {
     }
 
     /// At most so many of its planes have a number for every cell.
-    pub fn whole_planes(case: &Case) -> u64 {
+    pub fn whole_planes(case: &Case, has_local_steps: bool) -> u64 {
         let (gravity, may_act) =
             (case.gravity_field.iter().flatten().map(|part| &part.expression), may_act(case));
         let planes = gravity.chain(steady_parts(case)).chain([&may_act]);
@@ -137,20 +144,14 @@ impl Forcing {
             let varies = varies_along(plane, case.grid(), case.has_obstacles());
             case.grid().axes().all(|axis| varies[axis])
         };
-        planes.filter(is_whole).count() as u64
+        let scaled = case.gravity_axes().into_iter().chain([case.has_sources()]);
+        (planes.filter(is_whole).count() + scaled.filter(|&acts| acts && has_local_steps).count()) as u64
     }
 
     /// The cell whose gravity and sources a place has: the nearest, or across a periodic side the same.
     #[inline]
     pub fn cell_for(&self, place: [isize; 3]) -> [usize; 3] {
-        std::array::from_fn(|axis| {
-            let count = self.counts[axis] as isize;
-            (if self.wraps[axis] {
-                place[axis].rem_euclid(count)
-            } else {
-                place[axis].clamp(0, count - 1)
-            }) as usize
-        })
+        cell_for(place, self.counts, self.wraps)
     }
 
     /// The row of that cell, counted through all layers.
@@ -195,6 +196,11 @@ impl Forcing {
     }
 }
 
+/// Whether each cell needs a gravity of its own. On a stretched grid the potential drops differ, if nothing else does.
+pub fn has_gravity_planes(case: &Case) -> bool {
+    case.gravity_field.is_some() || case.has_gravity() && case.grid().is_stretched()
+}
+
 /// Where the gas of each cell of `case` is, given the `cut` of its bodies.
 pub fn places<'a>(
     case: &'a Case,
@@ -218,14 +224,14 @@ pub fn places<'a>(
 impl CompiledSources {
     fn new(
         case: &Case,
-        units: Units,
+        (units, has_local_steps): (Units, bool),
         precision: Precision,
         places: &Places,
         initial: Option<Arc<Cells>>,
     ) -> Result<Self> {
         let recorder = &Recorder::new();
         let (mut formulas, mut planes) =
-            (Formulas { recorder, case, units, planes: Vec::new() }, Vec::new());
+            (Formulas { recorder, case, units, planes: Vec::new(), step_factor: None }, Vec::new());
         for part in steady_parts(case) {
             let mut plane = places.plane(part)?;
             let finite = plane.values.iter().filter(|value| value.is_finite());
@@ -236,6 +242,10 @@ impl CompiledSources {
             plane.values.iter_mut().for_each(|value| *value /= unit);
             formulas.planes.push((part, recorder.input(Instruction::Plane(planes.len()), unit)));
             planes.push(plane);
+        }
+        if has_local_steps {
+            formulas.step_factor = Some(recorder.input(Instruction::Plane(planes.len()), 1.0));
+            planes.push(Plane::whole(case.grid(), |place| step_factor(case.grid(), place))?);
         }
         let epsilon =
             if precision == Precision::F32 { <f32 as Real>::EPSILON } else { f64::EPSILON };

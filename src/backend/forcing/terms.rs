@@ -62,6 +62,8 @@ pub struct Formulas<'a> {
     pub units: Units,
     /// Each of the [`steady_parts`], as it is read from its plane.
     pub planes: Vec<(&'a Expression, Symbol<'a>)>,
+    /// With local steps, the factor on each cell's.
+    pub step_factor: Option<Symbol<'a>>,
 }
 
 impl<'a> Formulas<'a> {
@@ -128,6 +130,7 @@ impl<'a> Formulas<'a> {
         let acts = term.region.as_ref().map(|region| self.value(&region.expression, state));
         let rate = |part: &Located| {
             let rate = self.value(&part.expression, state);
+            let rate = self.step_factor.map_or(rate, |factor| rate * factor);
             acts.map_or(rate, |acts| acts.select(rate, self.zero()))
         };
         Rates {

@@ -5,13 +5,13 @@ use std::ops::Range;
 use kernels::rows::blocks::StoredRow;
 use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::planes::MARGIN;
-use kernels::scheme::hydrostatic::potential_drop;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::state::{Conserved, StateVector};
 use kernels::scheme::tracer::mass_fraction;
 
 use super::passes::{RowSweep, SweepInput};
 use super::scratch::SweepScratch;
+use crate::backend::cpu::metric::find_potential_drops;
 use crate::backend::ghosts::GhostCopy;
 use crate::case::model::boundary::{Boundary, Ghost};
 use crate::case::model::side::Side;
@@ -166,9 +166,8 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
                 accelerations,
                 T::from_f64,
             );
-            for (drop, &acceleration) in drops.iter_mut().zip(&*accelerations) {
-                *drop = potential_drop(acceleration, constants.inverse_spacing[0]);
-            }
+            let metric = (input.metric.row([i - halo as isize, j, k]), input.axis);
+            find_potential_drops(constants, metric, accelerations, drops);
         }
         if !places.end.is_multiple_of(MOST_LANES) || halo > 0 {
             cells[position].pad(N + 3, places.clone());

@@ -15,7 +15,7 @@ use kernels::rows::passes::LinePasses;
 use kernels::rows::planes::{Line, MARGIN};
 use kernels::rows::prefetch::Prefetch;
 use kernels::rows::sources::RowSources;
-use kernels::rows::sweep::{Predicted, SweptRow, SweptSources, Tendency};
+use kernels::rows::sweep::{Predicted, SweptRow, Tendency};
 use kernels::rows::swept_tracers::{TracerInflow, TracerUpdate};
 use kernels::scheme::constants::Constants;
 use kernels::scheme::reduction::Reduction;
@@ -24,6 +24,7 @@ use kernels::scheme::solid::is_solid;
 use kernels::scheme::state::StateVector;
 
 use super::scratch::{SweepScratch, SweptTracer};
+use crate::backend::cpu::metric::{Metric, fastest_rate, inverse_size};
 use crate::backend::cpu::scratch::turn;
 use crate::backend::cpu::sources::{GasRow, Stretch};
 use crate::backend::cpu::state::View;
@@ -35,6 +36,7 @@ use crate::case::model::boundary::Boundary;
 pub struct SweepInput<'a, T> {
     pub problem: &'a Problem,
     pub constants: Constants<T>,
+    pub metric: &'a Metric<T>,
     pub axis: usize,
     pub when: GhostTime,
     /// [`Problem::copies`] of the low and the high side.
@@ -119,6 +121,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let (input @ SweepInput { problem, constants, .. }, passes) = (self.input, self.passes);
         let (shift, [i, j, k]) = (input.shift(), self.place(position));
         let span = 0..self.columns.len() + 2 * shift;
+        let metric = input.metric.row([i - shift as isize, j, k]);
         let SweepScratch {
             cells,
             gravity,
@@ -154,13 +157,14 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         }
         if constants.is_hancock() {
             let row = RowSources {
+ metric,
                 gravity: own_gravity.map(|row| (row, MARGIN - shift)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             };
             let (middle, is_too_fast) =
                 (&mut middles[turn(position)], input.checks_cfl.then_some(&is_too_fast));
             let out = Predicted { faces, middle, is_too_fast };
-            passes.predict_faces(&stencil, SweptSources { row, position }, out, span.clone());
+            passes.predict_faces(&stencil, row, out, span.clone());
         } else {
             passes.reconstruct(0, &stencil, faces, span.clone());
         }
@@ -172,7 +176,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             });
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
             let gas = cells[position].starting_at(MARGIN - shift);
-            passes.swept_profiles(lines, gas, sources, &mut profiles[position], span.clone());
+            passes.swept_profiles(lines, gas, metric, sources, &mut profiles[position], span.clone());
         }
         if is_too_fast.get() {
             self.note_fast_cells(position);
@@ -181,13 +185,14 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
 
     #[cold]
     fn note_fast_cells(&mut self, position: isize) {
-        let SweepInput { problem, constants, axis, .. } = self.input;
+        let SweepInput { problem, constants, metric, axis, .. } = self.input;
         if !(0..problem.grid.counts()[*axis] as isize).contains(&position) {
             return;
         }
+        let row = metric.row(self.place(position));
         let is_too_fast = |&at: &usize| {
             let state = self.scratch.cells[position].get::<N>(MARGIN + at).parts().into();
-            exceeds_cfl_limit(&constants.gas, state, constants.mesh_ratio()[0])
+            exceeds_cfl_limit(&constants.gas, state, constants.update.dt * inverse_size(constants, &row, at, *axis))
         };
         if let Some(at) = (0..self.columns.len()).find(is_too_fast) {
             self.reduction.note_failure(constants.update.stage, self.first_index(position) + at);
@@ -199,7 +204,8 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let (constants, passes, shift) = (&self.input.constants, self.passes, self.input.shift());
         // The passes need only know whether the sweep is along x.
         let (axis, before) = (1 - shift, position + shift as isize - 1);
-        let span = 0..self.columns.len() + shift;
+        let (span, input, first) = (0..self.columns.len() + shift, self.input, self.place(position));
+        let metrics = || input.metric.at_faces(input.axis, first);
         let SweepScratch { cells, low_faces, high_faces, corrections, fluxes, .. } =
             &mut *self.scratch;
         let (faces, out) =
@@ -212,11 +218,11 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         if constants.update.is_retry {
             let cells =
                 [cells[before].starting_at(MARGIN - shift), cells[position].starting_at(MARGIN)];
-            passes.limit(axis, cells, &mut out.flux, span.clone());
+            passes.limit(axis, cells, &metrics(), &mut out.flux, span.clone());
         }
         if constants.update.stores_tendency() {
             self.reduction
-                .note_rate(passes.fastest(&mut out.speed, span) * constants.inverse_spacing[0]);
+                .note_rate(fastest_rate((passes, constants), (&metrics(), axis), &mut out.speed, span));
         }
     }
 
@@ -226,6 +232,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let (shift, span, first) = (input.shift(), 0..self.columns.len(), self.place(position));
         let SweepScratch { cells, gravity, middles, fluxes, tendency, sources, tracers, .. } =
             &mut *self.scratch;
+        let metric = input.metric.row(first);
         let (own, middle) = (&cells[position], &*middles[turn(position)]);
         let mut sources = sources.as_mut().filter(|_| constants.has_prescribed_sources);
         if let Some(sources) = &mut sources {
@@ -247,6 +254,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         if has_gas {
             let gravity = gravity.as_ref().filter(|_| input.has_varying_gravity());
             let row = RowSources {
+ metric,
                 gravity: gravity.map(|rows| (&rows[position], MARGIN)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             };
@@ -256,7 +264,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
                 input.axis,
                 fluxes,
                 gas,
-                SweptSources { row, position },
+                row,
                 tendency,
                 span.clone(),
             );
@@ -268,7 +276,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             });
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
             passes.tracer_inflow(
-                TracerInflow { profiles, cells, fluxes, sources, position },
+                TracerInflow { profiles, cells, fluxes, sources, metric },
                 tendency,
                 span.clone(),
             );
@@ -285,6 +293,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             self.find_tendencies(position, !is_plain);
         }
         let start = self.strip_rows(position).map(|[start, _]| start);
+        let metric = input.metric.row(self.place(position));
         let SweepScratch { fluxes, tendency, rates, tracers, .. } = &mut *self.scratch;
         let tendency = match is_plain {
             true => Tendency::Fluxes(
@@ -293,7 +302,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             false => Tendency::Whole(tendency),
         };
         let row =
-            SweptRow { start, tendency, output, rates: input.finds_rates.then_some(&mut **rates) };
+            SweptRow { metric, start, tendency, output, rates: input.finds_rates.then_some(&mut **rates) };
         let needs_check = self.passes.advance(row, count);
         if input.finds_rates {
             self.reduction.note_rate(self.passes.fastest(rates, 0..count));
@@ -324,7 +333,8 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         };
         let SweepScratch { cells, tendency, tracers, .. } = &*self.scratch;
         let tendency = Tendency::Parts([tendency, &along_y.tendency], cells[0].starting_at(MARGIN));
-        let row = SweptRow { start: Some(start), tendency, output, rates: None };
+        let metric = self.input.metric.row(self.place(0));
+ let row = SweptRow { metric, start: Some(start), tendency, output, rates: None };
         let needs_check = self.passes.advance(row, self.columns.len());
         for ((scalar, x), y) in (N - 1..).zip(tracers).zip(&along_y.tracers) {
             let how = TracerUpdate::RungeKutta(&y.tendency, rows.map(|row| row.scalar(scalar)));
