@@ -314,5 +314,5 @@ fn fill(id: vec3<u32>) -> real {
     #if TRACERS
         fill_tracers(place_at(side, along, -1 - layer), side, along, layer, ghost);
     #end
-    return select(signal_rate(ghost.cell), real(), copies(side) || ((HALO_SIDES >> side) & 1u) != 0u);
+    return select(signal_rate(ghost.cell, place_at(side, along, 0)), real(), copies(side) || ((HALO_SIDES >> side) & 1u) != 0u);
 }

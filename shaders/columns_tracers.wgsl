@@ -87,14 +87,14 @@ fn advance_tracers(first_column: i32, j: i32, row: Row, stored: vec2<i32>) {
         let upper = upwind_flux(carrier.along_y[k], column.high, own.middle - own.along_y);
         if (k >= stored.x) & (k < stored.y) {
             if TWO_D {
-                let inflow = column.x_inflow + radial_scalar_inflow(j - 1, column.lower_flux, upper);
+                let inflow = column.x_inflow + radial_scalar_inflow(vec2(first_column + k, j - 1), column.lower_flux, upper);
                 store_tracers(first_column + k, j - 1, column.below, columns[k].source, column.middle, inflow);
             } else {
-                let inflow = radial_scalar_inflow(first_column + k, fluxes[k], fluxes[k + 1]);
+                let inflow = radial_scalar_inflow(vec2(first_column + k, j), fluxes[k], fluxes[k + 1]);
                 store_tracers(first_column + k, j, column.own, carrier.sources[k], own.middle, inflow);
             }
         }
-        let x_inflow = net_inflow(fluxes[k], fluxes[k + 1], parameters.inverse_dx);
+        let x_inflow = net_inflow(fluxes[k], fluxes[k + 1], inverse_spacing_at(vec2(first_column + k, j)).x);
         tracer_columns[k + 1] = TracerColumn(column.below, column.own, column.above, own.middle, own.middle + own.along_y, upper, x_inflow);
     #end
 }

@@ -53,7 +53,7 @@ fn fit_tracers(number: i32) {
     scratch[slot + 1] = profile.along_x;
     scratch[slot + 2] = profile.along_y;
     scratch[slot + 3] = bound;
-    scratch[slot + 4] = select(Tracers(), advected_fractions(profile, gas, dt), HANCOCK);
+    scratch[slot + 4] = select(Tracers(), advected_fractions(profile, gas, dt, volume.place), HANCOCK);
     scratch[slot + 5] = select(Tracers(), added_fractions(profile.middle, gas, volume.place), HANCOCK);
 }
 

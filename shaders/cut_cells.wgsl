@@ -71,7 +71,7 @@ fn stencil_at(place: vec2<i32>, axis: i32) -> Stencil {
 fn regular_inputs(face: RegularFace) -> FluxInputs {
     let axis = face.axis;
     var inputs: FluxInputs;
-    inputs.inverse_spacing = select(parameters.inverse_dx, parameters.inverse_dy, axis == 1);
+    inputs.inverse_spacing = select(inverse_at_x_face(face.after), inverse_at_y_face(face.after), axis == 1);
     for (var back = 1; back >= 0; back--) {
         let place = face.after - vec2(1 - axis, axis) * back;
         inputs.before = high_face_of(inputs.faces);

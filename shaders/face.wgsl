@@ -3,6 +3,9 @@
 #include solid
 #include fan
 #include CHOSEN_FLUX
+#if LOW_MACH
+#include low_mach
+#end
 
 // Below this speed the fan counts as closed: the paper's epsilon.
 const SLOWEST_WAVE = 1e-12;
@@ -14,8 +17,14 @@ struct FaceFlux {
 }
 
 fn face_flux(before: FaceState, after: FaceState) -> FaceFlux {
-    let left = face_or_mirror(after, before);
-    let right = face_or_mirror(before, after);
+    var left = face_or_mirror(after, before);
+    var right = face_or_mirror(before, after);
+    #if LOW_MACH
+        // Between two solids it would be 0/0.
+        let change = select(velocity_correction(left, right), real(), is_solid(left.conserved));
+        left = accelerated(left, change);
+        right = accelerated(right, -change);
+    #end
     let speeds = wave_speeds(left, right);
     // Still solid after mirroring: there is no gas on either side.
     let speed = select(max(speeds.y, -speeds.x), real(), is_solid(left.conserved));

@@ -1,6 +1,7 @@
 // What acts on the gas and may differ from cell to cell: gravity, and a case's own sources.
 // CASE_FORCING is made from the case file, and reads `forcing_table`. It defines `gravity_in` if
-// gravity varies, and `source_terms` and `step_limit` if there are sources.
+// gravity varies, `inverse_spacing_in` and `radius_in` if the grid is stretched, and `source_terms` and
+// `step_limit` if there are sources.
 
 #include gas
 
@@ -9,7 +10,7 @@
 
 @group(0) @binding(FORCING_BINDING) var<storage, read> forcing_table: array<real>;
 
-// The cell whose gravity and sources a place has: the nearest, or across a periodic side the same.
+// The cell whose size, gravity and sources a place has: the nearest, or across a periodic side the same.
 fn cell_for(place: vec2<i32>) -> vec3<u32> {
     let counts = vec2(parameters.nx, parameters.ny);
     let wrapped = place + counts * (vec2<i32>(place < vec2(0)) - vec2<i32>(place >= counts));

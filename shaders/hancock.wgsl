@@ -45,13 +45,14 @@ fn predicted(state: Primitives, limited_x: Primitives, limited_y: Primitives, dt
         along_x = cooled_towards_vacuum(state, along_x);
         along_y = cooled_towards_vacuum(transposed(state), along_y);
     }
-    var change = advected(state, along_x, dt * parameters.inverse_dx);
+    let inverse_spacing = inverse_spacing_at(place);
+    var change = advected(state, along_x, dt * inverse_spacing.x);
     if TWO_D {
-        change = plus(change, transposed(advected(transposed(state), along_y, dt * parameters.inverse_dy)));
+        change = plus(change, transposed(advected(transposed(state), along_y, dt * inverse_spacing.y)));
     }
     var middle = minus(state, change);
     if RADIAL {
-        let expansion = select(state.y * parameters.inverse_dx, first_four(state).z * parameters.inverse_dy, TWO_D) * dt * half_area_change(select(place.x, place.y, TWO_D));
+        let expansion = select(state.y * inverse_spacing.x, first_four(state).z * inverse_spacing.y, TWO_D) * dt * half_area_change(radial_position(place));
         middle = minus(middle, times(Primitives(state.x, 0.0, Tangential(), parameters.gamma * state.w), expansion));
     }
     if GRAVITY {

@@ -1,7 +1,7 @@
 // Balanced gravity: a reconstruction limits only what departs from equilibrium.
 
-#include forcing
 #include limiter
+#include metric
 #include solid
 
 // The fraction of its pressure that a cell may gain or lose on the way to a face.
@@ -18,7 +18,7 @@ struct PotentialDrop {
 
 // In one cell, along x and along y.
 fn potential_drops_at(place: vec2<i32>) -> vec2<real> {
-    return gravity_at(place) * 0.5 / vec2(parameters.inverse_dx, parameters.inverse_dy);
+    return gravity_at(place) * 0.5 / inverse_spacing_at(place).xy;
 }
 
 fn potential_drop_along(is_y: bool, place: vec2<i32>) -> PotentialDrop {

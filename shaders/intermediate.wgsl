@@ -3,6 +3,7 @@
 
 #include advection
 #include limiter
+#include metric
 
 // With the momentum along `axis` as the normal one, and back.
 fn turned_to(axis: i32, state: Primitives) -> Primitives {
@@ -22,7 +23,8 @@ fn intermediate_state(given: Primitives, side: u32, along: i32, layer: i32) -> P
     let positions = vec2(along % first_count, along / first_count);
     let strides = vec2(1, first_count);
     // The host has exchanged the spacing of x with that of AXIS.
-    let inverse_spacings = select(vec2(parameters.inverse_dy, parameters.inverse_dz), vec2(parameters.inverse_dz, parameters.inverse_dy), AXIS == 2);
+    let turned = inverse_spacing_at(place_at(side, along, 0));
+    let inverse_spacings = select(turned.yz, turned.zy, AXIS == 2);
     var state = rotated_to_axis(given);
     for (var k = 0; k < 2; k++) {
         let axis = tangents[k];
@@ -45,7 +47,7 @@ fn intermediate_state(given: Primitives, side: u32, along: i32, layer: i32) -> P
             near[n] = turned_to(axis, rotated_to_axis(in_solver_units(rule.state)));
         }
         if is_prescribed {
-            let half_area_change = select(real(), 0.5 / (parameters.first_radius + real(positions[k])), axis == RADIAL_AXIS);
+            let half_area_change = select(real(), 0.5 / radius_at(select(0, positions[k], axis == RADIAL_AXIS)), axis == RADIAL_AXIS);
             let has_gravity = ((GRAVITY_AXES >> u32(axis)) & 1u) != 0u;
             let half_slope = limited_half_slope(near[0], near[1], near[2]);
             state = turned_to(axis, swept_along_side(turned_to(axis, state), half_slope, clock.dt * inverse_spacings[k], half_area_change, has_gravity));

@@ -111,11 +111,12 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             if k > OWN {
                 column = column_stencil(right_halo);
             }
-            let cell = cell_input(stencil, column, vec2(first_column + k, j));
+            let place = vec2(first_column + k, j);
+            let cell = cell_input(stencil, column, place);
             let faces = x_faces(cell);
-            fluxes[k] = low_flux(before, faces, stencil, parameters.inverse_dx);
+            fluxes[k] = low_flux(before, faces, stencil, inverse_at_x_face(place));
             let is_in_row = (j >= first_row) & (j < end_row) & (k >= skipped + i32(SYMMETRIC)) & (k <= count);
-            note_speed(fluxes[k], parameters.inverse_dx, is_in_row);
+            note_speed(fluxes[k], inverse_at_x_face(place), is_in_row);
             before = high_face_of(faces);
             #if TRACERS
                 carrier.along_x[k] = fluxes[k].flux.x;
@@ -128,9 +129,9 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             }
             if TWO_D && k == OWN {
                 let across_y = y_faces(cell);
-                let upper = low_flux(columns[OWN].below, across_y, column, parameters.inverse_dy);
-                note_speed(upper, parameters.inverse_dy, (j >= first_row) & (k >= skipped) & (k < count) & is_owned_face(j));
-                y_inflows[OWN] = transposed(radial_net_inflow(done, columns[OWN].lower_flux, upper.flux, columns[OWN].source));
+                let upper = low_flux(columns[OWN].below, across_y, column, inverse_at_y_face(place));
+                note_speed(upper, inverse_at_y_face(place), (j >= first_row) & (k >= skipped) & (k < count) & is_owned_face(j));
+                y_inflows[OWN] = transposed(radial_net_inflow(vec2(place.x, done), columns[OWN].lower_flux, upper.flux, columns[OWN].source));
                 columns[OWN].below = high_face_of(across_y);
                 columns[OWN].lower_flux = upper.flux;
                 #if TRACERS
@@ -142,9 +143,9 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             advance_tracers(first_column, j, row, vec2(skipped, select(0, count, done >= first_row)));
         #end
         #unroll k < TILE_COLUMNS
-            var x_inflow = net_inflow(fluxes[k].flux, fluxes[k + 1].flux, parameters.inverse_dx);
+            var x_inflow = net_inflow(fluxes[k].flux, fluxes[k + 1].flux, inverse_spacing_at(vec2(first_column + k, j)).x);
             if !TWO_D {
-                x_inflow = radial_net_inflow(first_column + k, fluxes[k].flux, fluxes[k + 1].flux, sources[k]);
+                x_inflow = radial_net_inflow(vec2(first_column + k, j), fluxes[k].flux, fluxes[k + 1].flux, sources[k]);
             }
             if (done >= first_row) & (k >= skipped) & (k < count) {
                 let inflow = select(x_inflow, columns[k].x_inflow + y_inflows[k], TWO_D);

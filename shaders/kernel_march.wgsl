@@ -37,8 +37,8 @@ fn march(line: i32, first: i32, end: i32) {
         let faces = x_faces(cell);
         var low = FaceFlux();
         if i >= first {
-            low = low_flux(before, faces, stencil, parameters.inverse_dx);
-            note_speed(low, parameters.inverse_dx, AXIS != SLAB_AXIS || is_owned_face(i));
+            low = low_flux(before, faces, stencil, inverse_at_x_face(vec2(i, line)));
+            note_speed(low, inverse_at_x_face(vec2(i, line)), AXIS != SLAB_AXIS || is_owned_face(i));
         }
         if i > first {
             var stored = cells[GHOST_WIDTH - 2];
@@ -46,7 +46,7 @@ fn march(line: i32, first: i32, end: i32) {
             if GHOST_WIDTH > 2 {
                 stored = load_cell(index_of(i - 1, line));
             }
-            store_cell(i - 1, line, stored, source, radial_net_inflow(i - 1, lower_flux, low.flux, source));
+            store_cell(i - 1, line, stored, source, radial_net_inflow(vec2(i - 1, line), lower_flux, low.flux, source));
         }
         #if TRACERS
             fractions.left = fractions.own;
@@ -55,7 +55,7 @@ fn march(line: i32, first: i32, end: i32) {
             let profile = tracer_profile(fractions, stencil[GHOST_WIDTH - 1], vec2(i, line));
             let tracer_flux = upwind_flux(low.flux.x, last_profile.middle + last_profile.along_x, profile.middle - profile.along_x);
             if i > first {
-                let inflow = radial_scalar_inflow(i - 1, lower_tracer_flux, tracer_flux);
+                let inflow = radial_scalar_inflow(vec2(i - 1, line), lower_tracer_flux, tracer_flux);
                 store_tracers(i - 1, line, load_tracers(index_of(i - 1, line), source.x), source, last_profile.middle, inflow);
             }
             last_profile = profile;

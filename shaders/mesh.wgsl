@@ -142,9 +142,9 @@ fn regular_face(item: Item) -> RegularFace {
     return RegularFace(item.ids.xy, item.ids.z);
 }
 
-// Of a wall or a regular face that is a wall panel.
-fn force_per_pressure(panel: Item) -> vec2<real> {
-    return panel.b.zw;
+// Of a wall or a regular face that is a wall panel: for each axis, the force along it or the moment about it.
+fn load_per_pressure(panel: Item) -> vec4<real> {
+    return vec4(panel.b.yzw, 0.0);
 }
 
 // The first of its items, their end, and the axis of the sweep that reads them.

@@ -1,12 +1,13 @@
 // What limits Hancock's step.
 
+#include metric
 #include solid
 
 // The largest of (|u| + c)/dx, (|v| + c)/dy and (|w| + c)/dz, for a cell that is physical or solid.
-fn signal_rate(cell: Conserved) -> real {
+fn signal_rate(cell: Conserved, place: vec2<i32>) -> real {
     let margin = (cell.x + cell.x) * cell.w - momentum_squared(cell);
     let impedance = sqrt(parameters.gamma * parameters.gamma_minus_one * 0.5 * margin);
-    let rates = (abs(vec3(first_four(cell).yz, fifth(cell))) + impedance) * vec3(parameters.inverse_dx, parameters.inverse_dy, parameters.inverse_dz);
+    let rates = (abs(vec3(first_four(cell).yz, fifth(cell))) + impedance) * inverse_spacing_at(place);
     let in_plane = select(rates.x, max(rates.x, rates.y), TWO_D || SWEPT);
     return select(select(in_plane, max(in_plane, rates.z), THREE_D) / cell.x, real(), is_solid(cell));
 }

@@ -222,12 +222,12 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     if !is_owned(i, j) {
         return;
     }
-    note_new_cell(unless_solid(start, result));
+    note_new_cell(unless_solid(start, result), vec2(i, j));
     let given_is_good = (STAGE == 3) | is_physical(cell.current);
     var is_good = (given_is_good & is_physical(result)) | is_solid(start);
     var rank = u32(STAGE) - u32(!given_is_good) - 1u;
     #if SPLIT
-        is_good &= !exceeds_cfl_limit(cell.current, dt * parameters.inverse_dx * parameters.checks_cfl);
+        is_good &= !exceeds_cfl_limit(cell.current, dt * inverse_spacing_at(vec2(i, j)).x * parameters.checks_cfl);
         rank = parameters.sweep_number;
     #end
     let failure = (rank << CELL_BITS) | cell_number(i, j);

@@ -65,7 +65,7 @@ fn tracer_profile(cells: TracerStencil, gas: Primitives, place: vec2<i32>) -> Tr
         profile.along_y = tracer_half_slope(cells.below, cells.own, cells.above);
     }
     if HANCOCK {
-        profile.middle = (profile.middle - advected_fractions(profile, gas, dt)) + added_fractions(profile.middle, gas, place);
+        profile.middle = (profile.middle - advected_fractions(profile, gas, dt, place)) + added_fractions(profile.middle, gas, place);
     }
     return profile;
 }

@@ -2,6 +2,7 @@
 // reconstructed. It is carried by the gas's own mass flux, so a uniform Y stays so.
 
 #include limiter
+#include metric
 
 // One dispatch advances a group of GROUP_SIZE tracers, which is at most four. The other places
 // hold zeros, and compilers drop them.
@@ -38,8 +39,9 @@ struct TracerProfile {
 }
 
 // What the flow of a cell with this W takes from Y in half of a step of `dt`.
-fn advected_fractions(profile: TracerProfile, state: Primitives, dt: real) -> Tracers {
-    return (state.y * (dt * parameters.inverse_dx)) * profile.along_x + (first_four(state).z * (dt * parameters.inverse_dy)) * profile.along_y;
+fn advected_fractions(profile: TracerProfile, state: Primitives, dt: real, place: vec2<i32>) -> Tracers {
+    let inverse_spacing = inverse_spacing_at(place);
+    return (state.y * (dt * inverse_spacing.x)) * profile.along_x + (first_four(state).z * (dt * inverse_spacing.y)) * profile.along_y;
 }
 
 // The flux of rho Y, given Y on both sides of a face.

@@ -39,6 +39,6 @@ fn updated(start: Conserved, current: Conserved, tendency: Conserved) -> Conserv
 }
 
 // The new cells set the next dt.
-fn note_new_cell(cell: Conserved) {
-    rate = max(rate, signal_rate(cell));
+fn note_new_cell(cell: Conserved, place: vec2<i32>) {
+    rate = max(rate, signal_rate(cell, place));
 }

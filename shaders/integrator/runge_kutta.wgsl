@@ -40,4 +40,4 @@ fn updated(start: Conserved, current: Conserved, tendency: Conserved) -> Conserv
 }
 
 // Its dt comes from the faces of the first stage, and not from new cells.
-fn note_new_cell(cell: Conserved) {}
+fn note_new_cell(cell: Conserved, place: vec2<i32>) {}

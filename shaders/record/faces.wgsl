@@ -16,14 +16,13 @@ fn wall_pressure_before(after: vec2<i32>) -> real {
         #end
         faces = x_faces(cell_input(stencil, stencil, vec2(i, after.y)));
     }
-    return low_flux(before, faces, stencil, parameters.inverse_dx).flux.y;
+    return low_flux(before, faces, stencil, inverse_at_x_face(after)).flux.y;
 }
 
-// A force in the place of its axis, or four numbers of a probe's cell, or its rho w, or a group of its tracers.
+// A force in the place of its axis and its moments in the others, or four numbers of a probe's cell, or its rho w, or a group of its tracers.
 fn measured(item: Item) -> vec4<real> {
     if kind_of(item) == REGULAR_FACE {
-        let force = force_per_pressure(item).x * wall_pressure_before(regular_face(item).after);
-        return select(FourNumbers(), vec4(force), vec4(0, 1, 2, 3) == vec4(AXIS));
+        return load_per_pressure(item) * wall_pressure_before(regular_face(item).after);
     }
     let index = index_of(place_of(item).x, place_of(item).y);
     #if TRACERS

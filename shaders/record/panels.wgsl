@@ -2,7 +2,7 @@
 
 #include cut_cells
 
-// A force in the first two places, or a probe's cell, or a group of its tracers.
+// A force in the first two places and its moment in the third, or a probe's cell, or a group of its tracers.
 fn measured(item: Item) -> vec4<real> {
     #if TRACERS
         if kind_of(item) == PROBED_TRACERS {
@@ -18,5 +18,5 @@ fn measured(item: Item) -> vec4<real> {
     } else {
         return conserved_at(place_of(item));
     }
-    return vec4(force_per_pressure(item) * pressure, 0.0, 0.0);
+    return load_per_pressure(item) * pressure;
 }

@@ -43,15 +43,15 @@ fn row_stencil(thread: u32) -> Stencil {
 }
 
 // Finds the flux at the left face of each cell of a row. A barrier must come before `right_flux`.
-fn share_x_flux(thread: u32, cell: CellInput, stencil: Stencil, counts: bool) -> Conserved {
+fn share_x_flux(thread: u32, place: vec2<i32>, cell: CellInput, stencil: Stencil, counts: bool) -> Conserved {
     let faces = x_faces(cell);
     share_high_face(thread, cell, faces);
     #if TRACERS
         share_high_fractions(thread);
     #end
     workgroupBarrier();
-    let low = low_flux(shared_high_face((thread - 1u) % THREADS), faces, stencil, parameters.inverse_dx);
-    note_speed(low, parameters.inverse_dx, counts);
+    let low = low_flux(shared_high_face((thread - 1u) % THREADS), faces, stencil, inverse_at_x_face(place));
+    note_speed(low, inverse_at_x_face(place), counts);
     row_low_fluxes[thread] = low.flux;
     #if TRACERS
         share_tracer_x_flux(thread, low.flux.x);
@@ -63,8 +63,8 @@ fn right_flux(thread: u32) -> Conserved {
     return row_low_fluxes[(thread + 1u) % THREADS];
 }
 
-fn x_inflow(thread: u32, left_flux: Conserved) -> Conserved {
-    return net_inflow(left_flux, right_flux(thread), parameters.inverse_dx);
+fn x_inflow(thread: Thread, j: i32, left_flux: Conserved) -> Conserved {
+    return net_inflow(left_flux, right_flux(thread.index), inverse_spacing_at(vec2(thread.i, j)).x);
 }
 
 // A cell of row j, in 1-D or in a sweep along x.
@@ -79,11 +79,11 @@ fn update_line(thread: Thread, j: i32) {
     #if TRACERS
         find_tracer_profile(thread, j, loaded.current);
     #end
-    let left_flux = share_x_flux(thread.index, cell, x_stencil, thread.has_face);
+    let left_flux = share_x_flux(thread.index, vec2(thread.i, j), cell, x_stencil, thread.has_face);
     workgroupBarrier();
     if thread.has_cell {
         let source = source_state(cell);
-        store_cell(thread.i, j, loaded, source, radial_net_inflow(thread.i, left_flux, right_flux(thread.index), source));
+        store_cell(thread.i, j, loaded, source, radial_net_inflow(vec2(thread.i, j), left_flux, right_flux(thread.index), source));
         #if TRACERS
             store_tracer_row(thread, j, source, tracer_column.profile.middle);
         #end

@@ -39,14 +39,14 @@ fn complete_row(thread: Thread, j: i32, y_inflow: Conserved, is_stored: bool) {
     #if TRACERS
         find_tracer_profile(thread, j, Conserved());
     #end
-    let left_flux = share_x_flux(thread.index, CellInput(x_stencil, Stencil(), vec2(thread.i, j)), x_stencil, thread.has_face && is_stored);
+    let left_flux = share_x_flux(thread.index, vec2(thread.i, j), CellInput(x_stencil, Stencil(), vec2(thread.i, j)), x_stencil, thread.has_face && is_stored);
     workgroupBarrier();
     if thread.has_cell && is_stored {
         var loaded = Loaded(row_cells[thread.index], Conserved());
         if STAGE == 2 {
             loaded.start = row_starts[thread.index];
         }
-        store_cell(thread.i, j, loaded, loaded.current, x_inflow(thread.index, left_flux) + y_inflow);
+        store_cell(thread.i, j, loaded, loaded.current, x_inflow(thread, j, left_flux) + y_inflow);
         #if TRACERS
             store_tracer_row(thread, j, loaded.current, tracer_column.profile.middle);
         #end
@@ -73,17 +73,17 @@ fn march(thread: Thread, first_row: i32, end_row: i32) {
         let faces = reconstruct(y_stencil, potential_drop_y(vec2(thread.i, j)));
         var upper = FaceFlux();
         if j >= first_row {
-            upper = low_flux(unpacked_face(below), faces, y_stencil, parameters.inverse_dy);
-            note_speed(upper, parameters.inverse_dy, thread.has_cell && is_stored && is_owned_face(j));
+            upper = low_flux(unpacked_face(below), faces, y_stencil, inverse_at_y_face(vec2(thread.i, j)));
+            note_speed(upper, inverse_at_y_face(vec2(thread.i, j)), thread.has_cell && is_stored && is_owned_face(j));
         }
-        let y_inflow = transposed(radial_net_inflow(j - 1, lower_flux, upper.flux, cells[GHOST_WIDTH - 2].current));
+        let y_inflow = transposed(radial_net_inflow(vec2(thread.i, j - 1), lower_flux, upper.flux, cells[GHOST_WIDTH - 2].current));
         below = PackedFace(faces.high.conserved, faces.high.pressure, faces.correction);
         lower_flux = upper.flux;
         #if TRACERS
             load_tracer_row(thread.i, j + 1, cells[GHOST_WIDTH]);
             share_tracers(FRACTIONS, thread.index, tracer_column.below);
             let half_slope = tracer_half_slope(tracer_column.below, tracer_column.own, tracer_column.above);
-            find_tracer_y_flux(j, upper.flux.x, fractions_or(tracer_column.own, Tracers()), half_slope);
+            find_tracer_y_flux(vec2(thread.i, j), upper.flux.x, fractions_or(tracer_column.own, Tracers()), half_slope);
         #end
 
         // 4. Complete row j - 1.

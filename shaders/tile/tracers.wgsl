@@ -61,10 +61,10 @@ fn find_tracer_profile(thread: Thread, j: i32, gas: Conserved) {
     tracer_column.profile = tracer_profile(stencil, gas, vec2(thread.i, j));
 }
 
-// Finds the flux between rows j - 1 and j, given Y at the middle of row j and its half slope along y.
-fn find_tracer_y_flux(j: i32, mass_flux: real, middle: Tracers, half_slope: Tracers) {
+// Finds the flux under the cell at `place`, given Y at its middle and its half slope along y.
+fn find_tracer_y_flux(place: vec2<i32>, mass_flux: real, middle: Tracers, half_slope: Tracers) {
     let upper = upwind_flux(mass_flux, tracer_column.high, middle - half_slope);
-    tracer_column.y_inflow = radial_scalar_inflow(j - 1, tracer_column.lower_flux, upper);
+    tracer_column.y_inflow = radial_scalar_inflow(place - vec2(0, 1), tracer_column.lower_flux, upper);
     tracer_column.lower_flux = upper;
     tracer_column.high = middle + half_slope;
 }
@@ -83,9 +83,9 @@ fn share_tracer_x_flux(thread: u32, mass_flux: real) {
 fn store_tracer_row(thread: Thread, j: i32, source: Conserved, fractions: Tracers) {
     let left = shared_tracers(LOW_FLUXES, thread.index);
     let right = shared_tracers(LOW_FLUXES, thread.index + 1u);
-    var inflow = (left - right) * parameters.inverse_dx + tracer_column.y_inflow;
+    var inflow = (left - right) * inverse_spacing_at(vec2(thread.i, j)).x + tracer_column.y_inflow;
     if !TWO_D {
-        inflow = radial_scalar_inflow(thread.i, left, right);
+        inflow = radial_scalar_inflow(vec2(thread.i, j), left, right);
     }
     store_tracers(thread.i, j, load_tracers(index_of(thread.i, j), source.x), source, fractions, inflow);
 }

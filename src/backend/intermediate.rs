@@ -7,7 +7,6 @@ use kernels::scheme::gas::Gas;
 use kernels::scheme::hancock::swept_along_side;
 use kernels::scheme::state::StateVector;
 
-use super::local_steps::step_factor;
 use super::problem::Problem;
 use crate::case::expression::Variable;
 use crate::case::model::boundary::{Condition, Ghost};
@@ -57,7 +56,6 @@ impl Problem {
         GhostTime { time, swept }: GhostTime,
     ) -> Primitive3d {
         let (grid, place) = (&self.grid, side.cell(&self.grid, ghost.along, 0));
-        let factor = if self.has_local_steps { step_factor(grid, place) } else { 1.0 };
         let mut state = given.variables();
         for axis in grid.axes().filter(|&axis| swept[axis] > 0.0) {
             // At an end of the side, the slope is that of the next ghost.
@@ -79,7 +77,7 @@ impl Problem {
                 &Gas::new(self.gamma),
                 state.rotated(axis),
                 self.limiter().half_slopes(before, own, after),
-                swept[axis] * factor * self.units.time() / grid.size_along(axis, place[axis]),
+                swept[axis] * self.step_factor(place) * self.units.time() / grid.size_along(axis, place[axis]),
                 radial.map_or(0.0, |radial| radial.half_area_change(self.radius_at(place[axis] as isize))),
                 self.has_gravity_along(axis),
             )

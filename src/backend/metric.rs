@@ -17,14 +17,16 @@ impl Problem {
         T::from_f64(if is_present { self.units.length / self.grid.size_along(axis, position) } else { 0.0 })
     }
 
+    /// How many times the run's step the cell at (i, j, k) takes.
+    pub fn step_factor(&self, cell: [usize; 3]) -> f64 {
+        if self.has_local_steps { step_factor(&self.grid, cell) } else { 1.0 }
+    }
+
     /// Of the cell or the ghost at (i, j, k), for a stage or its `sweep` along an axis.
     pub fn spacing_at<T: Float>(&self, place: [isize; 3], sweep: Option<usize>) -> Spacing<T> {
         let cell = if self.grid.is_stretched() { self.cell_for(place) } else { [0; 3] };
-        let mut inverse = [0, 1, 2].map(|axis| self.inverse_size(axis, cell[axis]));
-        if self.has_local_steps {
-            inverse = with_local_step(inverse, T::from_f64(step_factor(&self.grid, cell)));
-        }
-        Spacing::new(inverse, sweep)
+        let inverse = [0, 1, 2].map(|axis| self.inverse_size(axis, cell[axis]));
+        Spacing::new(with_local_step(inverse, T::from_f64(self.step_factor(cell))), sweep)
     }
 
     /// The same for the stage that has these `constants`.

@@ -55,7 +55,7 @@ pub struct Problem {
     pub has_local_steps: bool,
     pub boundaries: Boundaries,
     /// Whether each axis is periodic.
-    wraps: [bool; 3],
+    pub wraps: [bool; 3],
     pub exterior: Exterior,
     pub has_obstacles: bool,
     /// Whether a stream meets a body fast enough for its shock to grow a carbuncle.

@@ -6,7 +6,7 @@ use super::cut_grid::{CutGrid, unit};
 use super::pieces::{Beyond, Facet, OpenBoundary, Piece, pieces};
 use super::segments::Segments;
 use super::trapezoids::THINNEST;
-use super::{Place, Point, TooIntricate, dot, length, merging, weighted_sum};
+use super::{Place, Point, TooIntricate, cross, dot, length, merging, weighted_sum};
 use crate::data::bodies::Outline;
 
 /// A wall that bends back within a cell, as at a tip, is two walls. Pixel steps stay one.
@@ -29,6 +29,8 @@ pub struct Wall {
     /// The same, weighted by the [depth](CutGrid::depth).
     pub area_vector: Point,
     pub middle: Point,
+    /// The moment of a unit of pressure about that middle, in the user's units. Only a bent wall has one.
+    pub couple: f64,
 }
 
 /// Gas with one mean state.
@@ -108,11 +110,16 @@ impl Cut {
                     };
                     apertures.push(Aperture { direction, beyond, length, middle });
                 }
+                let [width, height] = cut_grid.scale(piece.place);
+                for Facet { vector, .. } in &mut facets {
+                    *vector = [vector[0] * height, vector[1] * width];
+                }
                 walls.extend(cut.walls(&facets));
             }
-            let area: f64 = members.iter().map(|piece| piece.area).sum();
+            let area_of = |piece: &Piece| piece.area * cut_grid.scale(piece.place).iter().product::<f64>();
+            let area: f64 = members.iter().map(|piece| area_of(piece)).sum();
             let centroid =
-                weighted_sum(members.iter().map(|piece| (piece.centroid, piece.area / area)));
+                cut_grid.mean(members.iter().map(|piece| (piece.centroid, area_of(piece) / area)));
             let cells = members
                 .iter()
                 .filter(|piece| piece.holds_centre)
@@ -182,11 +189,16 @@ impl Cut {
         let wall = |obstacle: usize, facets: &[Facet]| {
             let total: f64 = facets.iter().map(|facet| length(facet.vector)).sum();
             let sum = |term: &dyn Fn(&Facet) -> (Point, f64)| weighted_sum(facets.iter().map(term));
+            let middle = sum(&|facet| (facet.middle, length(facet.vector) / total));
+            let couple = |facet: &Facet| {
+                let (lever, [dx, dy, _]) = (self.cut_grid.way(middle, facet.middle), self.cut_grid.grid.spacing());
+                cross([lever[0] * dx, lever[1] * dy], [facet.vector[0] * dy, facet.vector[1] * dx])
+            };
             let wall = Wall {
                 obstacle,
                 vector: sum(&|facet| (facet.vector, 1.0)),
                 area_vector: sum(&|facet| (facet.vector, self.cut_grid.depth(facet.middle))),
-                middle: sum(&|facet| (facet.middle, length(facet.vector) / total)),
+middle, couple: facets.iter().map(couple).sum(),
             };
             (wall, length(wall.vector) / total)
         };

@@ -2,7 +2,7 @@
 //!
 //! A direction is 0 to 3 for left, right, down and up, which is also the order of the sides.
 
-use super::{Place, Point};
+use super::{Place, Point, between, difference, weighted_sum};
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 
@@ -68,6 +68,47 @@ impl CutGrid {
     pub fn in_space(&self, [x, y]: Point) -> Point {
         let y = y + self.grid.slab_along(1).offset() as f64;
         [self.grid.in_space(0, x), self.grid.in_space(1, y)]
+    }
+
+    /// The width and the height of a cell, over those of the narrowest.
+    pub fn scale(&self, place: Place) -> Point {
+        [0, 1].map(|k| self.grid.size_along(k, place[k]) / self.grid.spacing()[k])
+    }
+
+    /// The way between two points, in the narrowest cells.
+    pub fn way(&self, from: Point, to: Point) -> Point {
+        if !self.grid.is_stretched() {
+            return difference(to, from);
+        }
+        let way = difference(self.in_space(to), self.in_space(from));
+        [0, 1].map(|k| way[k] / self.grid.spacing()[k])
+    }
+
+    /// The mean in space of some points, whose weights add up to 1.
+    pub fn mean(&self, points: impl Iterator<Item = (Point, f64)>) -> Point {
+        if !self.grid.is_stretched() {
+            return weighted_sum(points);
+        }
+        self.in_cells(weighted_sum(points.map(|(point, weight)| (self.in_space(point), weight))))
+    }
+
+    /// Where the straight line between two points has this `value` along `axis`, and the share of the way at which it
+    /// does. Counted in stretched cells, such a line bends at every face.
+    pub fn crossing(&self, ends: [Point; 2], axis: usize, value: f64) -> (f64, Point) {
+        let straight = |[from, to]: [Point; 2], value: f64| {
+            let share = (value - from[axis]) / (to[axis] - from[axis]);
+            (share, between(from, to, share))
+        };
+        let (share, mut point) = match self.grid.is_stretched() {
+            false => straight(ends, value),
+            true => {
+                let in_space = |point: Point| [0, 1].map(|k| self.grid.in_space(k, point[k]));
+                let (share, point) = straight(ends.map(in_space), self.grid.in_space(axis, value));
+                (share, self.in_cells(point))
+            }
+        };
+        point[axis] = value;
+        (share, point)
     }
 
     /// What turns a length at `point` into an area, and an area into a volume.

@@ -2,7 +2,8 @@
 //!
 //! Any shape first becomes outlines. The grid cuts those into `segments`, which part each cell's gas
 //! into `pieces`, and `merging` joins the small ones to their neighbours. Past the outlines, all
-//! lengths are in cells, counted from the grid's lower left corner.
+//! lengths are in cells, counted from the grid's lower left corner. On a stretched grid the sizes of volumes and
+//! walls are then scaled to those of the narrowest cells.
 
 pub mod contour;
 pub mod cut;
@@ -51,7 +52,7 @@ pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-fn cross(a: Point, b: Point) -> f64 {
+pub fn cross(a: Point, b: Point) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 

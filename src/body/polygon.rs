@@ -107,7 +107,7 @@ pub fn cover<'a>(
         present.extend(std::iter::from_fn(|| waiting.pop_if(|(rows, _)| rows.start <= j)));
         present.retain(|(rows, _)| rows.contains(&j));
         let mut crossings = Vec::from_iter(present.iter().map(|&(_, [a, b])| {
-            let x = between(a, b, (j as f64 + 0.5 - a[1]) / (b[1] - a[1]))[0];
+            let x = cut_grid.crossing([a, b], 1, j as f64 + 0.5).1[0];
             (from(x, 0), if b[1] < a[1] { 1 } else { -1 })
         }));
         crossings.sort_unstable();

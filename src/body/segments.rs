@@ -97,10 +97,7 @@ fn on_grid_lines([from, to]: [Point; 2], cut_grid: &CutGrid) -> Vec<Point> {
             .map(|line| line as f64)
             .take_while(|&line| line < high)
         {
-            let share = (line - from[axis]) / (to[axis] - from[axis]);
-            let mut point = between(from, to, share);
-            point[axis] = line;
-            points.push((share, point));
+            points.push(cut_grid.crossing([from, to], axis, line));
         }
     }
     points.sort_by(|a, b| a.0.total_cmp(&b.0));

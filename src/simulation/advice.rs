@@ -186,7 +186,7 @@ pub fn on_sides(case: &Case, cells: &Cells, initial: &Extremes) -> Result<Option
     let [ambient, sound] = sides.loose;
     let is_adrift = ambient.width() >= 0.0 && !sides.holds_pressure;
     let is_weightless = !case.has_gravity();
-    let lengths = grid.axes().map(|axis| grid.spacing()[axis] * grid.counts()[axis] as f64);
+    let lengths = grid.axes().map(|axis| grid.edges(axis)[1] - grid.edges(axis)[0]);
     let crossings = sound.low * case.t_end() / lengths.fold(0.0, f64::max);
     let starts_still = is_weightless && initial.of(Field::Speed).high == 0.0 && !varies(ambient);
     let note = if is_adrift && sides.has_subsonic_inflow {
@@ -220,7 +220,7 @@ pub fn on_slow_vortices(case: &Case, initial: &Extremes) -> Option<String> {
     (case.grid().has_y() && mach < 0.9 * SLOWEST_MACH && is_vortical && is_carried_far).then(|| {
         format!(
             "at Mach {mach:.1e} this scheme wears vortices down far faster than above Mach \
-             {SLOWEST_MACH}; `weno5` and more cells lessen that"
+             {SLOWEST_MACH}; --low-mach cures that"
         )
     })
 }

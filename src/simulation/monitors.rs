@@ -28,6 +28,9 @@ pub struct Reading {
     pub forces: Vec<[f64; 2]>,
     /// The same along x, y and z. In 3-D it is over the whole wall.
     pub forces_3d: Vec<[f64; 3]>,
+    /// For each obstacle, the moment of that pressure about its pivot: its parts along x, y and z. In 2-D it has
+    /// only the last, which is positive anticlockwise. Round an axis it is zero.
+    pub moments: Vec<[f64; 3]>,
     /// For [each probe](crate::Case::probe_names), the state of the nearest cell of gas.
     pub probes: Vec<Primitive>,
     /// The same with w.
@@ -87,9 +90,9 @@ impl Monitors {
                 sums = samples;
                 return;
             }
-            for (sum, Sample { forces, probes, .. }) in sums.iter_mut().zip(samples) {
-                let parts = sum.forces.as_flattened_mut().iter_mut().zip(forces.as_flattened());
-                parts.for_each(|(sum, part)| *sum += part);
+            for (sum, Sample { forces, moments, probes, .. }) in sums.iter_mut().zip(samples) {
+                let sums = sum.forces.iter_mut().chain(&mut sum.moments).flatten();
+                sums.zip(forces.iter().chain(&moments).flatten()).for_each(|(sum, part)| *sum += part);
                 let probes = sum.probes.iter_mut().zip(probes).zip(&self.problem.probe_ranks);
                 probes.filter(|&(_, &own)| own == rank).for_each(|((kept, read), _)| *kept = read);
             }
@@ -97,7 +100,7 @@ impl Monitors {
         Ok(sums.into_iter().map(|sample| self.converted(sample)).collect())
     }
 
-    fn converted(&self, Sample { steps, time, forces, probes }: Sample) -> Reading {
+    fn converted(&self, Sample { steps, time, forces, moments, probes }: Sample) -> Reading {
         let (units, scales) = (self.problem.units, self.problem.units.conserved_3d());
         let state = |cell: &Vec<f64>| {
             let cell = std::array::from_fn(|k| cell[k] * scales[k]);
@@ -111,6 +114,7 @@ impl Monitors {
             time: time * units.time(),
             forces: forces_3d.iter().map(|&[x, y, _]| [x, y]).collect(),
             forces_3d,
+            moments: moments.iter().map(|moment| moment.map(|part| part * scales[4])).collect(),
             probes: probes_3d.iter().map(|state| state.planar()).collect(),
             probes_3d,
             tracers: probes
@@ -165,7 +169,7 @@ impl Monitors {
                 let (mut middle, mut normal, mut velocity) =
                     (grid.centre_3d(grid.place(cell)), [0.0; 3], gas.velocity());
                 normal[axis] = -force_per_pressure.signum();
-                middle[axis] -= 0.5 * normal[axis] * grid.spacing()[axis];
+                middle[axis] -= 0.5 * normal[axis] * grid.cell_size(grid.place(cell))[axis];
                 velocity[axis] = 0.0;
                 let [u, v, w] = velocity.map(|part| part * units.speed);
                 let state = Primitive3d::new(

@@ -110,7 +110,7 @@ impl SavedState {
         problem.has_bow_shock = self.counters.has_bow_shock;
         problem.forcing = Arc::new(Forcing::new(
             case,
-            problem.units,
+            (problem.units, problem.has_local_steps),
             &self.cells,
             cut,
             self.outside.initial.clone(),
@@ -118,8 +118,8 @@ impl SavedState {
         let is_solid = &|index| self.cells.get(index)[0] == 0.0;
         let owners = self.owners_near_slab(case, is_solid)?;
         let obstacles = if owners.is_some() { case.obstacle_names().len() } else { 0 };
-        let solids =
-            Solids { is_solid, owners: owners.as_deref().unwrap_or_default(), cut, obstacles };
+        let (owners, pivots) = (owners.as_deref().unwrap_or_default(), &case.pivots());
+        let solids = Solids { is_solid, owners, cut, obstacles, pivots };
         let probes = case.probe_cells(&self.cells, &self.bodies.outlines)?;
         problem.probe_ranks = probes.iter().map(|&(_, rank)| rank).collect();
         // Any cell will do for a probe that another process reads.

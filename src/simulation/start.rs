@@ -6,7 +6,7 @@ use kernels::scheme::positivity::is_physical;
 
 use super::forcing::{ForcedState, note_on_round_off, note_on_step};
 use super::saved::{Counters, SavedState};
-use super::wave_speed::{fastest_rate, rate_on};
+use super::wave_speed::{fastest_rate, rate_in};
 use super::{advice, round_off};
 use crate::backend::forcing::evaluate::FAILED_RATE;
 use crate::backend::forcing::tables::{Forcing, places};
@@ -58,7 +58,6 @@ impl Start {
 
         let (mut rate, mut all_states) = (fastest_rate(&cells, grid, gamma), extremes);
         let mut disturbance = round_off::Disturbance::new(case, extremes);
-        let rate_of = rate_on(grid, gamma);
         let prescribed = |Ghost { side, along, .. }, condition| {
             let edge = Primitive3d::from_conserved(cells.cell(side.index(grid, along, 0)), gamma);
             let state = match condition {
@@ -71,7 +70,7 @@ impl Start {
                 }
                 _ => return,
             };
-            rate = rate.max(rate_of(state));
+            rate = rate.max(rate_in(grid, side.cell(grid, along, 0), state, gamma));
             all_states.add(state, gamma);
             disturbance.add(state, matches!(condition, Condition::Open(..)));
         };
@@ -83,7 +82,7 @@ impl Start {
         let mut dt = problem.cfl / communicator.all_reduce(rate, f64::max)?;
 
         warnings.extend(advice::on_sides(case, &cells, &extremes)?);
-        warnings.extend(advice::on_slow_vortices(case, &extremes));
+        warnings.extend(advice::on_slow_vortices(case, &extremes).filter(|_| !problem.is_low_mach));
         warnings.extend(advice::on_vacuum(problem, &all_states));
         let strong = match case.geometry() {
             Geometry::Planar => STRONG_BOW_SHOCK,
@@ -109,14 +108,15 @@ impl Start {
             let Point { x, y, z, .. } = places.point(index);
             let gravity =
                 if problem.is_balanced { case.gravity_at_3d([x, y, z]) } else { [0.0; 3] };
-            [0, 1, 2].map(|axis| gravity[axis] * grid.spacing()[axis] / units.speed.powi(2))
+            let size = grid.cell_size(grid.place(index));
+            [0, 1, 2].map(|axis| gravity[axis] * size[axis] / units.speed.powi(2))
         };
         let (outside, counters) = (
             Exterior::new(case, &cells, weights)?,
             Counters { units, has_bow_shock, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
-            let forcing = Forcing::new(case, units, &cells, cut.as_ref(), outside.initial.clone())?;
+            let forcing = Forcing::new(case, (units, problem.has_local_steps), &cells, cut.as_ref(), outside.initial.clone())?;
             let fastest = forced.fastest_source(&forcing);
             if fastest.0 >= FAILED_RATE {
                 return Err(forced.runaway(fastest).into());

@@ -7,7 +7,7 @@ use super::staircase::{faces_of_panels, faces_of_solids};
 use crate::backend::problem::Problem;
 use crate::body::cut::{self, Aperture, Cut, Wall};
 use crate::body::cut_grid::{CutGrid, unit};
-use crate::body::{Place, Point, centre_of, difference, dot, length};
+use crate::body::{Place, Point, Position, centre_of, difference, dot, length};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
 
@@ -25,6 +25,7 @@ pub struct Solids<'a> {
     pub owners: &'a [u8],
     pub cut: Option<&'a Cut>,
     pub obstacles: usize,
+    pub pivots: &'a [Position],
 }
 
 fn face_middle(place: Place, direction: usize) -> Point {
@@ -37,8 +38,10 @@ fn wall_over(
     Aperture { direction, length, middle, .. }: Aperture,
     obstacle: usize,
 ) -> Wall {
-    let vector = unit(direction).map(|sign| sign * length);
-    Wall { obstacle, vector, area_vector: vector.map(|part| part * cut_grid.depth(middle)), middle }
+    let (place, along) = ([0, 1].map(|k| (middle[k] as usize).min(cut_grid.counts()[k] - 1)), 1 - direction / 2);
+    let vector = unit(direction).map(|sign| sign * length * cut_grid.scale(place)[along]);
+    let area_vector = vector.map(|part| part * cut_grid.depth(middle));
+    Wall { obstacle, vector, area_vector, middle, couple: 0.0 }
 }
 
 fn whole_aperture(cut_grid: &CutGrid, place: Place, direction: usize) -> Aperture {
@@ -53,9 +56,11 @@ fn whole_aperture(cut_grid: &CutGrid, place: Place, direction: usize) -> Apertur
 impl CutCells {
     pub fn new(problem: &Problem, cut_grid: &CutGrid, solids: &Solids, probes: Vec<Place>) -> Self {
         if problem.grid.is_3d() {
-            let Solids { is_solid, owners, obstacles, .. } = *solids;
-            let wall_faces =
-                if obstacles > 0 { faces_of_solids(problem, is_solid, owners) } else { Vec::new() };
+            let obstacles = solids.obstacles;
+            let wall_faces = match obstacles > 0 {
+                true => faces_of_solids(problem, solids.is_solid, solids.owners, solids.pivots),
+                false => Vec::new(),
+            };
             return Self { obstacles, probes, wall_faces, ..Self::default() };
         }
         let is_solid = |place| (solids.is_solid)(cut_grid.index(place));
@@ -96,7 +101,7 @@ impl CutCells {
                 shapes.numbers.insert(place, shapes.volumes.len());
                 shapes.volumes.push(cut::Volume {
                     cells: vec![place],
-                    size: cut_grid.depth(centroid),
+                    size: cut_grid.depth(centroid) * cut_grid.scale(place).iter().product::<f64>(),
                     centroid,
                     apertures,
                     walls,
@@ -129,6 +134,7 @@ impl CutCells {
             .panels
             .retain(|panel| obstacles > 0 && problem.grid.slab().owned().contains(&panel.place[1]));
         cut_cells.panels.sort_by_key(|panel| panel.wall.obstacle);
+        cut_cells.pivots = solids.pivots.to_vec();
         let wall_faces =
             if problem.is_swept() { faces_of_panels(problem, &cut_cells) } else { Vec::new() };
         Self { obstacles, probes, wall_faces, ..cut_cells }
@@ -188,15 +194,16 @@ impl<'a> Builder<'a> {
                     walls.push((wall_over(self.shapes.cut_grid, *aperture, 0), false));
                 }
             }
-            let load =
-                walls.iter().map(|(wall, _)| length(wall.area_vector)).sum::<f64>() / shape.size;
+            let scale = self.shapes.cut_grid.scale(shape.cells[0]);
+            let area = |wall: &Wall| length([0, 1].map(|k| wall.area_vector[k] * scale[k]));
+            let load = walls.iter().map(|(wall, _)| area(wall)).sum::<f64>() / shape.size;
             // The axis has no area.
             for (wall, is_of_body) in
                 walls.into_iter().filter(|(wall, _)| wall.area_vector != [0.0; 2])
             {
                 let (vector, offset) = (
                     self.per_volume(number, wall.area_vector),
-                    in_half_cells(difference(wall.middle, shape.centroid)),
+                    in_half_cells(self.shapes.offset_to(number, wall.middle)),
                 );
                 let normal = vector.map(|part| part / length(vector));
                 let face = Face::Wall {
@@ -219,8 +226,9 @@ impl<'a> Builder<'a> {
 
     /// A face's outward normal times its area, over a volume's size.
     fn per_volume(&self, number: usize, area_vector: Point) -> Point {
-        let inverse_spacing = self.problem.inverse_spacing::<f64>();
-        [0, 1].map(|k| area_vector[k] * inverse_spacing[k] / self.shapes.volumes[number].size)
+        let (problem, cut::Volume { cells, size, .. }) = (self.problem, &self.shapes.volumes[number]);
+        let factor = problem.step_factor([cells[0][0], cells[0][1], 0]);
+        [0, 1].map(|k| area_vector[k] * problem.inverse_spacing_along::<f64>(k) / size * factor)
     }
 
     /// Gives a volume the latest face, whose flux goes in if `sign` is 1.
@@ -245,7 +253,7 @@ impl<'a> Builder<'a> {
     fn open(&mut self, number: usize, aperture: &Aperture) -> bool {
         let (shape, axis, is_high) =
             (&self.shapes.volumes[number], aperture.direction / 2, aperture.direction % 2 == 1);
-        let offset = in_half_cells(difference(aperture.middle, shape.centroid));
+        let offset = in_half_cells(self.shapes.offset_to(number, aperture.middle));
         let outwards = wall_over(self.shapes.cut_grid, *aperture, 0).area_vector;
         let (face, sign) = match aperture.beyond.map(|place| self.shapes.across(aperture, place)) {
             // The volume before the face adds it for both.
@@ -253,7 +261,7 @@ impl<'a> Builder<'a> {
             Some((Some(other), way)) => (
                 Face::Inner {
                     volumes: [number, other],
-                    offsets: [offset, in_half_cells(way)],
+                    offsets: [offset, in_half_cells(self.shapes.in_own_cells(other, way))],
                     axis,
                 },
                 -1.0,

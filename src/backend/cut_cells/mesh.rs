@@ -9,7 +9,7 @@ use std::ops::Range;
 use kernels::scheme::real::Float;
 
 use crate::body::cut::Wall;
-use crate::body::{Place, Point};
+use crate::body::{Place, Point, Position, cross, difference};
 use crate::case::model::side::Side;
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
@@ -24,6 +24,8 @@ pub struct CutCells {
     pub panels: Vec<WallPanel>,
     /// The number of obstacles whose force is measured.
     pub obstacles: usize,
+    /// What each one's moment is taken about.
+    pub pivots: Vec<Position>,
     /// In 3-D, each has its row counted through all layers.
     pub probes: Vec<Place>,
     /// In a problem that is swept, the walls of the obstacles, in their order.
@@ -41,6 +43,8 @@ pub struct WallFace {
     pub obstacle: usize,
     /// Along its axis, with lengths in the user's units.
     pub force_per_pressure: f64,
+    /// About its obstacle's pivot, likewise.
+    pub moment_per_pressure: [f64; 3],
 }
 
 /// The gas in one cell, or in several that were merged because one was too small.
@@ -72,6 +76,7 @@ pub struct ControlVolume {
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour {
     pub place: Place,
+    /// If the two cells differ in size, it is counted in their mean, so that their potential drops add up over it.
     pub offset: Point,
     /// The least-squares weights of its difference in state, in the two half slopes.
     pub weight: Point,
@@ -129,6 +134,14 @@ pub fn rounded<T: Float>([x, y]: Point) -> [T; 2] {
 }
 
 impl CutCells {
+    /// That of a unit of pressure on a panel, anticlockwise about its obstacle's pivot. Round an axis there is none.
+    pub fn moment_per_pressure(&self, panel: &WallPanel, grid: &Grid, geometry: Geometry) -> f64 {
+        let ([x, y, _], Wall { middle: [i, j], couple, .. }) = (self.pivots[panel.wall.obstacle], panel.wall);
+        let middle = [grid.in_space(0, i), grid.in_space(1, j + grid.slab_along(1).offset() as f64)];
+        let moment = cross(difference(middle, [x, y]), panel.force_per_pressure(grid, geometry)) + couple;
+        if geometry == Geometry::Planar && grid.has_y() { moment } else { 0.0 }
+    }
+
     pub fn has_volumes(&self) -> bool {
         !self.volumes.is_empty()
     }

@@ -16,6 +16,7 @@ pub struct Sample {
     pub steps: u64,
     pub time: f64,
     pub forces: Vec<[f64; 3]>,
+    pub moments: Vec<[f64; 3]>,
     /// For each probe, (rho, rho u, rho v, rho w, E) and then each tracer's rho Y.
     pub probes: Vec<Vec<f64>>,
 }
@@ -50,17 +51,19 @@ impl<T: Float> SpatialOperator<'_, T> {
         let CutCells { panels, obstacles, probes, .. } = &*problem.cut_cells;
         let mut pressures = vec![T::from_f64(0.0); panels.len()];
         executor.fill(&mut pressures, |index| self.panel_state(&panels[index]).pressure);
-        let mut forces = vec![[0.0; 3]; *obstacles];
+        let [mut forces, mut moments] = [(); 2].map(|()| vec![[0.0; 3]; *obstacles]);
         for (panel, pressure) in panels.iter().zip(pressures) {
             let area = panel.force_per_pressure(&problem.grid, problem.geometry);
             let force = &mut forces[panel.wall.obstacle];
             (0..2).for_each(|k| force[k] += pressure.to_f64() * area[k]);
+            let moment = problem.cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry);
+            moments[panel.wall.obstacle][2] += pressure.to_f64() * moment;
         }
         let probes = probes.iter().map(|&place @ [i, j]| {
             let (i, j) = if i < problem.first_stored(j) { (j, i) } else { (i, j) };
             let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, i, j));
             widened(self.cell(signed(place))).into_iter().chain(tracers.map(T::to_f64)).collect()
         });
-        Sample { steps, time: self.time, forces, probes: probes.collect() }
+        Sample { steps, time: self.time, forces, moments, probes: probes.collect() }
     }
 }

@@ -10,7 +10,7 @@ const FARTHEST: f64 = 1.618;
 /// No slope is fitted along a direction that has less than this fraction of one neighbour.
 const LEAST_SUPPORT: f64 = 0.15;
 
-/// Those that a volume is open to, so that none lies behind a wall. Offsets are still in cells.
+/// Those that a volume is open to, so that none lies behind a wall. Offsets are still in the narrowest cells.
 fn adjacent(shapes: &Shapes, number: usize) -> impl Iterator<Item = Neighbour> {
     let shape = &shapes.volumes[number];
     shape.apertures.iter().filter_map(move |aperture| {
@@ -18,7 +18,7 @@ fn adjacent(shapes: &Shapes, number: usize) -> impl Iterator<Item = Neighbour> {
         let place = other.map_or(aperture.beyond?, |other| shapes.volumes[other].cells[0]);
         Some(Neighbour {
             place,
-            offset: difference(difference(aperture.middle, shape.centroid), way),
+            offset: difference(shapes.cut_grid.way(shape.centroid, aperture.middle), way),
             weight: [0.0; 2],
         })
     })
@@ -34,8 +34,10 @@ pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
         })
     });
     let mut neighbours: Vec<Neighbour> = Vec::new();
+    let in_own_cells =
+        |near: Neighbour| Neighbour { offset: shapes.in_own_cells(number, near.offset), ..near };
     for neighbour in
-        adjacent(shapes, number).chain(further.filter(|far| length(far.offset) < FARTHEST))
+        adjacent(shapes, number).map(in_own_cells).chain(further.map(in_own_cells).filter(|far| length(far.offset) < FARTHEST))
     {
         if neighbour.place != shapes.volumes[number].cells[0]
             && neighbours.iter().all(|known| known.place != neighbour.place)
@@ -65,8 +67,9 @@ pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
         let weight = weighted_sum(supported.map(|&(axis, support)| {
             (axis, nearness(neighbour.offset) * dot(neighbour.offset, axis) / support)
         }));
-        (neighbour.offset, neighbour.weight) =
-            (neighbour.offset.map(|part| 2.0 * part), weight.map(|part| part / 2.0));
+        let [own, other] = [shapes.volumes[number].cells[0], neighbour.place].map(|place| shapes.cut_grid.scale(place));
+        neighbour.offset = [0, 1].map(|k| 2.0 * neighbour.offset[k] * (own[k] / own[k].midpoint(other[k])));
+        neighbour.weight = weight.map(|part| part / 2.0);
     }
     neighbours
 }

@@ -10,6 +10,7 @@ use crate::backend::intermediate::GhostTime;
 use crate::backend::line::{Line, LineSweep, Reader};
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
+use crate::body::Position;
 use crate::data::cells::widened;
 
 /// In 3-D, from the [`owners`](crate::data::bodies::Bodies::owners) of the solid cells.
@@ -17,9 +18,9 @@ pub fn faces_of_solids(
     problem: &Problem,
     is_solid: &dyn Fn(usize) -> bool,
     owners: &[u8],
+    pivots: &[Position],
 ) -> Vec<WallFace> {
     let (grid, wraps, mut faces) = (&problem.grid, problem.boundaries.wraps(), Vec::new());
-    let spacing = grid.spacing();
     let near = grid.cells_in(grid.slab().owned_and_beside());
     let is_owned_gas = |&cell: &usize| !is_solid(cell) && grid.owned_cells().contains(&cell);
     for (solid, &owner) in grid.exposed(near, wraps, is_solid).into_iter().zip(owners) {
@@ -28,14 +29,20 @@ pub fn faces_of_solids(
                 continue;
             };
             let (axis, is_high) = (direction / 2, direction % 2 == 0);
-            let area = spacing[(axis + 1) % 3] * spacing[(axis + 2) % 3];
+            let (place, next, last) = (grid.place(cell), (axis + 1) % 3, (axis + 2) % 3);
+            let area = grid.cell_size(place)[next] * grid.cell_size(place)[last];
             let force_per_pressure = if is_high { area } else { -area };
+            let lever = |k: usize| grid.centre_3d(place)[k] - pivots[usize::from(owner)][k];
+            let mut moment_per_pressure = [0.0; 3];
+            moment_per_pressure[next] = lever(last) * force_per_pressure;
+            moment_per_pressure[last] = -lever(next) * force_per_pressure;
             faces.push(WallFace {
                 cell,
                 axis,
                 is_high,
                 obstacle: owner.into(),
                 force_per_pressure,
+ moment_per_pressure,
             });
         }
     }
@@ -55,6 +62,7 @@ pub fn faces_of_panels(problem: &Problem, cut_cells: &CutCells) -> Vec<WallFace>
             is_high: after[axis] > panel.place[axis] as isize,
             obstacle: panel.wall.obstacle,
             force_per_pressure: panel.force_per_pressure(&problem.grid, problem.geometry)[axis],
+ moment_per_pressure: [0.0, 0.0, cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry)],
         })
     });
     faces.collect()
@@ -93,16 +101,17 @@ pub fn sample_by_sweeps<T: Float, const N: usize>(
     executor: &impl Executor,
 ) -> Sample {
     let CutCells { wall_faces, obstacles, probes, .. } = &*problem.cut_cells;
-    let mut forces = vec![[0.0; 3]; *obstacles];
+    let [mut forces, mut moments] = [(); 2].map(|()| vec![[0.0; 3]; *obstacles]);
     for (face, pressure) in
         wall_faces.iter().zip(wall_pressures(problem, time, read_cell, executor))
     {
         forces[face.obstacle][face.axis] += pressure.to_f64() * face.force_per_pressure;
+        (0..3).for_each(|k| moments[face.obstacle][k] += pressure.to_f64() * face.moment_per_pressure[k]);
     }
     let probes = probes.iter().map(|&[i, row]| {
         let index = row * problem.grid.nx() + i;
         let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, index).to_f64());
         widened(read_cell(index)).into_iter().chain(tracers).collect()
     });
-    Sample { steps, time, forces, probes: probes.collect() }
+    Sample { steps, time, forces, moments, probes: probes.collect() }
 }

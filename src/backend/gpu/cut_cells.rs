@@ -11,7 +11,7 @@ use super::tracers::TracerGroups;
 use crate::backend::cut_cells::mesh::{CutCells, Face, WallFace, WallPanel};
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::problem::Problem;
-use crate::body::{Place, Point, length};
+use crate::body::{Place, Point};
 use crate::case::model::side::Side;
 
 /// In a workgroup of the cut cells' kernels.
@@ -48,7 +48,8 @@ impl<T: Float> Item<T> {
         }
     }
 
-    fn face(face: &Face, area: Point) -> Self {
+    /// `weights` are those of a [`Gauge`].
+    fn face(face: &Face, [first, second, third]: [f64; 3]) -> Self {
         // As in `shaders/mesh.wgsl`.
         const INNER_FACE: usize = 0;
         const WALL_FACE: usize = 1;
@@ -62,7 +63,7 @@ impl<T: Float> Item<T> {
                 Self::new(&offsets, &[a + 1, b + 1, axis], &[INNER_FACE])
             }
             Face::Wall { volume, offset, normal, stiffness } => {
-                Self::new(&[offset, normal, [stiffness, 0.0], area], &[volume + 1], &[WALL_FACE])
+                Self::new(&[offset, normal, [stiffness, first], [second, third]], &[volume + 1], &[WALL_FACE])
             }
             Face::Side { volume, offset, side, ghost, potential_drop } => Self::new(
                 &[offset, [potential_drop, 0.0]],
@@ -70,7 +71,7 @@ impl<T: Float> Item<T> {
                 &[SIDE_FACE],
             ),
             Face::Regular { after, axis } => Self::new(
-                &[NONE, NONE, NONE, area],
+                &[NONE, NONE, [0.0, first], [second, third]],
                 [place(after), [axis, 0]].as_flattened(),
                 &[REGULAR_FACE],
             ),
@@ -102,27 +103,33 @@ struct Gauge {
     /// Of the sweep that reads it.
     axis: usize,
     face: Face,
-    /// Along x and y; or along that axis, and zero.
-    force_per_pressure: Point,
+    /// For each axis, the force along it of a unit of pressure if that [is measured](is_force), and otherwise the moment.
+    weights: [f64; 3],
+}
+
+/// Whether the gauges of a sweep along `axis` have a force in this `place`. It has no moment about its own line.
+fn is_force(is_swept: bool, axis: usize, place: usize) -> bool {
+    if is_swept { place == axis } else { place < 2 }
 }
 
 /// In the order of their obstacles, and then of their axes.
 fn gauges(problem: &Problem) -> Vec<Gauge> {
     let (grid, CutCells { panels, wall_faces, .. }) = (&problem.grid, &*problem.cut_cells);
     if !problem.is_swept() {
-        let of_panel = |panel: &WallPanel| Gauge {
-            obstacle: panel.wall.obstacle,
-            axis: 0,
-            face: panel.face,
-            force_per_pressure: panel.force_per_pressure(grid, problem.geometry),
+        let of_panel = |panel: &WallPanel| {
+            let [x, y] = panel.force_per_pressure(grid, problem.geometry);
+            let weights = [x, y, problem.cut_cells.moment_per_pressure(panel, grid, problem.geometry)];
+            Gauge { obstacle: panel.wall.obstacle, axis: 0, face: panel.face, weights }
         };
         return panels.iter().map(of_panel).collect();
     }
-    let of_face = |&WallFace { cell, axis, is_high, obstacle, force_per_pressure }| {
+    let of_face = |&WallFace { cell, axis, is_high, obstacle, force_per_pressure, moment_per_pressure }| {
         let place = grid.place(cell);
         let after = [place[axis] + usize::from(is_high), Side::across(axis)[0].along(grid, place)];
         let face = Face::Regular { after: after.map(|part| part as isize), axis: 0 };
-        Gauge { obstacle, axis, face, force_per_pressure: [force_per_pressure, 0.0] }
+        let mut weights = moment_per_pressure;
+        weights[axis] = force_per_pressure;
+        Gauge { obstacle, axis, face, weights }
     };
     let mut gauges = Vec::from_iter(wall_faces.iter().map(of_face));
     gauges.sort_by_key(|gauge| (gauge.obstacle, gauge.axis));
@@ -145,8 +152,9 @@ pub struct LogLayout {
     probes: usize,
     is_3d: bool,
     tracers: usize,
-    /// The device takes this force per pressure as 1, since the user's may be out of its range.
-    unit_area: f64,
+    is_swept: bool,
+    /// The device takes this force and this moment per pressure as 1, since the user's may be out of its range.
+    units: [f64; 2],
 }
 
 impl LogLayout {
@@ -168,14 +176,22 @@ impl LogLayout {
             }));
         // Some workgroup must note the time.
         chunks.extend(chunks.is_empty().then(Chunk::default));
-        let areas = gauges.iter().map(|gauge| length(gauge.force_per_pressure));
+        let (is_swept, mut units) = (problem.is_swept(), [f64::MIN_POSITIVE; 2]);
+        for (gauge, place) in gauges.iter().flat_map(|gauge| (0..3).map(move |place| (gauge, place))) {
+            let unit = &mut units[usize::from(!is_force(is_swept, gauge.axis, place))];
+            *unit = unit.max(gauge.weights[place].abs());
+        }
         Self {
             chunks,
             probes: problem.cut_cells.probes.len(),
             is_3d: problem.grid.is_3d(),
             tracers: problem.tracers,
-            unit_area: areas.fold(f64::MIN_POSITIVE, f64::max),
-        }
+is_swept, units }
+    }
+
+    /// 0 for a force and 1 for a moment.
+    fn kind(&self, axis: usize, place: usize) -> usize {
+        usize::from(!is_force(self.is_swept, axis, place))
     }
 
     pub fn count(&self) -> usize {
@@ -207,13 +223,15 @@ impl LogLayout {
             .take(self.count());
         let mut sums =
             sums.map(|bytes| bytemuck::pod_read_unaligned::<[T; 4]>(bytes).map(T::to_f64));
-        let mut forces = vec![[0.0; 3]; cut_cells.obstacles];
+        let mut loads = [(); 2].map(|()| vec![[0.0; 3]; cut_cells.obstacles]);
         for (chunk, sum) in
             self.chunks.iter().zip(sums.by_ref()).filter(|(chunk, _)| !chunk.gauges.is_empty())
         {
-            let force = &mut forces[chunk.obstacle];
-            (0..3).for_each(|k| force[k] += sum[k] * self.unit_area);
+            for (place, kind) in (0..3).map(|place| (place, self.kind(chunk.axis, place))) {
+                loads[kind][chunk.obstacle][place] += sum[place] * self.units[kind];
+            }
         }
+        let [forces, moments] = loads;
         let (sums, size) = (Vec::from_iter(sums), TracerGroups::new(self.tracers).size);
         let probe = |columns: &[[f64; 4]]| {
             let (z_momentum, tracers) = columns[1..].split_at(self.is_3d.into());
@@ -228,6 +246,7 @@ impl LogLayout {
             steps,
             time,
             forces,
+ moments,
             probes: sums.chunks(self.probe_columns()).map(probe).collect(),
         }
     }
@@ -265,11 +284,11 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
         );
     }
     let faces = items.len();
-    items.extend(cut_cells.faces.iter().map(|face| Item::face(face, [0.0; 2])));
+    items.extend(cut_cells.faces.iter().map(|face| Item::face(face, [0.0; 3])));
     let (first_gauge, gauges) = (items.len(), gauges(problem));
     if problem.logs {
-        let area = |gauge: &Gauge| gauge.force_per_pressure.map(|part| part / log_layout.unit_area);
-        items.extend(gauges.iter().map(|gauge| Item::face(&gauge.face, area(gauge))));
+        let weights = |gauge: &Gauge| [0, 1, 2].map(|k| gauge.weights[k] / log_layout.units[log_layout.kind(gauge.axis, k)]);
+        items.extend(gauges.iter().map(|gauge| Item::face(&gauge.face, weights(gauge))));
         let groups = TracerGroups::new(problem.tracers);
         for place in &cut_cells.probes {
             items.push(Item::cell(place));

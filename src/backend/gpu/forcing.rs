@@ -1,4 +1,4 @@
-//! Turns a case's varying gravity and its sources into WGSL and a table.
+//! Turns a case's stretched cells, its varying gravity and its sources into WGSL and a table.
 //!
 //! Every number is in the table, so the shader holds nothing of the user's but the shape of the expressions.
 
@@ -11,6 +11,7 @@ use super::tracers::TracerGroups;
 use crate::backend::forcing::plane::Plane;
 use crate::backend::forcing::program::{Instruction, Program};
 use crate::backend::forcing::tables::CompiledSources;
+use crate::backend::local_steps::step_factor_along;
 use crate::backend::problem::Problem;
 use crate::case::expression::function::Function;
 use crate::data::cells::Cells;
@@ -23,6 +24,15 @@ enum Part<'a> {
     Plane(&'a Plane),
     /// One component in every cell.
     Initial(&'a Cells, usize),
+    /// One number for each position along an axis.
+    Metric(&'a Problem, Metric, usize),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Metric {
+    InverseSize,
+    StepFactor,
+    Radius,
 }
 
 impl Part<'_> {
@@ -31,6 +41,7 @@ impl Part<'_> {
             Self::Constant(_) => 1,
             Self::Plane(plane) => plane.values.len(),
             Self::Initial(cells, _) => cells.count(),
+            Self::Metric(problem, _, axis) => problem.grid.counts()[axis],
         }
     }
 
@@ -44,9 +55,14 @@ impl Part<'_> {
     }
 }
 
+/// Whether the shaders of `problem` read a table.
+pub fn has_table(problem: &Problem) -> bool {
+    problem.has_forcing() || problem.grid.is_stretched()
+}
+
 pub struct ForcingProgram<'a> {
-    /// Defines what `shaders/forcing.wgsl` lists: for gravity, and for the sources.
-    pub gravity: String,
+    /// Defines what `shaders/forcing.wgsl` lists: for what every sweep needs, and for the sources.
+    pub shared: String,
     pub source: String,
     /// Each with where it starts.
     parts: Vec<(Part<'a>, usize)>,
@@ -56,16 +72,19 @@ pub struct ForcingProgram<'a> {
 impl<'a> ForcingProgram<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let mut program = Self {
-            gravity: String::new(),
+            shared: String::new(),
             source: String::new(),
             parts: Vec::new(),
             grid: problem.grid,
         };
         if let Some(planes) = &problem.forcing.gravity {
             let [x, y, z] = planes.each_ref().map(|plane| program.looked_up(Part::Plane(plane)));
-            program.gravity = format!(
+            program.shared = format!(
                 "fn gravity_in(cell: vec3<u32>) -> vec3<real> {{\nreturn vec3({x}, {y}, {z});\n}}\n"
             );
+        }
+        if problem.grid.is_stretched() {
+            program.write_metric(problem);
         }
         if let Some(sources) = &problem.forcing.sources {
             let outputs =
@@ -92,6 +111,22 @@ impl<'a> ForcingProgram<'a> {
             program.source += &format!("return vec2({});\n}}\n", outputs.join(", "));
         }
         program
+    }
+
+    fn write_metric(&mut self, problem: &'a Problem) {
+        let mut along = |metric, axis: usize, is_needed: bool| match is_needed {
+            true => self.looked_up(Part::Metric(problem, metric, axis)),
+            false => "real(1.0)".to_owned(),
+        };
+        let grid = &problem.grid;
+        let sizes = [0, 1, 2].map(|axis| along(Metric::InverseSize, axis, axis < grid.dimensions())).join(", ");
+        let factors = grid.axes().map(|axis| along(Metric::StepFactor, axis, problem.has_local_steps));
+        let factor = factors.reduce(|a, b| format!("min({a}, {b})")).unwrap_or_default();
+        let radius = along(Metric::Radius, grid.radial_axis(), problem.radial().is_some());
+        self.shared += &format!(
+            "fn inverse_spacing_in(cell: vec3<u32>) -> vec3<real> {{\nreturn vec3({sizes}) * {factor};\n}}\n\
+             fn radius_in(cell: vec3<u32>) -> real {{\nreturn {radius};\n}}\n"
+        );
     }
 
     /// Writes a function as far as its result, which is a type and the arguments that make its zero.
@@ -152,6 +187,7 @@ impl<'a> ForcingProgram<'a> {
         let strides = match part {
             Part::Constant(_) => [0; 3],
             Part::Plane(plane) => plane.strides,
+            Part::Metric(_, _, along) => [0, 1, 2].map(|axis| usize::from(axis == along)),
             Part::Initial(..) => [
                 1,
                 self.grid.nx(),
@@ -180,6 +216,9 @@ impl<'a> ForcingProgram<'a> {
                     Part::Constant(value) => value,
                     Part::Plane(plane) => plane.values[index],
                     Part::Initial(cells, component) => cells.component(component, index),
+                    Part::Metric(problem, Metric::InverseSize, axis) => problem.inverse_size(axis, index),
+                    Part::Metric(problem, Metric::StepFactor, axis) => step_factor_along(&problem.grid, axis, index),
+                    Part::Metric(problem, Metric::Radius, _) => problem.radius_at(index as isize),
                 })
             });
             (run[0].1, numbers.map(T::from_f64).collect())

@@ -93,9 +93,7 @@ impl<T: Float> Parameters<T> {
             per_density: T::from_f64(1.0 / units.density),
             per_speed: T::from_f64(1.0 / units.speed),
             per_pressure: T::from_f64(1.0 / units.conserved()[3]),
-            first_radius: problem
-                .radial::<T>()
-                .map_or(T::zeroed(), |radial| radial.first_radius + radial.first_index),
+            first_radius: problem.radial().map_or(T::zeroed(), |_| problem.radius_at(0)),
             gravity: gravity.unwrap_or([T::zeroed(); 2]),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,

@@ -11,6 +11,7 @@ use super::buffers::{BLOCK_BYTES, Buffers};
 use super::cut_cells::cut_cell_workgroups;
 use super::device::Device;
 use super::dispatch::{Dispatch, Entry, READ, UNIFORM, WRITE};
+use super::forcing::has_table;
 use super::layout::{Parameters, Purpose};
 use super::shader::Module;
 use super::tasks::{NOTHING, StepTasks, Task};
@@ -139,7 +140,7 @@ impl<T: Float> Binder<'_, T> {
         let parameters = self.parameters(purpose);
         let (mut kinds, mut buffers) =
             (kinds[..count].to_vec(), [&[&parameters], &buffers[..count - 1]].concat());
-        if problem.has_forcing() {
+        if has_table(problem) {
             kinds.push(READ);
             buffers.push(&self.buffers.forcing_table);
         }

@@ -6,7 +6,7 @@ use kernels::scheme::tracer::LARGEST_THETA;
 
 use super::boundary::{BoundaryProgram, KINDS};
 use super::cut_cells::{CUT_CELL_THREADS, LOG_ROWS};
-use super::forcing::ForcingProgram;
+use super::forcing::{ForcingProgram, has_table};
 use super::layout::{ARRIVED, CELL_BITS, NO_CELL, RUNNING, STALLED, UNPHYSICAL};
 use super::preprocessor::{File, Preprocessor};
 use super::tiling::{THREADS, Tiling, ghost_workgroups, marches, sides};
@@ -35,8 +35,8 @@ fn files<'a>() -> Vec<File<'a>> {
         "ghost_tracers" "hancock" "hydrostatic" "integrator/hancock" "integrator/runge_kutta"
         "intermediate"
         "kernel_columns" "kernel_copy" "kernel_cut_cells" "kernel_ghosts_and_dt" "kernel_march"
-        "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter" "mesh"
-        "open_boundary" "positivity" "radial" "reconstruction/adaptive" "reconstruction/minmod"
+        "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter"
+        "low_mach" "mesh" "metric" "open_boundary" "positivity" "radial" "reconstruction/adaptive" "reconstruction/minmod"
         "reconstruction/mod" "reconstruction/weno5" "record/faces" "record/panels" "retry" "side"
         "signal" "solid" "source" "stage" "stage_tracers" "state/planar" "state/spatial"
         "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"
@@ -89,8 +89,8 @@ impl Module {
     pub fn source_along(self, axis: usize, problem: &Problem, has_int64: bool) -> String {
         let (mut files, mut constants) = (files(), shared_constants(problem, axis));
         let rules;
-        let ForcingProgram { gravity, source, .. } = ForcingProgram::new(problem);
-        let forcing = if axis == 0 { gravity + &source } else { gravity };
+        let ForcingProgram { shared, source, .. } = ForcingProgram::new(problem);
+        let forcing = if axis == 0 { shared + &source } else { shared };
         files.push(File { name: "CASE_FORCING", path: "(the case's forcing)", text: &forcing });
         constants.push(constant("FORCING_BINDING", self.binding_count(problem)));
         let first = match self {
@@ -162,6 +162,7 @@ impl Module {
             constant("STENCIL", 2 * problem.ghost_width() - 1),
             constant("TILE_COLUMNS", columns),
             constant("ROW_FACES", columns + 1),
+            constant("LOW_MACH", problem.is_low_mach),
             constant("ADAPTIVE", method == Reconstruction::Adaptive),
             constant("WENO5", method == Reconstruction::Weno5),
             // The reconstruction limits characteristic variables.
@@ -225,7 +226,7 @@ impl GhostsAndDt {
             unsigned("GRAVITY_AXES", axes_with(&|axis| problem.has_gravity_along(axis))),
             constant(
                 "RADIAL_AXIS",
-                problem.radial::<f64>().map_or(-1, |radial| radial.axis as i32),
+                problem.radial().map_or(-1, |radial| radial.axis as i32),
             ),
         ]);
         constants
@@ -270,10 +271,11 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         constant("GROUPS", groups.count),
         constant("GROUP_SIZE", groups.size),
         constant("LARGEST_TRACER_THETA", LARGEST_THETA),
-        // The case has sources of its own, or gravity that varies, or either.
+        // The case has sources of its own, or gravity that varies, or stretched cells, or any of those.
         constant("SOURCES", problem.has_sources && axis == 0),
         constant("VARYING_GRAVITY", problem.has_varying_gravity()),
-        constant("FORCING", problem.has_forcing()),
+        constant("STRETCHED", problem.grid.is_stretched()),
+        constant("FORCING", has_table(problem)),
         constant("WRAPS_X", problem.forcing.wraps[axis]),
         constant("WRAPS_Y", problem.forcing.wraps[1] && !is_swept),
         constant("HANCOCK", problem.has_predictor()),

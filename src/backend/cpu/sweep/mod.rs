@@ -26,6 +26,7 @@ use march::{Bundle, strip_width};
 use passes::{RowSweep, SweepInput};
 use scratch::SweepScratch;
 
+use super::metric::Metric;
 use super::pool::Workers;
 use super::state::{State, View};
 use crate::backend::host::StageAt;
@@ -56,6 +57,7 @@ pub fn with_line_passes<T: HasPasses>(
 /// What all sweeps of a stage share. Each thread has scratch memory for two sweeps.
 pub struct SweptStage<'a, T> {
     pub problem: &'a Problem,
+    pub metric: &'a Metric<T>,
     pub instruction_set: InstructionSet,
     pub at: StageAt<T>,
     pub workers: Workers<'a, Vec<SweepScratch<T>>>,
@@ -154,6 +156,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
     fn input(&self, axis: usize) -> SweepInput<'a, T> {
         SweepInput {
             problem: self.problem,
+            metric: self.metric,
             constants: self.problem.sweep_constants(self.at.update, axis),
             axis,
             when: GhostTime::at(self.at.time),
