@@ -12,6 +12,7 @@ use crate::basics::error::Result;
 use crate::case::model::case::Case;
 use crate::case::model::combinations::{CONFLICTS, Conflict, Feature, Outcome};
 use crate::case::model::settings::{Backend, Settings};
+use crate::data::grid::AXES;
 use crate::data::precision::Precision;
 
 /// A line of a case file, and the feature that it stands for in the table. All are the same with x
@@ -82,12 +83,15 @@ const LISTS: &[&[Choice]] = &[
         ("obstacle = { where = 'BALL', wall = 'staircase' }", None),
         ("obstacle = { where = 'BALL', wall = 'smooth' }", Some(Feature::SmoothWalls)),
     ],
+    &[("", None), ("# stretched", Some(Feature::Stretched))],
+    &[("", None), ("low_mach = true", Some(Feature::LowMach))],
     &[("", None), (TWO_PROCESSES, Some(Feature::Mpi))],
 ];
 const TWO_PROCESSES: &str = "# on two processes";
 const START: &str = "t_end = 1\nprobe = { name = 'gauge', at = [|0.3|0.2|0.7|] }";
 const AMBIENT: &str =
     "{ rho = '1 + x*Y', u = 'sin(5*x + 2*Y)/2', v = 'sin(5*Y + 2*x)/2', p = 1 W }";
+const STRETCH: &str = "{ fine = [0.3, 0.5], share = 0.3 }";
 const BALL: &str = "hypot(hypot(x - 0.55, Y - 0.55), Z - 0.5) < 0.17";
 
 /// For each list, the number of a choice.
@@ -108,6 +112,9 @@ fn text_of(row: &Row) -> String {
     let lines = Vec::from_iter(LISTS.iter().zip(row).map(|(list, &k)| list[k].0).chain([START]));
     let (dimensions, is_radial) = (row[0] + 1, row[1] > 0);
     let text = lines.join("\n").replace("AMBIENT", AMBIENT).replace("BALL", BALL);
+    let stretches = AXES[..dimensions].iter().map(|axis| format!("stretch.{axis} = {STRETCH}, "));
+    let stretches: String = stretches.filter(|_| text.contains("# stretched")).collect();
+    let text = text.replace("cells = ", &format!("{stretches}cells = "));
     let dye = if text.contains("tracers") { ", dye = '0.8 - x*Y/3'" } else { "" };
     let [w, z] =
         if dimensions == 3 { [", w = 'sin(4*z + x - y)/2' }", "z"] } else { [" }", "0.5"] };
@@ -204,7 +211,8 @@ fn outcome(row: &Row, backend: Backend, processes: usize) -> (Precision, [Vec<f6
     });
     let reading = all[0].1.as_ref().unwrap();
     let read = [reading.time, reading.probes[0].p, reading.probes_3d[0].w];
-    let read = [&read[..], &reading.forces_3d.concat(), &reading.tracers.concat()].concat();
+    let loads = [reading.forces_3d.concat(), reading.moments.concat()].concat();
+    let read = [&read[..], &loads, &reading.tracers.concat()].concat();
     (all[0].0.cells.precision(), [state.collect(), read])
 }
 

@@ -16,6 +16,8 @@ pub enum Feature {
     Sources,
     /// An obstacle that is not asked to be a staircase. It is refused only if it cuts a cell.
     SmoothWalls,
+    Stretched,
+    LowMach,
     /// More than one process.
     Mpi,
 }
@@ -111,6 +113,21 @@ pub const CONFLICTS: &[Conflict] = &[
         message: "the declared symmetry is off, since `split` takes x and y in turn, and so does not treat them alike",
         outcome: Outcome::SecondIsOff,
     },
+    refused(
+        &[Feature::Stretched, Feature::Weno5],
+        "`weno5` cannot go with a stretched grid: it is of fifth order only on equal cells",
+        "use the reconstruction adaptive, or remove `stretch` from [grid]",
+    ),
+    refused(
+        &[Feature::LowMach, Feature::Hancock],
+        "`low_mach` cannot go with `hancock`: that needs the damping which it removes",
+        "use the integrator rk3",
+    ),
+    refused(
+        &[Feature::LowMach, Feature::Split],
+        "`low_mach` cannot go with `split`: that needs the damping which it removes",
+        "use the integrator rk3",
+    ),
     refused(
         &[Feature::Mpi, Feature::OneD],
         "a 1-D grid can feed only one process: it has one row, and processes share out rows",

@@ -207,6 +207,7 @@ impl Settings {
         present([
             (Feature::Hancock, self.integrator == Integrator::Hancock),
             (Feature::Split, self.integrator == Integrator::Split),
+            (Feature::LowMach, self.low_mach),
             (Feature::Weno5, self.reconstruction == Reconstruction::Weno5),
         ])
     }
