@@ -266,6 +266,7 @@ impl Case {
             (Feature::Spherical, self.geometry == Geometry::Spherical),
             (Feature::DiagonalSymmetry, self.symmetry.is_some()),
             (Feature::Sources, self.has_sources()),
+            (Feature::Stretched, self.grid.is_stretched()),
             (Feature::Mpi, !self.grid.is_whole()),
         ])
     }
@@ -284,6 +285,11 @@ impl Case {
     }
 
     /// What the moment on each of those is taken about, in the grid's coordinates.
+    pub(crate) fn pivots(&self) -> Vec<[f64; 3]> {
+        self.obstacles.iter().map(Obstacle::pivot).collect()
+    }
+
+    /// What the moment on each is taken about.
     pub(crate) fn pivots(&self) -> Vec<[f64; 3]> {
         self.obstacles.iter().map(Obstacle::pivot).collect()
     }
