@@ -289,11 +289,6 @@ impl Case {
         self.obstacles.iter().map(Obstacle::pivot).collect()
     }
 
-    /// What the moment on each is taken about.
-    pub(crate) fn pivots(&self) -> Vec<[f64; 3]> {
-        self.obstacles.iter().map(Obstacle::pivot).collect()
-    }
-
     /// The names of the probes, in the file's order.
     pub fn probe_names(&self) -> Vec<&str> {
         self.probes.iter().map(|probe| probe.name.as_str()).collect()
