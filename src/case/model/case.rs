@@ -272,6 +272,7 @@ impl Case {
             (Feature::Spherical, self.geometry == Geometry::Spherical),
             (Feature::DiagonalSymmetry, self.symmetry.is_some()),
             (Feature::Sources, self.has_sources()),
+            (Feature::Stretched, self.grid.is_stretched()),
             (Feature::Mpi, !self.grid.is_whole()),
         ])
     }
