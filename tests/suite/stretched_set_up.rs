@@ -183,7 +183,7 @@ fn errors_and_means_count_each_cell_by_its_size() {
     {
         let view = state.view(&Field::Density.into()).unwrap();
         let series = Series::of_section("", view, section).unwrap();
-        for (i, &value) in series.values[..20].iter().enumerate() {
+        for (i, &value) in series.values()[..20].iter().enumerate() {
             assert_near(value, 5.0 + state.grid().centre(i, 0)[0] + z, 1e-12);
         }
     }
