@@ -72,13 +72,13 @@ impl Problem {
                 }
             });
             let [Some(before), Some(own), Some(after)] = near else { continue };
-            let radial = self.radial::<f64>().filter(|radial| radial.axis == axis);
+            let radial = self.radial().filter(|radial| radial.axis == axis);
             state = swept_along_side(
                 &Gas::new(self.gamma),
                 state.rotated(axis),
                 self.limiter().half_slopes(before, own, after),
-                swept[axis] * self.units.time() / grid.spacing()[axis],
-                radial.map_or(0.0, |radial| radial.half_area_change(place[axis] as f64)),
+                swept[axis] * self.step_factor(place) * self.units.time() / grid.size_along(axis, place[axis]),
+                radial.map_or(0.0, |radial| radial.half_area_change(self.radius_at(place[axis] as isize))),
                 self.has_gravity_along(axis),
             )
             .rotated(axis);
