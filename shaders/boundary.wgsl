@@ -12,6 +12,9 @@
 #if HAS_OPEN_SIDES
 #include open_boundary
 #end
+#if ABSORBS
+#include absorbing
+#end
 #include RULES
 #if HAS_PROFILE
 #include intermediate
@@ -30,7 +33,7 @@ struct Rule {
     #end
 }
 
-@group(0) @binding(3) var<storage, read> table: array<real>;
+@group(0) @binding(3) var<storage, read_write> table: array<real>;
 #if HAS_SCALARS
 // Number by number, since two threads may not write to parts of one vector.
 alias Stored = real;
@@ -184,6 +187,10 @@ fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> Primitives {
     #if HAS_OPEN_SIDES
         // This one has no pressure, which supersonic inflow needs.
         is_good = is_good && !(rule.kind == INLET && is_supersonic_inflow(outwards(side, state)));
+        // A direction and a mass flow must not turn round.
+        let outward = outwards(side, state).y;
+        is_good = is_good && !(rule.kind == RESERVOIR && outward >= 0.0);
+        is_good = is_good && !(rule.kind == MASS_FLOW_OUTLET && outward < 0.0) && !(is_inlet(rule.kind, HAS_MASS_FLUX) && outward > 0.0);
     #end
     if !is_good {
         fail_at(edge);
@@ -195,26 +202,50 @@ fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> Primitives {
 fn ghost_primitives(cell: Conserved) -> Primitives {
     return Primitives(cell.x, cell.y / cell.x, cell.z / cell.x, floored_pressure(cell));
 }
-
-fn open_boundary_state(kind: u32, inside: Primitives, given: Primitives) -> Primitives {
-    if kind <= FAR_FIELD {
-        return riemann_state(inside, given);
-    }
-    if kind == RESERVOIR || kind == OUTLET {
-        let isentropic = inside.x * power_of(given.w / inside.w, 1.0 / parameters.gamma);
-        return at_pressure(inside, select(isentropic, given.x, kind == RESERVOIR), given.w);
-    }
-    let inlet = kind - INLET;
-    if (inlet & HAS_PRESSURE) != 0u && is_supersonic_inflow(given) {
-        return given;
-    }
-    return at_velocity(inside, given, (inlet & HOLDS_DENSITY) != 0u);
-}
 #end
 
 fn present_rule(side: u32, along: i32, layer: i32) -> Rule {
     return rule_for(side, u32(along * GHOST_WIDTH + layer), stage_time() * parameters.time_unit);
 }
+
+#if ABSORBS
+fn absorbs(side: u32) -> bool {
+    return ((ABSORBING_SIDES >> side) & 1u) != 0u;
+}
+
+// On such a side, the row of a face's first ghost starts with its memory before an even step, that before an odd
+// one, and one over the length of the domain. So a step that fails leaves the memory that it began with.
+fn row_of(side: u32, along: i32) -> u32 {
+    return parameters.table_starts[side] + u32(along * GHOST_WIDTH) * parameters.table_strides[side];
+}
+
+fn memory_at(side: u32, along: i32) -> Memory {
+    if !absorbs(side) {
+        return Memory();
+    }
+    let first = row_of(side, along) + 4u * (clock.steps % 2u);
+    return Memory(table[first], table[first + 1u], table[first + 2u], table[first + 3u]);
+}
+
+// Gives a face its memory for the next step, from U and the dt of this one.
+fn remember(side: u32, along: i32) {
+    if clock.state != RUNNING || !absorbs(side) || along >= select(parameters.nx, parameters.ny, side < 2u) {
+        return;
+    }
+    let place = place_at(side, along, 0);
+    let edge = outwards(side, parts_at(place).cell);
+    let kind = present_rule(side, along, 0).kind;
+    let row = row_of(side, along);
+    var memory = Memory();
+    if lag_of(kind) > 0.0 && !is_solid(edge) {
+        let inside = ghost_primitives(on_side(edge, outward_potential_drop(side, place)));
+        memory = remembered(kind, inside, memory_at(side, along), clock.dt * table[row + 8u]);
+    }
+    for (var k = 0u; k < 4u; k++) {
+        table[row + 4u * ((clock.steps + 1u) % 2u) + k] = memory[k];
+    }
+}
+#end
 
 fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     if PLAIN_SIDES || copies(side) {
@@ -252,7 +283,11 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
             } else {
                 given = outwards(side, given_by(rule, side, edge_place));
             }
-            state = conserved_of(open_boundary_state(rule.kind, ghost_primitives(state), given));
+            #if ABSORBS
+                state = conserved_of(absorbing_state(rule.kind, ghost_primitives(state), given, memory_at(side, along)));
+            #else
+                state = conserved_of(open_boundary_state(rule.kind, ghost_primitives(state), given));
+            #end
         }
     #end
     if BALANCES && potential_drop.acts {

@@ -3,6 +3,7 @@
 #include stage
 #include cut_cell
 #include mesh
+#include side
 
 // A stored state as the faces across `axis` see it, and back.
 fn rotated(axis: i32, state: Conserved) -> Conserved {
@@ -84,6 +85,29 @@ fn regular_inputs(face: RegularFace) -> FluxInputs {
         #end
     }
     return inputs;
+}
+
+// Of two states at a face, and the means behind them, as U.
+fn inputs_of(left: FaceState, right: FaceState, before: Conserved, after: Conserved, area_per_volume: real) -> FluxInputs {
+    var stencil: Stencil;
+    stencil[GHOST_WIDTH - 2] = select(before, primitives_or_solid(before), HANCOCK);
+    stencil[GHOST_WIDTH - 1] = select(after, primitives_or_solid(after), HANCOCK);
+    // The quarter cancels the four faces that `low_flux` multiplies by.
+    return FluxInputs(HighFace(left, Conserved()), CellFaces(right, right, Conserved()), stencil, area_per_volume * 0.25);
+}
+
+// The ghost follows from the volume's mean, so the flux must too, or a wall would leak.
+fn side_inputs(face: SideFace) -> FluxInputs {
+    let volume = volume_at(face.volume);
+    let own = outwards(face.side, conserved_at(volume.place));
+    let ghost = outwards(face.side, conserved_at(face.ghost));
+    var left = own;
+    var right = ghost;
+    if BALANCES {
+        left += hydrostatic_increment(own, face.potential_drop);
+        right = unless_solid(ghost, ghost - hydrostatic_increment(ghost, face.potential_drop));
+    }
+    return inputs_of(floored_face_state(left), floored_face_state(right), own, ghost, volume.area_per_volume);
 }
 
 fn flux_of(inputs: FluxInputs) -> Conserved {

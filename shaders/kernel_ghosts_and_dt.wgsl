@@ -40,6 +40,14 @@ fn ghosts_and_dt(
     }
 }
 
+#if ABSORBS
+// Before a step ends. Threads run along a side in x, and z counts the sides.
+@compute @workgroup_size(THREADS)
+fn remember_sides(@builtin(global_invocation_id) id: vec3<u32>) {
+    remember(id.z, i32(id.x));
+}
+#end
+
 // Last in every submission. A GPU may abandon one, and report success.
 @compute @workgroup_size(1)
 fn count_submission() {

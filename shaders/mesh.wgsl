@@ -1,6 +1,8 @@
 // The mesh of the cut cells, read from the table that `gpu/cut_cells.rs` packs. The Rust types of
 // the same names, in `cut_cells/mesh.rs`, describe each field.
 
+#include solid
+
 // One row of the table. A single buffer holds them all, since a stage has few bindings to spare.
 struct Item {
     a: vec4<real>,
@@ -150,4 +152,14 @@ fn load_per_pressure(panel: Item) -> vec4<real> {
 // The first of its items, their end, and the axis of the sweep that reads them.
 fn chunk_at(number: i32) -> vec3<i32> {
     return items[header().first_chunk + number].ids.xyz;
+}
+
+// Whether the log takes the mass flux at this face, in place of the pressure.
+fn is_flow_meter(face: Item) -> bool {
+    return face.more.y != 0;
+}
+
+// What such a face adds to the flow out through its side, given the two cells at it.
+fn flow_at(meter: Item, mass_flux: real, before: Conserved, after: Conserved) -> vec4<real> {
+    return vec4(select(meter.b.y * mass_flux, real(), is_solid(before) || is_solid(after)), 0.0, 0.0, 0.0);
 }

@@ -72,22 +72,26 @@ fn riemann_state(inside: Primitives, outside: Primitives) -> Primitives {
     return mirrored(behind_wave(mirrored(outside), pressure));
 }
 
-// Gas leaves against `pressure`, or enters from rest at that and `density`, at most sonic.
-fn at_pressure(inside: Primitives, density: real, pressure: real) -> Primitives {
+// Gas leaves against the given pressure, or enters from rest at that and the given density, at most sonic.
+fn at_pressure(inside: Primitives, given: Primitives) -> Primitives {
+    let pressure = given.w;
     var state = behind_wave(inside, pressure);
     if state.y >= 0.0 {
         return state;
     }
-    let sound_squared = parameters.gamma * pressure / density;
-    let choked = -sqrt(2.0 / (parameters.gamma + 1.0) * sound_squared);
+    let sound_squared = parameters.gamma * pressure / given.x;
+    // The tangents of the angles to the normal, and the square of the speed over u.
+    let tangents = given.z / abs(given.y);
+    let secant_squared = 1.0 + sum_of(tangents * tangents);
+    let choked = -sqrt(2.0 / (parameters.gamma + 1.0) * sound_squared / secant_squared);
     let mass_flux = impedance_of(inside, pressure);
     var guess = inside.y;
     for (var k = 0; k <= NEWTON_STEPS; k++) {
         let u = min(max(guess, choked), 0.0);
-        let temperature_ratio = 1.0 - 0.5 * parameters.gamma_minus_one * u * u / sound_squared;
+        let temperature_ratio = 1.0 - 0.5 * parameters.gamma_minus_one * u * (secant_squared * u) / sound_squared;
         let density_ratio = power_of(temperature_ratio, 1.0 / parameters.gamma_minus_one);
-        state = Primitives(density * density_ratio, u, Tangential(), pressure * density_ratio * temperature_ratio);
-        guess = u + (mass_flux * (inside.y - u) + (inside.w - state.w)) / (mass_flux - state.x * u);
+        state = Primitives(given.x * density_ratio, u, tangents * abs(u), pressure * density_ratio * temperature_ratio);
+        guess = u + (mass_flux * (inside.y - u) + (inside.w - state.w)) / (mass_flux - state.x * (secant_squared * u));
     }
     return state;
 }
@@ -111,4 +115,94 @@ fn at_velocity(inside: Primitives, given: Primitives, holds_density: bool) -> Pr
         return Primitives(given.x, given.y, given.z, max(pressure, given.x * given.y * given.y / gamma));
     }
     return Primitives(given.x * (pressure / given.w), given.y, given.z, pressure);
+}
+
+#if HOLDS_MASS_FLOW
+// Gas enters with the given rho u and p/rho, at most sonic. Newton's method finds the pressure at which
+// the gas inside makes way just as fast.
+fn at_inflow(inside: Primitives, given: Primitives) -> Primitives {
+    let heat = given.w / given.x;
+    let speed_times_pressure = -given.y * heat;
+    let sonic = speed_times_pressure / sqrt(parameters.gamma * heat);
+    var pressure = max(inside.w, sonic);
+    for (var k = 0; k < MOST_RIEMANN_STEPS; k++) {
+        let curve = wave_curve(inside, pressure);
+        let speed = speed_times_pressure / pressure;
+        let last = pressure;
+        pressure = max(max(last + (speed + inside.y - curve.x) / (curve.y + speed / last), 0.1 * last), sonic);
+        if abs(pressure - last) < SETTLED * pressure {
+            break;
+        }
+    }
+    return Primitives(pressure / heat, -speed_times_pressure / pressure, given.z, pressure);
+}
+
+fn drawn(inside: Primitives, speed: real) -> Primitives {
+    return at_velocity(inside, Primitives(1.0, speed, Tangential(), 1.0), false);
+}
+
+// A piston draws gas out at this `mass_flux`, or at the most that there is. Newton's method finds its speed,
+// with bisection wherever that would leave the interval which holds the answer.
+fn at_outflow(inside: Primitives, mass_flux: real) -> Primitives {
+    let sound = sound_speed_of(inside);
+    let sonic = (parameters.gamma_minus_one * inside.y + 2.0 * sound) / (parameters.gamma + 1.0);
+    var low = real();
+    var high = max(max(sonic, inside.y), 0.0);
+    let choked = drawn(inside, high);
+    if choked.x * choked.y <= mass_flux {
+        return choked;
+    }
+    var speed = min(mass_flux / inside.x, 0.99 * high);
+    for (var k = 0; k < MOST_RIEMANN_STEPS; k++) {
+        let state = drawn(inside, speed);
+        let lack = mass_flux - state.x * state.y;
+        let mach = state.y / sound_speed_of(state);
+        low = select(low, speed, lack > 0.0);
+        high = select(speed, high, lack > 0.0);
+        let next = speed + lack / (state.x * max(1.0 - mach, SETTLED));
+        let is_settled = abs(lack) <= SETTLED * state.x * sound * (1.0 - mach);
+        speed = select(0.5 * (low + high), max(next, 0.0), is_settled || (next > low && next < high));
+        if is_settled {
+            break;
+        }
+    }
+    return drawn(inside, speed);
+}
+#end
+
+// Whether a kind of rule is an inlet's, with these flags.
+fn is_inlet(kind: u32, flags: u32) -> bool {
+    return kind >= INLET && ((kind - INLET) & flags) == flags;
+}
+
+// An inlet may be given rho u in place of u.
+fn with_velocity(kind: u32, given: Primitives) -> Primitives {
+    return Primitives(given.x, select(given.y, given.y / given.x, is_inlet(kind, HAS_MASS_FLUX)), given.z, given.w);
+}
+
+// Whether it is an inlet that no wave from inside can reach.
+fn holds_whole_state(kind: u32, given: Primitives) -> bool {
+    return is_inlet(kind, HAS_PRESSURE) && is_supersonic_inflow(with_velocity(kind, given));
+}
+
+fn open_boundary_state(kind: u32, inside: Primitives, given: Primitives) -> Primitives {
+    if kind <= FAR_FIELD {
+        return riemann_state(inside, given);
+    }
+    if kind <= OUTLET {
+        let isentropic = inside.x * power_of(given.w / inside.w, 1.0 / parameters.gamma);
+        return at_pressure(inside, Primitives(select(given.x, isentropic, kind == OUTLET), given.y, given.z, given.w));
+    }
+    if holds_whole_state(kind, given) {
+        return with_velocity(kind, given);
+    }
+    #if HOLDS_MASS_FLOW
+        if kind == MASS_FLOW_OUTLET {
+            return at_outflow(inside, given.y);
+        }
+        if is_inlet(kind, HAS_MASS_FLUX) && !is_inlet(kind, HOLDS_DENSITY) {
+            return at_inflow(inside, given);
+        }
+    #end
+    return at_velocity(inside, with_velocity(kind, given), is_inlet(kind, HOLDS_DENSITY));
 }

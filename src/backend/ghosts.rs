@@ -1,8 +1,9 @@
 //! Ghost cells on the host: the twin of `shaders/boundary.wgsl`.
 
+use kernels::scheme::absorbing::Memory;
 use kernels::scheme::gas::Gas;
 use kernels::scheme::hydrostatic::{cell_beyond, hydrostatic_increment};
-use kernels::scheme::open_boundary::OpenBoundary;
+use kernels::scheme::open_boundary::{OpenBoundary, State};
 use kernels::scheme::real::Float;
 use kernels::scheme::signal::signal_rate;
 use kernels::scheme::solid::is_solid;
@@ -48,6 +49,16 @@ impl GhostCopy {
     pub fn of<T: Float, const N: usize>(self, cell: Conserved<T, N>) -> Conserved<T, N> {
         if self.is_reflected { self.from.reflected(cell) } else { cell }
     }
+}
+
+/// The state on a side, of the cell that lies along it.
+fn on_side<T: Float, const N: usize>(gas: &Gas<T>, cell: Conserved<T, N>, potential_drop: Option<T>) -> Conserved<T, N> {
+    potential_drop.map_or(cell, |potential_drop| cell + hydrostatic_increment(gas, cell, potential_drop))
+}
+
+fn state_of<T: Float, const N: usize>(gas: &Gas<T>, face: Conserved<T, N>) -> State {
+    let [rho, m, n, l, _] = widened(face);
+    [rho, m / rho, n / rho, l / rho, gas.floored_pressure(face).to_f64()]
 }
 
 /// Where the state at a place comes from.
@@ -222,6 +233,24 @@ impl Problem {
         sides.flat_map(of_side).fold(zero, |fastest, rate| rate.max(fastest))
     }
 
+    /// In the cell beside a ghost, on the way to their side.
+    fn outward_potential_drop<T: Float>(&self, Ghost { side, along, .. }: Ghost) -> Option<T> {
+        let place = side.cell(&self.grid, along, 0).map(|position| position as isize);
+        let potential_drop = self.potential_drop_at::<T>(place, side.axis())?;
+        Some(if side.is_low() { -potential_drop } else { potential_drop })
+    }
+
+    /// The gas inside an open side, as that sees it, unless the `edge` cell beside the ghost is solid.
+    pub fn gas_inside(&self, ghost: Ghost, edge: [f64; 5]) -> Option<State> {
+        let (gas, edge) = (Gas::new(self.gamma), ghost.side.outwards(narrowed::<f64, 2>(edge)));
+        let face = || on_side(&gas, edge, self.outward_potential_drop(ghost));
+        (!is_solid(edge)).then(|| state_of(&gas, face()))
+    }
+
+    pub fn memory_at(&self, Ghost { side, along, .. }: Ghost) -> Memory {
+        self.exterior.memory[side as usize].get(along).copied().unwrap_or_default()
+    }
+
     /// On a side that is not plain. `inside` reads the cell that lies so deep inside it.
     fn ghost<T: Float, const N: usize>(
         &self,
@@ -230,22 +259,12 @@ impl Problem {
         inside: impl Fn(usize) -> Conserved<T, N>,
     ) -> Conserved<T, N> {
         let (side, gas, edge) = (ghost.side, Gas::new(self.gamma), ghost.side.outwards(inside(0)));
-        let place = side.cell(&self.grid, ghost.along, 0).map(|position| position as isize);
-        let potential_drop = self
-            .potential_drop_at::<T>(place, side.axis())
-            .map(|potential_drop| if side.is_low() { -potential_drop } else { potential_drop });
-        let on_side = |cell| {
-            potential_drop.map_or(cell, |potential_drop| {
-                cell + hydrostatic_increment(&gas, cell, potential_drop)
-            })
-        };
-        let state_on_side = |cell| {
-            let face = on_side(cell);
-            let [rho, m, n, l, _] = widened(face);
-            [rho, m / rho, n / rho, l / rho, gas.floored_pressure(face).to_f64()]
-        };
+        let potential_drop = self.outward_potential_drop::<T>(ghost);
+        let on_side = |cell| on_side(&gas, cell, potential_drop);
+        let state_on_side = |cell| state_of(&gas, on_side(cell));
         let open_boundary_state = |opening: OpenBoundary, given| {
-            let [rho, u, v, w, p] = opening.state(self.gamma, state_on_side(edge), given);
+            let (inside, memory) = (state_on_side(edge), self.memory_at(ghost));
+            let [rho, u, v, w, p] = opening.absorbing_state(self.gamma, inside, given, memory);
             narrowed(Primitive3d::new(rho, u, v, w, p).conserved(self.gamma))
         };
         let wall = || match potential_drop.is_some() || self.has_predictor() {

@@ -11,6 +11,7 @@ use kernels::scheme::update::Update;
 use super::cut_cells::monitors::Sample;
 use super::problem::Problem;
 use super::solver::{Goal, Halt, Progress, Solver, Watcher};
+use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
 use crate::data::cells::Cells;
 use crate::data::halos::{HaloExchange, Layers};
@@ -30,6 +31,11 @@ pub trait Stepper: Send + Sync {
     type Float: Float;
 
     fn problem(&self) -> &Problem;
+
+    fn set_side_memory(&mut self, memory: SideMemory);
+
+    /// U in the cell at (i, j, k).
+    fn cell_at(&self, place: [usize; 3]) -> [f64; 5];
 
     /// The threads that the stages use. The time loop runs among them, so that none has to sleep.
     fn pool(&mut self) -> Result<Option<Arc<rayon::ThreadPool>>> {
@@ -172,6 +178,11 @@ impl<S: Stepper> Host<S> {
         }
         // Only now does U have its halos.
         self.samples.extend(self.stepper.problem().logs.then(|| self.stepper.sample(*progress)));
+        if self.stepper.problem().has_absorbing_sides {
+            let cell = |place| self.stepper.cell_at(place);
+            let memory = self.stepper.problem().next_memory([progress.time, dt.to_f64()], cell);
+            self.stepper.set_side_memory(memory);
+        }
         self.stepper.accept_step();
         self.rate = (self.stepper.problem().has_predictor() && !is_retry).then_some(total.rate);
         *progress = next;
@@ -214,6 +225,10 @@ impl<S: Stepper> Solver for Host<S> {
 
     fn take_samples(&mut self) -> Vec<Sample> {
         std::mem::take(&mut self.samples)
+    }
+
+    fn side_memory(&mut self, _steps: u64) -> Result<SideMemory> {
+        Ok(self.stepper.problem().exterior.memory.clone())
     }
 
     fn cells(&mut self) -> Result<Cells> {

@@ -4,7 +4,9 @@
 //! share the time loop in `host`, the ghost cells in `ghosts`, and the scalar scheme: in `operator`
 //! and `tracers` for a stage that takes x and y at once, and in `line` for a sweep.
 
+mod absorbing;
 pub mod cpu;
+pub mod mass_flow;
 pub mod cut_cells;
 pub mod executor;
 pub mod forcing;

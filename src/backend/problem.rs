@@ -57,6 +57,9 @@ pub struct Problem {
     /// Whether each axis is periodic.
     pub wraps: [bool; 3],
     pub exterior: Exterior,
+    pub has_absorbing_sides: bool,
+    /// For each face of each side that [absorbs](super::absorbing), one over the length of the domain.
+    pub inverse_lengths: Arc<[Vec<f64>; 6]>,
     pub has_obstacles: bool,
     /// Whether a stream meets a body fast enough for its shock to grow a carbuncle.
     pub has_bow_shock: bool,
@@ -65,6 +68,8 @@ pub struct Problem {
     pub probe_ranks: Vec<usize>,
     /// Whether the forces and the probes are read before every step.
     pub logs: bool,
+    /// Whether a reading has the mass flow through the sides.
+    pub logs_mass_flows: bool,
     pub units: Units,
     pub scheme: Scheme,
     pub reconstruction: Reconstruction,
@@ -99,11 +104,14 @@ impl Problem {
             boundaries: case.boundaries.clone(),
             wraps: case.boundaries.wraps(),
             exterior: Exterior::default(),
+            has_absorbing_sides: settings.absorbing_sides && case.boundaries.any_opening(|own| own.lag().is_some()),
+            inverse_lengths: Arc::default(),
             has_obstacles: case.has_obstacles(),
             has_bow_shock: false,
             cut_cells: Arc::default(),
             probe_ranks: Vec::new(),
             logs: false,
+            logs_mass_flows: false,
             units: Units::default(),
             scheme: settings.scheme,
             reconstruction: settings.reconstruction,

@@ -23,8 +23,9 @@ use super::reference_state::State;
 use super::reference_sweeps::SweptReference;
 use super::solver::{Progress, Solver};
 use super::tracers::TracerOperator;
+use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
-use crate::data::cells::{Arrays, Cells};
+use crate::data::cells::{Arrays, widened, Cells};
 
 /// Three registers and a snapshot.
 const COPIES_IN_2D: u64 = 4;
@@ -152,6 +153,14 @@ where
 
     fn accept_step(&mut self) {
         self.registers.swap(Register::Start as usize, Register::Next as usize);
+    }
+
+    fn set_side_memory(&mut self, memory: SideMemory) {
+        self.problem.exterior.memory = memory;
+    }
+
+    fn cell_at(&self, [i, j, _]: [usize; 3]) -> [f64; 5] {
+        widened(self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| self.cell(i, j)))
     }
 
     fn fastest_ghost(&self, time: f64) -> T {

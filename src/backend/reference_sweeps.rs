@@ -21,9 +21,10 @@ use super::line::{Line, LineSweep};
 use super::problem::Problem;
 use super::reference_state::State;
 use super::solver::{Progress, Solver};
+use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
 use crate::case::model::side::Side;
-use crate::data::cells::{Arrays, Cells};
+use crate::data::cells::{Arrays, widened, Cells};
 
 pub struct SweptReference<T, const N: usize> {
     problem: Problem,
@@ -211,6 +212,14 @@ where
 
     fn accept_step(&mut self) {
         self.registers.swap(Register::Start as usize, Register::Next as usize);
+    }
+
+    fn set_side_memory(&mut self, memory: SideMemory) {
+        self.problem.exterior.memory = memory;
+    }
+
+    fn cell_at(&self, place: [usize; 3]) -> [f64; 5] {
+        widened(self.registers[0].gas[self.problem.grid.index(place)])
     }
 
     fn fastest_ghost(&self, time: f64) -> T {

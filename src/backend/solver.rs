@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::cut_cells::monitors::Sample;
+use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
 use crate::data::cells::Cells;
 
@@ -64,6 +65,9 @@ pub trait Solver: Send {
 
     /// Of the state before each step since the last call, if the problem logs.
     fn take_samples(&mut self) -> Vec<Sample>;
+
+    /// What the sides that absorb sound remember, after these `steps`, which are all that were taken.
+    fn side_memory(&mut self, steps: u64) -> Result<SideMemory>;
 
     /// The state. Cells that a symmetric problem does not store may hold anything.
     fn cells(&mut self) -> Result<Cells>;

@@ -3,7 +3,7 @@
 use super::history::History;
 use super::manifest::Status;
 use super::resaved::LARGEST_LOG;
-use super::step_logs::{FORCES, PROBES};
+use super::step_logs::{FORCES, PROBES, SIDES};
 use super::stored::StoredRun;
 use crate::basics::choice::choice;
 use crate::basics::decode::read_text;
@@ -40,7 +40,11 @@ impl StoredRun {
             Log::Forces => (FORCES, run.obstacles.is_empty().then_some("obstacle")),
             Log::Probes => (PROBES, run.probes.is_empty().then_some("probe")),
             Log::Moments => ("moments.csv", run.obstacles.is_empty().then_some("obstacle")),
-            Log::Sides => ("sides.csv", None),
+            Log::Sides if run.side_rows.is_some() => (SIDES, None),
+            Log::Sides => {
+                let error = InputError::new(format!("{} has no log of its sides", folder.display()));
+                return Err(error.help("a run keeps one unless all its sides are walls or periodic"));
+            }
             Log::Residuals if run.settings.steady => ("residuals.csv", None),
             Log::Residuals => {
                 let error = InputError::new(format!("{} has no {log}", folder.display()));

@@ -47,6 +47,25 @@ choice! {
     }
 }
 
+/// When a run adds a row to `sides.csv`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SideRows {
+    EveryStep,
+    WithHistory,
+}
+
+impl SideRows {
+    /// None if no gas can leave. Beside sides that are cheap to fill, a row for every step would slow the run.
+    pub(crate) fn of(case: &Case) -> Option<Self> {
+        let is_shut = |&side| matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic));
+        match case.boundaries.any_opening(|_| true) {
+            true => Some(Self::EveryStep),
+            false => (!Side::of(case.grid()).iter().all(is_shut)).then_some(Self::WithHistory),
+        }
+    }
+}
+
 /// One output time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "FrameRecord")]
@@ -130,6 +149,9 @@ pub struct Manifest {
     /// The names of the probes in `probes.csv`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probes: Vec<String>,
+    /// If the run has a `sides.csv`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) side_rows: Option<SideRows>,
     /// The names of the tracers, in the order of their components.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tracers: Vec<String>,

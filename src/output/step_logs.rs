@@ -6,17 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
 use super::log_file::{LogFile, header};
-use super::manifest::Manifest;
+use super::manifest::{Manifest, SideRows};
 use super::measurements::{STATE_NAMES, numbers, of_state, of_vector, parts};
 use super::resaved::{self, step_of};
 use crate::basics::error::{InputError, Result};
 use crate::basics::text::exact_number;
+use crate::case::model::side::Side;
 use crate::data::grid::{AXES, Grid};
 use crate::data::precision::Precision;
 use crate::simulation::monitors::Reading;
 
 pub const FORCES: &str = "forces.csv";
 pub const PROBES: &str = "probes.csv";
+pub const SIDES: &str = "sides.csv";
 
 /// What a log holds.
 struct StepLog {
@@ -39,6 +41,11 @@ impl StepLog {
                 values: Some(forces),
             },
             Self { file: PROBES, columns: probe_columns(run), values: Some(probes) },
+            Self {
+                file: SIDES,
+                columns: run.side_rows.iter().flat_map(|_| Side::of(&run.grid)).map(Side::to_string).collect(),
+                values: (run.side_rows == Some(SideRows::EveryStep)).then_some(|reading, _| reading.mass_flows.clone()),
+            },
         ];
         all.into_iter().filter(|log| !log.columns.is_empty())
     }

@@ -17,7 +17,7 @@ use crate::data::methods::Integrator;
 use crate::data::quantity::Quantity;
 use crate::data::section::Section;
 use crate::output::arrays::components;
-use crate::output::manifest::{Manifest, Status};
+use crate::output::manifest::{Manifest, SideRows, Status};
 use crate::output::measurements::of_vector;
 use crate::simulation::saved::Interventions;
 
@@ -128,6 +128,7 @@ impl RunOptions {
             geometry: case.geometry(),
             obstacles: case.obstacle_names().into_iter().map(str::to_owned).collect(),
             has_cut_cells: false,
+            side_rows: SideRows::of(case),
             probes: case.probe_names().into_iter().map(str::to_owned).collect(),
             gamma: case.gamma(),
             gas_constant: case.gas_constant(),

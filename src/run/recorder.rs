@@ -14,13 +14,13 @@ use crate::output::closing::{self, Ending};
 use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::history::History;
-use crate::output::manifest::{Manifest, Status};
+use crate::output::manifest::{Manifest, SideRows, Status};
 #[cfg(feature = "figures")]
 use crate::output::plots;
-use crate::output::step_logs::Logs;
+use crate::output::step_logs::{Logs, SIDES};
 use crate::simulation::monitors::{Monitors, Reading};
 use crate::simulation::saved::{Counters, SavedState};
-use crate::simulation::{Simulation, advice};
+use crate::simulation::{Simulation, advice, choking};
 
 /// `run.json` lists every frame, so writing it after each would take quadratic time.
 const MANIFEST_INTERVAL: Duration = Duration::from_secs(1);
@@ -89,6 +89,7 @@ impl Recorder {
         let _ = self.logs.write(&self.folder, job.checkpoint);
         let saved = if job.checkpoint { self.checkpoint(&state) } else { Ok(()) };
         let mut surface = Vec::new();
+        self.record_sides(&state, job)?;
         if job.status != Status::Running {
             // No step follows that would log this state.
             if let Some(reading) = self.monitors.reading(&state.cells, counters.solver_progress)? {
@@ -149,6 +150,25 @@ impl Recorder {
             self.previews.wind_up(cost + started.elapsed());
         }
         saved.and(framed).and(closed)
+    }
+
+    /// Must come before the monitors read `state`.
+    fn record_sides(&mut self, state: &SavedState, job: Job) -> Result<()> {
+        let (problem, progress) = (&mut self.monitors.problem, state.counters.solver_progress);
+        if problem.has_absorbing_sides {
+            problem.exterior = state.outside.beside(&problem.grid);
+        }
+        if !job.history {
+            return Ok(());
+        }
+        let is_last = matches!(job.status, Status::Finished | Status::Stopped);
+        choking::update_notes(&mut self.manifest.notices, problem, (&state.cells, progress), is_last)?;
+        if self.manifest.side_rows == Some(SideRows::WithHistory)
+            && let Some(reading) = self.monitors.reading(&state.cells, progress)?
+        {
+            self.logs.add_row(SIDES, reading.steps, reading.time, &reading.mass_flows);
+        }
+        Ok(())
     }
 
     fn snapshot(&self, state: SavedState, job: Job) -> Result<Snapshot> {

@@ -103,7 +103,10 @@ impl Sides {
             Condition::Open(OpenBoundary::Inlet { has_pressure, .. }, state) => {
                 self.has_subsonic_inflow |= enters(state) && (!has_pressure || is_subsonic(state));
             }
-            Condition::Open(OpenBoundary::Reservoir, state) if state.p > edge.p => {
+            Condition::Open(OpenBoundary::MassFlowInlet { has_pressure, .. }, _) => {
+                self.has_subsonic_inflow |= !has_pressure;
+            }
+            Condition::Open(OpenBoundary::Reservoir | OpenBoundary::Outlet { has_density: true }, state) if state.p > edge.p => {
                 self.has_subsonic_inflow = true
             }
             Condition::Prescribed(state) if is_at_rest(state) => {

@@ -1,6 +1,7 @@
 //! A case on a back end.
 
 pub(crate) mod advice;
+pub(crate) mod choking;
 #[cfg(test)]
 mod combination_tests;
 pub mod engine;
@@ -24,6 +25,7 @@ use saved::{Counters, Interventions, SavedState};
 use start::Start;
 
 use crate::backend::forcing::tables::{Forcing, places};
+use crate::backend::problem::Problem;
 use crate::backend::solver::{Goal, Halt, Progress, Solver};
 use crate::basics::error::{Error, InputError, Result};
 use crate::body::cut::Cut;
@@ -156,12 +158,13 @@ impl Simulation {
     ) -> Result<Self> {
         state.complete(&mut plan.problem, case, cut.as_ref())?;
         drop(cut);
-        plan.problem.logs = logs && plan.problem.cut_cells.has_monitors();
+        plan.problem.logs_mass_flows = logs && case.boundaries.any_opening(|_| true);
+        plan.problem.logs = logs && plan.problem.cut_cells.has_monitors() || plan.problem.logs_mass_flows;
         let SavedState { cells, counters, outside, bodies } = state;
         let solver = plan.solver(case, cells)?;
         check_backends(case, plan.engine.backend)?;
         let Plan { settings, engine, problem, .. } = plan;
-        let monitors = Monitors { problem, cut_grid: case.cut_grid() };
+        let monitors = Monitors { problem: Problem { logs_mass_flows: true, ..problem }, cut_grid: case.cut_grid() };
         Ok(Self {
             case: case.clone(),
             whole_case: (!case.grid().is_whole()).then(|| case.whole().into_owned()),
@@ -182,6 +185,9 @@ impl Simulation {
         if self.settings.symmetry {
             cells.mirror(self.case.grid().nx());
         }
+        let memory = self.solver.side_memory(self.counters.solver_progress.steps)?;
+        self.outside.gather_memory(&self.case, &memory)?;
+        self.monitors.problem.exterior.memory = memory;
         Ok(SavedState {
             cells,
             counters: self.counters,

@@ -31,6 +31,9 @@ pub struct Reading {
     /// For each obstacle, the moment of that pressure about its pivot: its parts along x, y and z. In 2-D it has
     /// only the last, which is positive anticlockwise. Round an axis it is zero.
     pub moments: Vec<[f64; 3]>,
+    /// The mass that leaves in unit time through each side that the grid has, in the order of
+    /// [`Side::ALL_3D`](crate::Side::ALL_3D). It is per unit depth, or round the whole axis, as forces are.
+    pub mass_flows: Vec<f64>,
     /// For [each probe](crate::Case::probe_names), the state of the nearest cell of gas.
     pub probes: Vec<Primitive>,
     /// The same with w.
@@ -90,7 +93,8 @@ impl Monitors {
                 sums = samples;
                 return;
             }
-            for (sum, Sample { forces, moments, probes, .. }) in sums.iter_mut().zip(samples) {
+            for (sum, Sample { forces, moments, mass_flows, probes, .. }) in sums.iter_mut().zip(samples) {
+                sum.mass_flows.iter_mut().zip(mass_flows).for_each(|(sum, part)| *sum += part);
                 let sums = sum.forces.iter_mut().chain(&mut sum.moments).flatten();
                 sums.zip(forces.iter().chain(&moments).flatten()).for_each(|(sum, part)| *sum += part);
                 let probes = sum.probes.iter_mut().zip(probes).zip(&self.problem.probe_ranks);
@@ -100,7 +104,7 @@ impl Monitors {
         Ok(sums.into_iter().map(|sample| self.converted(sample)).collect())
     }
 
-    fn converted(&self, Sample { steps, time, forces, moments, probes }: Sample) -> Reading {
+    fn converted(&self, Sample { steps, time, forces, moments, mass_flows, probes }: Sample) -> Reading {
         let (units, scales) = (self.problem.units, self.problem.units.conserved_3d());
         let state = |cell: &Vec<f64>| {
             let cell = std::array::from_fn(|k| cell[k] * scales[k]);
@@ -115,6 +119,7 @@ impl Monitors {
             forces: forces_3d.iter().map(|&[x, y, _]| [x, y]).collect(),
             forces_3d,
             moments: moments.iter().map(|moment| moment.map(|part| part * scales[4])).collect(),
+            mass_flows: mass_flows[..2 * self.problem.grid.dimensions()].iter().map(|flow| flow * scales[1]).collect(),
             probes: probes_3d.iter().map(|state| state.planar()).collect(),
             probes_3d,
             tracers: probes

@@ -8,6 +8,7 @@ use super::forcing::{ForcedState, note_on_round_off, note_on_step};
 use super::saved::{Counters, SavedState};
 use super::wave_speed::{fastest_rate, rate_in};
 use super::{advice, round_off};
+use crate::backend::cut_cells::mesh::CutCells;
 use crate::backend::forcing::evaluate::FAILED_RATE;
 use crate::backend::forcing::tables::{Forcing, places};
 use crate::backend::problem::Problem;
@@ -74,7 +75,9 @@ impl Start {
             all_states.add(state, gamma);
             disturbance.add(state, matches!(condition, Condition::Open(..)));
         };
-        case.boundaries
+        // Cut cells change an area too little to matter here.
+        problem
+            .spread_mass_flows(case, &CutCells::default(), &|index| cells.get(index)[0] == 0.0, 1.0)?
             .survey(grid, [0.0, case.t_end()], problem.ghost_width(), prescribed)
             .map_err(|error| case.with_source(error))?;
         let all_states = communicator.all_reduce(all_states, Extremes::union)?;

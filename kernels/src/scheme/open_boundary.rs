@@ -23,34 +23,66 @@ const SETTLED: f64 = 1e-4;
 pub enum OpenBoundary {
     /// All of it, as the gas outside.
     FarField,
-    /// Density and pressure, as those of gas at rest outside.
+    /// Density and pressure, as those of gas at rest outside, which enters along the given velocity.
     Reservoir,
-    /// The pressure. Gas that flows back has the entropy of that inside.
-    Outlet,
+    /// The pressure. Gas that flows back has the given density, or else the entropy of that inside.
+    Outlet { has_density: bool },
     /// The velocity, and the density or else p/rho. A pressure counts only in supersonic inflow.
     Inlet { holds_density: bool, has_pressure: bool },
+    /// The same with rho u, which it is given in place of u.
+    MassFlowInlet { holds_density: bool, has_pressure: bool },
+    /// That alone, unless the outflow chokes first.
+    MassFlowOutlet,
 }
 
 impl OpenBoundary {
     pub fn state(self, gamma: f64, inside: State, given: State) -> State {
+        if let Some(state) = self.supersonic_inflow(gamma, given) {
+            return state;
+        }
         match self {
             Self::FarField => riemann_state(gamma, inside, given),
-            Self::Reservoir => at_pressure(gamma, inside, given[0], given[4]),
-            Self::Outlet => {
-                let density = inside[0] * (given[4] / inside[4]).powf(1.0 / gamma);
-                at_pressure(gamma, inside, density, given[4])
+            Self::Reservoir | Self::Outlet { has_density: true } => {
+                at_pressure(gamma, inside, given)
             }
-            Self::Inlet { has_pressure: true, .. } if is_supersonic_inflow(gamma, given) => given,
+            Self::Outlet { has_density: false } => {
+                let [_, u, v, w, p] = given;
+                at_pressure(gamma, inside, [inside[0] * (p / inside[4]).powf(1.0 / gamma), u, v, w, p])
+            }
             Self::Inlet { holds_density, .. } => at_velocity(gamma, inside, given, holds_density),
+            Self::MassFlowInlet { holds_density: true, .. } => {
+                at_velocity(gamma, inside, with_velocity(given), true)
+            }
+            Self::MassFlowInlet { holds_density: false, .. } => at_inflow(gamma, inside, given),
+            Self::MassFlowOutlet => at_outflow(gamma, inside, given[1]),
         }
     }
+
+    /// The state of an inlet that no wave from inside can reach.
+    pub fn supersonic_inflow(self, gamma: f64, given: State) -> Option<State> {
+        let state = match self {
+            Self::Inlet { has_pressure: true, .. } => given,
+            Self::MassFlowInlet { has_pressure: true, .. } => with_velocity(given),
+            _ => return None,
+        };
+        is_supersonic_inflow(gamma, state).then_some(state)
+    }
+
+    pub fn holds_mass_flow(self) -> bool {
+        matches!(self, Self::MassFlowInlet { .. } | Self::MassFlowOutlet)
+    }
+}
+
+/// From a state that has rho u in place of u.
+fn with_velocity([rho, mass_flux, v, w, p]: State) -> State {
+    [rho, mass_flux / rho, v, w, p]
 }
 
 pub fn is_supersonic_inflow(gamma: f64, state: State) -> bool {
     -state[1] > sound_speed(gamma, state)
 }
 
-fn sound_speed(gamma: f64, state: State) -> f64 {
+pub(super) fn sound_speed(gamma: f64, state: State) -> f64 {
     Gas::new(gamma).sound_speed(Primitives::from(state))
 }
 
@@ -100,7 +132,7 @@ fn wave_curve(gamma: f64, state: State, pressure: f64) -> [f64; 2] {
 }
 
 /// The exact solution, on the side, of the Riemann problem with the gas `outside`.
-fn riemann_state(gamma: f64, inside: State, outside: State) -> State {
+pub(super) fn riemann_state(gamma: f64, inside: State, outside: State) -> State {
     let mirrored = |[rho, u, v, w, p]: State| [rho, -u, v, w, p];
     let mut pressure = inside[4];
     for _ in 0..MOST_RIEMANN_STEPS {
@@ -119,25 +151,31 @@ fn riemann_state(gamma: f64, inside: State, outside: State) -> State {
     }
 }
 
-/// Gas leaves against `pressure`, or enters from rest at that and `density`, at most sonic.
-fn at_pressure(gamma: f64, inside: State, density: f64, pressure: f64) -> State {
+/// Gas leaves against the given pressure, or enters from rest at that and the given density, at most sonic.
+fn at_pressure(gamma: f64, inside: State, given: State) -> State {
+    let [density, normal, first, second, pressure] = given;
     let leaving = behind_wave(gamma, inside, pressure);
     if leaving[1] >= 0.0 {
         return leaving;
     }
     let sound_squared = gamma * pressure / density;
+    // The tangents of the angles to the normal, and the square of the speed over u.
+    let [first, second] = [first, second].map(|part| part / normal.abs());
+    let secant_squared = 1.0 + (first * first + second * second);
     let entering = |u: f64| {
-        let temperature_ratio = 1.0 - 0.5 * (gamma - 1.0) * u * u / sound_squared;
+        let temperature_ratio = 1.0 - 0.5 * (gamma - 1.0) * u * (secant_squared * u) / sound_squared;
         let density_ratio = temperature_ratio.powf(1.0 / (gamma - 1.0));
-        [density * density_ratio, u, 0.0, 0.0, pressure * density_ratio * temperature_ratio]
+        let p = pressure * density_ratio * temperature_ratio;
+        [density * density_ratio, u, first * u.abs(), second * u.abs(), p]
     };
-    let choked = -(2.0 / (gamma + 1.0) * sound_squared).sqrt();
+    let choked = -(2.0 / (gamma + 1.0) * sound_squared / secant_squared).sqrt();
     let mass_flux = impedance(gamma, inside, pressure);
     let mut state = entering(inside[1].max(choked).min(0.0));
     for _ in 0..NEWTON_STEPS {
         let [rho, u, _, _, p] = state;
         let mismatch = mass_flux * (inside[1] - u) + (inside[4] - p);
-        state = entering((u + mismatch / (mass_flux - rho * u)).max(choked).min(0.0));
+        let slope = mass_flux - rho * (secant_squared * u);
+        state = entering((u + mismatch / slope).max(choked).min(0.0));
     }
     state
 }
@@ -162,4 +200,48 @@ fn at_velocity(gamma: f64, inside: State, given: State, holds_density: bool) -> 
         return [given[0], given[1], given[2], given[3], pressure.max(sonic)];
     }
     [given[0] * (pressure / given[4]), given[1], given[2], given[3], pressure]
+}
+
+/// Gas enters with the given rho u and p/rho, at most sonic. Newton's method finds the pressure at which
+/// the gas inside makes way just as fast.
+fn at_inflow(gamma: f64, inside: State, [rho, mass_flux, v, w, p]: State) -> State {
+    // That is R T, and so the speed times the pressure.
+    let (heat, speed_times_pressure) = (p / rho, -mass_flux * (p / rho));
+    let sonic = speed_times_pressure / (gamma * heat).sqrt();
+    let mut pressure = inside[4].max(sonic);
+    for _ in 0..MOST_RIEMANN_STEPS {
+        let ([slowing, slope], speed) = (wave_curve(gamma, inside, pressure), speed_times_pressure / pressure);
+        let change = (speed + inside[1] - slowing) / (slope + speed / pressure);
+        let next = (pressure + change).max(0.1 * pressure).max(sonic);
+        if (next - std::mem::replace(&mut pressure, next)).abs() < SETTLED * next {
+            break;
+        }
+    }
+    [pressure / heat, -speed_times_pressure / pressure, v, w, pressure]
+}
+
+/// A piston draws gas out at this `mass_flux`, or at the most that there is. Newton's method finds its speed,
+/// with bisection wherever that would leave the interval which holds the answer.
+fn at_outflow(gamma: f64, inside: State, mass_flux: f64) -> State {
+    let drawn = |speed| at_velocity(gamma, inside, [1.0, speed, 0.0, 0.0, 1.0], false);
+    let sound = sound_speed(gamma, inside);
+    let sonic = ((gamma - 1.0) * inside[1] + 2.0 * sound) / (gamma + 1.0);
+    let (mut low, mut high) = (0.0, sonic.max(inside[1]).max(0.0));
+    let choked = drawn(high);
+    if choked[0] * choked[1] <= mass_flux {
+        return choked;
+    }
+    let mut speed = (mass_flux / inside[0]).min(0.99 * high);
+    for _ in 0..MOST_RIEMANN_STEPS {
+        let state @ [rho, u, ..] = drawn(speed);
+        let (lack, mach) = (mass_flux - rho * u, u / sound_speed(gamma, state));
+        *if lack > 0.0 { &mut low } else { &mut high } = speed;
+        let next = speed + lack / (rho * (1.0 - mach).max(SETTLED));
+        let is_settled = lack.abs() <= SETTLED * rho * sound * (1.0 - mach);
+        speed = if is_settled || next > low && next < high { next.max(0.0) } else { 0.5 * (low + high) };
+        if is_settled {
+            break;
+        }
+    }
+    drawn(speed)
 }

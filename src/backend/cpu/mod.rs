@@ -51,10 +51,11 @@ use super::memory::Capacity;
 use super::operator::SpatialOperator;
 use super::problem::Problem;
 use super::solver::{Progress, Solver};
+use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::{Error, Result};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
-use crate::data::cells::{Arrays, Cells};
+use crate::data::cells::{Arrays, widened, Cells};
 use crate::data::grid::Grid;
 
 /// With fewer cells than this, a thread spends more time waiting for the others than it saves.
@@ -327,6 +328,18 @@ where
 
     fn accept_step(&mut self) {
         self.registers.swap(Register::Start as usize, Register::Next as usize);
+    }
+
+    fn set_side_memory(&mut self, memory: SideMemory) {
+        self.problem.exterior.memory = memory;
+    }
+
+    fn cell_at(&self, [i, j, k]: [usize; 3]) -> [f64; 5] {
+        let state = self.registers[0].view();
+        match self.problem.grid.is_3d() {
+            true => widened(state.get::<2>(i, k * self.problem.grid.ny() + j)),
+            false => widened(self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| state.get(i, j))),
+        }
     }
 
     fn fastest_ghost(&self, time: f64) -> T {

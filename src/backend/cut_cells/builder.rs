@@ -1,7 +1,7 @@
 //! Builds the mesh of the cut cells.
 
 use super::geometry::Shapes;
-use super::mesh::{ControlVolume, CutCells, Face, WallPanel, signed};
+use super::mesh::{ControlVolume, CutCells, Face, SideFace, WallPanel, signed};
 use super::neighbours::neighbours;
 use super::staircase::{faces_of_panels, faces_of_solids};
 use crate::backend::problem::Problem;
@@ -277,6 +277,7 @@ impl<'a> Builder<'a> {
         };
         self.cut_cells.faces.push(face);
         self.attach_face(number, self.per_volume(number, outwards), offset, sign);
+        self.note_side_face(face, aperture, outwards);
         if let Face::Inner { volumes: [_, other], offsets: [_, offset], .. } = face {
             self.attach_face(
                 other,
@@ -286,6 +287,33 @@ impl<'a> Builder<'a> {
             );
         }
         true
+    }
+
+    /// Lists a `face` for the log, if it lies on a side.
+    fn note_side_face(&mut self, face: Face, aperture: &Aperture, outwards: Point) {
+        let (side, grid) = (Side::ALL[aperture.direction], &self.problem.grid);
+        let (axis, across) = (side.axis(), aperture.middle[side.axis()]);
+        if across != 0.0 && across != grid.counts()[axis] as f64 {
+            return;
+        }
+        let area = outwards[axis].abs() * grid.spacing()[1 - axis];
+        // Across a periodic side the log takes the flux between the two means, for it has no slopes.
+        let between = |side, volume, other: usize| {
+            let ghost = signed(self.shapes.volumes[other].cells[0]);
+            Face::Side { volume, offset: [0.0; 2], side, ghost, potential_drop: 0.0 }
+        };
+        let faces = match face {
+            Face::Inner { volumes: [own, other], .. } => vec![
+                (side, between(side, own, other)),
+                (side.opposite(), between(side.opposite(), other, own)),
+            ],
+            _ => vec![(side, face)],
+        };
+        for (side, face) in faces {
+            if let Face::Side { ghost: place, .. } | Face::Regular { after: place, .. } = face {
+                self.cut_cells.side_faces.push(SideFace { side, along: place[1 - axis] as usize, area, face });
+            }
+        }
     }
 
     fn side_face(&self, number: usize, aperture: &Aperture, offset: Point) -> Option<Face> {

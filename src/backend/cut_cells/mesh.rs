@@ -30,6 +30,20 @@ pub struct CutCells {
     pub probes: Vec<Place>,
     /// In a problem that is swept, the walls of the obstacles, in their order.
     pub wall_faces: Vec<WallFace>,
+    /// Where its volumes are open to a side of the grid.
+    pub side_faces: Vec<SideFace>,
+}
+
+/// An aperture on a side of the grid.
+#[derive(Clone, Copy, Debug)]
+pub struct SideFace {
+    pub side: Side,
+    /// That of the ghost which decides it.
+    pub along: usize,
+    /// In the user's units.
+    pub area: f64,
+    /// A [`Face::Side`], or on a periodic side a regular one.
+    pub face: Face,
 }
 
 /// A face between a cell of gas and a solid one.

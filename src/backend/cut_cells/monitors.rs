@@ -2,12 +2,14 @@
 
 use kernels::scheme::cut_cell::{state_at, wall_pressure};
 use kernels::scheme::real::Float;
+use kernels::scheme::solid::is_solid;
 use kernels::scheme::state::Primitives;
 
 use super::mesh::{CutCells, Face, WallPanel, rounded, signed};
 use crate::backend::executor::Executor;
 use crate::backend::ghosts::TracerReader;
-use crate::backend::operator::SpatialOperator;
+use crate::backend::operator::{SpatialOperator, moved};
+use crate::case::model::side::Side;
 use crate::data::cells::widened;
 
 /// The forces and the probes after some steps, in the solver's units but for lengths.
@@ -17,6 +19,8 @@ pub struct Sample {
     pub time: f64,
     pub forces: Vec<[f64; 3]>,
     pub moments: Vec<[f64; 3]>,
+    /// Out through each side.
+    pub mass_flows: [f64; 6],
     /// For each probe, (rho, rho u, rho v, rho w, E) and then each tracer's rho Y.
     pub probes: Vec<Vec<f64>>,
 }
@@ -39,6 +43,24 @@ impl<T: Float> SpatialOperator<'_, T> {
             },
             Face::Inner { .. } | Face::Side { .. } => unreachable!("gas passes through those"),
         }
+    }
+
+    fn mass_flows(&self, executor: &impl Executor) -> [f64; 6] {
+        let whole = |side: Side, [i, j, _]: [usize; 3]| {
+            let after = moved(signed([i, j]), side.axis(), isize::from(!side.is_low()));
+            (!is_solid(self.cell(signed([i, j])))).then(|| self.low_face_flux(side.axis(), after).density)
+        };
+        let mut flows = self.problem.flows_through_whole_faces(whole, executor);
+        for own in self.problem.cut_cells.side_faces.iter().filter(|_| self.problem.logs_mass_flows) {
+            let flux = match own.face {
+                Face::Side { volume, side, ghost, potential_drop, .. } => self.outward_flux(volume, side, ghost, potential_drop).0.density,
+                Face::Regular { after, axis } if own.side.is_low() => -self.low_face_flux(axis, after).density,
+                Face::Regular { after, axis } => self.low_face_flux(axis, after).density,
+                Face::Inner { .. } | Face::Wall { .. } => unreachable!("those lie on no side"),
+            };
+            flows[own.side as usize] += own.area * flux.to_f64();
+        }
+        flows
     }
 
     pub fn sample(
@@ -64,6 +86,6 @@ impl<T: Float> SpatialOperator<'_, T> {
             let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, i, j));
             widened(self.cell(signed(place))).into_iter().chain(tracers.map(T::to_f64)).collect()
         });
-        Sample { steps, time: self.time, forces, moments, probes: probes.collect() }
+        Sample { steps, time: self.time, forces, moments, mass_flows: self.mass_flows(executor), probes: probes.collect() }
     }
 }

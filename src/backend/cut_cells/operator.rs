@@ -14,6 +14,7 @@ use kernels::scheme::state::{CellFaces, Conserved, FaceState, Primitives, StateV
 use super::mesh::{ControlVolume, CutCells, Face, Neighbour, rounded, signed};
 use crate::backend::operator::SpatialOperator;
 use crate::body::Point;
+use crate::case::model::side::Side;
 
 impl<T: Float> SpatialOperator<'_, T> {
     /// The slopes of each volume, and the flux at each face.
@@ -103,6 +104,20 @@ impl<T: Float> SpatialOperator<'_, T> {
         self.flux(axis, [&CellFaces::uncorrected(right, left); 2], &limits).flux
     }
 
+    /// At a [`Face::Side`], as its side sees it, and the pressure inside that it was found from. The ghost follows
+    /// from the volume's mean, so the flux must too, or a wall would leak.
+    pub(super) fn outward_flux(&self, number: usize, side: Side, ghost: [isize; 2], potential_drop: f64) -> (Conserved<T>, T) {
+        let (gas, volume) = (&self.constants.gas, &self.problem.cut_cells.volumes[number]);
+        let cells @ [own, ghost] = [self.mean(volume), self.cell(ghost)].map(|cell| side.outwards(cell));
+        let increment = |cell| hydrostatic_increment(gas, cell, T::from_f64(potential_drop));
+        let on_side = match self.constants.is_balanced {
+            true => [own + increment(own), unless_solid(ghost, ghost - increment(ghost))],
+            false => cells,
+        };
+        let states = on_side.map(|state| gas.floored_face_state(state));
+        (self.flux_between(side.axis(), states, &|| (cells, volume.area_per_volume)), states[0].pressure)
+    }
+
     pub fn cut_cell_flux(&self, face: &Face, slopes: &[Prediction<T>]) -> Conserved<T> {
         let (gas, volumes) = (&self.constants.gas, &self.problem.cut_cells.volumes);
         match *face {
@@ -125,24 +140,12 @@ impl<T: Float> SpatialOperator<'_, T> {
                 let pressure = wall_pressure(gas, state, [x, y], T::from_f64(stiffness));
                 [x.zero(), x * pressure, y * pressure, x.zero()].into()
             }
-            // The ghost follows from the volume's mean, so the flux must too, or a wall would leak.
             Face::Side { volume, offset, side, ghost, potential_drop } => {
-                let cells @ [own, ghost] =
-                    [self.mean(&volumes[volume]), self.cell(ghost)].map(|cell| side.outwards(cell));
-                let increment =
-                    |cell| hydrostatic_increment(gas, cell, T::from_f64(potential_drop));
-                let on_side = match self.constants.is_balanced {
-                    true => [own + increment(own), unless_solid(ghost, ghost - increment(ghost))],
-                    false => cells,
-                };
-                let states = on_side.map(|state| gas.floored_face_state(state));
-                let mut flux = self.flux_between(side.axis(), states, &|| {
-                    (cells, volumes[volume].area_per_volume)
-                });
+                let (mut flux, pressure) = self.outward_flux(volume, side, ghost, potential_drop);
                 if self.constants.is_balanced {
                     let own = state_at(&slopes[volume], rounded(offset));
                     flux.normal_momentum =
-                        flux.normal_momentum + (own.pressure - states[0].pressure);
+                        flux.normal_momentum + (own.pressure - pressure);
                 }
                 side.on_grid(flux)
             }

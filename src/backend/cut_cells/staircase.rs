@@ -1,6 +1,7 @@
 //! The walls of bodies in a problem that is [swept](Problem::is_swept), and what presses on them.
 
 use kernels::scheme::real::Float;
+use kernels::scheme::solid::is_solid;
 use kernels::scheme::state::Conserved;
 
 use super::mesh::{CutCells, Face, WallFace};
@@ -11,6 +12,7 @@ use crate::backend::line::{Line, LineSweep, Reader};
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
 use crate::body::Position;
+use crate::case::model::side::Side;
 use crate::data::cells::widened;
 
 /// In 3-D, from the [`owners`](crate::data::bodies::Bodies::owners) of the solid cells.
@@ -68,6 +70,24 @@ pub fn faces_of_panels(problem: &Problem, cut_cells: &CutCells) -> Vec<WallFace>
     faces.collect()
 }
 
+/// Finds the flux at the low or the high face, across an axis, of the cell at a place.
+fn face_fluxes<'a, T: Float, const N: usize>(
+    problem: &'a Problem,
+    time: f64,
+    read_cell: Reader<'a, Conserved<T, N>>,
+) -> impl Fn([usize; 3], usize, bool) -> Conserved<T, N> + Sync {
+    let sweeps = [0, 1, 2].map(|axis| {
+        let constants = problem.sweep_constants(problem.first_update(), axis);
+        LineSweep { problem, constants, axis, when: GhostTime::at(time), read_cell }
+    });
+    move |place, axis, is_high| {
+        let after = (place[axis] + usize::from(is_high)) as isize;
+        let line = Line::new(&sweeps[axis], place, after..after + 1);
+        let [before, beyond] = [after - 1, after].map(|position| line.reconstructed(position).0);
+        line.flux(after, [&before, &beyond]).flux
+    }
+}
+
 /// On each of the problem's wall faces.
 pub fn wall_pressures<T: Float, const N: usize>(
     problem: &Problem,
@@ -75,19 +95,11 @@ pub fn wall_pressures<T: Float, const N: usize>(
     read_cell: Reader<Conserved<T, N>>,
     executor: &impl Executor,
 ) -> Vec<T> {
-    let sweeps = [0, 1, 2].map(|axis| {
-        let constants = problem.sweep_constants(problem.first_update(), axis);
-        LineSweep { problem, constants, axis, when: GhostTime::at(time), read_cell }
-    });
-    let faces = &problem.cut_cells.wall_faces;
+    let (faces, flux) = (&problem.cut_cells.wall_faces, face_fluxes(problem, time, read_cell));
     let mut pressures = vec![T::from_f64(0.0); faces.len()];
     executor.fill(&mut pressures, |number| {
         let WallFace { cell, axis, is_high, .. } = faces[number];
-        let place = problem.grid.place(cell);
-        let after = (place[axis] + usize::from(is_high)) as isize;
-        let line = Line::new(&sweeps[axis], place, after..after + 1);
-        let [before, beyond] = [after - 1, after].map(|position| line.reconstructed(position).0);
-        line.flux(after, [&before, &beyond]).flux.normal_momentum
+        flux(problem.grid.place(cell), axis, is_high).normal_momentum
     });
     pressures
 }
@@ -113,5 +125,11 @@ pub fn sample_by_sweeps<T: Float, const N: usize>(
         let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, index).to_f64());
         widened(read_cell(index)).into_iter().chain(tracers).collect()
     });
-    Sample { steps, time, forces, moments, probes: probes.collect() }
+    let flux = face_fluxes(problem, time, read_cell);
+    let through = |side: Side, place| {
+        let is_gas = !is_solid(read_cell(problem.grid.index(place)));
+        is_gas.then(|| flux(place, side.axis(), !side.is_low()).density)
+    };
+    let mass_flows = problem.flows_through_whole_faces(through, executor);
+    Sample { steps, time, forces, moments, mass_flows, probes: probes.collect() }
 }

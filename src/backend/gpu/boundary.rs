@@ -4,19 +4,22 @@
 //! into the table. So the device decides ties as the host does, and the shader holds nothing of
 //! the user's but the shape of the rest.
 
+use std::sync::Arc;
+
 use kernels::scheme::open_boundary::OpenBoundary;
 use kernels::scheme::real::Float;
 
 use super::functions::call;
 use super::tracers::TracerGroups;
+use crate::case::setup::exterior::SideMemory;
 use crate::backend::problem::Problem;
 use crate::case::expression::Expression;
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::side::Side;
 use crate::case::model::state::StateFormula;
 
-/// The kinds of rule, as `shaders/boundary.wgsl` names them, and the two flags that add to an inlet's.
-pub const KINDS: [(&str, u32); 12] = [
+/// The kinds of rule, as `shaders/boundary.wgsl` names them, and the three flags that add to an inlet's.
+pub const KINDS: [(&str, u32); 15] = [
     ("FREE", 0),
     ("WALL", 1),
     ("PERIODIC", 2),
@@ -25,10 +28,13 @@ pub const KINDS: [(&str, u32); 12] = [
     ("INITIAL_FAR_FIELD", 5),
     ("FAR_FIELD", 6),
     ("RESERVOIR", 7),
-    ("OUTLET", 8),
-    ("INLET", 9),
+    ("OUTLET_WITH_DENSITY", 8),
+    ("OUTLET", 9),
+    ("MASS_FLOW_OUTLET", 10),
+    ("INLET", 11),
     ("HOLDS_DENSITY", 1),
     ("HAS_PRESSURE", 2),
+    ("HAS_MASS_FLUX", 4),
 ];
 
 /// What the table holds for each ghost of a side.
@@ -41,6 +47,10 @@ enum Entry<'a> {
     Initial(usize),
     /// A tracer's mass fraction there.
     InitialFraction(usize),
+    /// A number of its face's memory. The table has two of those, which even and odd steps take in turn.
+    Memory(usize),
+    /// See [`Problem::inverse_lengths`].
+    InverseLength,
 }
 
 pub struct BoundaryProgram<'a> {
@@ -63,7 +73,9 @@ impl<'a> BoundaryProgram<'a> {
             variables: 0,
         };
         for &side in Side::ALL_3D {
-            program.entries.push(Vec::new());
+            // As `row_of` in the shader has them.
+            let memory = (0..8).map(|k| Entry::Memory(k % 4)).chain([Entry::InverseLength]);
+            program.entries.push(memory.filter(|_| problem.absorbs(side)).collect());
             if problem.boundaries.uniform(side).is_none() {
                 program.add_side(side);
             }
@@ -136,7 +148,7 @@ impl<'a> BoundaryProgram<'a> {
             (_, Some(Some(given))) => {
                 self.value(&given.value.expression, !matches!(condition, Condition::Prescribed(_)))
             }
-            (Condition::Open(OpenBoundary::Outlet, _), _) | (_, None) => "NO_FRACTION".to_owned(),
+            (Condition::Open(OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet, _), _) | (_, None) => "NO_FRACTION".to_owned(),
             (_, Some(None)) => "0.0".to_owned(),
         };
         let fractions = Vec::from_iter((0..count).map(fraction));
@@ -194,6 +206,8 @@ impl<'a> BoundaryProgram<'a> {
                         Entry::Part { expression, at_foot } => {
                             expression.value(&points[usize::from(at_foot)])
                         }
+                        Entry::Memory(k) => self.problem.memory_at(ghost)[k],
+                        Entry::InverseLength => self.problem.inverse_lengths[side as usize][ghost.along],
                         Entry::Initial(k) => self.problem.exterior.at(side, ghost.along)[k],
                         Entry::InitialFraction(tracer) => {
                             self.problem.exterior.fraction_at(side, ghost.along, tracer)
@@ -203,6 +217,20 @@ impl<'a> BoundaryProgram<'a> {
             }
         }
         table
+    }
+
+    /// The way back, from the bytes of the table after so many `steps`.
+    pub fn memory<T: Float>(&self, table: &[u8], steps: u64) -> SideMemory {
+        let (problem, starts) = (self.problem, self.starts());
+        Arc::new(std::array::from_fn(|side| {
+            let first = starts[side] as usize + 4 * (steps % 2) as usize;
+            let stride = self.entries[side].len() * problem.ghost_width();
+            let of_face = |along| {
+                let bytes = &table[(first + along * stride) * size_of::<T>()..][..size_of::<[T; 4]>()];
+                bytemuck::pod_read_unaligned::<[T; 4]>(bytes).map(T::to_f64)
+            };
+            (0..problem.inverse_lengths[side].len()).map(of_face).collect()
+        }))
     }
 }
 
@@ -214,12 +242,16 @@ fn kind_of<S>(condition: &Condition<S>) -> String {
         Condition::InitialFarField => "INITIAL_FAR_FIELD".to_owned(),
         Condition::Open(OpenBoundary::FarField, _) => "FAR_FIELD".to_owned(),
         Condition::Open(OpenBoundary::Reservoir, _) => "RESERVOIR".to_owned(),
-        Condition::Open(OpenBoundary::Outlet, _) => "OUTLET".to_owned(),
-        Condition::Open(OpenBoundary::Inlet { holds_density, has_pressure }, _) => {
-            format!(
-                "INLET + u32({holds_density}) * HOLDS_DENSITY + u32({has_pressure}) * HAS_PRESSURE"
-            )
-        }
+        Condition::Open(OpenBoundary::Outlet { has_density: true }, _) => "OUTLET_WITH_DENSITY".to_owned(),
+        Condition::Open(OpenBoundary::Outlet { has_density: false }, _) => "OUTLET".to_owned(),
+        Condition::Open(OpenBoundary::MassFlowOutlet, _) => "MASS_FLOW_OUTLET".to_owned(),
+        Condition::Open(
+            opening @ (OpenBoundary::Inlet { holds_density, has_pressure } | OpenBoundary::MassFlowInlet { holds_density, has_pressure }),
+            _,
+        ) => format!(
+            "INLET + u32({holds_density}) * HOLDS_DENSITY + u32({has_pressure}) * HAS_PRESSURE + u32({}) * HAS_MASS_FLUX",
+            opening.holds_mass_flow()
+        ),
     }
 }
 

@@ -10,6 +10,7 @@ use kernels::scheme::real::Float;
 use super::tracers::TracerGroups;
 use crate::backend::cut_cells::mesh::{CutCells, Face, WallFace, WallPanel};
 use crate::backend::cut_cells::monitors::Sample;
+use crate::backend::operator::place;
 use crate::backend::problem::Problem;
 use crate::body::{Place, Point};
 use crate::case::model::side::Side;
@@ -66,7 +67,7 @@ impl<T: Float> Item<T> {
                 Self::new(&[offset, normal, [stiffness, first], [second, third]], &[volume + 1], &[WALL_FACE])
             }
             Face::Side { volume, offset, side, ghost, potential_drop } => Self::new(
-                &[offset, [potential_drop, 0.0]],
+                &[offset, [potential_drop, 0.0], [0.0, first]],
                 [[volume + 1, side as usize], place(ghost)].as_flattened(),
                 &[SIDE_FACE],
             ),
@@ -76,6 +77,12 @@ impl<T: Float> Item<T> {
                 &[REGULAR_FACE],
             ),
         }
+    }
+
+    /// A face whose mass flux is measured, in place of its pressure.
+    fn flow_meter(FlowMeter { face, area, .. }: &FlowMeter, unit_area: f64) -> Self {
+        let item = Self::face(face, [area / unit_area, 0.0, 0.0]);
+        Self { more: [item.more[0], 1, 0, 0], ..item }
     }
 
     fn probed_tracers([i, j]: Place, first: usize) -> Self {
@@ -136,6 +143,33 @@ fn gauges(problem: &Problem) -> Vec<Gauge> {
     gauges
 }
 
+/// What the log reads of a side: one face.
+struct FlowMeter {
+    side: Side,
+    face: Face,
+    /// Negative if that face's flux counts inwards.
+    area: f64,
+}
+
+/// In the order of their sides.
+fn flow_meters(problem: &Problem) -> Vec<FlowMeter> {
+    let (grid, cut_cells, mut meters) = (&problem.grid, &problem.cut_cells, Vec::new());
+    for side in problem.crossed_sides().filter(|_| problem.logs_mass_flows) {
+        let position = if side.is_low() { 0 } else { grid.counts()[side.axis()] as isize };
+        let axis = if problem.is_swept() { 0 } else { side.axis() };
+        let whole = side.owned(grid).filter_map(|along| {
+            let face = Face::Regular { after: place(axis, position, along as isize), axis };
+            Some((face, problem.whole_area(cut_cells, side, along)?))
+        });
+        let cut = cut_cells.side_faces.iter().filter(|own| own.side == side);
+        meters.extend(whole.chain(cut.map(|own| (own.face, own.area))).map(|(face, area)| {
+            let counts_inwards = side.is_low() && matches!(face, Face::Regular { .. });
+            FlowMeter { side, face, area: if counts_inwards { -area } else { area } }
+        }));
+    }
+    meters
+}
+
 /// Gauges of one obstacle and one axis.
 #[derive(Default)]
 struct Chunk {
@@ -144,11 +178,14 @@ struct Chunk {
     axis: usize,
 }
 
-/// The columns of the log: a sum for each chunk of gauges, and then for each probe its cell, in 3-D
+/// The columns of the log: a sum for each chunk of gauges and of flow meters, and then for each probe its cell, in 3-D
 /// its rho w, and each group of its tracers.
 #[derive(Default)]
 pub struct LogLayout {
     chunks: Vec<Chunk>,
+    /// Runs of flow meters of one side, and the area that the device takes as 1.
+    flows: Vec<(Range<usize>, Side)>,
+    unit_area: f64,
     probes: usize,
     is_3d: bool,
     tracers: usize,
@@ -181,8 +218,17 @@ impl LogLayout {
             let unit = &mut units[usize::from(!is_force(is_swept, gauge.axis, place))];
             *unit = unit.max(gauge.weights[place].abs());
         }
+        let meters = flow_meters(problem);
+        let size = meters.len().div_ceil(MOST_CHUNKS).max(1).next_multiple_of(CUT_CELL_THREADS as usize);
+        let runs = meters.chunk_by(|a, b| a.side == b.side).flat_map(|run| run.chunks(size));
+        let flows = runs.scan(0, |end, run| {
+            *end += run.len();
+            Some((*end - run.len()..*end, run[0].side))
+        });
         Self {
             chunks,
+            flows: flows.collect(),
+            unit_area: meters.iter().map(|meter| meter.area.abs()).fold(f64::MIN_POSITIVE, f64::max),
             probes: problem.cut_cells.probes.len(),
             is_3d: problem.grid.is_3d(),
             tracers: problem.tracers,
@@ -195,7 +241,7 @@ is_swept, units }
     }
 
     pub fn count(&self) -> usize {
-        self.chunks.len() + self.probes * self.probe_columns()
+        self.chunks.len() + self.flows.len() + self.probes * self.probe_columns()
     }
 
     fn probe_columns(&self) -> usize {
@@ -231,7 +277,10 @@ is_swept, units }
                 loads[kind][chunk.obstacle][place] += sum[place] * self.units[kind];
             }
         }
-        let [forces, moments] = loads;
+        let ([forces, moments], mut mass_flows) = (loads, [0.0; 6]);
+        for ((_, side), sum) in self.flows.iter().zip(sums.by_ref()) {
+            mass_flows[*side as usize] += sum[0] * self.unit_area;
+        }
         let (sums, size) = (Vec::from_iter(sums), TracerGroups::new(self.tracers).size);
         let probe = |columns: &[[f64; 4]]| {
             let (z_momentum, tracers) = columns[1..].split_at(self.is_3d.into());
@@ -247,6 +296,7 @@ is_swept, units }
             time,
             forces,
  moments,
+            mass_flows,
             probes: sums.chunks(self.probe_columns()).map(probe).collect(),
         }
     }
@@ -298,6 +348,11 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
             );
         }
     }
+    let first_meter = items.len() - first_gauge;
+    items.extend(flow_meters(problem).iter().map(|meter| Item::flow_meter(meter, log_layout.unit_area)));
+    let flows = log_layout.flows.iter().map(|(own, side)| {
+        (first_meter + own.start..first_meter + own.end, if problem.is_swept() { side.axis() } else { 0 })
+    });
     let probes = (0..log_layout.probes * log_layout.probe_columns())
         .map(|probe| (gauges.len() + probe..gauges.len() + probe + 1, 0));
     items[0] = Item::new(
@@ -306,7 +361,7 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
         &[log_layout.count()],
     );
     let chunks =
-        log_layout.chunks.iter().map(|chunk| (chunk.gauges.clone(), chunk.axis)).chain(probes);
+        log_layout.chunks.iter().map(|chunk| (chunk.gauges.clone(), chunk.axis)).chain(flows).chain(probes);
     items.extend(chunks.map(|(own, axis)| {
         Item::new(&[], &[first_gauge + own.start, first_gauge + own.end, axis], &[])
     }));

@@ -13,7 +13,7 @@ use super::device::Device;
 use super::dispatch::{Dispatch, Entry, READ, UNIFORM, WRITE};
 use super::forcing::has_table;
 use super::layout::{Parameters, Purpose};
-use super::shader::Module;
+use super::shader::{GhostsAndDt, Module};
 use super::tasks::{NOTHING, StepTasks, Task};
 use super::tiling::{Partition, Tiling, ghost_workgroups, source_workgroups};
 use super::tracers::TracerGroups;
@@ -22,7 +22,7 @@ use crate::backend::problem::Problem;
 /// Of a stage, and then of what the cut cells add.
 const STAGE_KINDS: [wgpu::BufferBindingType; 8] =
     [UNIFORM, READ, READ, READ, WRITE, WRITE, READ, WRITE];
-const GHOST_KINDS: [wgpu::BufferBindingType; 6] = [UNIFORM, WRITE, WRITE, READ, WRITE, WRITE];
+const GHOST_KINDS: [wgpu::BufferBindingType; 6] = [UNIFORM, WRITE, WRITE, WRITE, WRITE, WRITE];
 const SOURCE_RATE_KINDS: [wgpu::BufferBindingType; 4] = [UNIFORM, READ, READ, WRITE];
 
 /// A part of a step. Only a [slab](super::slab) stops for the host between them.
@@ -245,6 +245,13 @@ impl<T: Float> Binder<'_, T> {
                     &buffers,
                     workgroups,
                 )
+            }
+            Task::Remember { axis } => {
+                let module = Module::GhostsAndDt(GhostsAndDt { ghost_buffers: 1, ..NOTHING });
+                let [along, _, slices] = ghost_workgroups(problem, axis);
+                let purpose = Purpose { axis, is_for_ghosts: true, ..usual };
+                let buffers = [clock, reduction, table, state(Start)];
+                self.dispatch((module, "remember_sides"), purpose, &buffers, [along, 1, slices.min(4)])
             }
             Task::SourceRates => {
                 let (buffers, workgroups) =

@@ -1,5 +1,6 @@
 //! What the host tells the files in `shaders/`, for each module that it makes of them.
 
+use kernels::scheme::absorbing::{INLET_LAG, OUTLET_LAG};
 use kernels::scheme::real::Real;
 use kernels::scheme::stage::Stage;
 use kernels::scheme::tracer::LARGEST_THETA;
@@ -30,7 +31,7 @@ macro_rules! embed {
 /// All but the fluxes, which their list embeds.
 fn files<'a>() -> Vec<File<'a>> {
     Vec::from(embed! {
-        "advection" "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
+        "absorbing" "advection" "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
         "cut_cell" "cut_cell_tracers" "cut_cells" "elementary" "face" "fan" "forcing" "gas"
         "ghost_tracers" "hancock" "hydrostatic" "integrator/hancock" "integrator/runge_kutta"
         "intermediate"
@@ -206,6 +207,12 @@ impl GhostsAndDt {
             unsigned("COPYING_SIDES", set_of(&|side| problem.copies(side).is_some())),
             unsigned("HALO_SIDES", set_of(&|side| side.is_halo(&problem.grid))),
             unsigned("FALLING_SIDES", set_of(&|side| problem.exterior.is_falling(side))),
+            // A bit for each side that absorbs sound, and whether there is any whose ghosts are filled.
+            unsigned("ABSORBING_SIDES", set_of(&|side| problem.absorbs(side))),
+            constant("ABSORBS", self.ghost_buffers > 0 && own.iter().any(|&side| problem.absorbs(side))),
+            constant("INLET_LAG", INLET_LAG),
+            constant("OUTLET_LAG", OUTLET_LAG),
+            constant("HOLDS_MASS_FLOW", any(&|kind| matches!(kind, Condition::Open(own, _) if own.holds_mass_flow()))),
             // Some side has a prescribed state.
             constant("PRESCRIBES", any(&|kind| matches!(kind, Condition::Prescribed(_)))),
             constant(

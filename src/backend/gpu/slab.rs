@@ -12,6 +12,7 @@ use super::dispatch::Dispatch;
 use super::layout::{self, Clock};
 use super::pipelines::{Action, StepPlan};
 use super::solver::GpuSolver;
+use crate::case::setup::exterior::SideMemory;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::solver::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
@@ -190,6 +191,10 @@ impl<T: Float> Solver for SlabSolver<T> {
 
     fn take_samples(&mut self) -> Vec<Sample> {
         self.solver.take_samples()
+    }
+
+    fn side_memory(&mut self, steps: u64) -> Result<SideMemory> {
+        self.solver.side_memory(steps)
     }
 
     /// Each stage has left its halos up to date.

@@ -21,6 +21,7 @@ use super::fork::ProcessLocal;
 use super::layout::{self, Clock};
 use super::pipelines::{Action, StepPlan};
 use super::tiling::{MOST_WORKGROUPS, Tiling};
+use crate::case::setup::exterior::SideMemory;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::problem::Problem;
 use crate::backend::solver::{Goal, Halt, Progress, Solver, Watcher};
@@ -337,6 +338,20 @@ impl<T: Float> Solver for GpuSolver<T> {
 
     fn take_samples(&mut self) -> Vec<Sample> {
         std::mem::take(&mut self.samples)
+    }
+
+    fn side_memory(&mut self, steps: u64) -> Result<SideMemory> {
+        if !self.problem.has_absorbing_sides {
+            return Ok(SideMemory::default());
+        }
+        self.device.guarded(|| {
+            let table = &self.buffers.table;
+            let readable = self.device.readable_buffer("side memory", BLOCK_BYTES + table.size());
+            let mut encoder = self.record(&self.plan, []);
+            encoder.copy_buffer_to_buffer(table, 0, &readable, BLOCK_BYTES, None);
+            let (_, table) = self.read_status(self.submit_for(encoder, &readable, 0))?;
+            Ok(BoundaryProgram::new(&self.problem).memory::<T>(&table, steps))
+        })
     }
 
     fn load(&mut self, cells: &Cells) -> Result<()> {

@@ -4,6 +4,7 @@ use kernels::scheme::stage::Register::{self, Next, Spare, Start};
 use kernels::scheme::update::Update;
 
 use super::shader::GhostsAndDt;
+use super::tiling::sides;
 use crate::backend::problem::Problem;
 
 pub const NOTHING: GhostsAndDt =
@@ -24,6 +25,8 @@ pub enum Task {
     Record { axis: usize },
     /// Finds how short a step the case's own sources need in U.
     SourceRates,
+    /// Gives the sides that absorb sound their next memory; in a problem that is swept, those across `axis`.
+    Remember { axis: usize },
 }
 
 impl Task {
@@ -65,6 +68,12 @@ impl Task {
             axis,
             number,
         }
+    }
+
+    fn remembering(problem: &Problem) -> impl Iterator<Item = Self> {
+        let axes = if problem.is_swept() { problem.grid.axes() } else { 0..1 };
+        let absorbs = |&axis: &usize| sides(problem, axis).iter().any(|&side| problem.absorbs(side));
+        axes.filter(absorbs).map(|axis| Self::Remember { axis })
     }
 
     fn clock(jobs: GhostsAndDt) -> Self {
@@ -115,6 +124,7 @@ impl StepTasks<Task> {
             }
             step.push(Task::Stage(index));
         }
+        step.extend(Task::remembering(problem));
         step.push(match merges {
             true => Task::ghosts_and(GhostsAndDt { chooses_dt, ..END_STEP }, 0, Next),
             false => Task::clock(END_STEP),
@@ -162,6 +172,7 @@ impl StepTasks<Task> {
                 }
             }
         }
+        step.extend(Task::remembering(problem));
         step.push(Task::clock(END_STEP));
         Self { first_rates, prologue: Vec::new(), step }
     }

@@ -3,10 +3,11 @@
 use kernels::scheme::open_boundary::{OpenBoundary, is_supersonic_inflow};
 
 use super::side::Side;
-use super::state::{Located, StateFormula};
+use super::state::{Located, StateFormula, UNDEFINED};
 use crate::basics::choice::choice;
 use crate::basics::error::InputError;
-use crate::case::expression::Point;
+use crate::case::expression::function::Function;
+use crate::case::expression::{Expression, Point};
 use crate::data::grid::{AXES, Grid};
 use crate::data::snapshot::Primitive3d;
 
@@ -49,9 +50,9 @@ impl Ghost {
     }
 
     fn point(self, grid: &Grid, cells_out: f64, t: f64) -> Point {
-        let (axis, mut place) =
-            (self.side.axis(), grid.centre_3d(self.side.cell(grid, self.along, 0)));
-        let ([low, high], distance) = (grid.edges(axis), cells_out * grid.spacing()[axis]);
+        let (axis, cell) = (self.side.axis(), self.side.cell(grid, self.along, 0));
+        let mut place = grid.centre_3d(cell);
+        let ([low, high], distance) = (grid.edges(axis), cells_out * grid.size_along(axis, cell[axis]));
         place[axis] = if self.side.is_low() { low - distance } else { high + distance };
         Point::in_space(grid, place, t)
     }
@@ -66,7 +67,9 @@ pub enum Condition<S> {
     Outflow,
     /// The gas outside stays as that along the side began.
     InitialFarField,
-    /// The values that an opening does not hold are 0 for a velocity, and otherwise 1.
+    /// The values that an opening does not hold are 0 for a velocity, and otherwise 1. One that holds a pressure has
+    /// the direction of any inflow for its velocity. One that holds a mass flow has that for the velocity across
+    /// its side, signed alike, until it is [spread](Boundaries::with_mass_fluxes).
     Open(OpenBoundary, S),
 }
 
@@ -84,6 +87,20 @@ impl<S> Condition<S> {
 pub struct Segment {
     pub region: Option<Located>,
     pub condition: Condition<Box<StateFormula>>,
+}
+
+impl Segment {
+    pub fn opening(&self) -> Option<OpenBoundary> {
+        match self.condition {
+            Condition::Open(opening, _) => Some(opening),
+            Condition::InitialFarField => Some(OpenBoundary::FarField),
+            _ => None,
+        }
+    }
+
+    pub fn holds_mass_flow(&self) -> bool {
+        self.opening().is_some_and(OpenBoundary::holds_mass_flow)
+    }
 }
 
 impl From<Boundary> for Segment {
@@ -146,6 +163,42 @@ impl Boundaries {
         self.sides.iter().flatten().any(|segment| is_such(&segment.condition))
     }
 
+    /// Whether any segment is such an opening.
+    pub fn any_opening(&self, is_such: impl Fn(OpenBoundary) -> bool) -> bool {
+        self.sides.iter().flatten().filter_map(Segment::opening).any(is_such)
+    }
+
+    /// Whether one end of a duct holds the flow and the other the pressure. Such a pair keeps sound in.
+    pub fn would_ring(&self) -> bool {
+        use OpenBoundary::{Inlet, MassFlowInlet, MassFlowOutlet, Outlet, Reservoir};
+        self.any_opening(|own| matches!(own, Inlet { .. } | MassFlowInlet { .. }))
+            && self.any_opening(|own| matches!(own, Outlet { .. }))
+            || self.any_opening(|own| own == Reservoir)
+                && self.any_opening(|own| own == MassFlowOutlet)
+    }
+
+    /// Whether some of a side can absorb sound.
+    pub fn can_absorb(&self, side: Side) -> bool {
+        self.segments(side).iter().any(|segment| segment.opening().and_then(OpenBoundary::lag).is_some())
+    }
+
+    /// The same sides, with each mass flow divided by the `area` of its segment, which that takes by number.
+    pub fn with_mass_fluxes(&self, area: impl Fn(Side, usize) -> f64) -> Self {
+        let mut spread = self.clone();
+        for &side in Side::ALL_3D {
+            for (number, segment) in spread.sides[side as usize].iter_mut().enumerate() {
+                if let Condition::Open(opening, state) = &mut segment.condition
+                    && opening.holds_mass_flow()
+                {
+                    let flow = &mut state.parts[1 + side.axis()].expression;
+                    let parts = vec![flow.clone(), Expression::Number(area(side, number))];
+                    *flow = Expression::call(Function::Divide, parts);
+                }
+            }
+        }
+        spread
+    }
+
     pub fn depend_on_time(&self) -> bool {
         self.sides.iter().flatten().any(|segment| {
             let state = segment.condition.state().into_iter().flat_map(|state| state.expressions());
@@ -192,11 +245,16 @@ impl Boundaries {
         ghost: Ghost,
         t: f64,
     ) -> Result<Option<&Segment>, InputError> {
-        for segment in self.segments(ghost.side).iter().rev() {
-            let Some(region) = &segment.region else { return Ok(Some(segment)) };
+        Ok(self.number_at(grid, ghost, t)?.map(|number| &self.segments(ghost.side)[number]))
+    }
+
+    /// Its place among those of its side.
+    pub fn number_at(&self, grid: &Grid, ghost: Ghost, t: f64) -> Result<Option<usize>, InputError> {
+        for (number, segment) in self.segments(ghost.side).iter().enumerate().rev() {
+            let Some(region) = &segment.region else { return Ok(Some(number)) };
             let foot = ghost.foot(grid, t);
             if region.holds(&foot, || ghost.describe(grid, &foot))? {
-                return Ok(Some(segment));
+                return Ok(Some(number));
             }
         }
         Ok(None)
@@ -218,6 +276,7 @@ impl Boundaries {
             Condition::InitialFarField => Condition::InitialFarField,
             Condition::Open(opening, formula) => {
                 let foot = ghost.foot(grid, t);
+                check_sense(*opening, formula, ghost.side, &foot, || ghost.describe(grid, &foot))?;
                 let state = formula.value(&foot, || ghost.describe(grid, &foot))?;
                 let outwards = ghost.side.outward_state(state);
                 let lacks_pressure =
@@ -241,7 +300,7 @@ impl Boundaries {
             Condition::Prescribed(state) => {
                 state.fraction(tracer, &ghost.centre(grid, t)).or(Some(0.0))
             }
-            Condition::Open(OpenBoundary::Outlet, state) => {
+            Condition::Open(OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet, state) => {
                 state.fraction(tracer, &ghost.foot(grid, t))
             }
             Condition::Open(_, state) => state.fraction(tracer, &ghost.foot(grid, t)).or(Some(0.0)),
@@ -275,6 +334,36 @@ impl Boundaries {
         }
         Ok(())
     }
+}
+
+/// Refuses a mass flow or a direction that is undefined, or that runs the wrong way.
+fn check_sense(
+    opening: OpenBoundary,
+    formula: &StateFormula,
+    side: Side,
+    foot: &Point,
+    place: impl Fn() -> String,
+) -> Result<(), InputError> {
+    let normal = &formula.parts[1 + side.axis()];
+    let inward = || normal.expression.value(foot) * if side.is_low() { 1.0 } else { -1.0 };
+    let (fault, help) = match opening {
+        OpenBoundary::Reservoir => {
+            if formula.parts[1..4].iter().any(|part| !part.expression.value(foot).is_finite()) {
+                ("`direction` is undefined", UNDEFINED)
+            } else if inward() <= 0.0 {
+                ("`direction` does not point into the grid", "it is the way that the entering gas moves")
+            } else {
+                return Ok(());
+            }
+        }
+        _ if !opening.holds_mass_flow() => return Ok(()),
+        _ => match if opening == OpenBoundary::MassFlowOutlet { -inward() } else { inward() } {
+            flow if !flow.is_finite() => ("`mass_flow` is undefined", UNDEFINED),
+            ..0.0 => ("`mass_flow` is negative", "it is what enters by an inlet, or leaves by an outlet"),
+            _ => return Ok(()),
+        },
+    };
+    Err(InputError::new(format!("{fault} {}", place())).at(normal.span.clone()).help(help))
 }
 
 fn needs_pressure(inlet: &StateFormula, side: Side, place: &str) -> InputError {

@@ -82,6 +82,8 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
     let patches = reader.patches()?;
     let citation =
         top.get("citation").or(top.get("source").filter(|_| source_entries(&top).is_none()));
+    let boundaries = reader.boundaries(gamma)?;
+    let absorbing_sides = top.get("absorbing_sides").map_or(boundaries.would_ring(), |_| settings.absorbing_sides);
     let case = Case {
         name: name.to_owned(),
         title: Title::new(top.optional("title", Value::string)?, scope.numbers()),
@@ -99,14 +101,14 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
             .get("grid")
             .and_then(|grid| Some(grid.table(&GRID).ok()?.get("cells")?.span())),
         communicator: Communicator::default(),
-        boundaries: reader.boundaries(gamma)?,
+        boundaries,
         geometry: top.optional("geometry", Value::choice)?.unwrap_or_default(),
         obstacles: reader.obstacles()?,
         probes: reader.probes()?,
         exact: reader.exact(&patches, gamma)?,
         initial: Initial::Patches(patches),
         symmetry: top.optional("symmetry", Value::choice)?,
-        settings,
+        settings: Settings { absorbing_sides, ..settings },
         has_own_scheme: top.get("scheme").is_some(),
         has_own_integrator: top.get("integrator").is_some(),
         output,

@@ -1,9 +1,10 @@
 //! What a run keeps of its initial state: the gas beyond the sides, and that which sponges return
-//! to. A checkpoint has it too, since the files that gave it may be gone.
+//! to. A checkpoint has it too, since the files that gave it may be gone; and with it the memory of absorbing sides.
 
 use std::array::from_fn;
 use std::sync::Arc;
 
+use kernels::scheme::absorbing::Memory;
 use kernels::scheme::positivity::is_physical;
 use kernels::scheme::state::Conserved;
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,9 @@ use crate::data::cells::Cells;
 use crate::data::grid::Grid;
 use crate::data::snapshot::Primitive3d;
 
+/// For each face of each side that absorbs sound, in the solver's units. Before the first step it may be empty.
+pub type SideMemory = Arc<[Vec<Memory>; 6]>;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Record", into = "Record")]
 pub struct Exterior {
@@ -25,6 +29,8 @@ pub struct Exterior {
     falling: [bool; 6],
     /// For each of the cells in `edges`, the mass fraction of each tracer.
     fractions: Arc<[Vec<Vec<f64>>; 6]>,
+    /// The one part that changes: what the faces of sides that absorb sound remember.
+    pub(crate) memory: SideMemory,
     /// All cells at t = 0, in the solver's units, if the case has a sponge.
     pub(crate) initial: Option<Arc<Cells>>,
 }
@@ -38,6 +44,8 @@ struct Record {
     fractions: Vec<Vec<Vec<f64>>>,
     #[serde(default, skip_serializing_if = "are_all_empty")]
     z_momentum: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "are_all_empty")]
+    memory: [Vec<Memory>; 6],
 }
 
 fn are_all_empty<T>(sides: &[Vec<T>]) -> bool {
@@ -45,7 +53,7 @@ fn are_all_empty<T>(sides: &[Vec<T>]) -> bool {
 }
 
 impl From<Exterior> for Record {
-    fn from(Exterior { edges, falling, fractions, .. }: Exterior) -> Self {
+    fn from(Exterior { edges, falling, fractions, memory, .. }: Exterior) -> Self {
         let is_planar = are_all_empty(&edges[4..])
             && !falling[4..].contains(&true)
             && edges.iter().flatten().all(|cell| cell[3].to_bits() == 0);
@@ -59,6 +67,7 @@ impl From<Exterior> for Record {
             falling: falling[..sides].to_vec(),
             fractions: fractions[..sides].to_vec(),
             z_momentum: edges.iter().filter(|_| !is_planar).map(along_z).collect(),
+            memory: Arc::unwrap_or_clone(memory),
         }
     }
 }
@@ -67,7 +76,7 @@ impl TryFrom<Record> for Exterior {
     type Error = &'static str;
 
     fn try_from(
-        Record { edges, falling, mut fractions, z_momentum }: Record,
+        Record { edges, falling, mut fractions, z_momentum, memory }: Record,
     ) -> Result<Self, Self::Error> {
         let sides = edges.len();
         if ![4, 6].contains(&sides)
@@ -90,6 +99,7 @@ impl TryFrom<Record> for Exterior {
             fractions: Arc::new(from_fn(|side| {
                 fractions.get_mut(side).map(std::mem::take).unwrap_or_default()
             })),
+            memory: Arc::new(memory),
             initial: None,
         })
     }
@@ -177,9 +187,24 @@ impl Exterior {
             false => Self {
                 edges: part(&self.edges, grid),
                 fractions: part(&self.fractions, grid),
+                memory: part(&self.memory, grid),
                 ..self.clone()
             },
         }
+    }
+
+    /// Takes the `memory` that each process has of its subdomain `case`.
+    pub(crate) fn gather_memory(&mut self, case: &Case, memory: &SideMemory) -> Result<()> {
+        if are_all_empty(&memory[..]) {
+            return Ok(());
+        }
+        let owned = |side: usize| memory[side].get(Side::ALL_3D[side].owned(case.grid()));
+        let own: [Vec<Memory>; 6] = from_fn(|side| owned(side).unwrap_or_default().to_vec());
+        self.memory = Arc::new(case.communicator.all_reduce(own, |mut all, next| {
+            all.iter_mut().zip(next).for_each(|(all, next)| all.extend(next));
+            all
+        })?);
+        Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -197,6 +222,7 @@ impl Exterior {
         let fits = |&side: &Side| {
             let (edge, fractions) = (&self.edges[side as usize], &self.fractions[side as usize]);
             edge.len() == cells_needed(case, side)
+                && [0, side.length(case.grid())].contains(&self.memory[side as usize].len())
                 && edge.iter().all(is_cell)
                 && fractions.len() == edge.len() * tracers.min(1)
                 && fractions.iter().all(|all| all.len() == tracers)
