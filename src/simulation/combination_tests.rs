@@ -74,6 +74,11 @@ const LISTS: &[&[Choice]] = &[
             None,
         ),
         (
+            "absorbing_sides = true\nboundary = { LOW = { kind = 'inlet', mass_flow = '0.2 + t', temperature = 1 DYE }, HIGH = \
+             [{ kind = 'outlet', mass_flow = 0.1 }, { kind = 'outlet', p = 1.2, where = 'x*Y > 0.6 and x*Y < 0.9' }] }",
+            None,
+        ),
+        (
             "boundary = { LOW = { rho = '2 + sin(9*t)', p = '2.5 + Z' DYE }, HIGH = 'outflow' }",
             None,
         ),

@@ -1,5 +1,6 @@
 //! The tests of the public library and of the program, in one binary so that they link once.
 
+mod absorbing;
 mod accuracy;
 mod agreement;
 mod boundaries;
@@ -26,6 +27,7 @@ mod legibility;
 mod limits;
 mod long_runs;
 mod masks;
+mod mass_flow;
 mod measurements;
 mod methods;
 mod obstacles;

@@ -6,21 +6,21 @@ use crate::agreement::assert_agreement;
 use crate::case_files::refusal;
 use crate::support::*;
 
-const AIR: &str = "{ p = 1e5, temperature = 300 }";
-const SOUND: f64 = 347.188_709_494;
+pub const AIR: &str = "{ p = 1e5, temperature = 300 }";
+pub const SOUND: f64 = 347.188_709_494;
 
-fn duct_text(left: &str, right: &str, initial: &str) -> String {
+pub fn duct_text(left: &str, right: &str, initial: &str) -> String {
     format!(
         "t_end = 0.1\ngas_constant = 287\ngrid = {{ x = [0, 1], cells = [40] }}\n\
          boundary = {{ left = {left}, right = {right} }}\ninitial = {initial}"
     )
 }
 
-fn duct(left: &str, right: &str, initial: &str) -> Case {
+pub fn duct(left: &str, right: &str, initial: &str) -> Case {
     parsed(&duct_text(left, right, initial))
 }
 
-fn outlet(pressure: f64) -> String {
+pub fn outlet(pressure: f64) -> String {
     format!("{{ kind = 'outlet', p = {pressure} }}")
 }
 

@@ -9,6 +9,7 @@
 //! state at its start, V the state that a stage works on, and L(V) the *tendency*, dV/dt. Y is a
 //! tracer's mass fraction. `N` counts the components of a vector along a face: two in 3-D, and otherwise one.
 
+pub mod absorbing;
 mod anti_diffusion;
 pub mod arithmetic;
 mod characteristics;

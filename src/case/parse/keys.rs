@@ -58,7 +58,7 @@ pub const BOUNDARY: Keys =
     Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top", "back", "front"], advice };
 pub const SEGMENT: Keys = Keys {
     name: "a side of [boundary]",
-    keys: &["where", "kind", "rho", "u", "v", "w", "p", "temperature"],
+    keys: &["where", "kind", "rho", "u", "v", "w", "p", "temperature", "mass_flow", "direction"],
     advice,
 };
 pub const INITIAL: Keys = Keys {
