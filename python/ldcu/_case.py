@@ -3,17 +3,19 @@
 import copy
 import json
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from . import _native, _toml
+from . import _native, _stretching, _toml
 from ._arrays import Floats, cell_counts, number
 from ._files import Files
 from ._names import as_in_a_case_file, field_name
 from ._sampling import Sampler
+
+SIDES = {"x": ("left", "right"), "y": ("bottom", "top"), "z": ("back", "front")}
 
 
 def cases() -> list[str]:
@@ -36,6 +38,10 @@ class Case:
     `boundary` is a dict by side, or one kind for all sides. `initial` and `obstacle` take one entry
     or a list of them.
 
+    `stretch` is a dict by axis. Each value is a dict of `fine` and `share`, or the coordinates of
+    the cells' faces, which make that axis's edges and count needless. With `steady=True`, so is
+    `t_end`.
+
     An entry of `initial` is a dict of `rho`, `u`, `v` and `p` or `temperature`; or a function of
     the arrays x and y that returns one; or an array [ny, nx, 4] of (rho, rho u, rho v, E). The
     dict's values are numbers, expressions in strings, arrays [ny, nx], or functions of x and y.
@@ -57,30 +63,33 @@ class Case:
     def __init__(
         self,
         *,
-        x: Iterable[float | str],
-        cells: int | Iterable[int],
-        t_end: float | str,
         initial: Any,
+        x: Iterable[float | str] | None = None,
+        cells: int | Iterable[int] | None = None,
+        t_end: float | str | None = None,
         y: Iterable[float | str] | None = None,
         z: Iterable[float | str] | None = None,
+        stretch: Mapping[str, Any] | None = None,
         boundary: Any = None,
         obstacle: Any = None,
         name: str = "case",
         **keys: Any,
     ) -> None:
-        sides = ["left", "right"] if y is None else ["left", "right", "bottom", "top"]
+        stretch = {} if stretch is None else _stretching.tables(stretch)
+        counts = None if cells is None else cell_counts(cells)
+        grid: dict[str, Any] = {"x": x, "y": y, "z": z, "cells": counts, "stretch": stretch}
         if isinstance(boundary, str):
-            boundary = dict.fromkeys(sides if z is None else [*sides, "back", "front"], boundary)
-        grid = {"x": x, "y": y, "z": z, "cells": cell_counts(cells)}
-        if y is not None and len(cell_counts(cells)) == 1:
+            axes = [axis for axis in SIDES if grid[axis] is not None or axis in stretch]
+            boundary = {side: boundary for axis in axes for side in SIDES[axis]}
+        if y is not None and counts is not None and len(counts) == 1 and not stretch:
             # Squares or cubes, as far as the domain allows.
             square = {
-                "grid": grid | {"cells": [4, 4] if z is None else [4, 4, 4]},
+                "grid": {"x": x, "y": y, "z": z, "cells": [4, 4] if z is None else [4, 4, 4]},
                 "t_end": 0,
                 "constants": keys.get("constants"),
             }
             (left, right), *others = json.loads(bare(name, square).facts())["domain"]
-            nx = cell_counts(cells)[0]
+            nx = counts[0]
             grid["cells"] = [
                 nx,
                 *(max(4, round(nx * (high - low) / (right - left))) for low, high in others),
@@ -88,20 +97,26 @@ class Case:
         keys = as_in_a_case_file({"t_end": t_end, "grid": grid, "boundary": boundary, **keys})
         self._build(name, keys | {"initial": entries(initial), "obstacle": entries(obstacle)})
 
-    def _build(self, name: str, keys: dict[str, Any]) -> None:
-        known = {
-            key: keys.get(key) for key in ("grid", "constants", "gamma", "gas_constant", "tracers")
-        }
-        self._hold(bare(name, known | {"t_end": 0}))
-        sampler = Sampler(self._centres(), self._facts["domain"], self.tracers)
+    def _build(self, name: str, keys: dict[str, Any], cells: Sequence[int] = ()) -> None:
+        """`cells` refine the grid that the keys give."""
+
+        def hold(native: _native.Case) -> None:
+            self._hold(native.with_cells(cells) if cells else native)
+
+        files = Files()
+        stretch = _stretching.in_files(keys["grid"].get("stretch", {}), files)
+        grid = {"grid": keys["grid"] | {"stretch": stretch or None}}
+        known = {key: keys.get(key) for key in ("constants", "gamma", "gas_constant", "tracers")}
+        hold(bare(name, grid | known | {"t_end": 0}))
+        sampler = Sampler(self._centres(), list(self.faces), bool(stretch), self.tracers, files)
         sampled = {
             "initial": [sampler.initial(entry) for entry in keys["initial"]],
             "obstacle": [sampler.obstacle(entry) for entry in keys["obstacle"]] or None,
         }
         # A message leaves out a line that names a temporary file, so no two entries share one.
-        lines = _toml.pairs(keys | sampled, sampled if sampler.files.contents else ())
-        self._hold(_native.Case.from_toml(name, "\n".join(lines)))
-        self._files = sampler.files
+        lines = _toml.pairs(keys | grid | sampled, sampled if files.contents else ())
+        hold(_native.Case.from_toml(name, "\n".join(lines)))
+        self._files = files
         # The keywords, to be sampled again on another grid. After pickling they are
         # bytes, or else the reason why they could not be pickled.
         self._keys: dict[str, Any] | bytes | str = keys
@@ -140,7 +155,10 @@ class Case:
         case._hold(self._native.with_cells(cell_counts(cells)))
         if self._keys and (isinstance(self._keys, dict) or case.cells != self.cells):
             keys = self._unpickled_keys()
-            case._build(self.name, keys | {"grid": keys["grid"] | {"cells": case.cells}})
+            if self._facts["is_stretched"]:
+                case._build(self.name, keys, case.cells)
+            else:
+                case._build(self.name, keys | {"grid": keys["grid"] | {"cells": case.cells}})
         return case if case.t_end == self.t_end else case.with_t_end(self.t_end)
 
     def with_t_end(self, t_end: float) -> "Case":
@@ -272,9 +290,20 @@ class Case:
         """The centres of the layers; `None` unless it is 3-D."""
         return self._centres()[2] if len(self.cells) > 2 else None
 
+    @property
+    def faces(self) -> tuple[Floats, ...]:
+        """The coordinates of the cells' faces along each axis, from x on: one more than cells."""
+        return tuple(np.asarray(along) for along in self._native.faces())
+
+    @property
+    def steady(self) -> bool:
+        """Whether it seeks only the steady state."""
+        return bool(self._facts["steady"])
+
     def __repr__(self) -> str:
         cells = "x".join(map(str, self.cells))
-        return f"<ldcu.Case {self.name!r}: {cells} cells, to t = {self.t_end:g}>"
+        goal = "steady" if self.steady else f"to t = {self.t_end:g}"
+        return f"<ldcu.Case {self.name!r}: {cells} cells, {goal}>"
 
 
 def bare(name: str, keys: dict[str, Any]) -> _native.Case:

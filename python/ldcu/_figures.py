@@ -29,6 +29,7 @@ TRAITS = (
     "integrator",
     "theta",
     "precision",
+    "low_mach",
 )
 
 
@@ -41,6 +42,9 @@ def plot(
     plot_FIELD.png in the first run's folder. The keywords are that command's options, with `_`
     for `-`: `field="mach"`, `zoom=(0, 3)`, `cut="y=0.4"`, `exact=True`, `width="85mm"` and so on.
     Of a 3-D run it draws a section, such as `slice="z=0.5"` or `project="z"`.
+
+    `series` draws a run's "history", "forces", "moments", "probes", "sides" or "residuals", or the
+    pressure along the "surface" of its bodies.
     """
     subjects, reference = listed(runs), options.get("reference")
     if any(isinstance(each, Simulation) for each in [*subjects, reference]):

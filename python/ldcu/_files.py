@@ -1,14 +1,16 @@
 """The temporary files through which a case gets its arrays and functions."""
 
+import io
 import os
 import re
 import shutil
 import tempfile
 import weakref
+from collections.abc import Callable
 from pathlib import Path
 
 # The end of such a file's path. It says which argument the file stands for.
-PATH_END = re.compile(r"ldcu-\w{8}[/\\]+\d+-(initial|obstacle|points)\.(?:npz|npy|png|dat)")
+PATH_END = re.compile(r"ldcu-\w{8}[/\\]+\d+-(initial|obstacle|points|stretch)\.(?:npz|npy|png|dat)")
 
 
 def remove(folder: Path, process: int) -> None:
@@ -32,6 +34,11 @@ class Files:
 
     def add(self, name: str, content: bytes) -> Path:
         return self.write(f"{len(self.contents) + 1}-{name}", content)
+
+    def saved(self, name: str, save: Callable[[io.BytesIO], None]) -> Path:
+        content = io.BytesIO()
+        save(content)
+        return self.add(name, content.getvalue())
 
     def write(self, name: str, content: bytes) -> Path:
         if self.folder is None:

@@ -14,6 +14,8 @@ from ._wording import reworded
 
 QUIET_SECONDS = 0.5
 BAR = "t = {desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+# A steady run ends when it has settled, which no share of its steps foretells.
+STEADY_BAR = "step {desc} | {elapsed}"
 
 
 class Note(UserWarning):
@@ -49,7 +51,7 @@ def is_worker() -> bool:
 
 @contextmanager
 def reporter(
-    progress: bool | None, start: float = 0.0
+    progress: bool | None, start: float = 0.0, is_steady: bool = False
 ) -> Iterator[Callable[[float, float, list[str]], None]]:
     """Shows notes, and a bar for work that lasts. `None` shows one in terminals and notebooks."""
     in_notebook = "ipykernel" in sys.modules
@@ -66,12 +68,13 @@ def reporter(
         if not progress or end <= start or monotonic() < began + QUIET_SECONDS:
             return
         share = (time - start) / (end - start)
+        words, form = (f"{time:.0f}", STEADY_BAR) if is_steady else (f"{time:.4g}", BAR)
         if bar is None:
             bar = bar_class(os.getpid())(
-                total=1, initial=share, desc=f"{time:.4g}", bar_format=BAR, file=stream
+                total=1, initial=share, desc=words, bar_format=form, file=stream
             )
         bar.n = share
-        bar.set_description_str(f"{time:.4g}")
+        bar.set_description_str(words)
 
     try:
         yield report

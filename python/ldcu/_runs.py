@@ -41,6 +41,11 @@ class Run(View):
         return str(self.manifest["status"])
 
     @property
+    def steady(self) -> bool:
+        """Whether it seeks only the steady state. Its times are then steps; its logs have none."""
+        return bool(self.manifest.get("steady"))
+
+    @property
     def time(self) -> float:
         """The time reached."""
         return float(self.manifest["time"])
@@ -99,6 +104,24 @@ class Run(View):
         return self._log("forces")
 
     @property
+    def moments(self) -> dict[str, Floats]:
+        """The columns of moments.csv: step, time, and NAME_z for each obstacle, about its pivot.
+
+        A 3-D run has NAME_x and NAME_y too.
+        """
+        return self._log("moments")
+
+    @property
+    def sides(self) -> dict[str, Floats]:
+        """The columns of sides.csv: step, time, and the mass flow out through left and so on."""
+        return self._log("sides")
+
+    @property
+    def residuals(self) -> dict[str, Floats]:
+        """The columns of a steady run's residuals.csv: step, density, momentum and energy."""
+        return self._log("residuals")
+
+    @property
     def probes(self) -> dict[str, Floats]:
         """The columns of probes.csv: step, time, and NAME_density and so on for each probe.
 
@@ -114,7 +137,7 @@ class Run(View):
         has z, normal_z and w too, and area in place of length.
         """
         self._obstacles()
-        if self.status not in ("finished", "stopped"):
+        if not self._native.has_ended():
             raise ValueError(
                 f"{self.folder} has no surface.csv: its status is `{self.status}`\n"
                 "help: let it finish, or resume it"
@@ -129,8 +152,8 @@ class Run(View):
         return self._dataset(stacks, self.times)
 
     def __repr__(self) -> str:
-        reached = f"{self.status} at t = {self.time:g}"
-        return f"<ldcu.Run {str(self.folder)!r}: {reached}, {len(self.times)} frames>"
+        moment = f"step {self.steps}" if self.steady else f"t = {self.time:g}"
+        return f"<ldcu.Run {str(self.folder)!r}: {self.status} at {moment}, {len(self.times)} frames>"
 
     def _repr_png_(self) -> bytes:
         return self._native.picture(self.manifest["fields"][0])
@@ -157,10 +180,19 @@ def run(
     frames' pictures show. Ctrl-C saves the run for `resume`.
     """
     case = as_case(case, cells, t_end)._with_own_files()
-    with reporter(progress) as report:
+    is_steady = case.steady if options.get("steady") is None else options["steady"]
+    with reporter(progress, is_steady=is_steady) as report:
         done = Run(_native.run(case._native, with_field_names(options) | {"out": out}, report))
     idle_calls.pop(done.folder, None)
     return done
+
+
+def is_steady_run(folder: str | PathLike[str]) -> bool:
+    try:
+        return bool(json.loads(_native.StoredRun(folder, None).manifest()).get("steady"))
+    except ValueError:
+        # A run whose run.json is damaged may still resume from its checkpoint.
+        return False
 
 
 def resume(
@@ -172,7 +204,7 @@ def resume(
     `backend`, `adapter`, `kernel` and `threads`.
     """
     path = folder.folder if isinstance(folder, Run) else folder
-    with reporter(progress) as report:
+    with reporter(progress, is_steady=is_steady_run(path)) as report:
         has_stepped = _native.resume(path, with_field_names(options), report)
     done = Run(path)
     calls = idle_calls.pop(done.folder, 0) + 1

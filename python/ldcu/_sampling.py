@@ -1,7 +1,6 @@
 """Turns arrays and functions into the files that a case reads."""
 
 import inspect
-import io
 import struct
 import zlib
 from collections.abc import Callable, Mapping, Sequence
@@ -10,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from . import _masks
 from ._arrays import Floats, conserved, on_grid, real, velocity_names
 from ._files import Files
 from ._names import tracer_named, with_symbols
 
 # These go with numbers and files, and never with arrays.
 PLAIN_KEYS = ("mass", "energy", "centre", "axis", "file", "variables")
-LONGEST_MASK_SIDE = 16_384
-MOST_MASK_PIXELS = 50_000_000
 PIXELS_AT_ONCE = 1_000_000
 
 
@@ -44,16 +42,16 @@ class Sampler:
     """For one grid."""
 
     def __init__(
-        self, centres: list[Floats], domain: list[list[float]], tracers: tuple[str, ...]
+        self,
+        centres: list[Floats],
+        faces: list[Floats],
+        is_stretched: bool,
+        tracers: tuple[str, ...],
+        files: Files,
     ) -> None:
-        self.centres, self.domain, self.tracers = centres, domain, tracers
+        self.centres, self.faces, self.is_stretched = centres, faces, is_stretched
+        self.tracers, self.files = tracers, files
         self.shape = tuple(len(along) for along in reversed(centres))
-        self.files = Files()
-
-    def saved(self, name: str, save: Callable[[io.BytesIO], None]) -> Path:
-        content = io.BytesIO()
-        save(content)
-        return self.files.add(name, content.getvalue())
 
     def initial(self, entry: Any) -> dict[str, Any]:
         """An entry of `initial`."""
@@ -79,7 +77,7 @@ class Sampler:
                 arrays[name] = self.quantity(name, value)
         if len(arrays.keys() & {"rho", "p", "temperature"}) < 2:
             raise ValueError("an entry of `initial` needs two of `rho`, `p` and `temperature`")
-        path = self.saved("initial.npz", lambda file: np.savez(file, **arrays))
+        path = self.files.saved("initial.npz", lambda file: np.savez(file, **arrays))
         return {"file": path, "where": entry.get("where")}
 
     def quantity(self, key: str, value: Any) -> Floats:
@@ -96,13 +94,17 @@ class Sampler:
     def conserved(self, values: Any) -> Path:
         array = conserved(values, "initial", self.shape, self.tracers)
         rows = array.reshape(-1, *(self.shape[1:] or self.shape), array.shape[-1])
-        return self.saved("initial.npy", lambda file: np.save(file, rows))
+        return self.files.saved("initial.npy", lambda file: np.save(file, rows))
 
     def obstacle(self, entry: Any) -> dict[str, Any]:
         """An entry of `obstacle`."""
         table = dict(entry) if isinstance(entry, Mapping) else {"where": entry}
         if not is_plain(table.get("where")):
-            table["image"] = self.image(table.pop("where"))
+            region = table.pop("where")
+            if self.is_stretched and len(self.shape) == 2:
+                table = self.in_window(region, table)
+            else:
+                table["image"] = self.image(region)
         if (
             isinstance(table.get("points"), np.ndarray)
             and table["points"].shape[1:] == (2,)
@@ -110,7 +112,7 @@ class Sampler:
         ):
             # Too many for a case file.
             points = real(table.pop("points"), "points")
-            table["outline"] = self.saved("points.dat", lambda file: np.savetxt(file, points))
+            table["outline"] = self.files.saved("points.dat", lambda file: np.savetxt(file, points))
         return table
 
     def image(self, region: Any) -> Path:
@@ -121,25 +123,65 @@ class Sampler:
             is_solid = mask(
                 called(region, self.centres) if callable(region) else region, self.shape
             )
+        if self.is_stretched:
+            cells = _masks.cells_under(_masks.pixel_centres(self.faces, 1, 1), self.faces)
+            is_solid = np.atleast_2d(is_solid.reshape(self.shape)[cells])
         if is_solid.ndim == 3:
-            return self.saved("obstacle.npy", lambda file: np.save(file, is_solid))
+            return self.files.saved("obstacle.npy", lambda file: np.save(file, is_solid))
         return self.files.add("obstacle.png", png(is_solid))
 
-    def fine_mask(self, function: Callable[..., Any]) -> Any:
-        """With several pixels to a cell, so that its wall is smooth. One lies on each centre."""
+    def in_window(self, region: Any, table: dict[str, Any]) -> dict[str, Any]:
+        """On a stretched plane the image has just the body, since one of all would be too coarse."""
+        for key in ("scale", "rotate", "shift"):
+            if table.get(key) is not None:
+                raise ValueError(
+                    f"on a stretched grid, an `obstacle` that is a function or an array takes no "
+                    f"`{key}`\nhelp: give its `where` as an expression, or give its `points`"
+                )
+        is_solid = self.fine_mask(region) if callable(region) else mask(region, self.shape)
+        touched = [
+            is_solid.any(axis=axis).reshape(count, -1).any(axis=1)
+            for axis, count in enumerate(self.shape[::-1])
+        ]
+        window = [_masks.around(*along) for along in zip(touched, self.faces)]
+        if callable(region):
+            # Beyond the domain, where the function may have no value, the body goes straight on.
+            ends = [_masks.parts(faces, self.fineness())[[0, -1]] for faces in self.faces]
+            centres = _masks.pixel_centres(window, 3, _masks.PIXELS_TO_A_CELL)
+            x, y = (np.clip(along, *own) for along, own in zip(centres, ends))
+            is_solid = mask_of_function(region, x, y)
+        else:
+            is_solid = is_solid[_masks.cells_under(_masks.pixel_centres(window, 3, 3), self.faces)]
+            table = table | {"wall": "staircase"}
+        image = self.files.add("obstacle.png", png(is_solid))
+        return table | {"image": image} | _masks.placement(window, self.faces)
+
+    def fineness(self) -> int:
+        """The samples along a cell. It is odd, so that one lies on each centre."""
         most = min(
-            LONGEST_MASK_SIDE / max(self.shape),
-            (MOST_MASK_PIXELS / self.shape[1] / self.shape[0]) ** 0.5,
+            _masks.LONGEST_MASK_SIDE / max(self.shape),
+            (_masks.MOST_MASK_PIXELS / self.shape[1] / self.shape[0]) ** 0.5,
         )
-        factor = next((odd for odd in (15, 11, 7, 5, 3) if odd <= most), 1)
-        x, y = (
-            low + (high - low) * (np.arange(factor * cells) + 0.5) / (factor * cells)
-            for (low, high), cells in zip(self.domain, self.shape[::-1])
-        )
-        strips = np.array_split(y, min(len(y), 1 + x.size * y.size // PIXELS_AT_ONCE))
-        return np.concatenate(
-            [mask(called(function, [x, rows]), (len(rows), len(x))) for rows in strips]
-        )
+        return next((odd for odd in (_masks.PIXELS_TO_A_CELL, 11, 7, 5, 3) if odd <= most), 1)
+
+    def fine_mask(self, function: Callable[..., Any]) -> Any:
+        """With several pixels to a cell, so that its wall is smooth."""
+        factor = self.fineness()
+        if self.is_stretched:
+            x, y = (_masks.parts(faces, factor) for faces in self.faces)
+        else:
+            x, y = (
+                faces[0] + np.ptp(faces) * (np.arange(factor * cells) + 0.5) / (factor * cells)
+                for faces, cells in zip(self.faces, self.shape[::-1])
+            )
+        return mask_of_function(function, x, y)
+
+
+def mask_of_function(function: Callable[..., Any], x: Floats, y: Floats) -> Any:
+    strips = np.array_split(y, min(len(y), 1 + x.size * y.size // PIXELS_AT_ONCE))
+    return np.concatenate(
+        [mask(called(function, [x, rows]), (len(rows), len(x))) for rows in strips]
+    )
 
 
 def mask(values: Any, shape: tuple[int, ...]) -> Any:

@@ -23,7 +23,7 @@ class Simulation(View):
 
     `cells` and `t_end` replace the case's. The other keywords are the command line's options:
     `scheme`, `reconstruction`, `integrator`, `theta`, `cfl`, `backend`, `adapter`, `kernel`,
-    `threads`, `precision`, and `symmetry=False`.
+    `threads`, `precision`, `symmetry=False`, `steady=True` and `low_mach=True`.
 
     `copy.copy` and `copy.deepcopy` give an independent simulation, which goes on to the same bits.
     """
@@ -60,6 +60,11 @@ class Simulation(View):
         )
 
     @property
+    def steady(self) -> bool:
+        """Whether it seeks only the steady state. Its `time` then counts steps."""
+        return self._native.is_steady()
+
+    @property
     def time(self) -> float:
         """The simulated time."""
         return self._native.progress()[0]
@@ -94,7 +99,7 @@ class Simulation(View):
         """
         now, taken, _ = self._native.progress()
         end = max(self.case.t_end, now) if time is None else time
-        with reporter(progress, now) as report:
+        with reporter(progress, now, self.steady) as report:
             self._native.advance(end, None if steps is None else count(steps, "steps"), report)
         self._idle_calls = self._idle_calls + 1 if self.steps == taken else 0
         remedy = "give the Simulation a later `t_end`, or call advance_to with a later time"
@@ -247,6 +252,8 @@ class Simulation(View):
 
     def __repr__(self) -> str:
         reached = f"t = {self.time:g} after {self.steps} steps"
+        if self.steady:
+            reached = f"steady, at step {self.steps}"
         return f"<ldcu.Simulation {self.case.name!r}: {reached}, {self.engine}>"
 
     def _repr_png_(self) -> bytes:

@@ -1,5 +1,6 @@
 """What a simulation and a stored run both show."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ from ._arrays import Floats, gas_components, velocity_names
 from ._case import Case
 
 
-class View:
+class View(ABC):
     case: Case
 
     @property
@@ -27,6 +28,16 @@ class View:
     def z(self) -> Floats | None:
         """The centres of the layers; `None` unless the case is 3-D."""
         return self.case.z
+
+    @property
+    def faces(self) -> tuple[Floats, ...]:
+        """The coordinates of the cells' faces along each axis, from x on: one more than cells."""
+        return self.case.faces
+
+    @property
+    @abstractmethod
+    def steady(self) -> bool:
+        """Whether it seeks only the steady state. What it gives as a time is then a step."""
 
     def _usual_fields(self) -> tuple[str, ...]:
         return ("density", *velocity_names(self.case.shape), "pressure", *self.case.tracers)
@@ -48,8 +59,9 @@ class View:
         except ImportError as error:
             raise ImportError("to_xarray() needs xarray: pip install xarray") from error
         axes: dict[str, Any] = dict(reversed(list(zip("xyz", self.case._centres()))))
-        names = ("time", *axes) if np.ndim(time) else tuple(axes)
+        clock = "step" if self.steady else "time"
+        names = (clock, *axes) if np.ndim(time) else tuple(axes)
         variables = {name: (names, values) for name, values in fields.items()}
         return xarray.Dataset(
-            variables, axes | {"time": time}, {"title": self.case.title, "gamma": self.case.gamma}
+            variables, axes | {clock: time}, {"title": self.case.title, "gamma": self.case.gamma}
         )

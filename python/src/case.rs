@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ldcu::{InputError, Manifest, Plot, Quantity, RunOptions, Series};
+use ldcu::{InputError, Manifest, Plot, Quantity, RunOptions, Series, Snapshot};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -26,11 +26,14 @@ pub fn manifest_from(json: &str) -> Result<Manifest, InputError> {
 }
 
 /// A PNG file's bytes, for a notebook.
-pub fn picture(case: &ldcu::Case, time: f64, series: Series) -> ldcu::Result<Vec<u8>> {
+pub fn picture(case: &ldcu::Case, state: &Snapshot, is_steady: bool, field: &Quantity) -> ldcu::Result<Vec<u8>> {
     let mut plot = Plot::default();
-    plot.title = format!("{}, t = {}", case.title(), rounded(time));
+    plot.title = match is_steady {
+        true => format!("{}, step {}", case.title(), state.steps()),
+        false => format!("{}, t = {}", case.title(), rounded(state.time())),
+    };
     plot.caption = case.unshown_values(None).join(", ");
-    plot.draw(&[series])?.png(&[PICTURE_WIDTH])
+    plot.draw(&[Series::of_view("", state.view(field)?)])?.png(&[PICTURE_WIDTH])
 }
 
 #[pymethods]
@@ -38,7 +41,10 @@ impl Case {
     #[staticmethod]
     fn find(py: Python, word: PathBuf, values: Vec<(String, String)>) -> PyResult<Self> {
         let values = Vec::from_iter(values.iter().map(|(key, value)| (&**key, &**value)));
-        quickly(py, || Ok(Self(ldcu::Case::find(word)?.with_values(&values)?)))
+        // Its file then needs no `t_end`.
+        let is_steady = values.contains(&("steady", "true"));
+        let find = if is_steady { ldcu::Case::find_steady } else { ldcu::Case::find };
+        quickly(py, || Ok(Self(find(word)?.with_values(&values)?)))
     }
 
     #[staticmethod]
@@ -93,7 +99,9 @@ impl Case {
             "t_end": case.t_end(),
             "gamma": case.gamma(),
             "cells": grid.counts()[..grid.dimensions()],
-        "domain": ([grid.x(), grid.y(), grid.z()][..grid.dimensions()]),
+            "domain": ([grid.x(), grid.y(), grid.z()][..grid.dimensions()]),
+            "is_stretched": grid.is_stretched(),
+            "steady": case.settings().steady,
             "obstacles": case.obstacle_names(),
             "tracers": case.tracer_names(),
             "probes": case.probe_names(),
@@ -108,5 +116,11 @@ impl Case {
             Vec::from_iter((0..grid.counts()[axis]).map(|cell| grid.centre_3d([cell; 3])[axis]))
         };
         (0..grid.dimensions()).map(|axis| along(axis).into()).collect()
+    }
+
+    /// Likewise.
+    fn faces(&self) -> Vec<Array> {
+        let grid = self.0.grid();
+        (0..grid.dimensions()).map(|axis| grid.faces(axis).into()).collect()
     }
 }

@@ -93,6 +93,8 @@ fn take_setting(settings: &mut Settings, key: &str, value: Value) -> PyResult<bo
         "kernel" => settings.kernel = choice(value)?,
         "threads" => settings.threads = value.extract()?,
         "precision" => settings.precision = Some(choice(value)?),
+        "steady" => settings.steady = value.extract()?,
+        "low_mach" => settings.low_mach = value.extract()?,
         "symmetry" => settings.symmetry = value.extract()?,
         _ => return Ok(false),
     }
@@ -103,7 +105,14 @@ fn take_setting(settings: &mut Settings, key: &str, value: Value) -> PyResult<bo
 fn defaults(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {
     let reconstruction = keywords.get_item("reconstruction")?.and_then(|value| choice(&value).ok());
     let integrator = keywords.get_item("integrator")?.and_then(|value| choice(&value).ok());
-    Ok(case.settings_with(reconstruction, integrator))
+    let is_set = |key| keywords.get_item(key).ok().flatten().and_then(|on| on.extract().ok()) == Some(true);
+    if !is_set("low_mach") && !is_set("steady") {
+        return Ok(case.settings_with(reconstruction, integrator));
+    }
+    // The two have the same default integrator.
+    let mut settings = case.clone().with_low_mach().settings_with(reconstruction, integrator);
+    settings.low_mach = case.settings().low_mach;
+    Ok(settings)
 }
 
 pub fn settings(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {

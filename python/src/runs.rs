@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ldcu::{Observer, Run, Series};
+use ldcu::{Observer, Run};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -66,6 +66,10 @@ impl StoredRun {
         serde_json::json!(self.0.manifest()).to_string()
     }
 
+    fn has_ended(&self) -> bool {
+        self.0.has_ended()
+    }
+
     fn case(&self, py: Python) -> PyResult<Case> {
         quickly(py, || Ok(Case(self.0.manifest().case()?)))
     }
@@ -100,12 +104,8 @@ impl StoredRun {
     fn picture(&self, py: Python, name: &str) -> PyResult<Vec<u8>> {
         let field = &name.into();
         quickly(py, || {
-            let state = self.0.latest_state()?;
-            picture(
-                &self.0.manifest().case()?,
-                state.time(),
-                Series::of_view("", state.view(field)?),
-            )
+            let (run, state) = (self.0.manifest(), self.0.latest_state()?);
+            picture(&run.case()?, &state, run.settings.steady, field)
         })
     }
 }

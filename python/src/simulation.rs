@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
-use ldcu::{Primitive3d, Series, WallPiece};
+use ldcu::{Primitive3d, WallPiece};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -69,6 +69,10 @@ impl Simulation {
         let simulation = self.own()?;
         let words = format!("{} in {}", simulation.settings().method(), simulation.engine());
         Ok((words, simulation.engine().notices.clone()))
+    }
+
+    fn is_steady(&self) -> PyResult<bool> {
+        Ok(self.own()?.settings().steady)
     }
 
     /// The time, the steps and the last step's size.
@@ -160,7 +164,7 @@ impl Simulation {
     fn picture(&self, py: Python, name: &str) -> PyResult<Vec<u8>> {
         self.with(py, |simulation| {
             let state = simulation.snapshot()?;
-            picture(simulation.case(), state.time(), Series::of_view("", state.view(&name.into())?))
+            picture(simulation.case(), &state, simulation.settings().steady, &name.into())
         })
     }
 }
