@@ -72,6 +72,7 @@ pub use figure::{
 pub use output::drawings::save_drawing;
 pub use output::logs::Log;
 pub use output::manifest::{Frame, Manifest, Status};
+pub use output::settling::{Settling, Verdict};
 pub use output::stored::StoredRun;
 pub use run::Run;
 pub use run::options::{ResumeOptions, RunOptions};

@@ -27,11 +27,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     lines.extend([
         format!("runs in:  {}", forecast.engine),
         format!("memory:   {}", indicatif::HumanBytes(forecast.memory)),
-        format!(
-            "steps:    about {} to t = {}; more if the waves speed up, and fewer if they or stiff sources slow down",
-            forecast.steps,
-            rounded(case.t_end())
-        ),
+        match case.settings().steady {
+            true => format!("steps:    until it settles, which often takes about {}", forecast.steps),
+            false => format!(
+                "steps:    about {} to t = {}; more if the waves speed up, and fewer if they or stiff sources slow down",
+                forecast.steps,
+                rounded(case.t_end())
+            ),
+        },
     ]);
     let gas = forecast.ranges.iter().map(|&(field, range)| -> (&str, _) {
         (if field == Field::Speed { "speed" } else { field.name() }, range)

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 use ldcu::Communicator;
 use print::say;
-use status::{BAD_INPUT, FAILED, INTERRUPTED};
+use status::{BAD_INPUT, FAILED, INTERRUPTED, UNSETTLED};
 
 /// Solves the Euler equations in 1-D, 2-D and 3-D with the low-dissipation central-upwind scheme.
 #[derive(Parser)]
@@ -108,7 +108,11 @@ fn report(error: &ldcu::Error, words: &str) -> ExitCode {
         return INTERRUPTED.into();
     }
     say!("error: {words}");
-    ExitCode::from(if error.is_bad_input() { BAD_INPUT } else { FAILED })
+    ExitCode::from(match error {
+ ldcu::Error::Unsettled { .. } => UNSETTLED,
+ _ if error.is_bad_input() => BAD_INPUT,
+ _ => FAILED,
+ })
 }
 
 /// `words` start with the program's name.

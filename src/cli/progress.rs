@@ -16,7 +16,8 @@ const LONGEST_LINE_INTERVAL: Duration = Duration::from_secs(60);
 pub struct Reporter {
     bar: Option<ProgressBar>,
     cells: f64,
-    t_end: f64,
+    /// A steady run has none, and nothing foretells when it will settle.
+    t_end: Option<f64>,
     step_limit: Option<u64>,
     start: Progress,
     started: Instant,
@@ -33,7 +34,7 @@ impl Reporter {
             next_report: if bar.is_some() { BAR_INTERVAL } else { FIRST_LINE_AFTER },
             bar,
             cells: simulation.case().grid().cell_count() as f64,
-            t_end: simulation.case().t_end(),
+            t_end: (!simulation.settings().steady).then(|| simulation.case().t_end()),
             step_limit,
             start: simulation.progress(),
             started: Instant::now(),
@@ -45,7 +46,8 @@ impl Reporter {
         let of_steps = self.step_limit.map_or(0.0, |limit| {
             (progress.steps - self.start.steps) as f64 / (limit - self.start.steps) as f64
         });
-        ((progress.time - self.start.time) / (self.t_end - self.start.time)).max(of_steps)
+        let of_time = |t_end: f64| (progress.time - self.start.time) / (t_end - self.start.time);
+        self.t_end.map_or(0.0, of_time).max(of_steps)
     }
 
     pub fn report(&mut self, progress: Progress) {
@@ -57,19 +59,21 @@ impl Reporter {
             return;
         }
         let (seconds, share) = (elapsed.as_secs_f64(), self.share(progress));
-        let message = format!(
-            "t = {}, step {}, {}, {} left",
-            rounded(progress.time),
-            progress.steps,
-            rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds),
-            duration(seconds * (1.0 - share) / share),
-        );
+        let (steps, speed) = (progress.steps, rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds));
+        let message = match self.t_end {
+            Some(_) => {
+                let (time, left) = (rounded(progress.time), duration(seconds * (1.0 - share) / share));
+                format!("t = {time}, step {steps}, {speed}, {left} left")
+            }
+            None => format!("step {steps}, {speed}, not settled yet"),
+        };
         if let Some(bar) = &self.bar {
             bar.set_message(message);
             bar.set_position((share * BAR_STEPS as f64) as u64);
             self.next_report = elapsed + BAR_INTERVAL;
         } else {
-            say!("{:3.0}%  {message}", 100.0 * share);
+            let done = self.t_end.map(|_| format!("{:3.0}%  ", 100.0 * share));
+            say!("{}{message}", done.unwrap_or_default());
             self.next_report = elapsed + elapsed.min(LONGEST_LINE_INTERVAL);
         }
     }

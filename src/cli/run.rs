@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use ldcu::{
-    Communicator, Error, Format, Manifest, Quantity, Result, Run, RunOptions, Status, StoredRun,
+    Communicator, Error, Format, Manifest, Quantity, Result, Run, RunOptions, StoredRun,
 };
 
 use super::options::{
@@ -26,7 +26,7 @@ pub struct Arguments {
 
 #[derive(clap::Args)]
 struct Common {
-    /// Stop after N steps
+    /// Stop after N steps; a steady run that has not settled by then exits with status 3
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
     /// The wall-clock time between checkpoints [default: 300]
@@ -148,10 +148,9 @@ pub fn resume(
             } = frames;
         }
         Some([]) => {
-            common.say(&format!(
-                "{} has finished already; a later --t-end carries it further",
-                folder.display()
-            ));
+            let is_steady = Manifest::read(&folder)?.settings.steady;
+            let state = if is_steady { "settled already" } else { "finished already; a later --t-end carries it further" };
+            common.say(&format!("{} has {state}", folder.display()));
             return common.report(&folder);
         }
         Some(lost) => {
@@ -197,7 +196,7 @@ impl Common {
         let outcome = follow(run, self.quiet);
         // A run that failed has a record too.
         let reported = self.report(&folder);
-        if outcome?.status == Status::Interrupted { Err(Error::Interrupted) } else { reported }
+        outcome?.outcome().and(reported)
     }
 
     fn report(&self, folder: &Path) -> Result<()> {

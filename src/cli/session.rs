@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use ldcu::{Axis, Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status};
+use ldcu::{Axis, Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status, Verdict};
 
 use super::print::{duration, is_muted, rate, rounded, say};
 use super::progress::Reporter;
@@ -34,18 +34,14 @@ pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
     let mut reporter = (!quiet && !is_muted()).then(|| {
         let (simulation, manifest) = (run.simulation(), run.manifest());
         run.notices().iter().for_each(|notice| say!("note: {notice}"));
-        let from = if manifest.steps > 0 {
-            format!("from t = {} ", rounded(manifest.time))
-        } else {
-            String::new()
+        let span = match (manifest.settings.steady, manifest.steps) {
+            (true, 0) => "to a steady state".to_owned(),
+            (true, steps) => format!("from step {steps} to a steady state"),
+            (false, 0) => format!("to t = {}", rounded(manifest.t_end)),
+            (false, _) => format!("from t = {} to t = {}", rounded(manifest.time), rounded(manifest.t_end)),
         };
         let (method, engine) = (manifest.settings.method(), simulation.engine());
-        say!(
-            "{}: {} cells {from}to t = {}, {method} in {engine}",
-            manifest.case,
-            manifest.grid,
-            rounded(manifest.t_end)
-        );
+        say!("{}: {} cells {span}, {method} in {engine}", manifest.case, manifest.grid);
         Reporter::new(simulation, manifest.step_limit)
     });
     let manifest = run.execute(move |progress| {
@@ -66,14 +62,25 @@ pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
 }
 
 fn summarise(manifest: &Manifest, folder: &Path) {
+    let ending = match &manifest.settling {
+        Some(_) if manifest.status == Status::Finished => "settled".to_owned(),
+        Some(_) => manifest.status.to_string(),
+        None => format!("{} at t = {}", manifest.status, rounded(manifest.time)),
+    };
     say!(
-        "{} at t = {} after {} steps in {} ({})",
-        manifest.status,
-        rounded(manifest.time),
+        "{ending} after {} steps in {} ({})",
         manifest.steps,
         duration(manifest.stepping_seconds),
         rate(manifest.cell_steps_per_second)
     );
+    if let Some(settling) = &manifest.settling {
+        let reason = match settling.verdict {
+            Some(Verdict::Forces) => ", and the forces no longer change",
+            Some(Verdict::Stalled) => ", and they no longer fall",
+            _ => "",
+        };
+        say!("the residuals are at {:.1e} of their highest{reason}", settling.relative_residual());
+    }
     if manifest.interventions != Interventions::default() {
         let Interventions { retried_steps, floored_cells, .. } = manifest.interventions;
         say!(

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::arrays::components;
 use super::folder::Folder;
+use super::settling::Settling;
 use super::shared_keys as keys;
 use crate::basics::choice::choice;
 use crate::basics::decode::read_text;
@@ -36,7 +37,7 @@ choice! {
     pub enum Status as "status" {
         /// Under way, or killed without warning.
         Running = "running",
-        /// It reached its final time.
+        /// It reached its final time, or if it is steady it has settled.
         Finished = "finished",
         /// It took the steps that were asked for, before its final time.
         Stopped = "stopped",
@@ -44,6 +45,8 @@ choice! {
         Interrupted = "interrupted",
         /// It ended with an error.
         Failed = "failed",
+        /// It is steady, and had not settled when it gave up or had taken the steps that were asked for.
+        Unsettled = "unsettled",
     }
 }
 
@@ -63,6 +66,13 @@ impl SideRows {
             true => Some(Self::EveryStep),
             false => (!Side::of(case.grid()).iter().all(is_shut)).then_some(Self::WithHistory),
         }
+    }
+}
+
+impl Status {
+    /// Whether a run that has it has written a final state.
+    pub(crate) fn has_final_state(self) -> bool {
+        matches!(self, Self::Finished | Self::Stopped | Self::Unsettled)
     }
 }
 
@@ -226,6 +236,12 @@ pub struct Manifest {
     pub interventions: Interventions,
     /// The warnings and notes that were given at the start.
     pub notices: Vec<String>,
+    /// Of a steady run, how far it has settled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub settling: Option<Settling>,
+    /// Whether it keeps `moments.csv`. Runs stored without this key do not.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) logs_moments: bool,
     /// The errors of the final state, if the case has an exact solution.
     pub errors: Vec<Norms>,
     /// The force along x and y on each obstacle, where the run ended.
@@ -342,6 +358,15 @@ impl Manifest {
             return Err("its `fields` are empty, or its `history_every` is 0");
         }
         Ok(())
+    }
+
+    /// An error if the run was interrupted, or is steady and has not settled.
+    pub fn outcome(&self) -> Result<(), Error> {
+        match self.status {
+            Status::Interrupted => Err(Error::Interrupted),
+            Status::Unsettled => Err(Error::Unsettled { steps: self.steps }),
+            _ => Ok(()),
+        }
     }
 
     /// The case that was run. One that came from a closure has lost its initial state.

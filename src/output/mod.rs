@@ -18,6 +18,7 @@ mod pixels;
 #[cfg(feature = "figures")]
 pub mod plots;
 mod resaved;
+pub mod settling;
 mod shared_file;
 mod shared_keys;
 pub mod step_logs;

@@ -18,6 +18,8 @@ use crate::simulation::monitors::Reading;
 
 pub const FORCES: &str = "forces.csv";
 pub const PROBES: &str = "probes.csv";
+pub const MOMENTS: &str = "moments.csv";
+pub const RESIDUALS: &str = "residuals.csv";
 pub const SIDES: &str = "sides.csv";
 
 /// What a log holds.
@@ -40,6 +42,18 @@ impl StepLog {
                 columns: columns(&run.obstacles, of_vector(&AXES, &run.grid)),
                 values: Some(forces),
             },
+            Self {
+                file: MOMENTS,
+                columns: columns(if run.logs_moments { &run.obstacles } else { &[] }, of_moment(&AXES, &run.grid)),
+                values: Some(|reading, grid| {
+                    reading.moments.iter().flat_map(|moment| of_moment(moment, grid)).copied().collect()
+                }),
+            },
+            Self {
+                file: RESIDUALS,
+                columns: run.settling.iter().flat_map(|_| ["density", "momentum", "energy"]).map(str::to_owned).collect(),
+                values: None,
+            },
             Self { file: PROBES, columns: probe_columns(run), values: Some(probes) },
             Self {
                 file: SIDES,
@@ -54,6 +68,11 @@ impl StepLog {
 /// Whether `run` keeps such a log in a file of this name.
 pub fn is_step_log(run: &Manifest, name: &str) -> bool {
     StepLog::all(run).any(|log| log.file == name)
+}
+
+/// The parts that a moment has on `grid`: in 2-D just that along z.
+fn of_moment<'a, T>(parts: &'a [T; 3], grid: &Grid) -> &'a [T] {
+    if grid.is_3d() { parts } else { &parts[2..] }
 }
 
 fn forces(reading: &Reading, grid: &Grid) -> Vec<f64> {

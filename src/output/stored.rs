@@ -57,7 +57,7 @@ impl StoredRun {
 
     /// Whether it has a [final state](Self::final_state).
     pub fn has_ended(&self) -> bool {
-        matches!(self.manifest.status, Status::Finished | Status::Stopped)
+        self.manifest.status.has_final_state()
     }
 
     /// Whether it has reached its final time, and that is `t_end` if one is given.

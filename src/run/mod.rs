@@ -5,6 +5,7 @@ mod fault_tests;
 pub mod options;
 mod preview;
 mod recorder;
+mod residuals;
 mod resume;
 mod same_request;
 mod schedule;
@@ -17,6 +18,7 @@ use std::path::Path;
 use options::RunOptions;
 use preview::PreviewClock;
 use recorder::{Recorder, Writer};
+use residuals::Residuals;
 use same_request::check_same_request;
 use schedule::Schedule;
 
@@ -155,9 +157,10 @@ impl Run {
         let (communicator, previews) =
             (folder.communicator.clone(), PreviewClock::new(manifest.has_preview));
         let schedule = Schedule::new(&manifest, previews.clone(), &communicator);
+        let residuals = manifest.settling.clone().map(|settling| Residuals::new(&simulation, settling));
         let recorder = Recorder::new(&simulation, folder, manifest, history, logs, previews);
         let (writer, stepped) =
-            step_and_record(&mut simulation, schedule, Writer::Idle(recorder), &mut watch);
+            step_and_record(&mut simulation, (schedule, residuals), Writer::Idle(recorder), &mut watch);
         let stepped = communicator.agree(stepped);
 
         let counters = simulation.counters();
@@ -175,19 +178,24 @@ impl Run {
 /// Steps from one stop of the schedule to the next, handing `writer` the state at each.
 fn step_and_record(
     simulation: &mut Simulation,
-    mut schedule: Schedule,
+    (mut schedule, mut residuals): (Schedule, Option<Residuals>),
     mut writer: Writer,
     watch: &mut (impl FnMut(Progress) -> ControlFlow<()> + Send),
 ) -> (Writer, Result<Status>) {
     let (mut interrupted, mut failure) = (false, None);
     loop {
-        let job = match schedule.job(simulation.progress(), interrupted, failure.is_some()) {
+        let looked = residuals.iter_mut().filter(|_| failure.is_none()).try_for_each(|own| own.look_at(simulation));
+        let events = [interrupted, failure.is_some()];
+        let job = match looked.and_then(|()| schedule.job(simulation.progress(), events, residuals.as_ref())) {
             Ok(job) => job,
             Err(error) => return (writer, Err(error)),
         };
         let handed;
         (writer, handed) =
-            writer.hand_over(job, || Ok((simulation.save()?, simulation.take_readings()?)));
+            writer.hand_over(job, || {
+ let report = residuals.as_mut().map(Residuals::take_report);
+ Ok((simulation.save()?, simulation.take_readings()?, report))
+});
         if let Some(error) = failure.or(handed.err()) {
             return (writer, Err(error));
         }
@@ -195,11 +203,13 @@ fn step_and_record(
             return (writer, Ok(job.status));
         }
         let (time, steps) = schedule.next_stop(simulation.progress());
+        let steps = residuals.iter().fold(steps, |most, own| most.min(own.steps_to_next(simulation.progress().steps)));
+        let may_break = !residuals.as_ref().is_some_and(Residuals::is_checking);
         let stepped = simulation.advance(time, steps, |progress| {
             interrupted |= watch(progress).is_break();
             // A preview is not worth waiting for the writer.
             let wants_preview = schedule.is_preview_due() && writer.is_ready();
-            if interrupted || schedule.is_checkpoint_due() || wants_preview {
+            if may_break && (interrupted || schedule.is_checkpoint_due() || wants_preview) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

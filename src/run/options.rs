@@ -19,7 +19,9 @@ use crate::data::section::Section;
 use crate::output::arrays::components;
 use crate::output::manifest::{Manifest, SideRows, Status};
 use crate::output::measurements::of_vector;
+use crate::output::settling::Settling;
 use crate::simulation::saved::Interventions;
+use crate::simulation::steady::usual_steps;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -52,7 +54,7 @@ pub struct RunOptions {
     pub history_every: Option<u64>,
     /// Wall-clock seconds between checkpoints. `None` is five minutes.
     pub checkpoint_every: Option<f64>,
-    /// Stop after this many steps.
+    /// Stop after this many steps. A steady run is then [unsettled](Status::Unsettled).
     pub steps: Option<u64>,
     /// The processes that share the run. Each must make the same calls, with the same case and options.
     pub communicator: Communicator,
@@ -101,6 +103,14 @@ impl RunOptions {
             (self.frames.filter(|_| self.times.is_empty()), self.times.clone())
         };
         let intervals = intervals.map(check_frames).transpose()?;
+        let (t_end, frame_times) = match settings.steady {
+            true => {
+                refuse_times(&self.times, None)?;
+                let steps = self.steps.unwrap_or(usual_steps(case, settings));
+                (Case::MOST_STEADY_STEPS, steady_frames(intervals, [0, steps]).collect())
+            }
+            false => (case.t_end(), Vec::from_iter(equally_spaced(intervals, case.t_end()).chain(times))),
+        };
         if self.history_every == Some(0) {
             return Err(InputError::new("`history-every` must be at least 1"));
         }
@@ -140,17 +150,14 @@ impl RunOptions {
             boundaries: std::array::from_fn(|side| sides[side]),
             sides,
             declared_symmetry: case.symmetry(),
-            t_end: case.t_end(),
+            t_end,
             settings: settings.clone(),
             adapter_index: None,
             thread_limit: settings.threads,
             step_limit: self.steps,
             frame_intervals: intervals,
-            frame_spacing: intervals.map(|count| case.t_end() / count as f64),
-            frame_times: schedule(
-                equally_spaced(intervals, case.t_end()).chain(times),
-                case.t_end(),
-            )?,
+            frame_spacing: intervals.filter(|_| !settings.steady).map(|count| t_end / count as f64),
+            frame_times: schedule(frame_times.into_iter(), t_end)?,
             fields: quantities.iter().filter_map(Quantity::field).collect(),
             quantities,
             formats: distinct(&self.formats, &distinct(&own.formats, &[Format::Png, Format::Raw])),
@@ -165,6 +172,8 @@ impl RunOptions {
             cell_steps_per_second: 0.0,
             interventions: Interventions::default(),
             notices: Vec::new(),
+            settling: settings.steady.then(Settling::default),
+            logs_moments: case.has_obstacles() && grid.has_y() && case.geometry() == Geometry::Planar,
             errors: Vec::new(),
             forces: Vec::new(),
             force_components: Vec::new(),
@@ -228,6 +237,10 @@ impl ResumeOptions {
         manifest.set_quantities(quantities);
         manifest.formats = formats;
 
+        if let Some(settling) = &mut manifest.settling {
+            settling.go_on(manifest.steps);
+            return self.replan_steady_frames(manifest);
+        }
         let replans = self.frames.is_some() || !self.times.is_empty();
         if replans {
             manifest.frame_spacing = None;
@@ -236,6 +249,17 @@ impl ResumeOptions {
             move_end(manifest, t_end)?;
         }
         if replans { self.replan_frames(manifest) } else { Ok(()) }
+    }
+
+    /// Any new frames share out the steps that are asked for, or else as many as the run has taken.
+    fn replan_steady_frames(&self, manifest: &mut Manifest) -> Result<()> {
+        refuse_times(&self.times, self.t_end)?;
+        let Some(intervals) = self.frames.map(check_frames).transpose()? else { return Ok(()) };
+        let past = manifest.frame_times.iter().copied().take(manifest.frames.len());
+        let steps = [manifest.steps, manifest.step_limit.unwrap_or(2 * manifest.steps)];
+        manifest.frame_times = schedule(past.chain(steady_frames(Some(intervals), steps)), manifest.t_end)?;
+        manifest.frame_intervals = Some(intervals);
+        Ok(())
     }
 
     /// Replaces the times of the frames that are still to come.
@@ -265,6 +289,21 @@ fn equally_spaced(intervals: Option<usize>, t_end: f64) -> impl Iterator<Item = 
     intervals
         .into_iter()
         .flat_map(move |count| (0..count).map(move |k| t_end * k as f64 / count as f64))
+}
+
+/// The same in whole steps, from the `first` to the `last`.
+fn steady_frames(intervals: Option<usize>, [first, last]: [u64; 2]) -> impl Iterator<Item = f64> {
+    let steps = equally_spaced(intervals, ((last - first) as f64).min(Case::MOST_STEADY_STEPS));
+    steps.map(move |steps| (first as f64 + steps.floor()).min(Case::MOST_STEADY_STEPS))
+}
+
+fn refuse_times(times: &[f64], t_end: Option<f64>) -> Result<()> {
+    let (key, help) = match (times, t_end) {
+        ([], None) => return Ok(()),
+        ([], _) => ("t_end", "leave it out; --steps caps the run"),
+        _ => ("times", "--frames gives frames at equal numbers of steps"),
+    };
+    Err(InputError::new(format!("a steady run has no time, and so takes no `{key}`")).help(help))
 }
 
 fn move_end(manifest: &mut Manifest, t_end: f64) -> Result<()> {

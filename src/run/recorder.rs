@@ -4,6 +4,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::preview::PreviewClock;
+use super::residuals::Report;
 use crate::basics::error::Result;
 use crate::case::model::case::Case;
 use crate::data::field::Field;
@@ -17,7 +18,7 @@ use crate::output::history::History;
 use crate::output::manifest::{Manifest, SideRows, Status};
 #[cfg(feature = "figures")]
 use crate::output::plots;
-use crate::output::step_logs::{Logs, SIDES};
+use crate::output::step_logs::{Logs, RESIDUALS, SIDES};
 use crate::simulation::monitors::{Monitors, Reading};
 use crate::simulation::saved::{Counters, SavedState};
 use crate::simulation::{Simulation, advice, choking};
@@ -35,8 +36,8 @@ pub struct Job {
     pub status: Status,
 }
 
-/// A state, and the readings from before each step since the last one.
-type Delivery = (SavedState, Vec<Reading>);
+/// A state, and the readings from before each step since the last one; in a steady run also the residuals.
+type Delivery = (SavedState, Vec<Reading>, Option<Report>);
 
 pub struct Recorder {
     /// This process's subdomain.
@@ -79,12 +80,16 @@ impl Recorder {
 
     /// The checkpoint comes first, and knows only of earlier output. A resumed run then writes
     /// whatever is due at its first state, and needs no memory of how far this got.
-    fn record(&mut self, (state, readings): Delivery, job: Job, copying: Duration) -> Result<()> {
+    fn record(&mut self, (state, readings, report): Delivery, job: Job, copying: Duration) -> Result<()> {
         let (counters, outside) = (state.counters, state.outside.clone());
         self.count(&counters);
         let known = self.manifest.frames.len();
         self.manifest.frames.extend_from_slice(&self.frames.list()[known..]);
         readings.iter().for_each(|reading| self.logs.add(reading));
+        if let Some(Report { rows, settling }) = report {
+            rows.iter().for_each(|(steps, residuals)| self.logs.add_row(RESIDUALS, *steps, 0.0, residuals));
+            self.manifest.settling = Some(settling);
+        }
         // Someone may hold them. The rows then wait, also in the checkpoint, and at the end must be written.
         let _ = self.logs.write(&self.folder, job.checkpoint);
         let saved = if job.checkpoint { self.checkpoint(&state) } else { Ok(()) };
@@ -98,7 +103,7 @@ impl Recorder {
             }
             surface = self.monitors.surface(&state.cells, counters.solver_progress)?;
         }
-        if matches!(job.status, Status::Finished | Status::Stopped) {
+        if job.status.has_final_state() {
             self.manifest.notices.extend(advice::on_escape_speed(&self.case, &state.cells)?);
             let cfl = self.manifest.settings.cfl();
             self.manifest.notices.extend(advice::on_overshoot(&self.case, &state.cells, cfl)?);
@@ -124,7 +129,7 @@ impl Recorder {
                 .and(self.checkpoint(&SavedState::from_snapshot(snapshot, counters, outside)));
         }
         let closed = match job.status {
-            Status::Finished | Status::Stopped => self.write_final(Ending { snapshot, surface }),
+            status if status.has_final_state() => self.write_final(Ending { snapshot, surface }),
             Status::Failed => {
                 self.folder.write_shared(Manifest::LAST_GOOD, &snapshot.grid, |file| {
                     write_npy(file, &snapshot)
@@ -161,7 +166,7 @@ impl Recorder {
         if !job.history {
             return Ok(());
         }
-        let is_last = matches!(job.status, Status::Finished | Status::Stopped);
+        let is_last = job.status.has_final_state();
         choking::update_notes(&mut self.manifest.notices, problem, (&state.cells, progress), is_last)?;
         if self.manifest.side_rows == Some(SideRows::WithHistory)
             && let Some(reading) = self.monitors.reading(&state.cells, progress)?

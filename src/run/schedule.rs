@@ -4,10 +4,12 @@ use std::time::Instant;
 
 use super::preview::PreviewClock;
 use super::recorder::Job;
+use super::residuals::Residuals;
 use crate::backend::solver::Progress;
 use crate::basics::communicator::Communicator;
 use crate::basics::error::Result;
 use crate::output::manifest::{Manifest, Status};
+use crate::output::settling::Settling;
 
 pub struct Schedule {
     manifest: Manifest,
@@ -39,27 +41,32 @@ impl Schedule {
     }
 
     /// All processes get the same.
-    pub fn job(&mut self, progress: Progress, interrupted: bool, failed: bool) -> Result<Job> {
+    pub fn job(&mut self, progress: Progress, [interrupted, failed]: [bool; 2], residuals: Option<&Residuals>) -> Result<Job> {
         let wishes = [interrupted, self.is_checkpoint_due(), self.is_preview_due()];
         let either = |a: [bool; 3], b: [bool; 3]| [0, 1, 2].map(|k| a[k] | b[k]);
         let [interrupted, is_checkpoint_due, is_preview_due] =
             self.communicator.all_reduce(wishes, either)?;
         let Manifest { frame_times, step_limit, history_every, .. } = &self.manifest;
         let is_frame_time = progress.time >= frame_times[self.next_frame];
+        let settling = residuals.map(Residuals::settling);
         let status = match () {
             () if failed => Status::Failed,
             () if interrupted => Status::Interrupted,
+            () if settling.is_some_and(Settling::has_settled) => Status::Finished,
+            () if settling.is_some_and(|own| own.verdict.is_some()) => Status::Unsettled,
             () if is_frame_time && self.next_frame + 1 == frame_times.len() => Status::Finished,
             () if step_limit.is_some_and(|limit| progress.steps >= limit) => Status::Stopped,
             () => Status::Running,
         };
+        let is_unsettled = settling.is_some_and(|own| !own.has_settled()) && status.has_final_state();
+        let status = if is_unsettled { Status::Unsettled } else { status };
         // A resumed run may start on a frame that it had written already.
         let has_frame = frame_times[..self.next_frame].last() == Some(&progress.time);
-        let frame = status == Status::Stopped && !has_frame
+        let frame = status.has_final_state() && !has_frame
             || is_frame_time && status != Status::Interrupted;
         let history = status != Status::Interrupted
             && (frame || has_frame || failed || progress.steps.is_multiple_of(*history_every));
-        let checkpoint = status != Status::Running || is_checkpoint_due;
+        let checkpoint = status != Status::Running || is_checkpoint_due && !residuals.is_some_and(Residuals::is_checking);
         self.next_frame += usize::from(frame);
         if checkpoint {
             self.saved = Instant::now();

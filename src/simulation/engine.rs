@@ -4,7 +4,7 @@ use std::fmt;
 
 use kernels::rows::instruction_set::InstructionSet;
 
-use super::advice;
+use super::{advice, steady};
 use crate::backend::gpu::adapter::{Adapter, AdapterInfo};
 use crate::backend::problem::Problem;
 use crate::backend::solver::Solver;
@@ -108,6 +108,7 @@ impl Plan {
     ) -> Result<Self> {
         settings.validate()?;
         case.check_cell_count()?;
+        steady::check(case, settings)?;
         let features = case.features_with(settings);
         // Smooth walls conflict only if they cut a cell, which `check_cut` sees later.
         check_combination(&[case.features(), settings.features()].concat())?;
@@ -125,6 +126,7 @@ impl Plan {
                     .map_or_else(not_square, str::to_owned),
             );
         }
+        notices.extend(steady::note_on_totals(case, settings));
         notices.extend(why_off(Feature::SmoothWalls, &features).map(str::to_owned));
         if settings.theta != problem.theta {
             notices.push(format!(

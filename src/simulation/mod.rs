@@ -11,6 +11,7 @@ mod replacing;
 mod round_off;
 pub mod saved;
 pub mod start;
+pub(crate) mod steady;
 mod wave_speed;
 
 use std::fmt;
@@ -43,6 +44,10 @@ const MOST_HALVINGS: i32 = 20;
 /// After each so many, a source may be at fault. Ever shorter steps would only creep up to where it is undefined.
 const HALVINGS_BEFORE_BLAME: i32 = 6;
 
+/// The solver's time that a steady simulation heads for and never reaches, in crossings of the narrowest cell
+/// at the unit of speed. Any further, and its steps would be lost in the rounding of that time.
+const STEADY_HORIZON: f64 = (1u64 << 34) as f64;
+
 /// What a simulation would need, found without running it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -51,7 +56,7 @@ pub struct Forecast {
     pub engine: Engine,
     /// The bytes that its copies of the state would take.
     pub memory: u64,
-    /// The steps to the final time, if the waves stay as fast as they start.
+    /// The steps to the final time, if the waves stay as fast as they start. Of a steady case it is a rough guess.
     pub steps: u64,
     /// The lowest and highest density, pressure, speed and Mach number at t = 0.
     pub ranges: Vec<(Field, [f64; 2])>,
@@ -68,11 +73,15 @@ impl Forecast {
         case.probe_cells(&start.state.cells, &start.state.bodies.outlines)?;
         let shown = [Field::Density, Field::Pressure, Field::Speed, Field::Mach];
         let ranges = shown.map(|field| (field, start.extremes.of(field).into())).into();
-        let steps = (case.t_end() / start.dt).ceil() as u64;
+        let steps = expected_steps(case, settings, start.dt).ceil() as u64;
         let of_tracer = |tracer| Range::of_tracer(&start.state.cells, tracer).into();
         let tracer_ranges = (0..case.tracer_names().len()).map(of_tracer).collect();
         Ok(Self { engine, memory, steps, ranges, tracer_ranges, extents: start.extents })
     }
+}
+
+fn expected_steps(case: &Case, settings: &Settings, dt: f64) -> f64 {
+    if settings.steady { steady::usual_steps(case, settings) as f64 } else { case.t_end() / dt }
 }
 
 /// The engine, and the state at t = 0.
@@ -118,7 +127,7 @@ impl Simulation {
     pub(crate) fn started(case: &Case, settings: &Settings, logs: bool) -> Result<Self> {
         let (plan, Start { state, cut, dt, .. }) = planned(case, settings)?;
         Ok(Self {
-            expected_steps: (case.t_end() / dt) as u64,
+            expected_steps: expected_steps(case, settings, dt) as u64,
             ..Self::assemble(case, plan, state, cut, logs)?
         })
     }
@@ -139,7 +148,7 @@ impl Simulation {
             return Err(error.help("restore a copy, or start a new run").into());
         }
         let dt = state.stable_dt(case, plan.problem.cfl)?;
-        if interval[0] < case.t_end() && dt < case.t_end() * f64::EPSILON {
+        if !settings.steady && interval[0] < case.t_end() && dt < case.t_end() * f64::EPSILON {
             let [t_end, dt] = [case.t_end(), dt].map(crate::basics::text::number);
             let error = InputError::new(format!("t = {t_end} is out of reach for steps of {dt}"));
             return Err(error.help("give an earlier --t-end").into());
@@ -258,7 +267,8 @@ impl Simulation {
 
     /// Takes `steps` steps, or fewer if the case's final time comes first.
     pub fn advance_steps(&mut self, steps: u64) -> Result<()> {
-        self.advance(self.case.t_end().max(self.progress().time), steps, |_| {
+        let end = if self.settings.steady { f64::MAX } else { self.case.t_end() };
+        self.advance(end.max(self.progress().time), steps, |_| {
             ControlFlow::Continue(())
         })
     }
@@ -279,10 +289,13 @@ impl Simulation {
                 InputError::new(format!("cannot advance from t = {now} to t = {time}")).into()
             );
         }
-        let goal = Goal {
-            time: time / self.counters.units.time(),
-            steps: self.counters.solver_progress.steps.saturating_add(steps),
-        };
+        let Counters { units, solver_progress, is_steady, .. } = self.counters;
+        let mut goal = Goal { time: time / units.time(), steps: solver_progress.steps.saturating_add(steps) };
+        if is_steady {
+            let narrowest = self.case.grid().axes().map(|axis| self.case.grid().spacing()[axis]);
+            goal.time = STEADY_HORIZON * narrowest.fold(f64::INFINITY, f64::min) / units.length;
+            goal.steps = goal.steps.min(time.ceil() as u64);
+        }
         let started = Instant::now();
         let outcome = self.reach(goal, watch);
         self.counters.stepping_seconds += started.elapsed().as_secs_f64();
@@ -294,11 +307,11 @@ impl Simulation {
         goal: Goal,
         mut watch: impl FnMut(Progress) -> ControlFlow<()> + Send,
     ) -> Result<()> {
-        let time_unit = self.counters.units.time();
+        let counters = self.counters;
         let communicator = self.case.communicator.clone();
         // All processes stop if one wants to, or has failed.
         let mut watch = |progress: Progress| match communicator
-            .any(watch(progress.scaled(time_unit)).is_break())
+            .any(watch(counters.for_user(progress)).is_break())
         {
             Ok(false) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),

@@ -115,7 +115,7 @@ impl Monitors {
         let probes_3d = Vec::from_iter(probes.iter().map(state));
         Reading {
             steps,
-            time: time * units.time(),
+            time: if self.problem.is_steady { steps as f64 } else { time * units.time() },
             forces: forces_3d.iter().map(|&[x, y, _]| [x, y]).collect(),
             forces_3d,
             moments: moments.iter().map(|moment| moment.map(|part| part * scales[4])).collect(),

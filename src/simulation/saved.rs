@@ -42,11 +42,21 @@ pub(crate) struct Counters {
     /// Decided at t = 0, so that a resumed run goes on as it began.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_bow_shock: bool,
+    /// Whether its steps stand in for the time. That of the solver is then just the smallest cell's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_steady: bool,
 }
 
 impl Counters {
     pub fn progress(&self) -> Progress {
-        self.solver_progress.scaled(self.units.time())
+        self.for_user(self.solver_progress)
+    }
+
+    pub fn for_user(&self, progress @ Progress { steps, .. }: Progress) -> Progress {
+        match self.is_steady {
+            true => Progress { time: steps as f64, steps, dt: steps.min(1) as f64 },
+            false => progress.scaled(self.units.time()),
+        }
     }
 
     pub fn are_sound(&self) -> bool {

@@ -96,7 +96,9 @@ impl Start {
         warnings.extend(advice::on_bow_shock(problem).filter(|_| has_bow_shock));
         warnings.extend(round_off::of_offset(grid));
         if problem.precision == Precision::F32 {
-            let fast = round_off::of_fast_flow(case, &all_states, &cells, case.t_end() / dt)?;
+            // Round-off does not add up on the way to a steady state.
+            let steps = if problem.is_steady { 1.0 } else { case.t_end() / dt };
+            let fast = round_off::of_fast_flow(case, &all_states, &cells, steps)?;
             warnings.extend(fast.or_else(|| disturbance.note()));
         }
 
@@ -116,7 +118,7 @@ impl Start {
         };
         let (outside, counters) = (
             Exterior::new(case, &cells, weights)?,
-            Counters { units, has_bow_shock, ..Counters::default() },
+            Counters { units, has_bow_shock, is_steady: problem.is_steady, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
             let forcing = Forcing::new(case, (units, problem.has_local_steps), &cells, cut.as_ref(), outside.initial.clone())?;

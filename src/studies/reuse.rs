@@ -50,9 +50,7 @@ pub fn finished_run(
             }
         }
     };
-    if observer.execute(run)?.status == Status::Interrupted {
-        return Err(Error::Interrupted);
-    }
+    observer.execute(run)?.outcome()?;
     Ok(StoredRun::open(place)?)
 }
 
@@ -66,8 +64,8 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
         && case.boundaries.uniform_sides_3d().starts_with(&run.sides);
     is_recorded_whole
         && same_gas_and_sides
-        && (run.case_toml.as_deref(), run.grid, run.t_end)
-            == (case.toml(), *case.grid(), case.t_end())
+        && (run.case_toml.as_deref(), run.grid) == (case.toml(), *case.grid())
+ && (settings.steady || run.t_end == case.t_end())
         && (used.method(), used.theta, used.cfl(), used.precision(), used.symmetry)
             == (settings.method(), problem.theta, problem.cfl, problem.precision, problem.symmetric)
         && (used.steady, used.low_mach, used.absorbing_sides)

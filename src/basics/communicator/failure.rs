@@ -16,6 +16,7 @@ pub enum Failure {
     Device(String),
     Write { path: String, cause: String },
     Interrupted,
+    Unsettled(u64),
 }
 
 impl From<&Error> for Failure {
@@ -36,6 +37,7 @@ impl From<&Error> for Failure {
                 Self::Write { path: path.display().to_string(), cause: source.to_string() }
             }
             Error::Interrupted => Self::Interrupted,
+            &Error::Unsettled { steps } => Self::Unsettled(steps),
         }
     }
 }
@@ -54,6 +56,7 @@ impl From<Failure> for Error {
                 Self::Write { path: path.into(), source: std::io::Error::other(cause) }
             }
             Failure::Interrupted => Self::Interrupted,
+            Failure::Unsettled(steps) => Self::Unsettled { steps },
         }
     }
 }

@@ -68,8 +68,8 @@ pub struct Case {
 
 impl Case {
     pub(in crate::case) const DEFAULT_GAMMA: f64 = 1.4;
-    /// The `t_end` of a steady case that gives none. A steady run counts its time in steps.
-    pub(crate) const MOST_STEADY_STEPS: f64 = 1e6;
+    /// The end of a steady run, which counts its time in steps. It settles or gives up long before.
+    pub(crate) const MOST_STEADY_STEPS: f64 = 1e9;
 
     /// A case whose initial state is `initial(x, y)` at each cell's centre, with y = 0 in 1-D.
     /// It starts with gamma = 1.4 and free sides.

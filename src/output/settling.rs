@@ -1,0 +1,135 @@
+//! Whether a steady run has settled. `docs/steady-flow.md` states the rules.
+
+use serde::{Deserialize, Serialize};
+
+/// The residuals have settled once each is this fraction of its highest value.
+const SETTLED_RESIDUAL: f64 = 1e-5;
+/// Or once they stay within so many roundings of the state, and fall no further.
+const ROUNDINGS: f64 = 4.0;
+/// The forces have settled once each stays within this fraction of its body's load.
+const SETTLED_FORCE: f64 = 3e-4;
+/// Either must hold while a disturbance crosses the grid, and for this share of all steps so far.
+const CALM_SHARE: f64 = 0.2;
+/// A run gives up after at least so many crossings, if its residual has not halved in the later half of them.
+const PATIENCE: f64 = 100.0;
+
+/// How a steady run has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Its residuals have settled.
+    Residuals,
+    /// The forces on its bodies have.
+    Forces,
+    /// Neither has, and the residuals no longer fall.
+    Stalled,
+}
+
+/// What a steady run measures from time to time.
+pub(crate) struct Check {
+    pub steps: u64,
+    /// Of density, momentum and energy: the root mean square change in one step, over that variable's size.
+    pub residuals: [f64; 3],
+    /// Each part of the force on each body, with the load that it is judged by.
+    pub forces: Vec<[f64; 2]>,
+    /// The steps that the flow takes to cross the grid.
+    pub crossing: f64,
+    /// That of the run's precision.
+    pub epsilon: f64,
+}
+
+/// How far a steady run is from its steady state.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settling {
+    /// `None` while it is on its way, or if it was stopped there.
+    pub verdict: Option<Verdict>,
+    /// The latest residuals of density, momentum and energy.
+    pub residuals: [f64; 3],
+    /// The highest that each has been.
+    pub highest_residuals: [f64; 3],
+    /// The step at which the largest residual last halved, and its value then.
+    last_halving: (u64, f64),
+    /// The range of each force since the step `forces_since`.
+    force_ranges: Vec<[f64; 2]>,
+    forces_since: u64,
+}
+
+impl Settling {
+    /// The largest of the latest residuals, each over its highest value.
+    pub fn relative_residual(&self) -> f64 {
+        let pairs = self.residuals.iter().zip(self.highest_residuals);
+        pairs.map(|(latest, highest)| latest / highest.max(f64::MIN_POSITIVE)).fold(0.0, f64::max)
+    }
+
+    pub(crate) fn has_settled(&self) -> bool {
+        matches!(self.verdict, Some(Verdict::Residuals | Verdict::Forces))
+    }
+
+    /// For a run that is resumed at this step. One that had given up gets as long again.
+    pub(crate) fn go_on(&mut self, steps: u64) {
+        if self.verdict.take_if(|verdict| *verdict == Verdict::Stalled).is_some() {
+            self.last_halving.0 = steps;
+        }
+    }
+
+    pub(crate) fn add(&mut self, Check { steps, residuals, forces, crossing, epsilon }: Check) {
+        let largest = |residuals: [f64; 3]| residuals.into_iter().fold(0.0, f64::max);
+        let (residual, highest) = (largest(residuals), largest(self.highest_residuals));
+        if residual > highest || residual < 0.5 * self.last_halving.1 {
+            self.last_halving = (steps, residual);
+        }
+        self.residuals = residuals;
+        self.highest_residuals = [0, 1, 2].map(|k| self.highest_residuals[k].max(residuals[k]));
+
+        let widened = |(&[low, high], &[force, load]): (&[f64; 2], &[f64; 2])| {
+            Some([low.min(force), high.max(force)]).filter(|[low, high]| high - low < SETTLED_FORCE * load)
+        };
+        let ranges: Option<Vec<_>> = self.force_ranges.iter().zip(&forces).map(widened).collect();
+        (self.force_ranges, self.forces_since) = match ranges.filter(|ranges| !ranges.is_empty()) {
+            Some(ranges) => (ranges, self.forces_since),
+            None => (forces.iter().map(|&[force, _]| [force; 2]).collect(), steps),
+        };
+
+        let since = |step: u64| steps.saturating_sub(step) as f64;
+        let (calm, stuck) = (crossing.max(CALM_SHARE * steps as f64), since(self.last_halving.0));
+        let is_round_off = residual < ROUNDINGS * epsilon && stuck >= calm;
+        self.verdict = match () {
+            () if self.relative_residual() <= SETTLED_RESIDUAL || is_round_off => Some(Verdict::Residuals),
+            () if since(self.forces_since) >= calm => Some(Verdict::Forces),
+            () if 2.0 * stuck > (PATIENCE * crossing).max(steps as f64) => Some(Verdict::Stalled),
+            () => None,
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The verdict and its step, given the residual and the force at each step. A crossing takes 100.
+    fn outcome(residual: impl Fn(f64) -> f64, force: impl Fn(f64) -> f64) -> (Verdict, u64) {
+        let mut settling = Settling::default();
+        let check = |steps: u64| {
+            let (residuals, forces) = ([residual(steps as f64); 3], vec![[force(steps as f64), 1.0]]);
+            settling.add(Check { steps, residuals, forces, crossing: 100.0, epsilon: 1e-7 });
+            Some((settling.verdict?, steps))
+        };
+        (0..100_000).step_by(10).find_map(check).unwrap()
+    }
+
+    #[test]
+    fn each_rule_ends_a_run_at_its_own_step() {
+        let falling = |step: f64| 10f64.powf(-step / 99.0);
+        assert_eq!(outcome(falling, f64::sin), (Verdict::Residuals, 500));
+        assert_eq!(outcome(|_| 2e-7, f64::sin), (Verdict::Residuals, 100));
+        assert_eq!(outcome(|_| 0.1, |step| step.min(800.0)), (Verdict::Forces, 1000));
+        assert_eq!(outcome(|_| 0.1, f64::sin), (Verdict::Stalled, 5010));
+    }
+
+    #[test]
+    fn a_force_that_creeps_has_not_settled() {
+        assert_eq!(outcome(|_| 0.1, |step| 4e-6 * step).0, Verdict::Stalled);
+    }
+}
