@@ -3,6 +3,7 @@
 
 #include hydrostatic
 #include hancock
+#include quadratic_fit
 
 // A neighbour whose direction makes a tangent below this with a contour line does not limit the slope.
 const CONTOUR_TOLERANCE = 0.25;
@@ -14,10 +15,10 @@ const LAYER_CONTRAST = 0.25;
 // It also fades out in a uniform layer, where it is below twice this fraction of the hydrostatic slope.
 const LEAST_LAYER_SLOPE = 0.125;
 
-// Half slopes along x and y, both as x-faces see them.
-struct Slopes {
-    x: Primitives,
-    y: Primitives,
+// W across a control volume. With Hancock's integrator its linear part is half a step on.
+struct VolumeProfile {
+    sloped: Prediction,
+    curvatures: Curvatures,
 }
 
 // The least-squares slopes so far, and the extremes of the differences that they come from.
@@ -25,11 +26,6 @@ struct LeastSquares {
     slopes: Slopes,
     least: Primitives,
     most: Primitives,
-}
-
-// `part` over `whole`, and at most 1.
-fn capped_ratio(part: Primitives, whole: Primitives) -> Primitives {
-    return select(Primitives(1.0), part / max(whole, Primitives(TINY)), part < whole);
 }
 
 // Of the gas in a cell that has these `potential_drops`.
@@ -41,8 +37,11 @@ fn increments(state: Primitives, potential_drops: vec2<real>) -> Slopes {
 }
 
 // Only what departs from equilibrium is fitted and limited. `here` and `there` are the two cells' increments.
-fn with_neighbour(fit: LeastSquares, own: Primitives, here: Slopes, state: Primitives, there: Slopes, offset: vec2<real>, weight: vec2<real>) -> LeastSquares {
-    let change = (state - own) - ((there.x + here.x) * offset.x + (there.y + here.y) * offset.y) * 0.5;
+fn departure(own: Primitives, here: Slopes, state: Primitives, there: Slopes, offset: vec2<real>) -> Primitives {
+    return (state - own) - ((there.x + here.x) * offset.x + (there.y + here.y) * offset.y) * 0.5;
+}
+
+fn with_neighbour(fit: LeastSquares, change: Primitives, weight: vec2<real>) -> LeastSquares {
     let slopes = Slopes(fit.slopes.x + change * weight.x, fit.slopes.y + change * weight.y);
     return LeastSquares(slopes, min(fit.least, change), max(fit.most, change));
 }
@@ -64,9 +63,9 @@ fn fractions_towards(fit: LeastSquares, offset: vec2<real>) -> Primitives {
 }
 
 // `extent` has the largest offsets of the volume's faces.
-fn limited_slopes(fit: LeastSquares, fractions: Primitives, own: Primitives, hydrostatic: Slopes, extent: vec2<real>) -> Slopes {
-    var x = fit.slopes.x * fractions + hydrostatic.x;
-    var y = fit.slopes.y * fractions + hydrostatic.y;
+fn bounded_slopes(fit: LeastSquares, limited: Slopes, own: Primitives, hydrostatic: Slopes, extent: vec2<real>) -> Slopes {
+    var x = limited.x + hydrostatic.x;
+    var y = limited.y + hydrostatic.y;
     if BALANCES {
         let flattest = (abs(hydrostatic.x) + abs(hydrostatic.y)) * LEAST_LAYER_SLOPE;
         let steepness = capped_ratio(abs(x) + abs(y) - flattest, flattest).x;
@@ -81,21 +80,24 @@ fn limited_slopes(fit: LeastSquares, fractions: Primitives, own: Primitives, hyd
 }
 
 // W at an offset from the centroid.
-fn state_at(volume: Prediction, offset: vec2<real>) -> Primitives {
-    let state = volume.middle + (volume.along_x * offset.x + transposed(volume.along_y) * offset.y);
+fn state_at(profile: VolumeProfile, offset: vec2<real>) -> Primitives {
+    let volume = profile.sloped;
+    let terms = profile.curvatures;
+    let curved = (terms.xx * (offset.x * offset.x) + terms.yy * (offset.y * offset.y)) + terms.xy * (offset.x * offset.y);
+    let state = volume.middle + ((volume.along_x * offset.x + transposed(volume.along_y) * offset.y) + curved);
     let least = max(state.xw, volume.middle.xw * LEAST_FRACTION);
     return Primitives(least.x, state.yz, least.y);
 }
 
 // The same with the curvature of the pressure in equilibrium, so that volumes of unlike size agree
 // at their face.
-fn balanced_state_at(volume: Prediction, potential_drops: vec2<real>, offset: vec2<real>) -> Primitives {
+fn balanced_state_at(volume: VolumeProfile, potential_drops: vec2<real>, offset: vec2<real>) -> Primitives {
     let state = state_at(volume, offset);
     if !BALANCES {
         return state;
     }
     let potential_drop = potential_drops.x * offset.x + potential_drops.y * offset.y;
-    return Primitives(state.xyz, state.w + pressure_increment((state.x - volume.middle.x) * 0.5, state.w, potential_drop));
+    return Primitives(state.xyz, state.w + pressure_increment((state.x - volume.sloped.middle.x) * 0.5, state.w, potential_drop));
 }
 
 // What the gas and its mirror image press each other with, if `stiffness` is 1. `normal` points

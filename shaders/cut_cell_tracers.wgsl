@@ -36,7 +36,7 @@ fn fit_tracers(number: i32) {
     var least = Tracers();
     var most = Tracers();
     // A retry is first order here.
-    for (var k = volume.first_neighbour; k < select(volume.first_face, volume.first_neighbour, RETRY); k++) {
+    for (var k = volume.first_neighbour; k < select(volume.first_far_neighbour, volume.first_neighbour, RETRY); k++) {
         let neighbour = neighbour_at(k);
         let change = tracers_at(neighbour.place).fractions - profile.middle;
         profile.along_x += change * neighbour.weight.x;

@@ -28,28 +28,33 @@ fn conserved_at(place: vec2<i32>) -> Conserved {
     return select(cell.current, cell.start, HANCOCK);
 }
 
-// A volume's state and half slopes. With Hancock's integrator they are half a step on.
-fn slopes_of(volume: ControlVolume) -> Prediction {
+fn slopes_of(volume: ControlVolume) -> VolumeProfile {
     let own = primitives_or_solid(conserved_at(volume.place));
-    let here = increments(own, potential_drops_at(volume.place));
-    // A retry is first order here.
-    let end = select(volume.first_face, volume.first_neighbour, RETRY);
+    let potential_drops = potential_drops_at(volume.place);
+    let here = increments(own, potential_drops);
     var fit = LeastSquares();
-    for (var k = volume.first_neighbour; k < end; k++) {
+    var quadratic = QuadraticFit();
+    // A retry is first order here.
+    for (var k = volume.first_neighbour; k < select(volume.first_face, volume.first_neighbour, RETRY); k++) {
         let neighbour = neighbour_at(k);
         let state = primitives_or_solid(conserved_at(neighbour.place));
-        let there = increments(state, potential_drops_at(neighbour.place));
-        fit = with_neighbour(fit, own, here, state, there, neighbour.offset, neighbour.weight);
+        let change = departure(own, here, state, increments(state, potential_drops_at(neighbour.place)), neighbour.offset);
+        let weights = quadratic_weights(volume, k);
+        quadratic = with_change(quadratic, change, weights.slopes, weights.curvatures);
+        fit = with_neighbour(fit, select(Primitives(), change, k < volume.first_far_neighbour), neighbour.weight);
     }
-    var fractions = Primitives(smooth_fraction(fit, own, volume.fade_threshold));
-    for (var k = volume.first_neighbour; k < end; k++) {
+    let unfaded = smooth_fraction(fit, own, volume.fade_threshold);
+    var fractions = Primitives(unfaded);
+    for (var k = volume.first_neighbour; k < select(volume.first_far_neighbour, volume.first_neighbour, RETRY); k++) {
         fractions = min(fractions, fractions_towards(fit, neighbour_at(k).offset));
     }
-    let slopes = limited_slopes(fit, fractions, own, here, volume.extent);
+    let weight = quadratic_weight(quadratic, own, volume.extent, inverse_spacing_at(volume.place).xy, potential_drops);
+    let taken = blended(quadratic, own, Slopes(fit.slopes.x * fractions, fit.slopes.y * fractions), min(weight, unfaded));
+    let slopes = bounded_slopes(fit, taken.slopes, own, here, volume.extent);
     if HANCOCK {
-        return predicted(own, slopes.x, transposed(slopes.y), dt, volume.place);
+        return VolumeProfile(predicted(own, slopes.x, transposed(slopes.y), dt, volume.place), taken.curvatures);
     }
-    return Prediction(own, slopes.x, transposed(slopes.y));
+    return VolumeProfile(Prediction(own, slopes.x, transposed(slopes.y)), taken.curvatures);
 }
 
 // The arguments of `low_flux`.
@@ -114,6 +119,6 @@ fn flux_of(inputs: FluxInputs) -> Conserved {
     return low_flux(inputs.before, inputs.faces, inputs.stencil, inputs.inverse_spacing).flux;
 }
 
-fn pressure_on(face: WallFace, volume: Prediction) -> real {
+fn pressure_on(face: WallFace, volume: VolumeProfile) -> real {
     return wall_pressure(state_at(volume, face.offset), face.normal, face.stiffness);
 }

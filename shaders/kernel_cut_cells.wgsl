@@ -8,15 +8,17 @@
 #include cut_cell_tracers
 #end
 
-// Three for each volume's Prediction, and then each face's flux.
+// Six for each VolumeProfile, and then each face's flux.
 @group(0) @binding(7) var<storage, read_write> scratch: array<Conserved>;
 
-fn prediction_of(volume: i32) -> Prediction {
-    return Prediction(scratch[3 * volume], scratch[3 * volume + 1], scratch[3 * volume + 2]);
+fn profile_in(volume: i32) -> VolumeProfile {
+    let slot = 6 * volume;
+    let curvatures = Curvatures(scratch[slot + 3], scratch[slot + 4], scratch[slot + 5]);
+    return VolumeProfile(Prediction(scratch[slot], scratch[slot + 1], scratch[slot + 2]), curvatures);
 }
 
 fn flux_slot(face: i32) -> i32 {
-    return 3 * (header().volume_count + 1) + face;
+    return 6 * (header().volume_count + 1) + face;
 }
 
 @compute @workgroup_size(THREADS)
@@ -26,10 +28,13 @@ fn find_slopes(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     dt = clock.dt;
-    let prediction = slopes_of(volume_at(volume));
-    scratch[3 * volume] = prediction.middle;
-    scratch[3 * volume + 1] = prediction.along_x;
-    scratch[3 * volume + 2] = prediction.along_y;
+    let profile = slopes_of(volume_at(volume));
+    scratch[6 * volume] = profile.sloped.middle;
+    scratch[6 * volume + 1] = profile.sloped.along_x;
+    scratch[6 * volume + 2] = profile.sloped.along_y;
+    scratch[6 * volume + 3] = profile.curvatures.xx;
+    scratch[6 * volume + 4] = profile.curvatures.xy;
+    scratch[6 * volume + 5] = profile.curvatures.yy;
     #if TRACERS
         fit_tracers(volume);
     #end
@@ -39,8 +44,8 @@ fn inner_inputs(face: InnerFace) -> FluxInputs {
     let before = volume_at(face.before);
     let after = volume_at(face.after);
     return inputs_of(
-        face_state_from_primitives(rotated(face.axis, balanced_state_at(prediction_of(face.before), potential_drops_at(before.place), face.before_offset))),
-        face_state_from_primitives(rotated(face.axis, balanced_state_at(prediction_of(face.after), potential_drops_at(after.place), face.after_offset))),
+        face_state_from_primitives(rotated(face.axis, balanced_state_at(profile_in(face.before), potential_drops_at(before.place), face.before_offset))),
+        face_state_from_primitives(rotated(face.axis, balanced_state_at(profile_in(face.after), potential_drops_at(after.place), face.after_offset))),
         rotated(face.axis, conserved_at(before.place)),
         rotated(face.axis, conserved_at(after.place)),
         max(before.area_per_volume, after.area_per_volume),
@@ -60,7 +65,7 @@ fn find_fluxes(@builtin(global_invocation_id) id: vec3<u32>) {
     var inputs: FluxInputs;
     if kind == WALL_FACE {
         let wall = wall_face(item);
-        scratch[slot] = Conserved(0.0, wall.normal * pressure_on(wall, prediction_of(wall.volume)), 0.0);
+        scratch[slot] = Conserved(0.0, wall.normal * pressure_on(wall, profile_in(wall.volume)), 0.0);
         #if TRACERS
             scratch[tracer_flux_slot(i32(id.x))] = Tracers();
         #end
@@ -83,14 +88,14 @@ fn find_fluxes(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     let face = side_face(item);
     if BALANCES {
-        flux += Conserved(0.0, state_at(prediction_of(face.volume), face.offset).w - inputs.before.high.pressure, 0.0, 0.0);
+        flux += Conserved(0.0, state_at(profile_in(face.volume), face.offset).w - inputs.before.high.pressure, 0.0, 0.0);
     }
     scratch[slot] = on_grid(face.side, flux);
 }
 
 fn update_volume(number: i32) {
     let volume = volume_at(number);
-    let own = prediction_of(number);
+    let own = profile_in(number).sloped;
     var force = volume.geometric_source * own.middle.w + volume.hydrostatic_residual * own.middle.x;
     if BALANCES {
         let residuals = slope_residuals(volume);

@@ -34,7 +34,7 @@ struct ControlVolume {
     extent: vec2<real>,
     area_per_volume: real,
     fade_threshold: real,
-    // Three runs of items follow each other: its neighbours, its faces and its cells.
+    // Four runs of items follow each other: its neighbours, its faces, its cells, and the weights of its quadratic.
     first_neighbour: i32,
     first_face: i32,
     first_cell: i32,
@@ -42,6 +42,8 @@ struct ControlVolume {
     // Its first cell.
     place: vec2<i32>,
     is_own_image: bool,
+    // The neighbours from here on are only in its quadratic.
+    first_far_neighbour: i32,
 }
 
 fn volume_at(number: i32) -> ControlVolume {
@@ -49,7 +51,7 @@ fn volume_at(number: i32) -> ControlVolume {
     return ControlVolume(
         item.a.xy, item.a.zw, item.b.xy, item.b.z, item.b.w,
         item.ids.x, item.ids.y, item.ids.z, item.ids.w,
-        item.more.xy, item.more.z != 0,
+        item.more.xy, item.more.z != 0, item.more.w,
     );
 }
 
@@ -67,6 +69,18 @@ struct Neighbour {
 fn neighbour_at(index: i32) -> Neighbour {
     let item = items[index];
     return Neighbour(item.ids.xy, item.a.xy, item.a.zw);
+}
+
+// Of the neighbour at `index`.
+fn quadratic_weights(volume: ControlVolume, index: i32) -> QuadraticWeights {
+    let item = items[volume.end + (index - volume.first_neighbour)];
+    return QuadraticWeights(item.a.xy, vec3(item.a.zw, item.b.x));
+}
+
+// In the factors on x and y, and in those on x^2, x y and y^2.
+struct QuadraticWeights {
+    slopes: vec2<real>,
+    curvatures: vec3<real>,
 }
 
 // One of a volume's faces, and what a unit of its flux adds to the volume's tendency.

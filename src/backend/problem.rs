@@ -51,6 +51,7 @@ pub struct Problem {
     /// Whether faces are reconstructed about the equilibrium that gravity makes.
     pub is_balanced: bool,
     pub is_low_mach: bool,
+    pub has_quadratic_fits: bool,
     pub is_steady: bool,
     /// See [`local_steps`](super::local_steps).
     pub has_local_steps: bool,
@@ -101,6 +102,7 @@ impl Problem {
             tracers: case.tracer_names().len(),
             is_balanced: settings.balanced_gravity && case.has_gravity(),
             is_low_mach: settings.low_mach,
+            has_quadratic_fits: settings.quadratic_fits,
             is_steady: settings.steady,
             has_local_steps,
             boundaries: case.boundaries.clone(),

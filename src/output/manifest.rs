@@ -12,7 +12,7 @@ use super::settling::Settling;
 use super::shared_keys as keys;
 use crate::basics::choice::choice;
 use crate::basics::decode::read_text;
-use crate::basics::error::{InputError, Result};
+use crate::basics::error::{Error, InputError, Result};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::case::Case;
 use crate::case::model::output::Format;

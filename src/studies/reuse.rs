@@ -72,7 +72,7 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
             == (settings.steady, settings.low_mach, settings.absorbing_sides)
         && Problem::new(case, used).is_balanced == problem.is_balanced
         && run.geometry == case.geometry()
-        && (used.smooth_walls == settings.smooth_walls || !case.has_obstacles())
+        && ((used.smooth_walls, used.quadratic_fits) == (settings.smooth_walls, settings.quadratic_fits) || !case.has_obstacles())
         && [Backend::Auto, used.backend].contains(&settings.backend)
 }
 

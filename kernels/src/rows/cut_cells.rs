@@ -6,14 +6,14 @@ use super::blocks::Block;
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{Loops, align_stack};
 use super::planes::{load_planes, store_planes};
-use crate::scheme::cut_cell::LeastSquares;
-use crate::scheme::hancock::{Prediction, Predictor, predicted};
+use crate::scheme::cut_cell::{FitWeights, LeastSquares, VolumeProfile};
+use crate::scheme::hancock::{Predictor, predicted};
 use crate::scheme::safeguards::Apply;
 
 /// As many control volumes as a block has lanes.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct VolumeLanes<T> {
-    /// See [`LeastSquares::half_slopes`] for these two.
+    /// See [`LeastSquares::profile`] for these two.
     pub extent: [[T; MOST_LANES]; 2],
     pub fade_threshold: [T; MOST_LANES],
     /// These are of the cell that holds each volume's state.
@@ -27,7 +27,10 @@ pub struct VolumeLanes<T> {
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct NeighbourLanes<T> {
     pub offset: [[T; MOST_LANES]; 2],
+    /// The fields of [`FitWeights`].
     pub weight: [[T; MOST_LANES]; 2],
+    pub quadratic_weight: [[T; MOST_LANES]; 5],
+    pub bounds: [T; MOST_LANES],
     pub potential_drops: [[T; MOST_LANES]; 2],
 }
 
@@ -45,7 +48,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
         neighbours: &[NeighbourLanes<T>],
         states: &[Block<T>],
         prescribed: Option<&Block<T>>,
-        out: &mut [Block<T>; 3],
+        out: &mut [Block<T>; 6],
     ) {
         let (simd, constants) = (self.simd, self.constants);
         simd.vectorize(
@@ -59,25 +62,25 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         .is_balanced
                         .then_some(self.load_pair(&volumes.potential_drops, lane));
                     let mut fit = LeastSquares::new(&gas, own, drops);
-                    for (NeighbourLanes { offset, weight, potential_drops }, state) in
-                        neighbours.iter().zip(&states[1..])
-                    {
-                        let state = load_planes(simd, state, lane);
-                        fit.add(
-                            &gas,
-                            state,
-                            Some(self.load_pair(potential_drops, lane)),
-                            self.load_pair(offset, lane),
-                            self.load_pair(weight, lane),
-                        );
+                    for (neighbour, state) in neighbours.iter().zip(&states[1..]) {
+                        let [x, y, xx, xy, yy] = &neighbour.quadratic_weight;
+                        let weights = FitWeights {
+                            linear: self.load_pair(&neighbour.weight, lane),
+                            quadratic: [Lanes::load(simd, x, lane), Lanes::load(simd, y, lane), Lanes::load(simd, xx, lane), Lanes::load(simd, xy, lane), Lanes::load(simd, yy, lane)],
+                            bounds: Lanes::load(simd, &neighbour.bounds, lane),
+                        };
+                        let (state, drops) = (load_planes(simd, state, lane), self.load_pair(&neighbour.potential_drops, lane));
+                        fit.add(&gas, state, Some(drops), self.load_pair(&neighbour.offset, lane), weights);
                     }
-                    for neighbour in neighbours {
-                        fit.limit_towards(&limiter, self.load_pair(&neighbour.offset, lane));
+                    for NeighbourLanes { offset, bounds, .. } in neighbours {
+                        let ([x, y], bounds) = (self.load_pair(offset, lane), Lanes::load(simd, bounds, lane));
+                        fit.limit_towards(&limiter, [x * bounds, y * bounds]);
                     }
                     let fade_threshold = Lanes::load(simd, &volumes.fade_threshold, lane);
-                    let half_slopes =
-                        fit.half_slopes(self.load_pair(&volumes.extent, lane), fade_threshold);
-                    let mut volume = Prediction { middle: own, half_slopes };
+                    let (extent, inverse_spacing @ [x, y]) =
+                        (self.load_pair(&volumes.extent, lane), self.load_pair(&volumes.inverse_spacing, lane));
+                    let VolumeProfile { linear: mut volume, curvatures } =
+                        fit.profile(&gas, [extent, inverse_spacing], fade_threshold);
                     if constants.is_hancock() {
                         let mut sources = self.sources(Lanes::load(simd, &volumes.radius, lane));
                         if constants.gravity.is_some() {
@@ -86,14 +89,17 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         if let Some(prescribed) = prescribed {
                             sources.prescribed = Some(load_planes(simd, prescribed, lane));
                         }
-                        let (dt, [x, y]) = (self.lanes(constants.update.dt), self.load_pair(&volumes.inverse_spacing, lane));
+                        let dt = self.lanes(constants.update.dt);
                         let predictor = Predictor { dt, mesh_ratio: [dt * x, dt * y], sources };
                         volume =
-                            predicted(&gas, own, half_slopes, predictor, &mut Apply::default());
+                            predicted(&gas, own, volume.half_slopes, predictor, &mut Apply::default());
                     }
                     store_planes(&mut out[0], lane, volume.middle);
                     store_planes(&mut out[1], lane, volume.half_slopes[0]);
                     store_planes(&mut out[2], lane, volume.half_slopes[1]);
+store_planes(&mut out[3], lane, curvatures[0]);
+store_planes(&mut out[4], lane, curvatures[1]);
+store_planes(&mut out[5], lane, curvatures[2]);
                 }
             },
         );

@@ -127,8 +127,8 @@ passes! {
     /// [needs a check](crate::scheme::update::Update::needs_check).
     fn update(row: Row<T>, columns: Range<usize>) -> bool;
 
-    /// The state and the two half slopes of as many cut cells as a block has lanes.
-    fn cut_cell_slopes(volumes: &VolumeLanes<T>, neighbours: &[NeighbourLanes<T>], states: &[Block<T>], prescribed: Option<&Block<T>>, out: &mut [Block<T>; 3]);
+    /// The state, the two half slopes and the three curvatures of as many cut cells as a block has lanes.
+    fn cut_cell_slopes(volumes: &VolumeLanes<T>, neighbours: &[NeighbourLanes<T>], states: &[Block<T>], prescribed: Option<&Block<T>>, out: &mut [Block<T>; 6]);
 
     /// The profiles of the middle one of `rows`, in the columns one before those of `range`. Hancock's stage
     /// advances them by W in `cells`, and by a `metric` and `sources` that start at the halo cell.

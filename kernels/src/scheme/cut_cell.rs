@@ -5,7 +5,8 @@
 use super::gas::Gas;
 use super::hancock::{LEAST_FRACTION, Prediction};
 use super::hydrostatic::{pressure_increment, primitive_increment};
-use super::limiter::Limiter;
+use super::limiter::{Limiter, capped_ratio};
+use super::quadratic_fit::QuadraticFit;
 use super::real::{Float, Real};
 use super::state::{Primitives, StateVector};
 
@@ -20,17 +21,31 @@ const LAYER_CONTRAST: f64 = 0.25;
 /// It also fades out in a uniform layer, where it is below twice this fraction of the hydrostatic slope.
 const LEAST_LAYER_SLOPE: f64 = 0.125;
 
-/// `part` over `whole`, and at most 1.
-#[inline(always)]
-fn capped_ratio<R: Real>(part: R, whole: R) -> R {
-    R::select(part.less_than(whole), part / whole, part.constant(1.0))
+/// W across a control volume.
+#[derive(Clone, Copy)]
+pub struct VolumeProfile<R> {
+    /// With Hancock's integrator it is half a step on.
+    pub linear: Prediction<R>,
+    /// The factors on x^2, x y and y^2, as x-faces see them.
+    pub curvatures: [Primitives<R>; 3],
+}
+
+/// How one neighbour enters a volume's fits.
+#[derive(Clone, Copy)]
+pub struct FitWeights<R> {
+    /// Of its difference in state: in the half slopes, and in the five factors of the quadratic.
+    pub linear: [R; 2],
+    pub quadratic: [R; 5],
+    /// 1 if it bounds the slopes, and 0 if it is too far for that.
+    pub bounds: R,
 }
 
 /// Least-squares slopes in the making. Every neighbour is added, and then each limits them. As
 /// with [`hydrostatic`](super::hydrostatic), only what departs from equilibrium is fitted and limited.
 pub struct LeastSquares<R> {
     own: Primitives<R>,
-    /// The volume's own hydrostatic increments along x and y.
+    /// The volume's own potential drops, and its hydrostatic increments, along x and y.
+    potential_drops: Option<[R; 2]>,
     increments: Option<[Primitives<R>; 2]>,
     /// Half slopes along x and y, both as x-faces see them.
     slopes: [Primitives<R>; 2],
@@ -39,6 +54,7 @@ pub struct LeastSquares<R> {
     most: [R; 4],
     /// The limiter's factor on each variable's slope.
     fractions: [R; 4],
+    quadratic: QuadraticFit<R>,
 }
 
 impl<R: Real> LeastSquares<R> {
@@ -47,7 +63,9 @@ impl<R: Real> LeastSquares<R> {
         let zeros = [own.density.zero(); 4];
         let mut fit = Self {
             own,
+            potential_drops,
             increments: None,
+            quadratic: QuadraticFit::new(zeros[0]),
             slopes: [zeros.into(); 2],
             least: zeros,
             most: zeros,
@@ -60,7 +78,7 @@ impl<R: Real> LeastSquares<R> {
         fit
     }
 
-    /// `weight` is that of the difference in state, in the half slopes. The `potential_drops` are the neighbour's.
+    /// The `potential_drops` are the neighbour's.
     #[inline(always)]
     pub fn add(
         &mut self,
@@ -68,7 +86,7 @@ impl<R: Real> LeastSquares<R> {
         state: Primitives<R>,
         potential_drops: Option<[R; 2]>,
         [x, y]: [R; 2],
-        weight: [R; 2],
+        FitWeights { linear: weight, quadratic, bounds }: FitWeights<R>,
     ) {
         let mut change = state - self.own;
         if let (Some(potential_drops), Some(own)) = (potential_drops, self.increments) {
@@ -77,7 +95,8 @@ impl<R: Real> LeastSquares<R> {
             change = change - increment * x.constant(0.5);
         }
         self.slopes = [self.slopes[0] + change * weight[0], self.slopes[1] + change * weight[1]];
-        for (k, change) in change.to_array().into_iter().enumerate() {
+        self.quadratic.add(change, quadratic);
+        for (k, change) in (change * bounds).to_array().into_iter().enumerate() {
             (self.least[k], self.most[k]) = (self.least[k].min(change), self.most[k].max(change));
         }
     }
@@ -96,11 +115,11 @@ impl<R: Real> LeastSquares<R> {
         }
     }
 
-    /// Along x and along y, each as the faces of that direction see it. `extent` has the largest
-    /// offsets of the volume's faces. The slopes fade out as the contrast around it grows from
+    /// Before any half step. `extent` has the largest offsets of the volume's faces. The slopes
+    /// fade out as the contrast around it grows from
     /// `fade_threshold` to twice that.
     #[inline(always)]
-    pub fn half_slopes(&self, extent: [R; 2], fade_threshold: R) -> [Primitives<R>; 2] {
+    pub fn profile(&self, gas: &Gas<R>, [extent, inverse_spacing]: [[R; 2]; 2], fade_threshold: R) -> VolumeProfile<R> {
         let ([rho, _, _, p], one) = (self.own.to_array(), fade_threshold.constant(1.0));
         let [d_rho, du, dv, dp] = (Primitives::from(self.most) - self.least.into()).to_array();
         let ratio = (d_rho / rho).max((dp + rho * (du * du + dv * dv)) / p);
@@ -108,7 +127,9 @@ impl<R: Real> LeastSquares<R> {
             ((one + one - ratio / fade_threshold).max(one.zero()), self.fractions);
         let fractions =
             Primitives::from([a.min(smooth), b.min(smooth), c.min(smooth), d.min(smooth)]);
-        let (mut x, mut y) = (self.slopes[0] * fractions, self.slopes[1] * fractions);
+        let limited = [self.slopes[0] * fractions, self.slopes[1] * fractions];
+        let weight = self.quadratic.weight(gas, self.own, [extent, inverse_spacing], self.potential_drops);
+        let ([mut x, mut y], curvatures) = self.quadratic.blended(gas, self.own, limited, weight.min(smooth));
         if let Some(increments) = self.increments {
             (x, y) = (x + increments[0], y + increments[1]);
             let flattest = (increments[0].density.abs() + increments[1].density.abs())
@@ -131,17 +152,19 @@ impl<R: Real> LeastSquares<R> {
                 x.pressure.abs() * extent[0] + y.pressure.abs() * extent[1],
             ),
         ]);
-        [x * kept, (y * kept).transposed()]
+        let half_slopes = [x * kept, (y * kept).transposed()];
+        VolumeProfile { linear: Prediction { middle: self.own, half_slopes }, curvatures }
     }
 }
 
 /// W at an offset from the centroid.
 #[inline(always)]
 pub fn state_at<T: Float>(
-    Prediction { middle, half_slopes }: &Prediction<T>,
+    VolumeProfile { linear: Prediction { middle, half_slopes }, curvatures: [xx, xy, yy] }: &VolumeProfile<T>,
     [x, y]: [T; 2],
 ) -> Primitives<T> {
-    let state = *middle + (half_slopes[0] * x + half_slopes[1].transposed() * y);
+    let curved = (*xx * (x * x) + *yy * (y * y)) + *xy * (x * y);
+    let state = *middle + ((half_slopes[0] * x + half_slopes[1].transposed() * y) + curved);
     let least = *middle * x.constant(LEAST_FRACTION);
     Primitives {
         density: state.density.max(least.density),
@@ -154,12 +177,12 @@ pub fn state_at<T: Float>(
 /// at their face. `potential_drop` is that over the offset.
 #[inline(always)]
 pub fn balanced_state_at<T: Float>(
-    volume: &Prediction<T>,
+    volume: &VolumeProfile<T>,
     offset: [T; 2],
     potential_drop: T,
 ) -> Primitives<T> {
     let state = state_at(volume, offset);
-    let excess = (state.density - volume.middle.density).times(0.5);
+    let excess = (state.density - volume.linear.middle.density).times(0.5);
     Primitives {
         pressure: state.pressure + pressure_increment(excess, state.pressure, potential_drop),
         ..state

@@ -9,6 +9,12 @@ pub fn clamp_abs<R: Real>(value: R, bound: R) -> R {
     value.min(bound).max(-bound)
 }
 
+/// `part` over `whole`, and at most 1.
+#[inline(always)]
+pub fn capped_ratio<R: Real>(part: R, whole: R) -> R {
+    R::select(part.less_than(whole), part / whole, part.constant(1.0))
+}
+
 /// The generalised minmod limiter (van Leer 1979; Sweby 1984).
 #[derive(Clone, Copy, Debug)]
 pub struct Limiter<R> {

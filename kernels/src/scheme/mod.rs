@@ -26,6 +26,7 @@ pub mod limiter;
 mod low_mach;
 pub mod open_boundary;
 pub mod positivity;
+mod quadratic_fit;
 pub mod radial;
 pub mod real;
 pub mod reconstruction;

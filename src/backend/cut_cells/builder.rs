@@ -153,12 +153,8 @@ fn in_half_cells(offset: Point) -> Point {
 
 impl<'a> Builder<'a> {
     fn new(problem: &'a Problem, shapes: &'a Shapes) -> Self {
-        let volume = |(number, shape): (usize, &cut::Volume)| ControlVolume {
+        let volume = |shape: &cut::Volume| ControlVolume {
             cells: shape.cells.clone(),
-            // Nothing limits a slope to the one neighbour of a dead end, and advancing by it cools the gas there.
-            neighbours: Some(neighbours(shapes, number))
-                .filter(|all| all.len() > 1 || !problem.has_predictor())
-                .unwrap_or_default(),
             fade_threshold: if shape.walls.is_empty() {
                 FADE_THRESHOLD_ELSEWHERE
             } else {
@@ -173,7 +169,7 @@ impl<'a> Builder<'a> {
                 && shape.cells.contains(&[shape.cells[0][1], shape.cells[0][0]]),
             ..ControlVolume::default()
         };
-        let volumes = shapes.volumes.iter().enumerate().map(volume).collect();
+        let volumes = shapes.volumes.iter().map(volume).collect();
         let mut cells: Vec<usize> =
             shapes.numbers.keys().map(|&place| shapes.cut_grid.index(place)).collect();
         cells.sort_unstable();
@@ -219,6 +215,14 @@ impl<'a> Builder<'a> {
                     place: shape.cells[0],
                     wall,
                 }));
+            }
+        }
+        for (number, volume) in self.cut_cells.volumes.iter_mut().enumerate() {
+            let extent = self.problem.has_quadratic_fits.then_some(volume.extent);
+            let [near, far] = neighbours(self.shapes, number, extent);
+            // Nothing limits a slope to the one neighbour of a dead end, and advancing by it cools the gas there.
+            if near.len() > 1 || !self.problem.has_predictor() {
+                (volume.neighbours, volume.far_neighbours) = (near, far);
             }
         }
         self.cut_cells

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use kernels::scheme::cut_cell::FitWeights;
 use kernels::scheme::real::Float;
 
 use crate::body::cut::Wall;
@@ -67,6 +68,8 @@ pub struct ControlVolume {
     /// Each holds its state.
     pub cells: Vec<Place>,
     pub neighbours: Vec<Neighbour>,
+    /// Those that only its quadratic is fitted to.
+    pub far_neighbours: Vec<Neighbour>,
     /// Its faces, each with what a unit of that flux adds to its tendency.
     pub faces: Vec<(usize, f64)>,
     /// The largest offsets of its faces.
@@ -86,6 +89,21 @@ pub struct ControlVolume {
     pub is_own_image: bool,
 }
 
+impl ControlVolume {
+    /// Its neighbours, near and far, each with its weights.
+    pub fn fitted<T: Float>(&self) -> impl Iterator<Item = (&Neighbour, FitWeights<T>)> {
+        let all = self.neighbours.iter().chain(&self.far_neighbours).enumerate();
+        all.map(|(number, neighbour)| {
+            let weights = FitWeights {
+                linear: rounded(neighbour.weight),
+                quadratic: neighbour.quadratic_weight.map(T::from_f64),
+                bounds: T::from_f64((number < self.neighbours.len()).into()),
+            };
+            (neighbour, weights)
+        })
+    }
+}
+
 /// A cell that a volume's slopes are fitted to.
 #[derive(Clone, Copy, Debug)]
 pub struct Neighbour {
@@ -94,6 +112,8 @@ pub struct Neighbour {
     pub offset: Point,
     /// The least-squares weights of its difference in state, in the two half slopes.
     pub weight: Point,
+    /// The same in the factors on x, y, x^2, x y and y^2.
+    pub quadratic_weight: [f64; 5],
 }
 
 /// The flux is along the axis, or else out of the volume.

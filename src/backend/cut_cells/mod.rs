@@ -9,5 +9,6 @@ pub mod mesh;
 pub mod monitors;
 mod neighbours;
 mod operator;
+mod quadratic;
 pub mod staircase;
 mod tracers;

@@ -2,11 +2,14 @@
 
 use super::geometry::Shapes;
 use super::mesh::Neighbour;
+use super::quadratic;
 use crate::body::{Point, difference, dot, length, weighted_sum};
 
 /// A cut volume also takes its neighbours' neighbours, within this many cells. No symmetric
 /// arrangement has just this distance, so round-off cannot break one.
 const FARTHEST: f64 = 1.618;
+/// Its quadratic takes the neighbours of all those, within this many.
+const FARTHEST_FOR_QUADRATIC: f64 = 2.303;
 /// No slope is fitted along a direction that has less than this fraction of one neighbour.
 const LEAST_SUPPORT: f64 = 0.15;
 
@@ -20,32 +23,50 @@ fn adjacent(shapes: &Shapes, number: usize) -> impl Iterator<Item = Neighbour> {
             place,
             offset: difference(shapes.cut_grid.way(shape.centroid, aperture.middle), way),
             weight: [0.0; 2],
+            quadratic_weight: [0.0; 5],
         })
     })
 }
 
-pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
-    let further = adjacent(shapes, number).filter(|_| number < shapes.cut_count).flat_map(|near| {
-        let beyond =
-            shapes.numbers.get(&near.place).into_iter().flat_map(|&other| adjacent(shapes, other));
-        beyond.map(move |far| Neighbour {
-            offset: [0, 1].map(|k| near.offset[k] + far.offset[k]),
-            ..far
-        })
-    });
-    let mut neighbours: Vec<Neighbour> = Vec::new();
-    let in_own_cells =
-        |near: Neighbour| Neighbour { offset: shapes.in_own_cells(number, near.offset), ..near };
-    for neighbour in
-        adjacent(shapes, number).map(in_own_cells).chain(further.map(in_own_cells).filter(|far| length(far.offset) < FARTHEST))
-    {
-        if neighbour.place != shapes.volumes[number].cells[0]
-            && neighbours.iter().all(|known| known.place != neighbour.place)
-        {
-            neighbours.push(neighbour);
-        }
+/// Adds, to some neighbours of a cut volume, theirs that lie within `farthest` of it.
+fn widen(shapes: &Shapes, number: usize, neighbours: &mut Vec<Neighbour>, farthest: f64) {
+    let beyond = |near: Neighbour| {
+        let all = shapes.numbers.get(&near.place).into_iter().flat_map(|&other| adjacent(shapes, other));
+        all.map(move |far| Neighbour { offset: [0, 1].map(|k| near.offset[k] + far.offset[k]), ..far })
+    };
+    for far in neighbours.clone().into_iter().filter(|_| number < shapes.cut_count).flat_map(beyond) {
+        let is_new = far.place != shapes.volumes[number].cells[0]
+            && neighbours.iter().all(|known| known.place != far.place);
+        neighbours.extend((is_new && length(shapes.in_own_cells(number, far.offset)) < farthest).then_some(far));
     }
+}
 
+/// Those of a volume's slopes, and those that only its quadratic takes. It has one if its `extent` is given.
+pub fn neighbours(shapes: &Shapes, number: usize, extent: Option<Point>) -> [Vec<Neighbour>; 2] {
+    let (mut all, home) = (Vec::<Neighbour>::new(), shapes.volumes[number].cells[0]);
+    for near in adjacent(shapes, number).filter(|near| near.place != home) {
+        all.extend(all.iter().all(|known| known.place != near.place).then_some(near));
+    }
+    widen(shapes, number, &mut all, FARTHEST);
+    let near_count = all.len();
+    widen(shapes, number, &mut all, FARTHEST_FOR_QUADRATIC);
+    all.iter_mut().for_each(|own| own.offset = shapes.in_own_cells(number, own.offset));
+    weigh_for_slopes(&mut all[..near_count]);
+
+    let offsets = Vec::from_iter(all.iter().map(|own| own.offset.map(|part| 2.0 * part)));
+    match extent.and_then(|extent| quadratic::weights(&offsets, extent)) {
+        Some(weights) => all.iter_mut().zip(weights).for_each(|(own, weight)| own.quadratic_weight = weight),
+        None => all.truncate(near_count),
+    }
+    for (neighbour, offset) in all.iter_mut().zip(offsets) {
+        let [own, other] = [home, neighbour.place].map(|place| shapes.cut_grid.scale(place));
+        neighbour.offset = [0, 1].map(|k| offset[k] * (own[k] / own[k].midpoint(other[k])));
+    }
+    let far = all.split_off(near_count);
+    [all, far]
+}
+
+fn weigh_for_slopes(neighbours: &mut [Neighbour]) {
     // Along the principal axes of the offsets, the fit is two fits of one unknown.
     let nearness = |offset: Point| dot(offset, offset).max(0.25).recip();
     let doubled = neighbours.iter().map(|&Neighbour { offset: offset @ [x, y], .. }| {
@@ -62,14 +83,11 @@ pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
                 .sum::<f64>(),
         )
     });
-    for neighbour in &mut neighbours {
+    for neighbour in neighbours {
         let supported = axes.iter().filter(|(_, support)| *support > LEAST_SUPPORT);
         let weight = weighted_sum(supported.map(|&(axis, support)| {
             (axis, nearness(neighbour.offset) * dot(neighbour.offset, axis) / support)
         }));
-        let [own, other] = [shapes.volumes[number].cells[0], neighbour.place].map(|place| shapes.cut_grid.scale(place));
-        neighbour.offset = [0, 1].map(|k| 2.0 * neighbour.offset[k] * (own[k] / own[k].midpoint(other[k])));
         neighbour.weight = weight.map(|part| part / 2.0);
     }
-    neighbours
 }

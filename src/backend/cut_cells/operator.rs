@@ -3,7 +3,7 @@
 //! It takes three passes: the slopes of each volume, the flux at each face, and the tendency of each volume.
 
 use kernels::scheme::constants::Constants;
-use kernels::scheme::cut_cell::{LeastSquares, balanced_state_at, state_at, wall_pressure};
+use kernels::scheme::cut_cell::{LeastSquares, VolumeProfile, balanced_state_at, state_at, wall_pressure};
 use kernels::scheme::hancock::Prediction;
 use kernels::scheme::hydrostatic::hydrostatic_increment;
 use kernels::scheme::real::Float;
@@ -11,14 +11,14 @@ use kernels::scheme::solid::unless_solid;
 use kernels::scheme::source::{SourceState, Sources};
 use kernels::scheme::state::{CellFaces, Conserved, FaceState, Primitives, StateVector};
 
-use super::mesh::{ControlVolume, CutCells, Face, Neighbour, rounded, signed};
+use super::mesh::{ControlVolume, CutCells, Face, rounded, signed};
 use crate::backend::operator::SpatialOperator;
 use crate::body::Point;
 use crate::case::model::side::Side;
 
 impl<T: Float> SpatialOperator<'_, T> {
     /// The slopes of each volume, and the flux at each face.
-    pub fn cut_cell_slopes_and_fluxes(&self) -> (Vec<Prediction<T>>, Vec<Conserved<T>>) {
+    pub fn cut_cell_slopes_and_fluxes(&self) -> (Vec<VolumeProfile<T>>, Vec<Conserved<T>>) {
         let CutCells { volumes, faces, .. } = &*self.problem.cut_cells;
         let slopes = Vec::from_iter(volumes.iter().map(|volume| self.cut_cell_slopes(volume)));
         let fluxes = Vec::from_iter(faces.iter().map(|face| self.cut_cell_flux(face, &slopes)));
@@ -29,40 +29,34 @@ impl<T: Float> SpatialOperator<'_, T> {
         self.cell(signed(volume.cells[0]))
     }
 
-    /// A volume's state and half slopes. With Hancock's integrator they are half a step on.
-    pub(super) fn cut_cell_slopes(&self, volume: &ControlVolume) -> Prediction<T> {
+    /// W across a volume. With Hancock's integrator it is half a step on.
+    pub(super) fn cut_cell_slopes(&self, volume: &ControlVolume) -> VolumeProfile<T> {
         let constants @ Constants { gas, limiter, .. } = &self.constants;
         let own = gas.primitives(self.mean(volume));
+        let (home, is_retry) = (signed(volume.cells[0]), constants.update.is_retry);
+        let drops = |place| constants.is_balanced.then(|| self.problem.potential_drops_at(place));
+        let mut fit = LeastSquares::new(gas, own, drops(home));
         // A retry is first order here.
-        let neighbours = if constants.update.is_retry { &[] } else { &volume.neighbours[..] };
-        let drops =
-            |place| constants.is_balanced.then(|| self.problem.potential_drops_at(signed(place)));
-        let mut fit = LeastSquares::new(gas, own, drops(volume.cells[0]));
-        for &Neighbour { place, offset, weight } in neighbours {
-            fit.add(
-                gas,
-                gas.primitives(self.cell(signed(place))),
-                drops(place),
-                rounded(offset),
-                rounded(weight),
-            );
+        for (neighbour, weights) in volume.fitted().filter(|_| !is_retry) {
+            let place = signed(neighbour.place);
+            fit.add(gas, gas.primitives(self.cell(place)), drops(place), rounded(neighbour.offset), weights);
         }
-        neighbours
-            .iter()
-            .for_each(|neighbour| fit.limit_towards(limiter, rounded(neighbour.offset)));
-        let half_slopes =
-            fit.half_slopes(rounded(volume.extent), T::from_f64(volume.fade_threshold));
-        match constants.is_hancock() {
-            true => self.half_step(signed(volume.cells[0]), own, half_slopes),
-            false => Prediction { middle: own, half_slopes },
+        for neighbour in volume.neighbours.iter().filter(|_| !is_retry) {
+            fit.limit_towards(limiter, rounded(neighbour.offset));
         }
+        let sizes = [rounded(volume.extent), self.spacing(home).inverse];
+        let mut profile = fit.profile(gas, sizes, T::from_f64(volume.fade_threshold));
+        if constants.is_hancock() {
+            profile.linear = self.half_step(home, own, profile.linear.half_slopes);
+        }
+        profile
     }
 
     /// W on both sides of a face between two volumes, as the faces across `axis` see it.
     #[inline(always)]
     pub fn inner_states(
         &self,
-        slopes: &[Prediction<T>],
+        slopes: &[VolumeProfile<T>],
         [before, after]: [usize; 2],
         offsets: [Point; 2],
         axis: usize,
@@ -76,7 +70,7 @@ impl<T: Float> SpatialOperator<'_, T> {
     #[inline(always)]
     fn inner_state(
         &self,
-        slopes: &[Prediction<T>],
+        slopes: &[VolumeProfile<T>],
         number: usize,
         offset: [T; 2],
     ) -> Primitives<T> {
@@ -118,7 +112,7 @@ impl<T: Float> SpatialOperator<'_, T> {
         (self.flux_between(side.axis(), states, &|| (cells, volume.area_per_volume)), states[0].pressure)
     }
 
-    pub fn cut_cell_flux(&self, face: &Face, slopes: &[Prediction<T>]) -> Conserved<T> {
+    pub fn cut_cell_flux(&self, face: &Face, slopes: &[VolumeProfile<T>]) -> Conserved<T> {
         let (gas, volumes) = (&self.constants.gas, &self.problem.cut_cells.volumes);
         match *face {
             Face::Inner { volumes: numbers, offsets, axis } => {
@@ -157,11 +151,11 @@ impl<T: Float> SpatialOperator<'_, T> {
     pub fn cut_cell_tendency(
         &self,
         number: usize,
-        slopes: &[Prediction<T>],
+        slopes: &[VolumeProfile<T>],
         fluxes: &[Conserved<T>],
     ) -> Conserved<T> {
         let (volume, zero) = (&self.problem.cut_cells.volumes[number], T::from_f64(0.0));
-        let Prediction { middle, half_slopes } = slopes[number];
+        let Prediction { middle, half_slopes } = slopes[number].linear;
         let force = |k: usize| {
             let force = T::from_f64(volume.geometric_source[k]) * middle.pressure
                 + T::from_f64(volume.hydrostatic_residual[k]) * middle.density;

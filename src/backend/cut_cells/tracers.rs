@@ -1,6 +1,6 @@
 //! A tracer's part of L on the cut cells, on the host: the twin of `shaders/cut_cell_tracers.wgsl`.
 
-use kernels::scheme::hancock::Prediction;
+use kernels::scheme::cut_cell::VolumeProfile;
 use kernels::scheme::real::Float;
 use kernels::scheme::state::Conserved;
 use kernels::scheme::tracer::{FittedTracer, fraction_or, upwind_flux};
@@ -13,7 +13,7 @@ impl<T: Float> TracerOperator<'_, T> {
     /// Of each volume, given the gas's `slopes` in those and its `fluxes` at the faces.
     pub fn cut_cell_tendencies(
         &self,
-        slopes: &[Prediction<T>],
+        slopes: &[VolumeProfile<T>],
         fluxes: &[Conserved<T>],
         executor: &impl Executor,
     ) -> Vec<T> {
@@ -39,7 +39,7 @@ impl<T: Float> TracerOperator<'_, T> {
                 .fold(zero, |sum, &(face, weight)| sum + carried[face] * T::from_f64(weight));
             self.tendency(
                 signed(volume.cells[0]),
-                slopes[number].middle,
+                slopes[number].linear.middle,
                 fits[number].at([zero; 2]),
                 inflow,
             )

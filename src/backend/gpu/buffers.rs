@@ -171,7 +171,7 @@ impl MeshBuffers {
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         let buffer = |label, bytes: u64| device.buffer(label, bytes.max(BLOCK_BYTES), usage);
         let (volumes, faces) = (problem.cut_cells.volumes.len() + 1, problem.cut_cells.faces.len());
-        let slots = 3 * volumes + faces + if problem.tracers > 0 { 6 * volumes + faces } else { 0 };
+        let slots = 6 * volumes + faces + if problem.tracers > 0 { 6 * volumes + faces } else { 0 };
         Self {
             items: buffer("items", items as u64),
             mask: buffer("mask", mask as u64),

@@ -312,7 +312,7 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
     for (number, volume) in cut_cells.volumes.iter().enumerate() {
         items.extend(problem.is_balanced.then(|| Item::new(&volume.slope_residuals, &[], &[])));
         let neighbours = items.len();
-        items.extend(volume.neighbours.iter().map(|neighbour| {
+        items.extend(volume.fitted::<T>().map(|(neighbour, _)| {
             Item::new(&[neighbour.offset, neighbour.weight], &neighbour.place, &[])
         }));
         let faces = items.len();
@@ -330,8 +330,12 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
         items[1 + number] = Item::new(
             &reals,
             &[neighbours, faces, cells, items.len()],
-            &[i, j, volume.is_own_image.into()],
+            &[i, j, volume.is_own_image.into(), neighbours + volume.neighbours.len()],
         );
+        items.extend(volume.fitted::<f64>().map(|(_, weights)| {
+            let [x, y, xx, xy, yy] = weights.quadratic;
+            Item::new(&[[x, y], [xx, xy], [yy, 0.0]], &[], &[])
+        }));
     }
     let faces = items.len();
     items.extend(cut_cells.faces.iter().map(|face| Item::face(face, [0.0; 3])));

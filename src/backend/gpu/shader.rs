@@ -37,7 +37,7 @@ fn files<'a>() -> Vec<File<'a>> {
         "intermediate"
         "kernel_columns" "kernel_copy" "kernel_cut_cells" "kernel_ghosts_and_dt" "kernel_march"
         "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter"
-        "low_mach" "mesh" "metric" "open_boundary" "positivity" "radial" "reconstruction/adaptive" "reconstruction/minmod"
+        "low_mach" "mesh" "metric" "open_boundary" "positivity" "quadratic_fit" "radial" "reconstruction/adaptive" "reconstruction/minmod"
         "reconstruction/mod" "reconstruction/weno5" "record/faces" "record/panels" "retry" "side"
         "signal" "solid" "source" "stage" "stage_tracers" "state/planar" "state/spatial"
         "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"

@@ -79,6 +79,10 @@ pub struct Settings {
     /// Whether obstacles may cut cells. Without it all are staircases, as in runs stored without this key.
     #[serde(default)]
     pub smooth_walls: bool,
+    /// Whether the gas beside a smooth wall is fitted by quadratics where it flows smoothly. Without that it
+    /// loses more total pressure, as in runs stored without this key.
+    #[serde(default)]
+    pub quadratic_fits: bool,
     /// Whether inlets and outlets let sound leave. Without it they reflect sound, as in runs stored without this key.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub absorbing_sides: bool,
@@ -118,6 +122,7 @@ impl Default for Settings {
             integrator: Integrator::default(),
             balanced_gravity: true,
             smooth_walls: true,
+            quadratic_fits: true,
             absorbing_sides: false,
             low_mach: false,
             steady: false,

@@ -6,7 +6,7 @@ use kernels::rows::lanes::Element;
 use kernels::rows::passes::Passes;
 use kernels::rows::planes::FaceRow;
 use kernels::rows::prefetch::Prefetch;
-use kernels::scheme::hancock::Prediction;
+use kernels::scheme::cut_cell::VolumeProfile;
 use kernels::scheme::state::{Conserved, StateVector};
 
 use crate::backend::cut_cells::mesh::Face;
@@ -36,7 +36,7 @@ impl<T: Element> FaceRows<T> {
         &mut self,
         passes: &dyn Passes<T>,
         operator: &SpatialOperator<T>,
-        slopes: &[Prediction<T>],
+        slopes: &[VolumeProfile<T>],
         first: usize,
         out: &mut [Conserved<T>],
     ) {

@@ -13,6 +13,7 @@ use fluxes::FaceRows;
 use kernels::rows::lanes::Element;
 use kernels::rows::loops::TroubledCells;
 use kernels::rows::passes::HasPasses;
+use kernels::scheme::cut_cell::VolumeProfile;
 use kernels::scheme::hancock::Prediction;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::state::{Conserved, Primitives, StateVector};
@@ -33,7 +34,7 @@ pub struct CutCellPasses<T> {
     batches: Batches<T>,
     /// For each of the batches' cells.
     states: Vec<Primitives<T>>,
-    slopes: Vec<Prediction<T>>,
+    slopes: Vec<VolumeProfile<T>>,
     fluxes: Vec<Conserved<T>>,
     tendencies: Vec<Conserved<T>>,
     /// For each thread.
@@ -49,7 +50,7 @@ impl<T: HasPasses> CutCellPasses<T> {
         Some(Self {
             states: vec![zeros.into(); batches.cells.len()],
             batches,
-            slopes: vec![flat; mesh.volumes.len()],
+            slopes: vec![VolumeProfile { linear: flat, curvatures: [zeros.into(); 3] }; mesh.volumes.len()],
             fluxes: vec![zeros.into(); mesh.faces.len()],
             tendencies: vec![zeros.into(); mesh.volumes.len()],
             face_rows: (0..threads).map(|_| FaceRows::new().into()).collect(),

@@ -6,6 +6,7 @@ use kernels::rows::blocks::Block;
 use kernels::rows::cut_cells::{NeighbourLanes, VolumeLanes};
 use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::passes::Passes;
+use kernels::scheme::cut_cell::VolumeProfile;
 use kernels::scheme::hancock::Prediction;
 use kernels::scheme::state::Primitives;
 
@@ -40,7 +41,7 @@ impl<T: Element> Batches<T> {
             })
         };
         let batch = |volumes: &[ControlVolume]| {
-            let most = volumes.iter().map(|volume| volume.neighbours.len()).max().unwrap_or(0);
+            let most = volumes.iter().map(|volume| volume.fitted::<T>().count()).max().unwrap_or(0);
             let mut batch = Batch::<T> {
                 volumes: bytemuck::Zeroable::zeroed(),
                 neighbours: bytemuck::zeroed_vec(most),
@@ -60,10 +61,13 @@ impl<T: Element> Batches<T> {
  batch.volumes.radius[lane] = problem.radius_at(place[1]);
                 let own = number_of(volume.cells[0]);
                 batch.cells.iter_mut().for_each(|cells| cells[lane] = own);
-                for (k, neighbour) in volume.neighbours.iter().enumerate() {
+                for (k, (neighbour, weights)) in volume.fitted().enumerate() {
                     batch.cells[1 + k][lane] = number_of(neighbour.place);
                     set(&mut batch.neighbours[k].offset, rounded(neighbour.offset));
-                    set(&mut batch.neighbours[k].weight, rounded(neighbour.weight));
+                    set(&mut batch.neighbours[k].weight, weights.linear);
+ let factors = batch.neighbours[k].quadratic_weight.iter_mut().zip(weights.quadratic);
+ factors.for_each(|(lanes, weight)| lanes[lane] = weight);
+ batch.neighbours[k].bounds[lane] = weights.bounds;
                     set(
                         &mut batch.neighbours[k].potential_drops,
                         problem.potential_drops_at(signed(neighbour.place)),
@@ -83,9 +87,9 @@ impl<T: Element> Batches<T> {
         operator: &SpatialOperator<T>,
         states: &[Primitives<T>],
         first: usize,
-        out: &mut [Prediction<T>],
+        out: &mut [VolumeProfile<T>],
     ) {
-        let (mut gathered, mut results): (Vec<Block<T>>, [Block<T>; 3]) =
+        let (mut gathered, mut results): (Vec<Block<T>>, [Block<T>; 6]) =
             (Vec::new(), bytemuck::Zeroable::zeroed());
         let (SpatialOperator { problem, constants, .. }, batches) =
             (operator, &self.batches[first / MOST_LANES..]);
@@ -118,7 +122,8 @@ impl<T: Element> Batches<T> {
             );
             for (lane, out) in (0..MOST_LANES).zip(out) {
                 let part = |k: usize| cell_of(&results[k..], lane).to_array().into();
-                *out = Prediction { middle: part(0), half_slopes: [part(1), part(2)] };
+                let linear = Prediction { middle: part(0), half_slopes: [part(1), part(2)] };
+ *out = VolumeProfile { linear, curvatures: [3, 4, 5].map(part) };
             }
         }
     }
