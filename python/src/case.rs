@@ -26,7 +26,12 @@ pub fn manifest_from(json: &str) -> Result<Manifest, InputError> {
 }
 
 /// A PNG file's bytes, for a notebook.
-pub fn picture(case: &ldcu::Case, state: &Snapshot, is_steady: bool, field: &Quantity) -> ldcu::Result<Vec<u8>> {
+pub fn picture(
+    case: &ldcu::Case,
+    state: &Snapshot,
+    is_steady: bool,
+    field: &Quantity,
+) -> ldcu::Result<Vec<u8>> {
     let mut plot = Plot::default();
     plot.title = match is_steady {
         true => format!("{}, step {}", case.title(), state.steps()),

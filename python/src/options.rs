@@ -105,7 +105,8 @@ fn take_setting(settings: &mut Settings, key: &str, value: Value) -> PyResult<bo
 fn defaults(case: &ldcu::Case, keywords: &Bound<PyDict>) -> PyResult<Settings> {
     let reconstruction = keywords.get_item("reconstruction")?.and_then(|value| choice(&value).ok());
     let integrator = keywords.get_item("integrator")?.and_then(|value| choice(&value).ok());
-    let is_set = |key| keywords.get_item(key).ok().flatten().and_then(|on| on.extract().ok()) == Some(true);
+    let is_set =
+        |key| keywords.get_item(key).ok().flatten().and_then(|on| on.extract().ok()) == Some(true);
     if !is_set("low_mach") && !is_set("steady") {
         return Ok(case.settings_with(reconstruction, integrator));
     }

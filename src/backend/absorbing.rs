@@ -17,7 +17,8 @@ impl Problem {
     /// Gives each face that absorbs its length, and a memory if it has none.
     pub fn prepare_absorbing_sides(&mut self) {
         let faces = |side| if self.absorbs(side) { side.length(&self.grid) } else { 0 };
-        let lengths = |side| (0..faces(side)).map(|along| self.inverse_length(side, along)).collect();
+        let lengths =
+            |side| (0..faces(side)).map(|along| self.inverse_length(side, along)).collect();
         let lengths: [Vec<f64>; 6] = from_fn(|side| lengths(Side::ALL_3D[side]));
         for (memory, lengths) in Arc::make_mut(&mut self.exterior.memory).iter_mut().zip(&lengths) {
             memory.resize(lengths.len(), [0.0; 4]);
@@ -41,7 +42,11 @@ impl Problem {
     }
 
     /// After a step of `dt` from `time`. `cell` reads the state that it began with.
-    pub fn next_memory(&self, [time, dt]: [f64; 2], cell: impl Fn([usize; 3]) -> [f64; 5]) -> SideMemory {
+    pub fn next_memory(
+        &self,
+        [time, dt]: [f64; 2],
+        cell: impl Fn([usize; 3]) -> [f64; 5],
+    ) -> SideMemory {
         let of_face = |ghost @ Ghost { side, along, .. }, inverse_length: f64| {
             let segment = self.boundaries.segment_at(&self.grid, ghost, time * self.units.time());
             let opening = segment.ok()??.opening()?;
@@ -49,8 +54,13 @@ impl Problem {
             Some(opening.remembered(self.gamma, inside, self.memory_at(ghost), dt * inverse_length))
         };
         Arc::new(from_fn(|number| {
-            let (side, faces) = (Side::ALL_3D[number], self.inverse_lengths[number].iter().enumerate());
-            faces.map(|(along, &own)| of_face(Ghost { side, along, layer: 0 }, own).unwrap_or_default()).collect()
+            let (side, faces) =
+                (Side::ALL_3D[number], self.inverse_lengths[number].iter().enumerate());
+            faces
+                .map(|(along, &own)| {
+                    of_face(Ghost { side, along, layer: 0 }, own).unwrap_or_default()
+                })
+                .collect()
         }))
     }
 }

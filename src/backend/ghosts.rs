@@ -52,8 +52,13 @@ impl GhostCopy {
 }
 
 /// The state on a side, of the cell that lies along it.
-fn on_side<T: Float, const N: usize>(gas: &Gas<T>, cell: Conserved<T, N>, potential_drop: Option<T>) -> Conserved<T, N> {
-    potential_drop.map_or(cell, |potential_drop| cell + hydrostatic_increment(gas, cell, potential_drop))
+fn on_side<T: Float, const N: usize>(
+    gas: &Gas<T>,
+    cell: Conserved<T, N>,
+    potential_drop: Option<T>,
+) -> Conserved<T, N> {
+    potential_drop
+        .map_or(cell, |potential_drop| cell + hydrostatic_increment(gas, cell, potential_drop))
 }
 
 fn state_of<T: Float, const N: usize>(gas: &Gas<T>, face: Conserved<T, N>) -> State {

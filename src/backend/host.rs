@@ -11,8 +11,8 @@ use kernels::scheme::update::Update;
 use super::cut_cells::monitors::Sample;
 use super::problem::Problem;
 use super::solver::{Goal, Halt, Progress, Solver, Watcher};
-use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
+use crate::case::setup::exterior::SideMemory;
 use crate::data::cells::Cells;
 use crate::data::halos::{HaloExchange, Layers};
 

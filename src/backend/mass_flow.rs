@@ -23,7 +23,8 @@ pub struct HeldFlow {
 impl Problem {
     /// The sides of this process that are no plain walls.
     pub fn crossed_sides(&self) -> impl Iterator<Item = Side> {
-        Side::outer(&self.grid).filter(|&side| self.boundaries.uniform(side) != Some(Boundary::Wall))
+        Side::outer(&self.grid)
+            .filter(|&side| self.boundaries.uniform(side) != Some(Boundary::Wall))
     }
 
     /// The area of a whole face of a side, in the user's units, unless it is one of the [`CutCells::side_faces`].
@@ -53,10 +54,13 @@ impl Problem {
             executor.fill(&mut flows, |number| {
                 let along = owned.start + number;
                 let area = self.whole_area(&self.cut_cells, side, along);
-                area.and_then(|area| Some(area * flux(side, side.cell(&self.grid, along, 0))?.to_f64()))
-                    .unwrap_or(0.0)
+                area.and_then(|area| {
+                    Some(area * flux(side, side.cell(&self.grid, along, 0))?.to_f64())
+                })
+                .unwrap_or(0.0)
             });
-            totals[side as usize] += flows.iter().sum::<f64>() * if side.is_low() { -1.0 } else { 1.0 };
+            totals[side as usize] +=
+                flows.iter().sum::<f64>() * if side.is_low() { -1.0 } else { 1.0 };
         }
         totals
     }
@@ -68,8 +72,11 @@ impl Problem {
         cut_cells: &'a CutCells,
         is_solid: &'a dyn Fn(usize) -> bool,
     ) -> impl Iterator<Item = (Ghost, f64)> {
-        let owned = side.owned(&self.grid).filter(move |&along| !is_solid(side.index(&self.grid, along, 0)));
-        let whole = owned.filter_map(move |along| Some((along, self.whole_area(cut_cells, side, along)?)));
+        let owned = side
+            .owned(&self.grid)
+            .filter(move |&along| !is_solid(side.index(&self.grid, along, 0)));
+        let whole =
+            owned.filter_map(move |along| Some((along, self.whole_area(cut_cells, side, along)?)));
         let cut = cut_cells.side_faces.iter().filter(move |face| face.side == side);
         let faces = whole.chain(cut.map(|&SideFace { along, area, .. }| (along, area)));
         faces.map(move |(along, area)| (Ghost { side, along, layer: 0 }, area))
@@ -90,16 +97,21 @@ impl Problem {
             if !segments.iter().any(|segment| segment.holds_mass_flow()) {
                 continue;
             }
-            let number_at = |ghost| case.boundaries.number_at(&self.grid, ghost, 0.0).ok().flatten();
+            let number_at =
+                |ghost| case.boundaries.number_at(&self.grid, ghost, 0.0).ok().flatten();
             let own = self.open_faces(side, cut_cells, is_solid);
-            let own = Vec::from_iter(own.filter_map(|(ghost, area)| Some((number_at(ghost)?, area))));
+            let own =
+                Vec::from_iter(own.filter_map(|(ghost, area)| Some((number_at(ghost)?, area))));
             let totals = &mut areas[side as usize];
             totals.resize(segments.len(), 0.0);
             // Face by face, so that the sums do not depend on the number of processes.
             for (number, area) in self.communicator.all_gather(own)?.concat() {
                 totals[number] += area;
             }
-            let mut shut = segments.iter().zip(&*totals).filter(|(own, area)| own.holds_mass_flow() && **area <= 0.0);
+            let mut shut = segments
+                .iter()
+                .zip(&*totals)
+                .filter(|(own, area)| own.holds_mass_flow() && **area <= 0.0);
             if let Some(state) = shut.find_map(|(segment, _)| segment.condition.state()) {
                 let error = InputError::new(format!("`mass_flow` has no open area on the `{side}` side"))
                     .at(state.parts[1 + side.axis()].span.clone())
@@ -112,18 +124,29 @@ impl Problem {
 
     /// For each segment of a side, what all processes pass through it if it is an outlet of a mass flow.
     /// `cell` reads by index.
-    pub fn held_flows(&self, side: Side, time: f64, cell: &dyn Fn(usize) -> [f64; 5]) -> Result<Vec<HeldFlow>> {
-        let (grid, time, opening) = (&self.grid, time * self.units.time(), OpenBoundary::MassFlowOutlet);
+    pub fn held_flows(
+        &self,
+        side: Side,
+        time: f64,
+        cell: &dyn Fn(usize) -> [f64; 5],
+    ) -> Result<Vec<HeldFlow>> {
+        let (grid, time, opening) =
+            (&self.grid, time * self.units.time(), OpenBoundary::MassFlowOutlet);
         let of_face = |ghost: Ghost| {
             let given = match self.boundaries.condition(grid, ghost, time) {
-                Ok(Condition::Open(own, given)) if own == opening => side.outward_state(self.units.of_solver(given)),
+                Ok(Condition::Open(own, given)) if own == opening => {
+                    side.outward_state(self.units.of_solver(given))
+                }
                 _ => return None,
             };
             let inside = self.gas_inside(ghost, cell(side.index(grid, ghost.along, 0)))?;
             let [possible, present] = [[0.0; 4], self.memory_at(ghost)]
                 .map(|memory| opening.absorbing_state(self.gamma, inside, given, memory))
                 .map(|[rho, u, ..]| rho * u);
-            Some((self.boundaries.number_at(grid, ghost, time).ok()??, [given[1], possible, present]))
+            Some((
+                self.boundaries.number_at(grid, ghost, time).ok()??,
+                [given[1], possible, present],
+            ))
         };
         let is_solid = |index| cell(index)[0] == 0.0;
         let faces = self.open_faces(side, &self.cut_cells, &is_solid);
@@ -132,7 +155,10 @@ impl Problem {
         for ((number, fluxes), area) in self.communicator.all_gather(own)?.concat() {
             let HeldFlow { wanted, possible, present } = &mut flows[number];
             let unit = area * self.units.conserved()[1];
-            [wanted, possible, present].into_iter().zip(fluxes).for_each(|(sum, flux)| *sum += flux * unit);
+            [wanted, possible, present]
+                .into_iter()
+                .zip(fluxes)
+                .for_each(|(sum, flux)| *sum += flux * unit);
         }
         Ok(flows)
     }

@@ -6,7 +6,6 @@
 
 mod absorbing;
 pub mod cpu;
-pub mod mass_flow;
 pub mod cut_cells;
 pub mod executor;
 pub mod forcing;
@@ -16,6 +15,7 @@ mod host;
 mod intermediate;
 pub mod line;
 pub mod local_steps;
+pub mod mass_flow;
 pub mod memory;
 mod metric;
 pub mod operator;

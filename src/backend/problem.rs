@@ -108,7 +108,8 @@ impl Problem {
             boundaries: case.boundaries.clone(),
             wraps: case.boundaries.wraps(),
             exterior: Exterior::default(),
-            has_absorbing_sides: settings.absorbing_sides && case.boundaries.any_opening(|own| own.lag().is_some()),
+            has_absorbing_sides: settings.absorbing_sides
+                && case.boundaries.any_opening(|own| own.lag().is_some()),
             inverse_lengths: Arc::default(),
             has_obstacles: case.has_obstacles(),
             has_bow_shock: false,

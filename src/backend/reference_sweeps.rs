@@ -21,10 +21,10 @@ use super::line::{Line, LineSweep};
 use super::problem::Problem;
 use super::reference_state::State;
 use super::solver::{Progress, Solver};
-use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
 use crate::case::model::side::Side;
-use crate::data::cells::{Arrays, widened, Cells};
+use crate::case::setup::exterior::SideMemory;
+use crate::data::cells::{Arrays, Cells, widened};
 
 pub struct SweptReference<T, const N: usize> {
     problem: Problem,
@@ -139,7 +139,8 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
         }
         let gas = Gas::new(problem.gamma);
         for index in problem.grid.owned_cells().filter(|&index| !is_solid(state.gas[index])) {
-            let spacing = problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
+            let spacing =
+                problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
             total.note_rate(signal_rate(&gas, state.gas[index], spacing.inverse_for_cfl));
         }
         (state, total)

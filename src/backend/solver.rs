@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::cut_cells::monitors::Sample;
-use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::Result;
+use crate::case::setup::exterior::SideMemory;
 use crate::data::cells::Cells;
 
 /// How far a simulation has come.

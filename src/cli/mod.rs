@@ -109,10 +109,10 @@ fn report(error: &ldcu::Error, words: &str) -> ExitCode {
     }
     say!("error: {words}");
     ExitCode::from(match error {
- ldcu::Error::Unsettled { .. } => UNSETTLED,
- _ if error.is_bad_input() => BAD_INPUT,
- _ => FAILED,
- })
+        ldcu::Error::Unsettled { .. } => UNSETTLED,
+        _ if error.is_bad_input() => BAD_INPUT,
+        _ => FAILED,
+    })
 }
 
 /// `words` start with the program's name.

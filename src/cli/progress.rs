@@ -59,10 +59,14 @@ impl Reporter {
             return;
         }
         let (seconds, share) = (elapsed.as_secs_f64(), self.share(progress));
-        let (steps, speed) = (progress.steps, rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds));
+        let (steps, speed) = (
+            progress.steps,
+            rate(self.cells * (progress.steps - self.start.steps) as f64 / seconds),
+        );
         let message = match self.t_end {
             Some(_) => {
-                let (time, left) = (rounded(progress.time), duration(seconds * (1.0 - share) / share));
+                let (time, left) =
+                    (rounded(progress.time), duration(seconds * (1.0 - share) / share));
                 format!("t = {time}, step {steps}, {speed}, {left} left")
             }
             None => format!("step {steps}, {speed}, not settled yet"),

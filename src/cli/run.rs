@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ldcu::{
-    Communicator, Error, Format, Manifest, Quantity, Result, Run, RunOptions, StoredRun,
-};
+use ldcu::{Communicator, Error, Format, Manifest, Quantity, Result, Run, RunOptions, StoredRun};
 
 use super::options::{
     DeviceOptions, FieldOrTracer, SectionOptions, SizedCaseOptions, SolverOptions, choices,
@@ -149,7 +147,11 @@ pub fn resume(
         }
         Some([]) => {
             let is_steady = Manifest::read(&folder)?.settings.steady;
-            let state = if is_steady { "settled already" } else { "finished already; a later --t-end carries it further" };
+            let state = if is_steady {
+                "settled already"
+            } else {
+                "finished already; a later --t-end carries it further"
+            };
             common.say(&format!("{} has {state}", folder.display()));
             return common.report(&folder);
         }

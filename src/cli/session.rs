@@ -3,7 +3,9 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use ldcu::{Axis, Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status, Verdict};
+use ldcu::{
+    Axis, Geometry, Interventions, Manifest, Norms, Observer, Result, Run, Status, Verdict,
+};
 
 use super::print::{duration, is_muted, rate, rounded, say};
 use super::progress::Reporter;
@@ -38,7 +40,9 @@ pub fn follow(run: Run, quiet: bool) -> Result<Manifest> {
             (true, 0) => "to a steady state".to_owned(),
             (true, steps) => format!("from step {steps} to a steady state"),
             (false, 0) => format!("to t = {}", rounded(manifest.t_end)),
-            (false, _) => format!("from t = {} to t = {}", rounded(manifest.time), rounded(manifest.t_end)),
+            (false, _) => {
+                format!("from t = {} to t = {}", rounded(manifest.time), rounded(manifest.t_end))
+            }
         };
         let (method, engine) = (manifest.settings.method(), simulation.engine());
         say!("{}: {} cells {span}, {method} in {engine}", manifest.case, manifest.grid);

@@ -218,7 +218,9 @@ impl Frames {
         if !self.formats.contains(&Format::Vti) && vtk::frame_files(&self.frames).next().is_none() {
             return Ok(());
         }
-        self.folder.write(vtk::COLLECTION, |writer| vtk::write_collection(writer, &self.frames, self.clock))
+        self.folder.write(vtk::COLLECTION, |writer| {
+            vtk::write_collection(writer, &self.frames, self.clock)
+        })
     }
 
     /// Brings every picture to the final range. Returns false if `should_stop` cut that short.
@@ -274,8 +276,15 @@ impl Frames {
         #[cfg(feature = "figures")]
         if !grid.has_y() || self.clock == Clock::Steps {
             let series = plots::from_rows(field, &grid, row).map_err(Error::writing(&path))?;
-            let (series, moment) = (Series { section: subject.section, ..series }, self.clock.words(time));
-            return plots::frame(series, &format!("{}\n{moment}", self.title), range, &self.folder, &name);
+            let (series, moment) =
+                (Series { section: subject.section, ..series }, self.clock.words(time));
+            return plots::frame(
+                series,
+                &format!("{}\n{moment}", self.title),
+                range,
+                &self.folder,
+                &name,
+            );
         }
         let palette = Palette::new(Colormap::suiting(field), range.for_colors(field));
         self.folder.write(&name, |writer| write_map(writer, &grid, &palette, row))

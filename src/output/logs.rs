@@ -42,8 +42,11 @@ impl StoredRun {
             Log::Moments => ("moments.csv", run.obstacles.is_empty().then_some("obstacle")),
             Log::Sides if run.side_rows.is_some() => (SIDES, None),
             Log::Sides => {
-                let error = InputError::new(format!("{} has no log of its sides", folder.display()));
-                return Err(error.help("a run keeps one unless all its sides are walls or periodic"));
+                let error =
+                    InputError::new(format!("{} has no log of its sides", folder.display()));
+                return Err(
+                    error.help("a run keeps one unless all its sides are walls or periodic")
+                );
             }
             Log::Residuals if run.settings.steady => ("residuals.csv", None),
             Log::Residuals => {
@@ -70,7 +73,8 @@ impl StoredRun {
         let sheet = Sheet::find(text, |header| start(header).is_some());
         let sheet = sheet.ok_or_else(|| {
             let columns = if run.settings.steady { "column" } else { "columns" };
-            let cause = format!("no line near its top names the {columns} `{}`", first.join("` and `"));
+            let cause =
+                format!("no line near its top names the {columns} `{}`", first.join("` and `"));
             InputError::unreadable(&path, cause)
         })?;
         let all = start(&sheet.header).unwrap_or(0)..sheet.header.len();

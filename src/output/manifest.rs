@@ -61,7 +61,9 @@ pub(crate) enum SideRows {
 impl SideRows {
     /// None if no gas can leave. Beside sides that are cheap to fill, a row for every step would slow the run.
     pub(crate) fn of(case: &Case) -> Option<Self> {
-        let is_shut = |&side| matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic));
+        let is_shut = |&side| {
+            matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic))
+        };
         match case.boundaries.any_opening(|_| true) {
             true => Some(Self::EveryStep),
             false => (!Side::of(case.grid()).iter().all(is_shut)).then_some(Self::WithHistory),

@@ -84,7 +84,8 @@ impl Settling {
         self.highest_residuals = [0, 1, 2].map(|k| self.highest_residuals[k].max(residuals[k]));
 
         let widened = |(&[low, high], &[force, load]): (&[f64; 2], &[f64; 2])| {
-            Some([low.min(force), high.max(force)]).filter(|[low, high]| high - low < SETTLED_FORCE * load)
+            Some([low.min(force), high.max(force)])
+                .filter(|[low, high]| high - low < SETTLED_FORCE * load)
         };
         let ranges: Option<Vec<_>> = self.force_ranges.iter().zip(&forces).map(widened).collect();
         (self.force_ranges, self.forces_since) = match ranges.filter(|ranges| !ranges.is_empty()) {
@@ -96,7 +97,9 @@ impl Settling {
         let (calm, stuck) = (crossing.max(CALM_SHARE * steps as f64), since(self.last_halving.0));
         let is_round_off = residual < ROUNDINGS * epsilon && stuck >= calm;
         self.verdict = match () {
-            () if self.relative_residual() <= SETTLED_RESIDUAL || is_round_off => Some(Verdict::Residuals),
+            () if self.relative_residual() <= SETTLED_RESIDUAL || is_round_off => {
+                Some(Verdict::Residuals)
+            }
             () if since(self.forces_since) >= calm => Some(Verdict::Forces),
             () if 2.0 * stuck > (PATIENCE * crossing).max(steps as f64) => Some(Verdict::Stalled),
             () => None,
@@ -112,7 +115,8 @@ mod tests {
     fn outcome(residual: impl Fn(f64) -> f64, force: impl Fn(f64) -> f64) -> (Verdict, u64) {
         let mut settling = Settling::default();
         let check = |steps: u64| {
-            let (residuals, forces) = ([residual(steps as f64); 3], vec![[force(steps as f64), 1.0]]);
+            let (residuals, forces) =
+                ([residual(steps as f64); 3], vec![[force(steps as f64), 1.0]]);
             settling.add(Check { steps, residuals, forces, crossing: 100.0, epsilon: 1e-7 });
             Some((settling.verdict?, steps))
         };

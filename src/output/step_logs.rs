@@ -44,21 +44,40 @@ impl StepLog {
             },
             Self {
                 file: MOMENTS,
-                columns: columns(if run.logs_moments { &run.obstacles } else { &[] }, of_moment(&AXES, &run.grid)),
+                columns: columns(
+                    if run.logs_moments { &run.obstacles } else { &[] },
+                    of_moment(&AXES, &run.grid),
+                ),
                 values: Some(|reading, grid| {
-                    reading.moments.iter().flat_map(|moment| of_moment(moment, grid)).copied().collect()
+                    reading
+                        .moments
+                        .iter()
+                        .flat_map(|moment| of_moment(moment, grid))
+                        .copied()
+                        .collect()
                 }),
             },
             Self {
                 file: RESIDUALS,
-                columns: run.settling.iter().flat_map(|_| ["density", "momentum", "energy"]).map(str::to_owned).collect(),
+                columns: run
+                    .settling
+                    .iter()
+                    .flat_map(|_| ["density", "momentum", "energy"])
+                    .map(str::to_owned)
+                    .collect(),
                 values: None,
             },
             Self { file: PROBES, columns: probe_columns(run), values: Some(probes) },
             Self {
                 file: SIDES,
-                columns: run.side_rows.iter().flat_map(|_| Side::of(&run.grid)).map(Side::to_string).collect(),
-                values: (run.side_rows == Some(SideRows::EveryStep)).then_some(|reading, _| reading.mass_flows.clone()),
+                columns: run
+                    .side_rows
+                    .iter()
+                    .flat_map(|_| Side::of(&run.grid))
+                    .map(Side::to_string)
+                    .collect(),
+                values: (run.side_rows == Some(SideRows::EveryStep))
+                    .then_some(|reading, _| reading.mass_flows.clone()),
             },
         ];
         all.into_iter().filter(|log| !log.columns.is_empty())

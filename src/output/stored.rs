@@ -278,7 +278,8 @@ impl StoredRun {
         quantity: &Quantity,
         format: Format,
     ) -> Option<PathBuf> {
-        let name = Subject::first(&self.manifest).file_name(&self.quantity(quantity).ok()?, index, format);
+        let name =
+            Subject::first(&self.manifest).file_name(&self.quantity(quantity).ok()?, index, format);
         self.listed(index, name)
     }
 

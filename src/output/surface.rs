@@ -36,7 +36,8 @@ type Flank = (bool, Vec<usize>);
 impl Walls {
     fn read(run: &StoredRun) -> Result<Self> {
         let (manifest, folder) = (run.manifest(), run.folder().display());
-        let lacks = |help: &str| InputError::new(format!("{folder} has no surface to draw")).help(help);
+        let lacks =
+            |help: &str| InputError::new(format!("{folder} has no surface to draw")).help(help);
         if manifest.obstacles.is_empty() {
             return Err(lacks("a run writes one for each [[obstacle]] of its case"));
         } else if !manifest.grid.has_y() {
@@ -51,10 +52,13 @@ impl Walls {
 
         let path = run.folder().join(SURFACE);
         let text = read_text(&path, LARGEST_LOG)?;
-        let needed = Vec::from_iter(shape.iter().map(String::as_str).chain(["obstacle", "pressure"]));
-        let fits = |header: &[String]| needed.iter().all(|name| header.iter().any(|own| own == name));
+        let needed =
+            Vec::from_iter(shape.iter().map(String::as_str).chain(["obstacle", "pressure"]));
+        let fits =
+            |header: &[String]| needed.iter().all(|name| header.iter().any(|own| own == name));
         let sheet = Sheet::find(&text, fits).filter(|_| text.ends_with('\n')).ok_or_else(|| {
-            let cause = format!("it is cut short, or lacks one of the columns {}", needed.join(", "));
+            let cause =
+                format!("it is cut short, or lacks one of the columns {}", needed.join(", "));
             InputError::unreadable(&path, cause)
         })?;
         // pandas puts its row numbers in front.
@@ -82,17 +86,23 @@ impl Walls {
 
     /// Those of an obstacle, in 3-D within the layer of cells that holds the `slice`.
     fn flanks(&self, obstacle: &str, grid: &Grid, slice: Option<Section>) -> Vec<Flank> {
-        let cell = |axis: usize, at: f64| (grid.in_cells(axis, at) as usize).min(grid.counts()[axis] - 1);
-        let width = |row: usize, axis: usize| grid.size_along(axis, cell(axis, self.middle(row, axis)));
+        let cell =
+            |axis: usize, at: f64| (grid.in_cells(axis, at) as usize).min(grid.counts()[axis] - 1);
+        let width =
+            |row: usize, axis: usize| grid.size_along(axis, cell(axis, self.middle(row, axis)));
         let is_shown = |&row: &usize| match slice {
             _ if self.owners[row] != obstacle => false,
             Some(Section::Slice(axis, at)) => {
                 let axis = axis as usize;
-                self.normal(row, axis) == 0.0 && cell(axis, self.middle(row, axis)) == cell(axis, at)
+                self.normal(row, axis) == 0.0
+                    && cell(axis, self.middle(row, axis)) == cell(axis, at)
             }
             _ => true,
         };
-        let (rows, axes) = (Vec::from_iter((0..self.owners.len()).filter(is_shown)), slice.unwrap_or_default().axes());
+        let (rows, axes) = (
+            Vec::from_iter((0..self.owners.len()).filter(is_shown)),
+            slice.unwrap_or_default().axes(),
+        );
         let link = |&row: &usize| {
             let length = match slice.and_then(Section::normal) {
                 Some(axis) => self.shape["area"][row] / width(row, axis),
@@ -100,7 +110,8 @@ impl Walls {
             };
             // It runs with the gas on its left.
             let way = [self.normal(row, axes[1]), -self.normal(row, axes[0])];
-            let end = |sign: f64| [0, 1].map(|k| self.middle(row, axes[k]) + sign * way[k] * length);
+            let end =
+                |sign: f64| [0, 1].map(|k| self.middle(row, axes[k]) + sign * way[k] * length);
             Link { ends: [-0.5, 0.5].map(end), slack: axes.map(|axis| 0.75 * width(row, axis)) }
         };
         let mut flanks = Vec::<Flank>::new();
@@ -126,15 +137,24 @@ impl Walls {
 
 impl StoredRun {
     /// Curves of the gas along each body, against x. Each of `chosen` is an obstacle, a column of `surface.csv`, or `cp`.
-    pub(crate) fn surface_traces(&self, chosen: &[String], slice: Option<Section>) -> Result<Vec<Trace>> {
+    pub(crate) fn surface_traces(
+        &self,
+        chosen: &[String],
+        slice: Option<Section>,
+    ) -> Result<Vec<Trace>> {
         let (run, mut walls) = (self.manifest(), Walls::read(self)?);
         let slice = slice.or(run.usual_section());
         if let Some(section @ (Section::Projection(_) | Section::Line(_))) = slice {
-            return Err(InputError::new(format!("a surface cannot be drawn with `{}`", section.option()))
-                .help("choose a plane through the body, such as --slice z"));
+            return Err(InputError::new(format!(
+                "a surface cannot be drawn with `{}`",
+                section.option()
+            ))
+            .help("choose a plane through the body, such as --slice z"));
         }
         let stream = run.case()?.free_stream(run.time);
-        if let Some((stream, (_, pressures))) = stream.zip(walls.gas.iter().find(|own| own.0 == "pressure")) {
+        if let Some((stream, (_, pressures))) =
+            stream.zip(walls.gas.iter().find(|own| own.0 == "pressure"))
+        {
             let dynamic_pressure = 0.5 * stream.rho * stream.speed().powi(2);
             let coefficients = pressures.iter().map(|p| (p - stream.p) / dynamic_pressure);
             walls.gas.push((COEFFICIENT.to_owned(), coefficients.collect()));
@@ -147,7 +167,8 @@ impl StoredRun {
             } else if let Some(name) = run.obstacles.iter().find(|name| same_word(name, word)) {
                 obstacles.extend((!obstacles.contains(&name)).then_some(name));
             } else if same_word(word, COEFFICIENT) {
-                let error = format!("{} has no free stream, and so no `cp`", self.folder().display());
+                let error =
+                    format!("{} has no free stream, and so no `cp`", self.folder().display());
                 return Err(InputError::new(error).help(
                     "that needs one moving state on all its `far-field` and prescribed sides; draw `pressure`",
                 ));
@@ -167,14 +188,20 @@ impl StoredRun {
         let (across, mut traces) = (slice.unwrap_or_default().axes()[0], Vec::new());
         for obstacle in obstacles {
             let flanks = walls.flanks(obstacle, &run.grid, slice);
-            let sides = [true, false].map(|is_upper| Vec::from_iter(flanks.iter().filter(|flank| flank.0 == is_upper)));
+            let sides = [true, false]
+                .map(|is_upper| Vec::from_iter(flanks.iter().filter(|flank| flank.0 == is_upper)));
             let has_both = sides.iter().all(|side| !side.is_empty());
-            for (side, name) in sides.iter().zip(["upper", "lower"]).filter(|(side, _)| !side.is_empty()) {
-                let label = if has_both { format!("{obstacle}, {name} side") } else { obstacle.clone() };
+            for (side, name) in
+                sides.iter().zip(["upper", "lower"]).filter(|(side, _)| !side.is_empty())
+            {
+                let label =
+                    if has_both { format!("{obstacle}, {name} side") } else { obstacle.clone() };
                 for (column, values) in columns.iter().map(|&column| &walls.gas[column]) {
                     let points = side.iter().flat_map(|(_, rows)| {
                         let gap = [walls.middle(rows[rows.len() - 1], across), f64::NAN];
-                        rows.iter().map(|&row| [walls.middle(row, across), values[row]]).chain([gap])
+                        rows.iter()
+                            .map(|&row| [walls.middle(row, across), values[row]])
+                            .chain([gap])
                     });
                     let mut trace = Trace::along_path(&label, quantity(column), points.collect());
                     // Suction is drawn upwards, as it lifts.

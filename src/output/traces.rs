@@ -101,7 +101,8 @@ impl StoredRun {
             };
             // The first row follows no step.
             let points = times.iter().zip(values).skip(usize::from(name == "dt"));
-            Trace::new(owner, &quantity, points.map(|(&time, &value)| [time, value])).against(against)
+            Trace::new(owner, &quantity, points.map(|(&time, &value)| [time, value]))
+                .against(against)
         };
         Ok(wanted.into_iter().map(trace).collect())
     }

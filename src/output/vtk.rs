@@ -20,7 +20,9 @@ pub fn frame_name(index: usize, is_stretched: bool) -> String {
 }
 
 fn array(kind: &str, name: &str, offset: u64) -> String {
-    format!("<DataArray type=\"{kind}\" Name=\"{name}\" format=\"appended\" offset=\"{offset}\"/>\n")
+    format!(
+        "<DataArray type=\"{kind}\" Name=\"{name}\" format=\"appended\" offset=\"{offset}\"/>\n"
+    )
 }
 
 /// What says where the cells lie.

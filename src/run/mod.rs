@@ -157,10 +157,15 @@ impl Run {
         let (communicator, previews) =
             (folder.communicator.clone(), PreviewClock::new(manifest.has_preview));
         let schedule = Schedule::new(&manifest, previews.clone(), &communicator);
-        let residuals = manifest.settling.clone().map(|settling| Residuals::new(&simulation, settling));
+        let residuals =
+            manifest.settling.clone().map(|settling| Residuals::new(&simulation, settling));
         let recorder = Recorder::new(&simulation, folder, manifest, history, logs, previews);
-        let (writer, stepped) =
-            step_and_record(&mut simulation, (schedule, residuals), Writer::Idle(recorder), &mut watch);
+        let (writer, stepped) = step_and_record(
+            &mut simulation,
+            (schedule, residuals),
+            Writer::Idle(recorder),
+            &mut watch,
+        );
         let stepped = communicator.agree(stepped);
 
         let counters = simulation.counters();
@@ -184,18 +189,22 @@ fn step_and_record(
 ) -> (Writer, Result<Status>) {
     let (mut interrupted, mut failure) = (false, None);
     loop {
-        let looked = residuals.iter_mut().filter(|_| failure.is_none()).try_for_each(|own| own.look_at(simulation));
+        let looked = residuals
+            .iter_mut()
+            .filter(|_| failure.is_none())
+            .try_for_each(|own| own.look_at(simulation));
         let events = [interrupted, failure.is_some()];
-        let job = match looked.and_then(|()| schedule.job(simulation.progress(), events, residuals.as_ref())) {
+        let job = match looked
+            .and_then(|()| schedule.job(simulation.progress(), events, residuals.as_ref()))
+        {
             Ok(job) => job,
             Err(error) => return (writer, Err(error)),
         };
         let handed;
-        (writer, handed) =
-            writer.hand_over(job, || {
- let report = residuals.as_mut().map(Residuals::take_report);
- Ok((simulation.save()?, simulation.take_readings()?, report))
-});
+        (writer, handed) = writer.hand_over(job, || {
+            let report = residuals.as_mut().map(Residuals::take_report);
+            Ok((simulation.save()?, simulation.take_readings()?, report))
+        });
         if let Some(error) = failure.or(handed.err()) {
             return (writer, Err(error));
         }
@@ -203,7 +212,9 @@ fn step_and_record(
             return (writer, Ok(job.status));
         }
         let (time, steps) = schedule.next_stop(simulation.progress());
-        let steps = residuals.iter().fold(steps, |most, own| most.min(own.steps_to_next(simulation.progress().steps)));
+        let steps = residuals
+            .iter()
+            .fold(steps, |most, own| most.min(own.steps_to_next(simulation.progress().steps)));
         let may_break = !residuals.as_ref().is_some_and(Residuals::is_checking);
         let stepped = simulation.advance(time, steps, |progress| {
             interrupted |= watch(progress).is_break();

@@ -109,7 +109,9 @@ impl RunOptions {
                 let steps = self.steps.unwrap_or(usual_steps(case, settings));
                 (Case::MOST_STEADY_STEPS, steady_frames(intervals, [0, steps]).collect())
             }
-            false => (case.t_end(), Vec::from_iter(equally_spaced(intervals, case.t_end()).chain(times))),
+            false => {
+                (case.t_end(), Vec::from_iter(equally_spaced(intervals, case.t_end()).chain(times)))
+            }
         };
         if self.history_every == Some(0) {
             return Err(InputError::new("`history-every` must be at least 1"));
@@ -173,7 +175,9 @@ impl RunOptions {
             interventions: Interventions::default(),
             notices: Vec::new(),
             settling: settings.steady.then(Settling::default),
-            logs_moments: case.has_obstacles() && grid.has_y() && case.geometry() == Geometry::Planar,
+            logs_moments: case.has_obstacles()
+                && grid.has_y()
+                && case.geometry() == Geometry::Planar,
             errors: Vec::new(),
             forces: Vec::new(),
             force_components: Vec::new(),
@@ -257,7 +261,8 @@ impl ResumeOptions {
         let Some(intervals) = self.frames.map(check_frames).transpose()? else { return Ok(()) };
         let past = manifest.frame_times.iter().copied().take(manifest.frames.len());
         let steps = [manifest.steps, manifest.step_limit.unwrap_or(2 * manifest.steps)];
-        manifest.frame_times = schedule(past.chain(steady_frames(Some(intervals), steps)), manifest.t_end)?;
+        manifest.frame_times =
+            schedule(past.chain(steady_frames(Some(intervals), steps)), manifest.t_end)?;
         manifest.frame_intervals = Some(intervals);
         Ok(())
     }

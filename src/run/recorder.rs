@@ -80,14 +80,21 @@ impl Recorder {
 
     /// The checkpoint comes first, and knows only of earlier output. A resumed run then writes
     /// whatever is due at its first state, and needs no memory of how far this got.
-    fn record(&mut self, (state, readings, report): Delivery, job: Job, copying: Duration) -> Result<()> {
+    fn record(
+        &mut self,
+        (state, readings, report): Delivery,
+        job: Job,
+        copying: Duration,
+    ) -> Result<()> {
         let (counters, outside) = (state.counters, state.outside.clone());
         self.count(&counters);
         let known = self.manifest.frames.len();
         self.manifest.frames.extend_from_slice(&self.frames.list()[known..]);
         readings.iter().for_each(|reading| self.logs.add(reading));
         if let Some(Report { rows, settling }) = report {
-            rows.iter().for_each(|(steps, residuals)| self.logs.add_row(RESIDUALS, *steps, 0.0, residuals));
+            rows.iter().for_each(|(steps, residuals)| {
+                self.logs.add_row(RESIDUALS, *steps, 0.0, residuals)
+            });
             self.manifest.settling = Some(settling);
         }
         // Someone may hold them. The rows then wait, also in the checkpoint, and at the end must be written.
@@ -167,7 +174,12 @@ impl Recorder {
             return Ok(());
         }
         let is_last = job.status.has_final_state();
-        choking::update_notes(&mut self.manifest.notices, problem, (&state.cells, progress), is_last)?;
+        choking::update_notes(
+            &mut self.manifest.notices,
+            problem,
+            (&state.cells, progress),
+            is_last,
+        )?;
         if self.manifest.side_rows == Some(SideRows::WithHistory)
             && let Some(reading) = self.monitors.reading(&state.cells, progress)?
         {

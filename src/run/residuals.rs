@@ -58,7 +58,8 @@ impl Residuals {
 
     /// It depends on the step alone, so that a resumed run makes the same checks.
     fn interval(&self, steps: u64) -> u64 {
-        let longest = (steps as f64 / CHECKS_SO_FAR).min(self.sound_crossing / CHECKS_IN_A_CROSSING);
+        let longest =
+            (steps as f64 / CHECKS_SO_FAR).min(self.sound_crossing / CHECKS_IN_A_CROSSING);
         SHORTEST_INTERVAL << (longest as u64 / SHORTEST_INTERVAL).max(1).ilog2()
     }
 
@@ -91,8 +92,10 @@ impl Residuals {
         for index in case.grid().owned_cells() {
             let (cell @ [rho, .., energy], old) = (cells.cell(index), before.cell(index));
             if rho > 0.0 {
-                let [d_rho, dm, dn, dl, d_energy] = std::array::from_fn(|k| (cell[k] - old[k]).powi(2));
-                let terms = [d_rho, dm + dn + dl, d_energy, rho * rho, rho * energy, energy * energy];
+                let [d_rho, dm, dn, dl, d_energy] =
+                    std::array::from_fn(|k| (cell[k] - old[k]).powi(2));
+                let terms =
+                    [d_rho, dm + dn + dl, d_energy, rho * rho, rho * energy, energy * energy];
                 sums = std::array::from_fn(|k| sums[k] + terms[k]);
                 let gas = Primitive3d::from_conserved(cell, case.gamma());
                 mach = mach.max(gas.speed() / gas.sound_speed(case.gamma()));
@@ -107,9 +110,13 @@ impl Residuals {
         if case.has_obstacles() {
             let reading = simulation.monitors().reading(cells, progress)?;
             let surface = simulation.monitors().surface(cells, progress)?;
-            let depth = |piece: &WallPiece| case.geometry().depth(piece.middle[case.grid().radial_axis()]);
+            let depth =
+                |piece: &WallPiece| case.geometry().depth(piece.middle[case.grid().radial_axis()]);
             for walls in surface.chunk_by(|a, b| a.obstacle == b.obstacle) {
-                let (force, load) = (reading.iter().flat_map(|own| own.forces_3d[walls[0].obstacle]), load(walls, depth));
+                let (force, load) = (
+                    reading.iter().flat_map(|own| own.forces_3d[walls[0].obstacle]),
+                    load(walls, depth),
+                );
                 forces.extend(force.map(|force| [force, load]));
             }
         }

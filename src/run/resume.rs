@@ -110,7 +110,13 @@ fn read_record(folder: &Path) -> Result<Option<Manifest>, InputError> {
 fn from_the_start(recorded: Manifest, folder: &Path) -> Result<Manifest, InputError> {
     // Any other status comes with a checkpoint, so the user has deleted that and wants the results kept.
     if matches!(recorded.status, Status::Running | Status::Failed) && recorded.case_toml.is_some() {
-        return Ok(Manifest { steps: 0, time: 0.0, frames: Vec::new(), settling: recorded.settings.steady.then(Default::default), ..recorded });
+        return Ok(Manifest {
+            steps: 0,
+            time: 0.0,
+            frames: Vec::new(),
+            settling: recorded.settings.steady.then(Default::default),
+            ..recorded
+        });
     }
     let error = InputError::new(format!("{} has no checkpoint to go on from", folder.display()));
     Err(error.help("a case can start from its final.npy, with `file` under [[initial]]"))

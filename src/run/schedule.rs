@@ -41,7 +41,12 @@ impl Schedule {
     }
 
     /// All processes get the same.
-    pub fn job(&mut self, progress: Progress, [interrupted, failed]: [bool; 2], residuals: Option<&Residuals>) -> Result<Job> {
+    pub fn job(
+        &mut self,
+        progress: Progress,
+        [interrupted, failed]: [bool; 2],
+        residuals: Option<&Residuals>,
+    ) -> Result<Job> {
         let wishes = [interrupted, self.is_checkpoint_due(), self.is_preview_due()];
         let either = |a: [bool; 3], b: [bool; 3]| [0, 1, 2].map(|k| a[k] | b[k]);
         let [interrupted, is_checkpoint_due, is_preview_due] =
@@ -58,7 +63,8 @@ impl Schedule {
             () if step_limit.is_some_and(|limit| progress.steps >= limit) => Status::Stopped,
             () => Status::Running,
         };
-        let is_unsettled = settling.is_some_and(|own| !own.has_settled()) && status.has_final_state();
+        let is_unsettled =
+            settling.is_some_and(|own| !own.has_settled()) && status.has_final_state();
         let status = if is_unsettled { Status::Unsettled } else { status };
         // A resumed run may start on a frame that it had written already.
         let has_frame = frame_times[..self.next_frame].last() == Some(&progress.time);
@@ -66,7 +72,8 @@ impl Schedule {
             || is_frame_time && status != Status::Interrupted;
         let history = status != Status::Interrupted
             && (frame || has_frame || failed || progress.steps.is_multiple_of(*history_every));
-        let checkpoint = status != Status::Running || is_checkpoint_due && !residuals.is_some_and(Residuals::is_checking);
+        let checkpoint = status != Status::Running
+            || is_checkpoint_due && !residuals.is_some_and(Residuals::is_checking);
         self.next_frame += usize::from(frame);
         if checkpoint {
             self.saved = Instant::now();

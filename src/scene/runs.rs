@@ -265,7 +265,8 @@ impl<'a> Scene<'a> {
     fn reference_label(&self, name: &str, when: &str, part: &Part, moments: &[Moment]) -> String {
         let name =
             &joined([name, &if self.sections.len() > 1 { part.words() } else { String::new() }]);
-        let is_then = |moment: &Moment| Time::InTitle.words(&self.runs[moment.run], moment.time) == when;
+        let is_then =
+            |moment: &Moment| Time::InTitle.words(&self.runs[moment.run], moment.time) == when;
         let is_plain = match self.is_map {
             true => moments.iter().all(is_then),
             false => (0..self.runs.len())
@@ -315,6 +316,9 @@ impl<'a> Scene<'a> {
 fn checkpoint_note(run: &StoredRun, frame: Option<usize>, time: f64) -> Option<String> {
     (frame.is_none() && !run.has_ended()).then(|| {
         let (folder, status) = (run.folder().display(), run.manifest().status);
-        format!("{folder} is {status}, so this is its checkpoint at {}", Time::InTitle.words(run, time))
+        format!(
+            "{folder} is {status}, so this is its checkpoint at {}",
+            Time::InTitle.words(run, time)
+        )
     })
 }

@@ -106,9 +106,10 @@ impl Sides {
             Condition::Open(OpenBoundary::MassFlowInlet { has_pressure, .. }, _) => {
                 self.has_subsonic_inflow |= !has_pressure;
             }
-            Condition::Open(OpenBoundary::Reservoir | OpenBoundary::Outlet { has_density: true }, state) if state.p > edge.p => {
-                self.has_subsonic_inflow = true
-            }
+            Condition::Open(
+                OpenBoundary::Reservoir | OpenBoundary::Outlet { has_density: true },
+                state,
+            ) if state.p > edge.p => self.has_subsonic_inflow = true,
             Condition::Prescribed(state) if is_at_rest(state) => {
                 self.still = self.still.union([state.p; 2].into());
                 self.holds_pressure = true;

@@ -29,8 +29,12 @@ pub fn update_notes(
         for (index, HeldFlow { wanted, possible, present }) in flows.into_iter().enumerate() {
             let is_off = |flow: f64| wanted > 0.0 && (flow - wanted).abs() > TOLERANCE * wanted;
             let (fault, flow, help) = match () {
-                () if is_off(possible) => ("is choked", possible, "lower that, or raise the pressure upstream"),
-                () if is_last && is_off(present) => ("has not settled", present, "run for longer, or set absorbing_sides = false"),
+                () if is_off(possible) => {
+                    ("is choked", possible, "lower that, or raise the pressure upstream")
+                }
+                () if is_last && is_off(present) => {
+                    ("has not settled", present, "run for longer, or set absorbing_sides = false")
+                }
                 () => continue,
             };
             let subject = match segments.len() {

@@ -168,12 +168,16 @@ impl Simulation {
         state.complete(&mut plan.problem, case, cut.as_ref())?;
         drop(cut);
         plan.problem.logs_mass_flows = logs && case.boundaries.any_opening(|_| true);
-        plan.problem.logs = logs && plan.problem.cut_cells.has_monitors() || plan.problem.logs_mass_flows;
+        plan.problem.logs =
+            logs && plan.problem.cut_cells.has_monitors() || plan.problem.logs_mass_flows;
         let SavedState { cells, counters, outside, bodies } = state;
         let solver = plan.solver(case, cells)?;
         check_backends(case, plan.engine.backend)?;
         let Plan { settings, engine, problem, .. } = plan;
-        let monitors = Monitors { problem: Problem { logs_mass_flows: true, ..problem }, cut_grid: case.cut_grid() };
+        let monitors = Monitors {
+            problem: Problem { logs_mass_flows: true, ..problem },
+            cut_grid: case.cut_grid(),
+        };
         Ok(Self {
             case: case.clone(),
             whole_case: (!case.grid().is_whole()).then(|| case.whole().into_owned()),
@@ -268,9 +272,7 @@ impl Simulation {
     /// Takes `steps` steps, or fewer if the case's final time comes first.
     pub fn advance_steps(&mut self, steps: u64) -> Result<()> {
         let end = if self.settings.steady { f64::MAX } else { self.case.t_end() };
-        self.advance(end.max(self.progress().time), steps, |_| {
-            ControlFlow::Continue(())
-        })
+        self.advance(end.max(self.progress().time), steps, |_| ControlFlow::Continue(()))
     }
 
     /// Steps until `time`, for at most `steps` steps, or until `watch` breaks.
@@ -290,7 +292,8 @@ impl Simulation {
             );
         }
         let Counters { units, solver_progress, is_steady, .. } = self.counters;
-        let mut goal = Goal { time: time / units.time(), steps: solver_progress.steps.saturating_add(steps) };
+        let mut goal =
+            Goal { time: time / units.time(), steps: solver_progress.steps.saturating_add(steps) };
         if is_steady {
             let narrowest = self.case.grid().axes().map(|axis| self.case.grid().spacing()[axis]);
             goal.time = STEADY_HORIZON * narrowest.fold(f64::INFINITY, f64::min) / units.length;

@@ -93,10 +93,13 @@ impl Monitors {
                 sums = samples;
                 return;
             }
-            for (sum, Sample { forces, moments, mass_flows, probes, .. }) in sums.iter_mut().zip(samples) {
+            for (sum, Sample { forces, moments, mass_flows, probes, .. }) in
+                sums.iter_mut().zip(samples)
+            {
                 sum.mass_flows.iter_mut().zip(mass_flows).for_each(|(sum, part)| *sum += part);
                 let sums = sum.forces.iter_mut().chain(&mut sum.moments).flatten();
-                sums.zip(forces.iter().chain(&moments).flatten()).for_each(|(sum, part)| *sum += part);
+                sums.zip(forces.iter().chain(&moments).flatten())
+                    .for_each(|(sum, part)| *sum += part);
                 let probes = sum.probes.iter_mut().zip(probes).zip(&self.problem.probe_ranks);
                 probes.filter(|&(_, &own)| own == rank).for_each(|((kept, read), _)| *kept = read);
             }
@@ -104,7 +107,10 @@ impl Monitors {
         Ok(sums.into_iter().map(|sample| self.converted(sample)).collect())
     }
 
-    fn converted(&self, Sample { steps, time, forces, moments, mass_flows, probes }: Sample) -> Reading {
+    fn converted(
+        &self,
+        Sample { steps, time, forces, moments, mass_flows, probes }: Sample,
+    ) -> Reading {
         let (units, scales) = (self.problem.units, self.problem.units.conserved_3d());
         let state = |cell: &Vec<f64>| {
             let cell = std::array::from_fn(|k| cell[k] * scales[k]);
@@ -119,7 +125,10 @@ impl Monitors {
             forces: forces_3d.iter().map(|&[x, y, _]| [x, y]).collect(),
             forces_3d,
             moments: moments.iter().map(|moment| moment.map(|part| part * scales[4])).collect(),
-            mass_flows: mass_flows[..2 * self.problem.grid.dimensions()].iter().map(|flow| flow * scales[1]).collect(),
+            mass_flows: mass_flows[..2 * self.problem.grid.dimensions()]
+                .iter()
+                .map(|flow| flow * scales[1])
+                .collect(),
             probes: probes_3d.iter().map(|state| state.planar()).collect(),
             probes_3d,
             tracers: probes

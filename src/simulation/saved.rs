@@ -137,7 +137,8 @@ impl SavedState {
         let probes =
             probes.iter().map(|&(place, own)| if own == rank { place } else { [0; 2] }).collect();
         problem.cut_cells = Arc::new(CutCells::new(problem, &case.cut_grid(), &solids, probes));
-        problem.boundaries = problem.spread_mass_flows(case, &problem.cut_cells, is_solid, problem.units.density)?;
+        problem.boundaries =
+            problem.spread_mass_flows(case, &problem.cut_cells, is_solid, problem.units.density)?;
         problem.prepare_absorbing_sides();
         Ok(())
     }

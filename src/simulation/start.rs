@@ -77,7 +77,12 @@ impl Start {
         };
         // Cut cells change an area too little to matter here.
         problem
-            .spread_mass_flows(case, &CutCells::default(), &|index| cells.get(index)[0] == 0.0, 1.0)?
+            .spread_mass_flows(
+                case,
+                &CutCells::default(),
+                &|index| cells.get(index)[0] == 0.0,
+                1.0,
+            )?
             .survey(grid, [0.0, case.t_end()], problem.ghost_width(), prescribed)
             .map_err(|error| case.with_source(error))?;
         let all_states = communicator.all_reduce(all_states, Extremes::union)?;
@@ -121,7 +126,13 @@ impl Start {
             Counters { units, has_bow_shock, is_steady: problem.is_steady, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
-            let forcing = Forcing::new(case, (units, problem.has_local_steps), &cells, cut.as_ref(), outside.initial.clone())?;
+            let forcing = Forcing::new(
+                case,
+                (units, problem.has_local_steps),
+                &cells,
+                cut.as_ref(),
+                outside.initial.clone(),
+            )?;
             let fastest = forced.fastest_source(&forcing);
             if fastest.0 >= FAILED_RATE {
                 return Err(forced.runaway(fastest).into());

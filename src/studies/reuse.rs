@@ -65,14 +65,16 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
     is_recorded_whole
         && same_gas_and_sides
         && (run.case_toml.as_deref(), run.grid) == (case.toml(), *case.grid())
- && (settings.steady || run.t_end == case.t_end())
+        && (settings.steady || run.t_end == case.t_end())
         && (used.method(), used.theta, used.cfl(), used.precision(), used.symmetry)
             == (settings.method(), problem.theta, problem.cfl, problem.precision, problem.symmetric)
         && (used.steady, used.low_mach, used.absorbing_sides)
             == (settings.steady, settings.low_mach, settings.absorbing_sides)
         && Problem::new(case, used).is_balanced == problem.is_balanced
         && run.geometry == case.geometry()
-        && ((used.smooth_walls, used.quadratic_fits) == (settings.smooth_walls, settings.quadratic_fits) || !case.has_obstacles())
+        && ((used.smooth_walls, used.quadratic_fits)
+            == (settings.smooth_walls, settings.quadratic_fits)
+            || !case.has_obstacles())
         && [Backend::Auto, used.backend].contains(&settings.backend)
 }
 

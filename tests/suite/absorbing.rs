@@ -15,7 +15,8 @@ fn after_crossings(case: Case, crossings: f64) -> ldcu::Snapshot {
 
 #[test]
 fn it_is_the_default_where_one_end_holds_the_flow_and_the_other_the_pressure() {
-    let (tank, drain) = ("{ kind = 'reservoir', p = 1e5, rho = 1 }", "{ kind = 'outlet', mass_flow = 1 }");
+    let (tank, drain) =
+        ("{ kind = 'reservoir', p = 1e5, rho = 1 }", "{ kind = 'outlet', mass_flow = 1 }");
     for (left, right, absorbs) in [
         (INLET, &outlet(1e5)[..], true),
         (tank, drain, true),
@@ -74,7 +75,10 @@ fn set_values_are_reached_where_the_flow_spreads_and_with_local_time_steps() {
         simulation.advance_steps(if more.is_empty() { 60_000 } else { 20_000 }).unwrap();
         let state = simulation.snapshot().unwrap();
         let (first, last) = (state.primitive(0, 0), state.primitive(99, 0));
-        assert!((first.u / 0.3 - 1.0).abs() < 0.01 && (last.p - 1.0).abs() < 1e-3, "{first:?}, {last:?}");
+        assert!(
+            (first.u / 0.3 - 1.0).abs() < 0.01 && (last.p - 1.0).abs() < 1e-3,
+            "{first:?}, {last:?}"
+        );
     }
 }
 
@@ -94,7 +98,8 @@ fn the_back_ends_agree_with_every_integrator() {
         let case = parsed(&every_new_kind());
         let with = |mut engine: Settings| {
             (engine.absorbing_sides, engine.integrator) = (true, integrator);
-            (engine.scheme, engine.smooth_walls) = (case.settings().scheme, integrator != Integrator::Split);
+            (engine.scheme, engine.smooth_walls) =
+                (case.settings().scheme, integrator != Integrator::Split);
             engine
         };
         let mut engines = Vec::from_iter(engines(Precision::F64).into_iter().map(with));
@@ -113,7 +118,8 @@ fn a_resumed_run_has_the_bits_of_an_unbroken_one() {
         sandbox.succeed(&format!("resume {backend}"));
         assert_eq!(sandbox.manifest(backend)["absorbing_sides"], true);
         for file in ["final.npy", "sides.csv"] {
-            let [whole, resumed] = ["whole-", ""].map(|start| sandbox.read(&format!("{start}{backend}/{file}")));
+            let [whole, resumed] =
+                ["whole-", ""].map(|start| sandbox.read(&format!("{start}{backend}/{file}")));
             assert!(whole == resumed, "{file} on {backend}");
         }
     }

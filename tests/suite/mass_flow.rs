@@ -74,7 +74,8 @@ fn a_closed_tank_gains_or_loses_just_the_mass_flow_through_any_open_area() {
             let count = 2 * grid.split("cells").next().unwrap().matches('[').count();
             let flow = 0.05 * area;
             let open = format!("{{ kind = {kind}, mass_flow = {flow} }}");
-            let of_side = |own: &&str| format!("{own} = {}\n", if *own == side { &open } else { "'wall'" });
+            let of_side =
+                |own: &&str| format!("{own} = {}\n", if *own == side { &open } else { "'wall'" });
             let case = parsed(&format!(
                 "t_end = 1\n{more}\ngrid = {{ {grid} }}\ninitial = {{ rho = 1, p = 1 }}\n[boundary]\n{}",
                 String::from_iter(sides[..count].iter().map(of_side))
@@ -111,12 +112,20 @@ fn an_outlet_draws_its_mass_flow_from_a_reservoir_or_says_that_it_is_choked() {
     let sandbox = Sandbox::new();
     for (name, share) in [("choked", 1.3), ("held", 0.3)] {
         sandbox.write("case.toml", duct_text(TANK, &drawing(share * isentropic(1.0)), AIR));
-        let said = sandbox.succeed(&format!("run case.toml --backend cpu --t-end 0.3 --out {name}")).stderr;
-        assert_eq!(said.contains("the outlet on the `right` side is choked"), share > 1.0, "{said}");
+        let said = sandbox
+            .succeed(&format!("run case.toml --backend cpu --t-end 0.3 --out {name}"))
+            .stderr;
+        assert_eq!(
+            said.contains("the outlet on the `right` side is choked"),
+            share > 1.0,
+            "{said}"
+        );
         let last = table(&sandbox, &format!("{name}/sides.csv")).1.pop().unwrap();
         assert!((last[3] / (share.min(1.0) * isentropic(1.0)) - 1.0).abs() < 5e-3, "{last:?}");
     }
-    sandbox.ldcu("run case.toml --backend cpu --t-end 0.004 --out early").expect(0, &["has not settled"]);
+    sandbox
+        .ldcu("run case.toml --backend cpu --t-end 0.004 --out early")
+        .expect(0, &["has not settled"]);
 }
 
 #[test]
@@ -143,7 +152,9 @@ fn a_reservoir_sends_its_gas_along_its_direction_with_its_total_pressure() {
         outlet(1e5)
     ));
     let state = finished(&case, Precision::F32).snapshot().unwrap();
-    for (field, part) in [(Field::VelocityX, 2.0), (Field::VelocityY, -6.0), (Field::VelocityZ, -3.0)] {
+    for (field, part) in
+        [(Field::VelocityX, 2.0), (Field::VelocityY, -6.0), (Field::VelocityZ, -3.0)]
+    {
         assert_within(&state, field, speed * part / 7.0, 2e-3 * speed);
     }
 }
@@ -196,8 +207,10 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
     let cases = [
         leaky("", "smooth") + "bottom = 'far-field'\ntop = 'free'",
         leaky("integrator = 'hancock'", "smooth") + "bottom = 'periodic'\ntop = 'periodic'",
-        leaky("integrator = 'split'\ncfl = 0.4\ngeometry = 'axisymmetric'", "staircase") + "top = 'outflow'",
-        leaky("cfl = 0.4", "staircase").replace("cells = [24, 20]", "z = [0, 2], cells = [16, 12, 6]")
+        leaky("integrator = 'split'\ncfl = 0.4\ngeometry = 'axisymmetric'", "staircase")
+            + "top = 'outflow'",
+        leaky("cfl = 0.4", "staircase")
+            .replace("cells = [24, 20]", "z = [0, 2], cells = [16, 12, 6]")
             + "back = 'wall'\nfront = { kind = 'outlet', mass_flow = 0.2 }",
     ];
     for (number, case) in cases.iter().enumerate() {
@@ -209,7 +222,9 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
             let more = if number == 3 { ",back,front" } else { "" };
             assert_eq!(header, format!("step,time,left,right,bottom,top{more}"));
             let net = |row: &[f64]| row[2..].iter().sum::<f64>();
-            let lost = |pair: &[Vec<f64>]| (pair[1][1] - pair[0][1]) * net(&pair[0]).midpoint(net(&pair[1]));
+            let lost = |pair: &[Vec<f64>]| {
+                (pair[1][1] - pair[0][1]) * net(&pair[0]).midpoint(net(&pair[1]))
+            };
             let history = table(&sandbox, &format!("{out}/history.csv")).1;
             let change = history.last().unwrap()[3] - history[0][3];
             // As a share of what the inlet has brought.
@@ -220,7 +235,10 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
         });
         for log in &logs[1..] {
             assert_eq!(log.len(), logs[0].len());
-            assert!(largest(log.iter().zip(&logs[0]).map(|(a, b)| (a - b).abs())) < 1e-8, "{number}");
+            assert!(
+                largest(log.iter().zip(&logs[0]).map(|(a, b)| (a - b).abs())) < 1e-8,
+                "{number}"
+            );
         }
     }
 }

@@ -66,19 +66,37 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         let [x, y, xx, xy, yy] = &neighbour.quadratic_weight;
                         let weights = FitWeights {
                             linear: self.load_pair(&neighbour.weight, lane),
-                            quadratic: [Lanes::load(simd, x, lane), Lanes::load(simd, y, lane), Lanes::load(simd, xx, lane), Lanes::load(simd, xy, lane), Lanes::load(simd, yy, lane)],
+                            quadratic: [
+                                Lanes::load(simd, x, lane),
+                                Lanes::load(simd, y, lane),
+                                Lanes::load(simd, xx, lane),
+                                Lanes::load(simd, xy, lane),
+                                Lanes::load(simd, yy, lane),
+                            ],
                             bounds: Lanes::load(simd, &neighbour.bounds, lane),
                         };
-                        let (state, drops) = (load_planes(simd, state, lane), self.load_pair(&neighbour.potential_drops, lane));
-                        fit.add(&gas, state, Some(drops), self.load_pair(&neighbour.offset, lane), weights);
+                        let (state, drops) = (
+                            load_planes(simd, state, lane),
+                            self.load_pair(&neighbour.potential_drops, lane),
+                        );
+                        fit.add(
+                            &gas,
+                            state,
+                            Some(drops),
+                            self.load_pair(&neighbour.offset, lane),
+                            weights,
+                        );
                     }
                     for NeighbourLanes { offset, bounds, .. } in neighbours {
-                        let ([x, y], bounds) = (self.load_pair(offset, lane), Lanes::load(simd, bounds, lane));
+                        let ([x, y], bounds) =
+                            (self.load_pair(offset, lane), Lanes::load(simd, bounds, lane));
                         fit.limit_towards(&limiter, [x * bounds, y * bounds]);
                     }
                     let fade_threshold = Lanes::load(simd, &volumes.fade_threshold, lane);
-                    let (extent, inverse_spacing @ [x, y]) =
-                        (self.load_pair(&volumes.extent, lane), self.load_pair(&volumes.inverse_spacing, lane));
+                    let (extent, inverse_spacing @ [x, y]) = (
+                        self.load_pair(&volumes.extent, lane),
+                        self.load_pair(&volumes.inverse_spacing, lane),
+                    );
                     let VolumeProfile { linear: mut volume, curvatures } =
                         fit.profile(&gas, [extent, inverse_spacing], fade_threshold);
                     if constants.is_hancock() {
@@ -91,15 +109,20 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         }
                         let dt = self.lanes(constants.update.dt);
                         let predictor = Predictor { dt, mesh_ratio: [dt * x, dt * y], sources };
-                        volume =
-                            predicted(&gas, own, volume.half_slopes, predictor, &mut Apply::default());
+                        volume = predicted(
+                            &gas,
+                            own,
+                            volume.half_slopes,
+                            predictor,
+                            &mut Apply::default(),
+                        );
                     }
                     store_planes(&mut out[0], lane, volume.middle);
                     store_planes(&mut out[1], lane, volume.half_slopes[0]);
                     store_planes(&mut out[2], lane, volume.half_slopes[1]);
-store_planes(&mut out[3], lane, curvatures[0]);
-store_planes(&mut out[4], lane, curvatures[1]);
-store_planes(&mut out[5], lane, curvatures[2]);
+                    store_planes(&mut out[3], lane, curvatures[0]);
+                    store_planes(&mut out[4], lane, curvatures[1]);
+                    store_planes(&mut out[5], lane, curvatures[2]);
                 }
             },
         );

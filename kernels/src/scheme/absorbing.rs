@@ -33,13 +33,18 @@ impl OpenBoundary {
     /// Its [`state`](Self::state), on a face that has this `memory`.
     pub fn absorbing_state(self, gamma: f64, inside: State, given: State, memory: Memory) -> State {
         let [mean_u, mean_root] = [0, 1].map(|k| memory[k] - memory[k + 2]);
-        if mean_root <= 0.0 || self.lag().is_none() || self.supersonic_inflow(gamma, given).is_some() {
+        if mean_root <= 0.0
+            || self.lag().is_none()
+            || self.supersonic_inflow(gamma, given).is_some()
+        {
             return self.state(gamma, inside, given);
         }
         // Entropy and shear are no sound, so the mean has those of the present gas.
-        let ([rho, _, v, w, p], sound_ratio) = (inside, mean_root / wave_variables(gamma, inside)[1]);
+        let ([rho, _, v, w, p], sound_ratio) =
+            (inside, mean_root / wave_variables(gamma, inside)[1]);
         let density_ratio = sound_ratio.powf(2.0 / (gamma - 1.0));
-        let mean = [rho * density_ratio, mean_u, v, w, p * density_ratio * sound_ratio * sound_ratio];
+        let mean =
+            [rho * density_ratio, mean_u, v, w, p * density_ratio * sound_ratio * sound_ratio];
         riemann_state(gamma, inside, self.state(gamma, mean, given))
     }
 

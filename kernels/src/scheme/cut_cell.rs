@@ -119,7 +119,12 @@ impl<R: Real> LeastSquares<R> {
     /// fade out as the contrast around it grows from
     /// `fade_threshold` to twice that.
     #[inline(always)]
-    pub fn profile(&self, gas: &Gas<R>, [extent, inverse_spacing]: [[R; 2]; 2], fade_threshold: R) -> VolumeProfile<R> {
+    pub fn profile(
+        &self,
+        gas: &Gas<R>,
+        [extent, inverse_spacing]: [[R; 2]; 2],
+        fade_threshold: R,
+    ) -> VolumeProfile<R> {
         let ([rho, _, _, p], one) = (self.own.to_array(), fade_threshold.constant(1.0));
         let [d_rho, du, dv, dp] = (Primitives::from(self.most) - self.least.into()).to_array();
         let ratio = (d_rho / rho).max((dp + rho * (du * du + dv * dv)) / p);
@@ -128,8 +133,10 @@ impl<R: Real> LeastSquares<R> {
         let fractions =
             Primitives::from([a.min(smooth), b.min(smooth), c.min(smooth), d.min(smooth)]);
         let limited = [self.slopes[0] * fractions, self.slopes[1] * fractions];
-        let weight = self.quadratic.weight(gas, self.own, [extent, inverse_spacing], self.potential_drops);
-        let ([mut x, mut y], curvatures) = self.quadratic.blended(gas, self.own, limited, weight.min(smooth));
+        let weight =
+            self.quadratic.weight(gas, self.own, [extent, inverse_spacing], self.potential_drops);
+        let ([mut x, mut y], curvatures) =
+            self.quadratic.blended(gas, self.own, limited, weight.min(smooth));
         if let Some(increments) = self.increments {
             (x, y) = (x + increments[0], y + increments[1]);
             let flattest = (increments[0].density.abs() + increments[1].density.abs())

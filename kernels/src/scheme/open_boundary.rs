@@ -47,7 +47,11 @@ impl OpenBoundary {
             }
             Self::Outlet { has_density: false } => {
                 let [_, u, v, w, p] = given;
-                at_pressure(gamma, inside, [inside[0] * (p / inside[4]).powf(1.0 / gamma), u, v, w, p])
+                at_pressure(
+                    gamma,
+                    inside,
+                    [inside[0] * (p / inside[4]).powf(1.0 / gamma), u, v, w, p],
+                )
             }
             Self::Inlet { holds_density, .. } => at_velocity(gamma, inside, given, holds_density),
             Self::MassFlowInlet { holds_density: true, .. } => {
@@ -163,7 +167,8 @@ fn at_pressure(gamma: f64, inside: State, given: State) -> State {
     let [first, second] = [first, second].map(|part| part / normal.abs());
     let secant_squared = 1.0 + (first * first + second * second);
     let entering = |u: f64| {
-        let temperature_ratio = 1.0 - 0.5 * (gamma - 1.0) * u * (secant_squared * u) / sound_squared;
+        let temperature_ratio =
+            1.0 - 0.5 * (gamma - 1.0) * u * (secant_squared * u) / sound_squared;
         let density_ratio = temperature_ratio.powf(1.0 / (gamma - 1.0));
         let p = pressure * density_ratio * temperature_ratio;
         [density * density_ratio, u, first * u.abs(), second * u.abs(), p]
@@ -210,7 +215,8 @@ fn at_inflow(gamma: f64, inside: State, [rho, mass_flux, v, w, p]: State) -> Sta
     let sonic = speed_times_pressure / (gamma * heat).sqrt();
     let mut pressure = inside[4].max(sonic);
     for _ in 0..MOST_RIEMANN_STEPS {
-        let ([slowing, slope], speed) = (wave_curve(gamma, inside, pressure), speed_times_pressure / pressure);
+        let ([slowing, slope], speed) =
+            (wave_curve(gamma, inside, pressure), speed_times_pressure / pressure);
         let change = (speed + inside[1] - slowing) / (slope + speed / pressure);
         let next = (pressure + change).max(0.1 * pressure).max(sonic);
         if (next - std::mem::replace(&mut pressure, next)).abs() < SETTLED * next {
@@ -238,7 +244,11 @@ fn at_outflow(gamma: f64, inside: State, mass_flux: f64) -> State {
         *if lack > 0.0 { &mut low } else { &mut high } = speed;
         let next = speed + lack / (rho * (1.0 - mach).max(SETTLED));
         let is_settled = lack.abs() <= SETTLED * rho * sound * (1.0 - mach);
-        speed = if is_settled || next > low && next < high { next.max(0.0) } else { 0.5 * (low + high) };
+        speed = if is_settled || next > low && next < high {
+            next.max(0.0)
+        } else {
+            0.5 * (low + high)
+        };
         if is_settled {
             break;
         }

@@ -43,11 +43,17 @@ impl<R: Real> QuadraticFit<R> {
 
     /// 1 - (div^2 + curl^2)/|grad u|^2. It is 1 in pure strain, and 0 at any shock or shear layer.
     #[inline(always)]
-    fn strain_share(&self, gas: &Gas<R>, own: Primitives<R>, [inverse_dx, inverse_dy]: [R; 2]) -> R {
+    fn strain_share(
+        &self,
+        gas: &Gas<R>,
+        own: Primitives<R>,
+        [inverse_dx, inverse_dy]: [R; 2],
+    ) -> R {
         let ([_, u_x, v_x, p_x], [_, u_y, v_y, p_y]) =
             ((self.0[0] * inverse_dx).to_array(), (self.0[1] * inverse_dy).to_array());
         let of_pressure = (p_x * p_x + p_y * p_y) / (gas.gamma * own.density * own.pressure);
-        let whole = (u_x * u_x + v_y * v_y) + (v_x * v_x + u_y * u_y) + of_pressure.times(PRESSURE_WEIGHT);
+        let whole =
+            (u_x * u_x + v_y * v_y) + (v_x * v_x + u_y * u_y) + of_pressure.times(PRESSURE_WEIGHT);
         (u_y * v_x - u_x * v_y).times(2.0) / whole.max(whole.constant(R::TINY))
     }
 
@@ -62,11 +68,15 @@ impl<R: Real> QuadraticFit<R> {
     ) -> R {
         let (share, [first, full]) = (self.strain_share(gas, own, inverse_spacing), STRAIN_SHARES);
         let [_, _, xx, xy, yy] = self.0;
-        let curved = (xx.pressure.abs() * x * x + yy.pressure.abs() * y * y) + xy.pressure.abs() * (x * y);
+        let curved =
+            (xx.pressure.abs() * x * x + yy.pressure.abs() * y * y) + xy.pressure.abs() * (x * y);
         let mut most = capped_ratio(own.pressure.times(LARGEST_CURVED_CHANGE), curved);
         if let Some([along_x, along_y]) = potential_drops {
             let [_, u, v, _] = own.to_array();
-            most = most.min(capped_ratio(u * u + v * v, (along_x.abs() + along_y.abs()).times(LEAST_WIND)));
+            most = most.min(capped_ratio(
+                u * u + v * v,
+                (along_x.abs() + along_y.abs()).times(LEAST_WIND),
+            ));
         }
         (share - share.constant(first)).times(1.0 / (full - first)).min(most).max(share.zero())
     }

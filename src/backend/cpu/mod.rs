@@ -51,11 +51,11 @@ use super::memory::Capacity;
 use super::operator::SpatialOperator;
 use super::problem::Problem;
 use super::solver::{Progress, Solver};
-use crate::case::setup::exterior::SideMemory;
 use crate::basics::error::{Error, Result};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
-use crate::data::cells::{Arrays, widened, Cells};
+use crate::case::setup::exterior::SideMemory;
+use crate::data::cells::{Arrays, Cells, widened};
 use crate::data::grid::Grid;
 
 /// With fewer cells than this, a thread spends more time waiting for the others than it saves.
@@ -173,7 +173,7 @@ impl<T: HasPasses> Cpu<T> {
         let (problem, instruction_set) = (&self.problem, self.instruction_set);
         let stage = SweptStage {
             problem,
- metric: &self.metric,
+            metric: &self.metric,
             instruction_set,
             at,
             workers,
@@ -338,7 +338,9 @@ where
         let state = self.registers[0].view();
         match self.problem.grid.is_3d() {
             true => widened(state.get::<2>(i, k * self.problem.grid.ny() + j)),
-            false => widened(self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| state.get(i, j))),
+            false => widened(
+                self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| state.get(i, j)),
+            ),
         }
     }
 

@@ -48,13 +48,19 @@ impl<T: Float> SpatialOperator<'_, T> {
     fn mass_flows(&self, executor: &impl Executor) -> [f64; 6] {
         let whole = |side: Side, [i, j, _]: [usize; 3]| {
             let after = moved(signed([i, j]), side.axis(), isize::from(!side.is_low()));
-            (!is_solid(self.cell(signed([i, j])))).then(|| self.low_face_flux(side.axis(), after).density)
+            (!is_solid(self.cell(signed([i, j]))))
+                .then(|| self.low_face_flux(side.axis(), after).density)
         };
         let mut flows = self.problem.flows_through_whole_faces(whole, executor);
-        for own in self.problem.cut_cells.side_faces.iter().filter(|_| self.problem.logs_mass_flows) {
+        for own in self.problem.cut_cells.side_faces.iter().filter(|_| self.problem.logs_mass_flows)
+        {
             let flux = match own.face {
-                Face::Side { volume, side, ghost, potential_drop, .. } => self.outward_flux(volume, side, ghost, potential_drop).0.density,
-                Face::Regular { after, axis } if own.side.is_low() => -self.low_face_flux(axis, after).density,
+                Face::Side { volume, side, ghost, potential_drop, .. } => {
+                    self.outward_flux(volume, side, ghost, potential_drop).0.density
+                }
+                Face::Regular { after, axis } if own.side.is_low() => {
+                    -self.low_face_flux(axis, after).density
+                }
                 Face::Regular { after, axis } => self.low_face_flux(axis, after).density,
                 Face::Inner { .. } | Face::Wall { .. } => unreachable!("those lie on no side"),
             };
@@ -78,7 +84,8 @@ impl<T: Float> SpatialOperator<'_, T> {
             let area = panel.force_per_pressure(&problem.grid, problem.geometry);
             let force = &mut forces[panel.wall.obstacle];
             (0..2).for_each(|k| force[k] += pressure.to_f64() * area[k]);
-            let moment = problem.cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry);
+            let moment =
+                problem.cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry);
             moments[panel.wall.obstacle][2] += pressure.to_f64() * moment;
         }
         let probes = probes.iter().map(|&place @ [i, j]| {
@@ -86,6 +93,13 @@ impl<T: Float> SpatialOperator<'_, T> {
             let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, i, j));
             widened(self.cell(signed(place))).into_iter().chain(tracers.map(T::to_f64)).collect()
         });
-        Sample { steps, time: self.time, forces, moments, mass_flows: self.mass_flows(executor), probes: probes.collect() }
+        Sample {
+            steps,
+            time: self.time,
+            forces,
+            moments,
+            mass_flows: self.mass_flows(executor),
+            probes: probes.collect(),
+        }
     }
 }

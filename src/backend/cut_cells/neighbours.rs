@@ -31,13 +31,20 @@ fn adjacent(shapes: &Shapes, number: usize) -> impl Iterator<Item = Neighbour> {
 /// Adds, to some neighbours of a cut volume, theirs that lie within `farthest` of it.
 fn widen(shapes: &Shapes, number: usize, neighbours: &mut Vec<Neighbour>, farthest: f64) {
     let beyond = |near: Neighbour| {
-        let all = shapes.numbers.get(&near.place).into_iter().flat_map(|&other| adjacent(shapes, other));
-        all.map(move |far| Neighbour { offset: [0, 1].map(|k| near.offset[k] + far.offset[k]), ..far })
+        let all =
+            shapes.numbers.get(&near.place).into_iter().flat_map(|&other| adjacent(shapes, other));
+        all.map(move |far| Neighbour {
+            offset: [0, 1].map(|k| near.offset[k] + far.offset[k]),
+            ..far
+        })
     };
-    for far in neighbours.clone().into_iter().filter(|_| number < shapes.cut_count).flat_map(beyond) {
+    for far in neighbours.clone().into_iter().filter(|_| number < shapes.cut_count).flat_map(beyond)
+    {
         let is_new = far.place != shapes.volumes[number].cells[0]
             && neighbours.iter().all(|known| known.place != far.place);
-        neighbours.extend((is_new && length(shapes.in_own_cells(number, far.offset)) < farthest).then_some(far));
+        neighbours.extend(
+            (is_new && length(shapes.in_own_cells(number, far.offset)) < farthest).then_some(far),
+        );
     }
 }
 
@@ -55,7 +62,9 @@ pub fn neighbours(shapes: &Shapes, number: usize, extent: Option<Point>) -> [Vec
 
     let offsets = Vec::from_iter(all.iter().map(|own| own.offset.map(|part| 2.0 * part)));
     match extent.and_then(|extent| quadratic::weights(&offsets, extent)) {
-        Some(weights) => all.iter_mut().zip(weights).for_each(|(own, weight)| own.quadratic_weight = weight),
+        Some(weights) => {
+            all.iter_mut().zip(weights).for_each(|(own, weight)| own.quadratic_weight = weight)
+        }
         None => all.truncate(near_count),
     }
     for (neighbour, offset) in all.iter_mut().zip(offsets) {

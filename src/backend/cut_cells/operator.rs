@@ -3,7 +3,9 @@
 //! It takes three passes: the slopes of each volume, the flux at each face, and the tendency of each volume.
 
 use kernels::scheme::constants::Constants;
-use kernels::scheme::cut_cell::{LeastSquares, VolumeProfile, balanced_state_at, state_at, wall_pressure};
+use kernels::scheme::cut_cell::{
+    LeastSquares, VolumeProfile, balanced_state_at, state_at, wall_pressure,
+};
 use kernels::scheme::hancock::Prediction;
 use kernels::scheme::hydrostatic::hydrostatic_increment;
 use kernels::scheme::real::Float;
@@ -39,7 +41,13 @@ impl<T: Float> SpatialOperator<'_, T> {
         // A retry is first order here.
         for (neighbour, weights) in volume.fitted().filter(|_| !is_retry) {
             let place = signed(neighbour.place);
-            fit.add(gas, gas.primitives(self.cell(place)), drops(place), rounded(neighbour.offset), weights);
+            fit.add(
+                gas,
+                gas.primitives(self.cell(place)),
+                drops(place),
+                rounded(neighbour.offset),
+                weights,
+            );
         }
         for neighbour in volume.neighbours.iter().filter(|_| !is_retry) {
             fit.limit_towards(limiter, rounded(neighbour.offset));
@@ -100,16 +108,26 @@ impl<T: Float> SpatialOperator<'_, T> {
 
     /// At a [`Face::Side`], as its side sees it, and the pressure inside that it was found from. The ghost follows
     /// from the volume's mean, so the flux must too, or a wall would leak.
-    pub(super) fn outward_flux(&self, number: usize, side: Side, ghost: [isize; 2], potential_drop: f64) -> (Conserved<T>, T) {
+    pub(super) fn outward_flux(
+        &self,
+        number: usize,
+        side: Side,
+        ghost: [isize; 2],
+        potential_drop: f64,
+    ) -> (Conserved<T>, T) {
         let (gas, volume) = (&self.constants.gas, &self.problem.cut_cells.volumes[number]);
-        let cells @ [own, ghost] = [self.mean(volume), self.cell(ghost)].map(|cell| side.outwards(cell));
+        let cells @ [own, ghost] =
+            [self.mean(volume), self.cell(ghost)].map(|cell| side.outwards(cell));
         let increment = |cell| hydrostatic_increment(gas, cell, T::from_f64(potential_drop));
         let on_side = match self.constants.is_balanced {
             true => [own + increment(own), unless_solid(ghost, ghost - increment(ghost))],
             false => cells,
         };
         let states = on_side.map(|state| gas.floored_face_state(state));
-        (self.flux_between(side.axis(), states, &|| (cells, volume.area_per_volume)), states[0].pressure)
+        (
+            self.flux_between(side.axis(), states, &|| (cells, volume.area_per_volume)),
+            states[0].pressure,
+        )
     }
 
     pub fn cut_cell_flux(&self, face: &Face, slopes: &[VolumeProfile<T>]) -> Conserved<T> {
@@ -138,8 +156,7 @@ impl<T: Float> SpatialOperator<'_, T> {
                 let (mut flux, pressure) = self.outward_flux(volume, side, ghost, potential_drop);
                 if self.constants.is_balanced {
                     let own = state_at(&slopes[volume], rounded(offset));
-                    flux.normal_momentum =
-                        flux.normal_momentum + (own.pressure - pressure);
+                    flux.normal_momentum = flux.normal_momentum + (own.pressure - pressure);
                 }
                 side.on_grid(flux)
             }

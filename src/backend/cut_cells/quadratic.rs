@@ -21,11 +21,15 @@ pub fn weights(offsets: &[Point], extent: Point) -> Option<Vec<[f64; 5]>> {
         let mut normal = [[0.0; 5]; 5];
         for (row, entries) in normal.iter_mut().enumerate() {
             *entries = std::array::from_fn(|column| {
-                offsets.iter().map(|&offset| weighted(offset)[row] * monomials(offset)[column]).sum()
+                offsets
+                    .iter()
+                    .map(|&offset| weighted(offset)[row] * monomials(offset)[column])
+                    .sum()
             });
             entries[row] += [0.0, 0.0, 4.0, 2.0, 4.0][row] * ridge;
         }
-        let weights = Vec::from_iter(offsets.iter().map(|&offset| solved(normal, weighted(offset))));
+        let weights =
+            Vec::from_iter(offsets.iter().map(|&offset| solved(normal, weighted(offset))));
         let reach = weights.iter().flat_map(|own| own.iter().zip(monomials(extent)));
         let gain: f64 = reach.map(|(weight, reach)| weight.abs() * reach).sum();
         (gain < LARGEST_GAIN).then_some(weights)
@@ -55,12 +59,16 @@ mod tests {
 
     #[test]
     fn a_one_sided_fit_gives_a_quadratic_back_and_a_line_of_neighbours_gives_none() {
-        let offsets = [[-2.0, 0.2], [2.0, -0.1], [0.1, 1.8], [-2.0, 1.9], [2.0, 1.7], [0.1, 3.8], [4.0, 0.0]];
+        let offsets =
+            [[-2.0, 0.2], [2.0, -0.1], [0.1, 1.8], [-2.0, 1.9], [2.0, 1.7], [0.1, 3.8], [4.0, 0.0]];
         let factors = [0.3, -1.1, 0.7, 0.2, -0.5];
-        let change = |offset| monomials(offset).iter().zip(factors).map(|(term, factor)| term * factor).sum::<f64>();
+        let change = |offset| {
+            monomials(offset).iter().zip(factors).map(|(term, factor)| term * factor).sum::<f64>()
+        };
         let weights = weights(&offsets, [1.0; 2]).unwrap();
         for (k, factor) in factors.into_iter().enumerate() {
-            let found: f64 = offsets.iter().zip(&weights).map(|(&offset, own)| own[k] * change(offset)).sum();
+            let found: f64 =
+                offsets.iter().zip(&weights).map(|(&offset, own)| own[k] * change(offset)).sum();
             assert!((found - factor).abs() < 1e-3, "{found} for {factor}");
         }
         assert_eq!(super::weights(&[[-2.0, -1.0], [2.0, 1.0]], [1.0; 2]), None);

@@ -11,12 +11,12 @@ use kernels::scheme::real::Float;
 
 use super::functions::call;
 use super::tracers::TracerGroups;
-use crate::case::setup::exterior::SideMemory;
 use crate::backend::problem::Problem;
 use crate::case::expression::Expression;
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::side::Side;
 use crate::case::model::state::StateFormula;
+use crate::case::setup::exterior::SideMemory;
 
 /// The kinds of rule, as `shaders/boundary.wgsl` names them, and the three flags that add to an inlet's.
 pub const KINDS: [(&str, u32); 15] = [
@@ -148,7 +148,14 @@ impl<'a> BoundaryProgram<'a> {
             (_, Some(Some(given))) => {
                 self.value(&given.value.expression, !matches!(condition, Condition::Prescribed(_)))
             }
-            (Condition::Open(OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet, _), _) | (_, None) => "NO_FRACTION".to_owned(),
+            (
+                Condition::Open(
+                    OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet,
+                    _,
+                ),
+                _,
+            )
+            | (_, None) => "NO_FRACTION".to_owned(),
             (_, Some(None)) => "0.0".to_owned(),
         };
         let fractions = Vec::from_iter((0..count).map(fraction));
@@ -207,7 +214,9 @@ impl<'a> BoundaryProgram<'a> {
                             expression.value(&points[usize::from(at_foot)])
                         }
                         Entry::Memory(k) => self.problem.memory_at(ghost)[k],
-                        Entry::InverseLength => self.problem.inverse_lengths[side as usize][ghost.along],
+                        Entry::InverseLength => {
+                            self.problem.inverse_lengths[side as usize][ghost.along]
+                        }
                         Entry::Initial(k) => self.problem.exterior.at(side, ghost.along)[k],
                         Entry::InitialFraction(tracer) => {
                             self.problem.exterior.fraction_at(side, ghost.along, tracer)
@@ -226,7 +235,8 @@ impl<'a> BoundaryProgram<'a> {
             let first = starts[side] as usize + 4 * (steps % 2) as usize;
             let stride = self.entries[side].len() * problem.ghost_width();
             let of_face = |along| {
-                let bytes = &table[(first + along * stride) * size_of::<T>()..][..size_of::<[T; 4]>()];
+                let bytes =
+                    &table[(first + along * stride) * size_of::<T>()..][..size_of::<[T; 4]>()];
                 bytemuck::pod_read_unaligned::<[T; 4]>(bytes).map(T::to_f64)
             };
             (0..problem.inverse_lengths[side].len()).map(of_face).collect()
@@ -242,11 +252,14 @@ fn kind_of<S>(condition: &Condition<S>) -> String {
         Condition::InitialFarField => "INITIAL_FAR_FIELD".to_owned(),
         Condition::Open(OpenBoundary::FarField, _) => "FAR_FIELD".to_owned(),
         Condition::Open(OpenBoundary::Reservoir, _) => "RESERVOIR".to_owned(),
-        Condition::Open(OpenBoundary::Outlet { has_density: true }, _) => "OUTLET_WITH_DENSITY".to_owned(),
+        Condition::Open(OpenBoundary::Outlet { has_density: true }, _) => {
+            "OUTLET_WITH_DENSITY".to_owned()
+        }
         Condition::Open(OpenBoundary::Outlet { has_density: false }, _) => "OUTLET".to_owned(),
         Condition::Open(OpenBoundary::MassFlowOutlet, _) => "MASS_FLOW_OUTLET".to_owned(),
         Condition::Open(
-            opening @ (OpenBoundary::Inlet { holds_density, has_pressure } | OpenBoundary::MassFlowInlet { holds_density, has_pressure }),
+            opening @ (OpenBoundary::Inlet { holds_density, has_pressure }
+            | OpenBoundary::MassFlowInlet { holds_density, has_pressure }),
             _,
         ) => format!(
             "INLET + u32({holds_density}) * HOLDS_DENSITY + u32({has_pressure}) * HAS_PRESSURE + u32({}) * HAS_MASS_FLUX",

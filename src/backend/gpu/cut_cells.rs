@@ -63,9 +63,11 @@ impl<T: Float> Item<T> {
             Face::Inner { volumes: [a, b], offsets, axis } => {
                 Self::new(&offsets, &[a + 1, b + 1, axis], &[INNER_FACE])
             }
-            Face::Wall { volume, offset, normal, stiffness } => {
-                Self::new(&[offset, normal, [stiffness, first], [second, third]], &[volume + 1], &[WALL_FACE])
-            }
+            Face::Wall { volume, offset, normal, stiffness } => Self::new(
+                &[offset, normal, [stiffness, first], [second, third]],
+                &[volume + 1],
+                &[WALL_FACE],
+            ),
             Face::Side { volume, offset, side, ghost, potential_drop } => Self::new(
                 &[offset, [potential_drop, 0.0], [0.0, first]],
                 [[volume + 1, side as usize], place(ghost)].as_flattened(),
@@ -125,19 +127,22 @@ fn gauges(problem: &Problem) -> Vec<Gauge> {
     if !problem.is_swept() {
         let of_panel = |panel: &WallPanel| {
             let [x, y] = panel.force_per_pressure(grid, problem.geometry);
-            let weights = [x, y, problem.cut_cells.moment_per_pressure(panel, grid, problem.geometry)];
+            let weights =
+                [x, y, problem.cut_cells.moment_per_pressure(panel, grid, problem.geometry)];
             Gauge { obstacle: panel.wall.obstacle, axis: 0, face: panel.face, weights }
         };
         return panels.iter().map(of_panel).collect();
     }
-    let of_face = |&WallFace { cell, axis, is_high, obstacle, force_per_pressure, moment_per_pressure }| {
-        let place = grid.place(cell);
-        let after = [place[axis] + usize::from(is_high), Side::across(axis)[0].along(grid, place)];
-        let face = Face::Regular { after: after.map(|part| part as isize), axis: 0 };
-        let mut weights = moment_per_pressure;
-        weights[axis] = force_per_pressure;
-        Gauge { obstacle, axis, face, weights }
-    };
+    let of_face =
+        |&WallFace { cell, axis, is_high, obstacle, force_per_pressure, moment_per_pressure }| {
+            let place = grid.place(cell);
+            let after =
+                [place[axis] + usize::from(is_high), Side::across(axis)[0].along(grid, place)];
+            let face = Face::Regular { after: after.map(|part| part as isize), axis: 0 };
+            let mut weights = moment_per_pressure;
+            weights[axis] = force_per_pressure;
+            Gauge { obstacle, axis, face, weights }
+        };
     let mut gauges = Vec::from_iter(wall_faces.iter().map(of_face));
     gauges.sort_by_key(|gauge| (gauge.obstacle, gauge.axis));
     gauges
@@ -214,12 +219,15 @@ impl LogLayout {
         // Some workgroup must note the time.
         chunks.extend(chunks.is_empty().then(Chunk::default));
         let (is_swept, mut units) = (problem.is_swept(), [f64::MIN_POSITIVE; 2]);
-        for (gauge, place) in gauges.iter().flat_map(|gauge| (0..3).map(move |place| (gauge, place))) {
+        for (gauge, place) in
+            gauges.iter().flat_map(|gauge| (0..3).map(move |place| (gauge, place)))
+        {
             let unit = &mut units[usize::from(!is_force(is_swept, gauge.axis, place))];
             *unit = unit.max(gauge.weights[place].abs());
         }
         let meters = flow_meters(problem);
-        let size = meters.len().div_ceil(MOST_CHUNKS).max(1).next_multiple_of(CUT_CELL_THREADS as usize);
+        let size =
+            meters.len().div_ceil(MOST_CHUNKS).max(1).next_multiple_of(CUT_CELL_THREADS as usize);
         let runs = meters.chunk_by(|a, b| a.side == b.side).flat_map(|run| run.chunks(size));
         let flows = runs.scan(0, |end, run| {
             *end += run.len();
@@ -228,11 +236,16 @@ impl LogLayout {
         Self {
             chunks,
             flows: flows.collect(),
-            unit_area: meters.iter().map(|meter| meter.area.abs()).fold(f64::MIN_POSITIVE, f64::max),
+            unit_area: meters
+                .iter()
+                .map(|meter| meter.area.abs())
+                .fold(f64::MIN_POSITIVE, f64::max),
             probes: problem.cut_cells.probes.len(),
             is_3d: problem.grid.is_3d(),
             tracers: problem.tracers,
-is_swept, units }
+            is_swept,
+            units,
+        }
     }
 
     /// 0 for a force and 1 for a moment.
@@ -295,7 +308,7 @@ is_swept, units }
             steps,
             time,
             forces,
- moments,
+            moments,
             mass_flows,
             probes: sums.chunks(self.probe_columns()).map(probe).collect(),
         }
@@ -341,7 +354,9 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
     items.extend(cut_cells.faces.iter().map(|face| Item::face(face, [0.0; 3])));
     let (first_gauge, gauges) = (items.len(), gauges(problem));
     if problem.logs {
-        let weights = |gauge: &Gauge| [0, 1, 2].map(|k| gauge.weights[k] / log_layout.units[log_layout.kind(gauge.axis, k)]);
+        let weights = |gauge: &Gauge| {
+            [0, 1, 2].map(|k| gauge.weights[k] / log_layout.units[log_layout.kind(gauge.axis, k)])
+        };
         items.extend(gauges.iter().map(|gauge| Item::face(&gauge.face, weights(gauge))));
         let groups = TracerGroups::new(problem.tracers);
         for place in &cut_cells.probes {
@@ -353,9 +368,14 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
         }
     }
     let first_meter = items.len() - first_gauge;
-    items.extend(flow_meters(problem).iter().map(|meter| Item::flow_meter(meter, log_layout.unit_area)));
+    items.extend(
+        flow_meters(problem).iter().map(|meter| Item::flow_meter(meter, log_layout.unit_area)),
+    );
     let flows = log_layout.flows.iter().map(|(own, side)| {
-        (first_meter + own.start..first_meter + own.end, if problem.is_swept() { side.axis() } else { 0 })
+        (
+            first_meter + own.start..first_meter + own.end,
+            if problem.is_swept() { side.axis() } else { 0 },
+        )
     });
     let probes = (0..log_layout.probes * log_layout.probe_columns())
         .map(|probe| (gauges.len() + probe..gauges.len() + probe + 1, 0));
@@ -364,8 +384,12 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
         &[cut_cells.volumes.len(), cut_cells.faces.len(), faces, items.len()],
         &[log_layout.count()],
     );
-    let chunks =
-        log_layout.chunks.iter().map(|chunk| (chunk.gauges.clone(), chunk.axis)).chain(flows).chain(probes);
+    let chunks = log_layout
+        .chunks
+        .iter()
+        .map(|chunk| (chunk.gauges.clone(), chunk.axis))
+        .chain(flows)
+        .chain(probes);
     items.extend(chunks.map(|(own, axis)| {
         Item::new(&[], &[first_gauge + own.start, first_gauge + own.end, axis], &[])
     }));

@@ -251,7 +251,12 @@ impl<T: Float> Binder<'_, T> {
                 let [along, _, slices] = ghost_workgroups(problem, axis);
                 let purpose = Purpose { axis, is_for_ghosts: true, ..usual };
                 let buffers = [clock, reduction, table, state(Start)];
-                self.dispatch((module, "remember_sides"), purpose, &buffers, [along, 1, slices.min(4)])
+                self.dispatch(
+                    (module, "remember_sides"),
+                    purpose,
+                    &buffers,
+                    [along, 1, slices.min(4)],
+                )
             }
             Task::SourceRates => {
                 let (buffers, workgroups) =

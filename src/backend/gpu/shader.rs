@@ -209,10 +209,16 @@ impl GhostsAndDt {
             unsigned("FALLING_SIDES", set_of(&|side| problem.exterior.is_falling(side))),
             // A bit for each side that absorbs sound, and whether there is any whose ghosts are filled.
             unsigned("ABSORBING_SIDES", set_of(&|side| problem.absorbs(side))),
-            constant("ABSORBS", self.ghost_buffers > 0 && own.iter().any(|&side| problem.absorbs(side))),
+            constant(
+                "ABSORBS",
+                self.ghost_buffers > 0 && own.iter().any(|&side| problem.absorbs(side)),
+            ),
             constant("INLET_LAG", INLET_LAG),
             constant("OUTLET_LAG", OUTLET_LAG),
-            constant("HOLDS_MASS_FLOW", any(&|kind| matches!(kind, Condition::Open(own, _) if own.holds_mass_flow()))),
+            constant(
+                "HOLDS_MASS_FLOW",
+                any(&|kind| matches!(kind, Condition::Open(own, _) if own.holds_mass_flow())),
+            ),
             // Some side has a prescribed state.
             constant("PRESCRIBES", any(&|kind| matches!(kind, Condition::Prescribed(_)))),
             constant(
@@ -231,10 +237,7 @@ impl GhostsAndDt {
             constant("HAS_PROFILE", profiled > 0),
             unsigned("PROFILED_AXES", profiled),
             unsigned("GRAVITY_AXES", axes_with(&|axis| problem.has_gravity_along(axis))),
-            constant(
-                "RADIAL_AXIS",
-                problem.radial().map_or(-1, |radial| radial.axis as i32),
-            ),
+            constant("RADIAL_AXIS", problem.radial().map_or(-1, |radial| radial.axis as i32)),
         ]);
         constants
     }

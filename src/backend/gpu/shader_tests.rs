@@ -57,7 +57,10 @@ fn every_shader_variant_validates_and_translates() {
                         Module::Stage(integrator.stages()[index])
                     }
                     Task::GhostsAndDt { jobs, .. } => Module::GhostsAndDt(jobs),
-                    Task::Remember { .. } => Module::GhostsAndDt(GhostsAndDt { ghost_buffers: 1, ..GhostsAndDt::default() }),
+                    Task::Remember { .. } => Module::GhostsAndDt(GhostsAndDt {
+                        ghost_buffers: 1,
+                        ..GhostsAndDt::default()
+                    }),
                     Task::Record { .. } => Module::Record,
                     Task::SourceRates => Module::SourceRates,
                 });

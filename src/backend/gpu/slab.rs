@@ -12,10 +12,10 @@ use super::dispatch::Dispatch;
 use super::layout::{self, Clock};
 use super::pipelines::{Action, StepPlan};
 use super::solver::GpuSolver;
-use crate::case::setup::exterior::SideMemory;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::solver::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
+use crate::case::setup::exterior::SideMemory;
 use crate::data::cells::Cells;
 use crate::data::halos::{HaloExchange, Layers};
 

@@ -21,11 +21,11 @@ use super::fork::ProcessLocal;
 use super::layout::{self, Clock};
 use super::pipelines::{Action, StepPlan};
 use super::tiling::{MOST_WORKGROUPS, Tiling};
-use crate::case::setup::exterior::SideMemory;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::problem::Problem;
 use crate::backend::solver::{Goal, Halt, Progress, Solver, Watcher};
 use crate::basics::error::Result;
+use crate::case::setup::exterior::SideMemory;
 use crate::data::cells::Cells;
 
 pub struct GpuSolver<T> {

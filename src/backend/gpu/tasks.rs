@@ -72,7 +72,8 @@ impl Task {
 
     fn remembering(problem: &Problem) -> impl Iterator<Item = Self> {
         let axes = if problem.is_swept() { problem.grid.axes() } else { 0..1 };
-        let absorbs = |&axis: &usize| sides(problem, axis).iter().any(|&side| problem.absorbs(side));
+        let absorbs =
+            |&axis: &usize| sides(problem, axis).iter().any(|&side| problem.absorbs(side));
         axes.filter(absorbs).map(|axis| Self::Remember { axis })
     }
 

@@ -52,7 +52,8 @@ impl Ghost {
     fn point(self, grid: &Grid, cells_out: f64, t: f64) -> Point {
         let (axis, cell) = (self.side.axis(), self.side.cell(grid, self.along, 0));
         let mut place = grid.centre_3d(cell);
-        let ([low, high], distance) = (grid.edges(axis), cells_out * grid.size_along(axis, cell[axis]));
+        let ([low, high], distance) =
+            (grid.edges(axis), cells_out * grid.size_along(axis, cell[axis]));
         place[axis] = if self.side.is_low() { low - distance } else { high + distance };
         Point::in_space(grid, place, t)
     }
@@ -179,7 +180,9 @@ impl Boundaries {
 
     /// Whether some of a side can absorb sound.
     pub fn can_absorb(&self, side: Side) -> bool {
-        self.segments(side).iter().any(|segment| segment.opening().and_then(OpenBoundary::lag).is_some())
+        self.segments(side)
+            .iter()
+            .any(|segment| segment.opening().and_then(OpenBoundary::lag).is_some())
     }
 
     /// The same sides, with each mass flow divided by the `area` of its segment, which that takes by number.
@@ -249,7 +252,12 @@ impl Boundaries {
     }
 
     /// Its place among those of its side.
-    pub fn number_at(&self, grid: &Grid, ghost: Ghost, t: f64) -> Result<Option<usize>, InputError> {
+    pub fn number_at(
+        &self,
+        grid: &Grid,
+        ghost: Ghost,
+        t: f64,
+    ) -> Result<Option<usize>, InputError> {
         for (number, segment) in self.segments(ghost.side).iter().enumerate().rev() {
             let Some(region) = &segment.region else { return Ok(Some(number)) };
             let foot = ghost.foot(grid, t);
@@ -300,9 +308,10 @@ impl Boundaries {
             Condition::Prescribed(state) => {
                 state.fraction(tracer, &ghost.centre(grid, t)).or(Some(0.0))
             }
-            Condition::Open(OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet, state) => {
-                state.fraction(tracer, &ghost.foot(grid, t))
-            }
+            Condition::Open(
+                OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet,
+                state,
+            ) => state.fraction(tracer, &ghost.foot(grid, t)),
             Condition::Open(_, state) => state.fraction(tracer, &ghost.foot(grid, t)).or(Some(0.0)),
             Condition::Copied(_) | Condition::Outflow | Condition::InitialFarField => None,
         }
@@ -351,7 +360,10 @@ fn check_sense(
             if formula.parts[1..4].iter().any(|part| !part.expression.value(foot).is_finite()) {
                 ("`direction` is undefined", UNDEFINED)
             } else if inward() <= 0.0 {
-                ("`direction` does not point into the grid", "it is the way that the entering gas moves")
+                (
+                    "`direction` does not point into the grid",
+                    "it is the way that the entering gas moves",
+                )
             } else {
                 return Ok(());
             }
@@ -359,7 +371,9 @@ fn check_sense(
         _ if !opening.holds_mass_flow() => return Ok(()),
         _ => match if opening == OpenBoundary::MassFlowOutlet { -inward() } else { inward() } {
             flow if !flow.is_finite() => ("`mass_flow` is undefined", UNDEFINED),
-            ..0.0 => ("`mass_flow` is negative", "it is what enters by an inlet, or leaves by an outlet"),
+            ..0.0 => {
+                ("`mass_flow` is negative", "it is what enters by an inlet, or leaves by an outlet")
+            }
             _ => return Ok(()),
         },
     };

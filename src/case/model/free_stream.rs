@@ -20,7 +20,9 @@ impl Case {
         for (side, along) in Side::of(grid).iter().flat_map(along) {
             let ghost = Ghost { side, along, layer: 0 };
             let state = match self.boundaries.condition(grid, ghost, time).ok()? {
-                Condition::Prescribed(state) | Condition::Open(OpenBoundary::FarField, state) => state,
+                Condition::Prescribed(state) | Condition::Open(OpenBoundary::FarField, state) => {
+                    state
+                }
                 Condition::InitialFarField => self.initial_formula(side.cell(grid, along, 0))?,
                 _ => continue,
             };

@@ -93,8 +93,10 @@ impl Reader<'_> {
         }
         let table = self.table(value, &SEGMENT, self.tracers)?;
         let kind = table.optional("kind", Value::choice)?;
-        let (mass_flow, direction) = (self.own_key(&table, "mass_flow"), self.own_key(&table, "direction"));
-        if let Some(stray) = mass_flow.filter(|_| !matches!(kind, Some(Kind::Inlet | Kind::Outlet))) {
+        let (mass_flow, direction) =
+            (self.own_key(&table, "mass_flow"), self.own_key(&table, "direction"));
+        if let Some(stray) = mass_flow.filter(|_| !matches!(kind, Some(Kind::Inlet | Kind::Outlet)))
+        {
             let help = "write { kind = \"inlet\", mass_flow = 2.0, temperature = 300 }";
             return Err(stray.must_be("on an inlet or an outlet").help(help));
         }
@@ -123,19 +125,24 @@ impl Reader<'_> {
     /// A `kind` with values.
     fn open(&self, side: Side, kind: Value, table: &Table) -> Result<Formula> {
         let (has, normal) = (|key| table.get(key).is_some(), VELOCITY[side.axis()]);
-        let (holds_density, has_pressure) = (has("rho"), has("p") || has("rho") && has("temperature"));
+        let (holds_density, has_pressure) =
+            (has("rho"), has("p") || has("rho") && has("temperature"));
         let mass_flow = self.own_key(table, "mass_flow");
         let (opening, optional): (_, &[&str]) = match (kind.choice()?, mass_flow) {
             (Kind::FarField, _) => (OpenBoundary::FarField, &[]),
             (Kind::Reservoir, _) => (OpenBoundary::Reservoir, &[]),
-            (Kind::Outlet, None) => (OpenBoundary::Outlet { has_density: has_density(table) }, &["rho"]),
+            (Kind::Outlet, None) => {
+                (OpenBoundary::Outlet { has_density: has_density(table) }, &["rho"])
+            }
             (Kind::Outlet, Some(_)) => {
-                let help = "an outlet holds a mass flow or a pressure, and the gas inside sets the rest";
+                let help =
+                    "an outlet holds a mass flow or a pressure, and the gas inside sets the rest";
                 table.alone("mass_flow", &self.state_keys()).map_err(|error| error.help(help))?;
                 (OpenBoundary::MassFlowOutlet, &["rho", "p"])
             }
             (Kind::Inlet, None) => {
-                let example = format!("the velocity across `{side}`, such as {normal} = 50, or `mass_flow`");
+                let example =
+                    format!("the velocity across `{side}`, such as {normal} = 50, or `mass_flow`");
                 table.require(normal, &example)?;
                 (OpenBoundary::Inlet { holds_density, has_pressure }, &["p"])
             }
@@ -146,17 +153,22 @@ impl Reader<'_> {
             }
             _ => return table.alone("kind", &self.state_keys()).and_then(|_| bare(kind)),
         };
-        let holds_pressure = matches!(opening, OpenBoundary::Reservoir | OpenBoundary::Outlet { .. });
+        let holds_pressure =
+            matches!(opening, OpenBoundary::Reservoir | OpenBoundary::Outlet { .. });
         if holds_pressure {
             let help = "the flow sets its own speed here; kind = \"inlet\" holds a velocity, and a reservoir takes a `direction`";
             table.alone("kind", &VELOCITY).map_err(|error| error.help(help))?;
         }
-        let (mut state, inwards) = (self.state(table, optional)?, if side.is_low() { 1.0 } else { -1.0 });
+        let (mut state, inwards) =
+            (self.state(table, optional)?, if side.is_low() { 1.0 } else { -1.0 });
         if let Some(flow) = mass_flow {
             let sign = if opening == OpenBoundary::MassFlowOutlet { -inwards } else { inwards };
             state.parts[1 + side.axis()] = self.mass_flow(flow, sign)?;
         } else if let Some(direction) = self.own_key(table, "direction") {
-            state.parts[1..].iter_mut().zip(self.direction(direction)?).for_each(|(part, own)| *part = own);
+            state.parts[1..]
+                .iter_mut()
+                .zip(self.direction(direction)?)
+                .for_each(|(part, own)| *part = own);
         } else if holds_pressure {
             state.parts[1 + side.axis()].expression = Expression::Number(inwards);
         }
@@ -167,7 +179,8 @@ impl Reader<'_> {
     fn mass_flow(&self, value: Value, sign: f64) -> Result<Located> {
         let Located { expression, span } = self.located(value)?;
         if !expression.depends_on_time_alone() {
-            let help = "it is the total through the side or its segment; for a profile, give the velocity";
+            let help =
+                "it is the total through the side or its segment; for a profile, give the velocity";
             return Err(value.must_be("a number, or an expression in `t` alone").help(help));
         }
         let factors = vec![Expression::Number(sign), expression];
@@ -191,9 +204,11 @@ fn check_fixed_areas(segments: &[Segment]) -> Result<()> {
     let later = segments.iter().skip_while(|segment| !segment.holds_mass_flow());
     let mut regions = later.filter_map(|segment| segment.region.as_ref());
     match regions.find(|region| region.expression.depends_on_time()) {
-        Some(moving) => Err(InputError::new("this `where` depends on `t`, so the area of a `mass_flow` may change")
-            .at(moving.span.clone())
-            .help("let `mass_flow` depend on `t` instead, or list this segment before that one")),
+        Some(moving) => Err(InputError::new(
+            "this `where` depends on `t`, so the area of a `mass_flow` may change",
+        )
+        .at(moving.span.clone())
+        .help("let `mass_flow` depend on `t` instead, or list this segment before that one")),
         None => Ok(()),
     }
 }

@@ -83,7 +83,8 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
     let citation =
         top.get("citation").or(top.get("source").filter(|_| source_entries(&top).is_none()));
     let boundaries = reader.boundaries(gamma)?;
-    let absorbing_sides = top.get("absorbing_sides").map_or(boundaries.would_ring(), |_| settings.absorbing_sides);
+    let absorbing_sides =
+        top.get("absorbing_sides").map_or(boundaries.would_ring(), |_| settings.absorbing_sides);
     let case = Case {
         name: name.to_owned(),
         title: Title::new(top.optional("title", Value::string)?, scope.numbers()),

@@ -35,8 +35,17 @@ pub fn read_tracers<'a>(top: &Table<'a>) -> Result<Vec<&'a str>> {
                 return Err(item.must_be(&format!("at most {MOST_TRACERS} names")));
             }
             // Earlier releases allowed these. Where a table has one of them and the tracers for its keys, the tracer wins.
-            let free =
-                ["back", "front", "stretch", "pivot", "steady", "low_mach", "absorbing_sides", "mass_flow", "direction"];
+            let free = [
+                "back",
+                "front",
+                "stretch",
+                "pivot",
+                "steady",
+                "low_mach",
+                "absorbing_sides",
+                "mass_flow",
+                "direction",
+            ];
             let is_free = free.iter().any(|key| same_word(key, name));
             check_tracer_name(name, &names, right_place(name).is_some() && !is_free)
                 .map_err(item.locate())?;

@@ -104,7 +104,8 @@ impl Plot {
 /// How far along a line its stations lie, from 0 to 1. On a stretched grid, each is in the middle of the line's part in a cell.
 fn shares_of_cut(grid: &Grid, [from, to]: [[f64; 2]; 2]) -> Vec<f64> {
     if !grid.is_stretched() {
-        let crossed = ((to[0] - from[0]).abs() / grid.dx()).max((to[1] - from[1]).abs() / grid.dy());
+        let crossed =
+            ((to[0] - from[0]).abs() / grid.dx()).max((to[1] - from[1]).abs() / grid.dy());
         let count = crossed.round().max(2.0);
         return (0..count as usize).map(|k| (k as f64 + 0.5) / count).collect();
     }

@@ -50,7 +50,10 @@ impl<T: HasPasses> CutCellPasses<T> {
         Some(Self {
             states: vec![zeros.into(); batches.cells.len()],
             batches,
-            slopes: vec![VolumeProfile { linear: flat, curvatures: [zeros.into(); 3] }; mesh.volumes.len()],
+            slopes: vec![
+                VolumeProfile { linear: flat, curvatures: [zeros.into(); 3] };
+                mesh.volumes.len()
+            ],
             fluxes: vec![zeros.into(); mesh.faces.len()],
             tendencies: vec![zeros.into(); mesh.volumes.len()],
             face_rows: (0..threads).map(|_| FaceRows::new().into()).collect(),
@@ -125,7 +128,8 @@ fn update<T: Element>(
     stored_cells(problem, tendencies).for_each(|([i, j], tendency)| {
         let states = [input.start.get(i, j), input.current(i, j), tendency];
         let spacing = problem.spacing_in(input.constants, [i as isize, j as isize, 0]);
-        let cell = reduction.update_cell(input.constants, (j * problem.grid.nx() + i, spacing), states);
+        let cell =
+            reduction.update_cell(input.constants, (j * problem.grid.nx() + i, spacing), states);
         output.set(i, j, cell.to_array());
     });
     reduction

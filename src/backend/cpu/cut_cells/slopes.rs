@@ -57,17 +57,21 @@ impl<T: Element> Batches<T> {
                 );
                 set(&mut batch.volumes.potential_drops, problem.potential_drops_at(place));
                 batch.volumes.fade_threshold[lane] = T::from_f64(volume.fade_threshold);
-                set(&mut batch.volumes.inverse_spacing, problem.spacing_at([place[0], place[1], 0], None).inverse);
- batch.volumes.radius[lane] = problem.radius_at(place[1]);
+                set(
+                    &mut batch.volumes.inverse_spacing,
+                    problem.spacing_at([place[0], place[1], 0], None).inverse,
+                );
+                batch.volumes.radius[lane] = problem.radius_at(place[1]);
                 let own = number_of(volume.cells[0]);
                 batch.cells.iter_mut().for_each(|cells| cells[lane] = own);
                 for (k, (neighbour, weights)) in volume.fitted().enumerate() {
                     batch.cells[1 + k][lane] = number_of(neighbour.place);
                     set(&mut batch.neighbours[k].offset, rounded(neighbour.offset));
                     set(&mut batch.neighbours[k].weight, weights.linear);
- let factors = batch.neighbours[k].quadratic_weight.iter_mut().zip(weights.quadratic);
- factors.for_each(|(lanes, weight)| lanes[lane] = weight);
- batch.neighbours[k].bounds[lane] = weights.bounds;
+                    let factors =
+                        batch.neighbours[k].quadratic_weight.iter_mut().zip(weights.quadratic);
+                    factors.for_each(|(lanes, weight)| lanes[lane] = weight);
+                    batch.neighbours[k].bounds[lane] = weights.bounds;
                     set(
                         &mut batch.neighbours[k].potential_drops,
                         problem.potential_drops_at(signed(neighbour.place)),
@@ -123,7 +127,7 @@ impl<T: Element> Batches<T> {
             for (lane, out) in (0..MOST_LANES).zip(out) {
                 let part = |k: usize| cell_of(&results[k..], lane).to_array().into();
                 let linear = Prediction { middle: part(0), half_slopes: [part(1), part(2)] };
- *out = VolumeProfile { linear, curvatures: [3, 4, 5].map(part) };
+                *out = VolumeProfile { linear, curvatures: [3, 4, 5].map(part) };
             }
         }
     }
