@@ -77,8 +77,11 @@ impl Problem {
                 &Gas::new(self.gamma),
                 state.rotated(axis),
                 self.limiter().half_slopes(before, own, after),
-                swept[axis] * self.step_factor(place) * self.units.time() / grid.size_along(axis, place[axis]),
-                radial.map_or(0.0, |radial| radial.half_area_change(self.radius_at(place[axis] as isize))),
+                swept[axis] * self.step_factor(place) * self.units.time()
+                    / grid.size_along(axis, place[axis]),
+                radial.map_or(0.0, |radial| {
+                    radial.half_area_change(self.radius_at(place[axis] as isize))
+                }),
                 self.has_gravity_along(axis),
             )
             .rotated(axis);

@@ -106,7 +106,11 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
 
     pub fn is_too_fast(&self, position: isize) -> bool {
         let constants = &self.sweep.constants;
-        exceeds_cfl_limit(&constants.gas, self.state(position), self.spacing(position).mesh_ratio(constants.update.dt)[0])
+        exceeds_cfl_limit(
+            &constants.gas,
+            self.state(position),
+            self.spacing(position).mesh_ratio(constants.update.dt)[0],
+        )
     }
 
     /// The case's own sources, for the predictor or else for L.
@@ -153,8 +157,8 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let state = self.state(position);
         let half_slope =
             half_slope_of(constants, |steps| self.state(position + steps), drops, safeguards);
-        let predictor =
-            self.predictor(position, self.sources(position, self.prescribed(position, state, true)));
+        let predictor = self
+            .predictor(position, self.sources(position, self.prescribed(position, state, true)));
         let cell = predicted(gas, state, [half_slope], predictor, safeguards);
         let [low, high] = hancock::faces(gas, cell.middle, cell.half_slopes[0]);
         (CellFaces::uncorrected(low, high), SourceState::Primitives(cell.middle))
@@ -168,7 +172,12 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
             true => constants.gas.conserved(self.state(position)),
             false => self.cell(position),
         };
-        let cells = || ([cell(position - 1), cell(position)], constants.dt_times_faces() * self.inverse_at_face(position));
+        let cells = || {
+            (
+                [cell(position - 1), cell(position)],
+                constants.dt_times_faces() * self.inverse_at_face(position),
+            )
+        };
         flux_between(constants, 0, faces, &cells)
     }
 

@@ -14,7 +14,11 @@ impl Problem {
     /// One over the size along `axis` of the cells at `position`, or zero if the grid lacks that axis.
     pub fn inverse_size<T: Float>(&self, axis: usize, position: usize) -> T {
         let is_present = axis < self.grid.dimensions();
-        T::from_f64(if is_present { self.units.length / self.grid.size_along(axis, position) } else { 0.0 })
+        T::from_f64(if is_present {
+            self.units.length / self.grid.size_along(axis, position)
+        } else {
+            0.0
+        })
     }
 
     /// How many times the run's step the cell at (i, j, k) takes.
@@ -32,7 +36,11 @@ impl Problem {
     /// The same for the stage that has these `constants`.
     #[inline]
     pub fn spacing_in<T: Float>(&self, constants: &Constants<T>, place: [isize; 3]) -> Spacing<T> {
-        if self.grid.is_stretched() { self.spacing_at(place, constants.sweep) } else { constants.spacing }
+        if self.grid.is_stretched() {
+            self.spacing_at(place, constants.sweep)
+        } else {
+            constants.spacing
+        }
     }
 
     /// What [`Radial`](kernels::scheme::radial::Radial) takes for the cells or the ghosts at `position` along the radius.
@@ -43,7 +51,10 @@ impl Problem {
             true => T::from_f64(
                 grid.coordinate(axis, nearest as usize) / grid.size_along(axis, nearest as usize),
             ),
-            false => self.first_radius::<T>() + T::from_f64((grid.slab_along(axis).offset() + nearest) as f64),
+            false => {
+                self.first_radius::<T>()
+                    + T::from_f64((grid.slab_along(axis).offset() + nearest) as f64)
+            }
         };
         let is_image = position != nearest && self.radial_walls()[usize::from(position > 0)];
         if is_image { -radius } else { radius }

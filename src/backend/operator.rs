@@ -174,7 +174,8 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         slopes: [Primitives<T>; 2],
     ) -> Prediction<T> {
         let constants = &self.constants;
-        let (dt, mesh_ratio) = (constants.update.dt, self.spacing(place).mesh_ratio(constants.update.dt));
+        let (dt, mesh_ratio) =
+            (constants.update.dt, self.spacing(place).mesh_ratio(constants.update.dt));
         let sources = self.sources(place, self.predictor_sources(place, state));
         let predictor = Predictor { dt, mesh_ratio, sources };
         predicted(
@@ -215,7 +216,8 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
     ) -> CellFaces<T> {
         let Constants { gas, limiter, reconstruction, .. } = &self.constants;
         let Some(Prediction { middle, half_slopes }) = prediction else {
-            let safeguards = &mut self.constants.safeguards(self.constants.may_meet_solids_along(axis));
+            let safeguards =
+                &mut self.constants.safeguards(self.constants.may_meet_solids_along(axis));
             return reconstruction.faces(
                 gas,
                 limiter,
@@ -259,7 +261,12 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
                 cell(own + steps)
             })
         });
-        let cells = || ([cell(-1), cell(0)], self.constants.dt_times_faces() * self.inverse_at_face(axis, after));
+        let cells = || {
+            (
+                [cell(-1), cell(0)],
+                self.constants.dt_times_faces() * self.inverse_at_face(axis, after),
+            )
+        };
         self.flux(axis, faces.each_ref(), &cells).flux
     }
 }

@@ -124,7 +124,7 @@ where
                 states[0]
             } else {
                 let spacing = operator.spacing([index % nx, index / nx].map(|part| part as isize));
- reduction.update_cell(&operator.constants, (index, spacing), states)
+                reduction.update_cell(&operator.constants, (index, spacing), states)
             };
         }
         for (index, (value, &start)) in output.tracers.iter_mut().zip(&start.tracers).enumerate() {
@@ -210,7 +210,7 @@ impl<T: Float> SpatialOperator<'_, T> {
                     let (cell @ [i, j], fluxes) =
                         (place(axis, along, across), [pair[0].flux, pair[1].flux]);
                     let (sources, state) = (self.uniform_sources(cell), source_state(cell));
- let inverse_spacing = self.spacing(cell).inverse[axis];
+                    let inverse_spacing = self.spacing(cell).inverse[axis];
                     let inflow =
                         sources.net_inflow(&constants.gas, state, axis, fluxes, inverse_spacing);
                     let sum = &mut tendency[(j * nx + i) as usize];
@@ -218,7 +218,8 @@ impl<T: Float> SpatialOperator<'_, T> {
                 }
                 let owned = problem.grid.slab_along(axis).owned();
                 for (along, face) in (0..).zip(&faces).take(owned.end + 1).skip(owned.start) {
-                    rate = rate.max(face.speed * self.inverse_at_face(axis, place(axis, along, across)));
+                    rate = rate
+                        .max(face.speed * self.inverse_at_face(axis, place(axis, along, across)));
                 }
                 if problem.tracers > 0 {
                     mass_fluxes[axis]
@@ -289,7 +290,12 @@ impl<T: Float> SpatialOperator<'_, T> {
             .collect();
         let flux = |(along, pair): (isize, &[CellFaces<T>])| {
             let inverse_spacing = || self.inverse_at_face(axis, place(axis, along, across));
-            let cells = || ([cell(along - 1), cell(along)], self.constants.dt_times_faces() * inverse_spacing());
+            let cells = || {
+                (
+                    [cell(along - 1), cell(along)],
+                    self.constants.dt_times_faces() * inverse_spacing(),
+                )
+            };
             self.flux(axis, [&pair[0], &pair[1]], &cells)
         };
         (0..).zip(faces.windows(2)).map(flux).collect()

@@ -138,7 +138,8 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
         }
         let gas = Gas::new(problem.gamma);
         for index in problem.grid.owned_cells().filter(|&index| !is_solid(state.gas[index])) {
-            let spacing = problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
+            let spacing =
+                problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
             total.note_rate(signal_rate(&gas, state.gas[index], spacing.inverse_for_cfl));
         }
         (state, total)

@@ -116,7 +116,8 @@ impl Cut {
                 }
                 walls.extend(cut.walls(&facets));
             }
-            let area_of = |piece: &Piece| piece.area * cut_grid.scale(piece.place).iter().product::<f64>();
+            let area_of =
+                |piece: &Piece| piece.area * cut_grid.scale(piece.place).iter().product::<f64>();
             let area: f64 = members.iter().map(|piece| area_of(piece)).sum();
             let centroid =
                 cut_grid.mean(members.iter().map(|piece| (piece.centroid, area_of(piece) / area)));
@@ -191,14 +192,16 @@ impl Cut {
             let sum = |term: &dyn Fn(&Facet) -> (Point, f64)| weighted_sum(facets.iter().map(term));
             let middle = sum(&|facet| (facet.middle, length(facet.vector) / total));
             let couple = |facet: &Facet| {
-                let (lever, [dx, dy, _]) = (self.cut_grid.way(middle, facet.middle), self.cut_grid.grid.spacing());
+                let (lever, [dx, dy, _]) =
+                    (self.cut_grid.way(middle, facet.middle), self.cut_grid.grid.spacing());
                 cross([lever[0] * dx, lever[1] * dy], [facet.vector[0] * dy, facet.vector[1] * dx])
             };
             let wall = Wall {
                 obstacle,
                 vector: sum(&|facet| (facet.vector, 1.0)),
                 area_vector: sum(&|facet| (facet.vector, self.cut_grid.depth(facet.middle))),
-middle, couple: facets.iter().map(couple).sum(),
+                middle,
+                couple: facets.iter().map(couple).sum(),
             };
             (wall, length(wall.vector) / total)
         };

@@ -15,7 +15,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let forecast = Forecast::new(&case, &arguments.solver.over(&case))?;
+    let settings = arguments.solver.over(&case);
+    let forecast = Forecast::new(&case, &settings)?;
     forecast.engine.notices.iter().for_each(|notice| say!("note: {notice}"));
     let grid = case.grid();
     let axes = (0..grid.dimensions()).map(|axis| extent_along(grid, axis));
@@ -27,11 +28,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     lines.extend([
         format!("runs in:  {}", forecast.engine),
         format!("memory:   {}", indicatif::HumanBytes(forecast.memory)),
-        format!(
-            "steps:    about {} to t = {}; more if the waves speed up, and fewer if they or stiff sources slow down",
-            forecast.steps,
-            rounded(case.t_end())
-        ),
+        match settings.steady {
+            true => "steps:    until the flow has settled".to_owned(),
+            false => format!(
+                "steps:    about {} to t = {}; more if the waves speed up, and fewer if they or stiff sources slow down",
+                forecast.steps,
+                rounded(case.t_end())
+            ),
+        },
     ]);
     let gas = forecast.ranges.iter().map(|&(field, range)| -> (&str, _) {
         (if field == Field::Speed { "speed" } else { field.name() }, range)

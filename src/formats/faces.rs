@@ -17,7 +17,7 @@ pub struct Faces {
     /// In text, the line of each.
     pub lines: Vec<usize>,
     /// What to say after the file's name.
-    pub remark: Option<String>,
+    pub remarks: Vec<String>,
 }
 
 /// A line's number, and its text or one of its fields.
@@ -33,7 +33,7 @@ impl Faces {
             return Err(invalid(format!("it has more than {} faces", Grid::MAX_SIDE + 1)));
         }
         let coordinates = (0..array.count()).map(|index| array.get(index)).collect();
-        Ok(Self { coordinates, lines: Vec::new(), remark: None })
+        Ok(Self { coordinates, lines: Vec::new(), remarks: Vec::new() })
     }
 
     /// Its only array, or the one that is named after the `axis`.
@@ -51,6 +51,13 @@ impl Faces {
         let lines = Vec::from_iter((1..).zip(text.lines()));
         let first = lines.iter().position(|(_, line)| is_data(line));
         let (above, body) = lines.split_at(first.ok_or_else(|| invalid("it has no numbers"))?);
+        let doubtful =
+            above.last().filter(|(_, line)| may_be_a_face(line)).map(|(number, line)| {
+                format!(
+                    "has `{:.40}` in line {number}, which is taken as a heading, and not as a face",
+                    line.trim()
+                )
+            });
         let body = body.iter().map(|&(number, line)| (number, without_comment(line)));
         let body = Vec::from_iter(body.filter(|(_, line)| words(line).next().is_some()));
         let above = above.iter().rev().map(|(_, line)| line.trim_start_matches(['#', '%']));
@@ -83,8 +90,8 @@ impl Faces {
             lines.push(line);
         }
         marks.check(delimiter)?;
-        let remark = units::note(name.as_deref().map(Heading::of).into_iter());
-        Ok(Self { coordinates, lines, remark })
+        let of_unit = units::note(name.as_deref().map(Heading::of).into_iter());
+        Ok(Self { coordinates, lines, remarks: doubtful.into_iter().chain(of_unit).collect() })
     }
 }
 
@@ -119,6 +126,15 @@ fn is_data(line: &str) -> bool {
         [only] => starts_as_number(only) || is_missing(only),
         [first, ..] => is_number(first) || numbers >= FEWEST && 2 * numbers > words.len(),
     }
+}
+
+/// Whether a line that is no [data](is_data) may be meant as such, like `ca. 0.5`.
+fn may_be_a_face(line: &str) -> bool {
+    let words = Vec::from_iter(words(without_comment(line)));
+    words.len() <= 2
+        && words
+            .last()
+            .is_some_and(|word| word.trim_start_matches('-').starts_with(char::is_numeric))
 }
 
 /// Whether some fields are 0, 1, 2 and so on, or the same from 1.
@@ -232,7 +248,13 @@ fn choose_column(
     };
     let column = match (&Vec::from_iter(filled.iter().filter(is_chosen))[..], &values[..]) {
         (&[&column], _) | ([], &[column]) => column,
-        ([], []) => *indices.last().ok_or_else(|| invalid("it has no numbers"))?,
+        ([], []) => {
+            let is_count =
+                |name: &String| ["i", "j", "k", "n", "index"].contains(&&*name.to_lowercase());
+            let last =
+                indices.last().filter(|&&own| !headers.iter().any(|names| is_count(&names[own])));
+            *last.ok_or_else(|| invalid("it has no numbers but an index"))?
+        }
         _ => {
             let (count, line) = (filled.len(), rows[0][0].0);
             return Err(invalid(format!(

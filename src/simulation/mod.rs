@@ -10,6 +10,8 @@ mod replacing;
 mod round_off;
 pub mod saved;
 pub mod start;
+#[cfg(test)]
+mod stretched_slab_tests;
 mod wave_speed;
 
 use std::fmt;

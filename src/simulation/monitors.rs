@@ -92,7 +92,8 @@ impl Monitors {
             }
             for (sum, Sample { forces, moments, probes, .. }) in sums.iter_mut().zip(samples) {
                 let sums = sum.forces.iter_mut().chain(&mut sum.moments).flatten();
-                sums.zip(forces.iter().chain(&moments).flatten()).for_each(|(sum, part)| *sum += part);
+                sums.zip(forces.iter().chain(&moments).flatten())
+                    .for_each(|(sum, part)| *sum += part);
                 let probes = sum.probes.iter_mut().zip(probes).zip(&self.problem.probe_ranks);
                 probes.filter(|&(_, &own)| own == rank).for_each(|((kept, read), _)| *kept = read);
             }

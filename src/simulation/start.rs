@@ -116,7 +116,13 @@ impl Start {
             Counters { units, has_bow_shock, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
-            let forcing = Forcing::new(case, (units, problem.has_local_steps), &cells, cut.as_ref(), outside.initial.clone())?;
+            let forcing = Forcing::new(
+                case,
+                (units, problem.has_local_steps),
+                &cells,
+                cut.as_ref(),
+                outside.initial.clone(),
+            )?;
             let fastest = forced.fastest_source(&forcing);
             if fastest.0 >= FAILED_RATE {
                 return Err(forced.runaway(fastest).into());

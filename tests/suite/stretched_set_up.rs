@@ -85,6 +85,11 @@ fn faces_are_read_as_people_save_them() {
         let (state, notes) = sandbox.start(&line("{ faces = \"faces\" }")).unwrap();
         assert_eq!((state.grid().faces(0), &*notes), (faces.to_vec(), ""), "{content:?}");
     }
+    sandbox.write("faces", format!("ca. -1.2\n{}", texts[0]));
+    let (_, notes) = sandbox.start(&line("{ faces = \"faces\" }")).unwrap();
+    assert!(notes.contains("`ca. -1.2` in line 1, which is taken as a heading"), "{notes}");
+    sandbox.write("faces", "i,x\n0,\n1,\n2,\n3,\n4,\n5,\n");
+    assert!(sandbox.start(&line("{ faces = \"faces\" }")).unwrap_err().contains("but an index"));
 }
 
 #[test]

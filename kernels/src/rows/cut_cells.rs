@@ -86,7 +86,10 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         if let Some(prescribed) = prescribed {
                             sources.prescribed = Some(load_planes(simd, prescribed, lane));
                         }
-                        let (dt, [x, y]) = (self.lanes(constants.update.dt), self.load_pair(&volumes.inverse_spacing, lane));
+                        let (dt, [x, y]) = (
+                            self.lanes(constants.update.dt),
+                            self.load_pair(&volumes.inverse_spacing, lane),
+                        );
                         let predictor = Predictor { dt, mesh_ratio: [dt * x, dt * y], sources };
                         volume =
                             predicted(&gas, own, half_slopes, predictor, &mut Apply::default());

@@ -136,7 +136,8 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
     ) {
         let [along_x, along_y] = &mut out.half_slopes;
         let stencil = Stencil::along_row(rows[2], gravity.map(|rows| rows[2]));
-        let sources = RowSources { metric, gravity: gravity.map(|rows| (rows[2], MARGIN - 1)), prescribed };
+        let sources =
+            RowSources { metric, gravity: gravity.map(|rows| (rows[2], MARGIN - 1)), prescribed };
         self.slopes(0, &stencil, along_x, range.clone());
         if self.constants.is_2d {
             self.slopes(1, &Stencil::along_columns(rows, gravity, 1), along_y, range.clone());

@@ -221,7 +221,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                                         state,
                                         0,
                                         fluxes,
-spacing.inverse[0],
+                                        spacing.inverse[0],
                                     ),
                                 )
                             }

@@ -89,7 +89,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                             }
                         };
                         let Spacing { inverse: [inverse_dx, inverse_dy], inverse_for_cfl } =
- self.spacing_at(&sources.metric, at).unwrap_or(uniform);
+                            self.spacing_at(&sources.metric, at).unwrap_or(uniform);
                         let sources = match is_general {
                             true => self.sources_at(&sources, at),
                             false => Sources::NONE,

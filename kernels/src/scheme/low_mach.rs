@@ -19,7 +19,8 @@ pub fn with_smaller_jump<R: Real, const N: usize>(
     let mach = mach_squared(&left).max(mach_squared(&right)).sqrt();
     let compression =
         (right.pressure - left.pressure).abs() / (gamma * left.pressure.min(right.pressure));
-    let removed = (mach.constant(1.0) - (mach + compression.times(SHOCK_SENSITIVITY))).max(mach.zero());
+    let removed =
+        (mach.constant(1.0) - (mach + compression.times(SHOCK_SENSITIVITY))).max(mach.zero());
     let change = removed * (right.velocity - left.velocity).times(0.5);
     (accelerated(left, change), accelerated(right, -change))
 }

@@ -73,7 +73,12 @@ impl<T: Element> Strip<'_, '_, T> {
             let accelerations = &mut accelerations[axis][places.clone()];
             forcing.read_row(&planes[axis], first, accelerations, T::from_f64);
             let metric = (self.input.metric.row(first), axis);
-            find_potential_drops(constants, metric, accelerations, &mut drops[axis][places.clone()]);
+            find_potential_drops(
+                constants,
+                metric,
+                accelerations,
+                &mut drops[axis][places.clone()],
+            );
         }
     }
 

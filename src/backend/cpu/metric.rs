@@ -35,7 +35,9 @@ impl<T: Element> Metric<T> {
         };
         Self {
             inverse_sizes: [0, 1, 2].map(|axis| {
-                cells(axis, grid.is_stretched()).map(|cell| problem.inverse_size(axis, cell)).collect()
+                cells(axis, grid.is_stretched())
+                    .map(|cell| problem.inverse_size(axis, cell))
+                    .collect()
             }),
             step_factors: [0, 1, 2].map(|axis| {
                 cells(axis, problem.has_local_steps).map(|cell| step_factor(axis, cell)).collect()
@@ -85,7 +87,8 @@ pub fn inverse_size<T: Element>(
         return constants.spacing.inverse_for_cfl[axis];
     };
     let inverse = [inverse_dx[at], y, z];
-    step_factors.map_or(inverse, |(columns, row)| with_local_step(inverse, columns[at].min(row)))[axis]
+    step_factors.map_or(inverse, |(columns, row)| with_local_step(inverse, columns[at].min(row)))
+        [axis]
 }
 
 /// Fills `drops` with those of the `accelerations` along `axis`.

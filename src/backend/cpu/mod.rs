@@ -172,7 +172,7 @@ impl<T: HasPasses> Cpu<T> {
         let (problem, instruction_set) = (&self.problem, self.instruction_set);
         let stage = SweptStage {
             problem,
- metric: &self.metric,
+            metric: &self.metric,
             instruction_set,
             at,
             workers,

@@ -110,12 +110,8 @@ impl<T: Element> Strip<'_, '_, T> {
             let (span, halo) = (self.span(j - 1, 2), [self.columns.start as isize - 1, j, 0]);
             let Scratch { cells, predictions, gravity, sources, .. } = &mut *self.scratch;
             if let Some(sources) = sources {
-                let stretch = Stretch {
-                    first: halo,
-                    count: span.end,
-                    time: self.input.time,
-                    step: 0.0,
-                };
+                let stretch =
+                    Stretch { first: halo, count: span.end, time: self.input.time, step: 0.0 };
                 sources.evaluate(
                     self.passes,
                     &self.input.problem.forcing,
@@ -127,7 +123,14 @@ impl<T: Element> Strip<'_, '_, T> {
             let (rows, gravity) =
                 (cells.round(j, is_2d), gravity.as_ref().map(|rows| rows.round(j, is_2d)));
             let prescribed = sources.as_ref().map(|sources| &*sources.gas);
-            self.passes.predict(rows, gravity, prescribed, self.input.metric.row(halo), &mut predictions[turn(j)], span);
+            self.passes.predict(
+                rows,
+                gravity,
+                prescribed,
+                self.input.metric.row(halo),
+                &mut predictions[turn(j)],
+                span,
+            );
         }
     }
 
@@ -156,7 +159,8 @@ impl<T: Element> Strip<'_, '_, T> {
         let (before, extra, shift) = if axis == 0 { (j, 1, 0) } else { (j - 1, 0, self.y_shift()) };
         let (span, stored) = (self.span(before, extra + shift), self.stored(before));
         let prefetch = self.prefetch(axis, j);
-        let (metric, first) = (self.input.metric, [self.columns.start as isize - shift as isize, j, 0]);
+        let (metric, first) =
+            (self.input.metric, [self.columns.start as isize - shift as isize, j, 0]);
         let Scratch {
             cells,
             low_faces,
@@ -197,7 +201,12 @@ impl<T: Element> Strip<'_, '_, T> {
         }
         if constants.update.stores_tendency() {
             let (metrics, faces) = (metric.at_faces(axis, first), stored.start..stored.end + extra);
-            self.reduction.note_rate(fastest_rate((passes, constants), (&metrics, axis), speed, faces));
+            self.reduction.note_rate(fastest_rate(
+                (passes, constants),
+                (&metrics, axis),
+                speed,
+                faces,
+            ));
         }
         if problem.cut_cells.has_volumes() {
             let first = self.columns.start;
@@ -219,7 +228,7 @@ impl<T: Element> Strip<'_, '_, T> {
             x_fluxes: &x_fluxes.flux,
             y_fluxes: input.constants.is_2d.then(|| [j, j + 1].map(|j| &*y_fluxes[turn(j)].flux)),
             sources: RowSources {
- metric: input.metric.row([self.columns.start as isize, j, 0]),
+                metric: input.metric.row([self.columns.start as isize, j, 0]),
                 gravity: gravity.as_ref().map(|rows| (&rows[j], MARGIN)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             },

@@ -73,7 +73,14 @@ impl<T: Element> Strip<'_, '_, T> {
             profiles.move_up_to(j);
             let rows = [-1, 0, 1].map(|steps| &fractions[if is_2d { j + steps } else { j }]);
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
-            self.passes.tracer_profiles(rows, &cells[j], metric, sources, &mut profiles[j], span.clone());
+            self.passes.tracer_profiles(
+                rows,
+                &cells[j],
+                metric,
+                sources,
+                &mut profiles[j],
+                span.clone(),
+            );
         }
     }
 

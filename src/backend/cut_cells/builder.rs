@@ -38,7 +38,8 @@ fn wall_over(
     Aperture { direction, length, middle, .. }: Aperture,
     obstacle: usize,
 ) -> Wall {
-    let (place, along) = ([0, 1].map(|k| (middle[k] as usize).min(cut_grid.counts()[k] - 1)), 1 - direction / 2);
+    let (place, along) =
+        ([0, 1].map(|k| (middle[k] as usize).min(cut_grid.counts()[k] - 1)), 1 - direction / 2);
     let vector = unit(direction).map(|sign| sign * length * cut_grid.scale(place)[along]);
     let area_vector = vector.map(|part| part * cut_grid.depth(middle));
     Wall { obstacle, vector, area_vector, middle, couple: 0.0 }
@@ -226,7 +227,8 @@ impl<'a> Builder<'a> {
 
     /// A face's outward normal times its area, over a volume's size.
     fn per_volume(&self, number: usize, area_vector: Point) -> Point {
-        let (problem, cut::Volume { cells, size, .. }) = (self.problem, &self.shapes.volumes[number]);
+        let (problem, cut::Volume { cells, size, .. }) =
+            (self.problem, &self.shapes.volumes[number]);
         let factor = problem.step_factor([cells[0][0], cells[0][1], 0]);
         [0, 1].map(|k| area_vector[k] * problem.inverse_spacing_along::<f64>(k) / size * factor)
     }

@@ -136,9 +136,12 @@ pub fn rounded<T: Float>([x, y]: Point) -> [T; 2] {
 impl CutCells {
     /// That of a unit of pressure on a panel, anticlockwise about its obstacle's pivot. Round an axis there is none.
     pub fn moment_per_pressure(&self, panel: &WallPanel, grid: &Grid, geometry: Geometry) -> f64 {
-        let ([x, y, _], Wall { middle: [i, j], couple, .. }) = (self.pivots[panel.wall.obstacle], panel.wall);
-        let middle = [grid.in_space(0, i), grid.in_space(1, j + grid.slab_along(1).offset() as f64)];
-        let moment = cross(difference(middle, [x, y]), panel.force_per_pressure(grid, geometry)) + couple;
+        let ([x, y, _], Wall { middle: [i, j], couple, .. }) =
+            (self.pivots[panel.wall.obstacle], panel.wall);
+        let middle =
+            [grid.in_space(0, i), grid.in_space(1, j + grid.slab_along(1).offset() as f64)];
+        let moment =
+            cross(difference(middle, [x, y]), panel.force_per_pressure(grid, geometry)) + couple;
         if geometry == Geometry::Planar && grid.has_y() { moment } else { 0.0 }
     }
 

@@ -56,7 +56,8 @@ impl<T: Float> SpatialOperator<'_, T> {
             let area = panel.force_per_pressure(&problem.grid, problem.geometry);
             let force = &mut forces[panel.wall.obstacle];
             (0..2).for_each(|k| force[k] += pressure.to_f64() * area[k]);
-            let moment = problem.cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry);
+            let moment =
+                problem.cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry);
             moments[panel.wall.obstacle][2] += pressure.to_f64() * moment;
         }
         let probes = probes.iter().map(|&place @ [i, j]| {

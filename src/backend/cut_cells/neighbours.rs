@@ -36,8 +36,9 @@ pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
     let mut neighbours: Vec<Neighbour> = Vec::new();
     let in_own_cells =
         |near: Neighbour| Neighbour { offset: shapes.in_own_cells(number, near.offset), ..near };
-    for neighbour in
-        adjacent(shapes, number).map(in_own_cells).chain(further.map(in_own_cells).filter(|far| length(far.offset) < FARTHEST))
+    for neighbour in adjacent(shapes, number)
+        .map(in_own_cells)
+        .chain(further.map(in_own_cells).filter(|far| length(far.offset) < FARTHEST))
     {
         if neighbour.place != shapes.volumes[number].cells[0]
             && neighbours.iter().all(|known| known.place != neighbour.place)
@@ -67,8 +68,10 @@ pub fn neighbours(shapes: &Shapes, number: usize) -> Vec<Neighbour> {
         let weight = weighted_sum(supported.map(|&(axis, support)| {
             (axis, nearness(neighbour.offset) * dot(neighbour.offset, axis) / support)
         }));
-        let [own, other] = [shapes.volumes[number].cells[0], neighbour.place].map(|place| shapes.cut_grid.scale(place));
-        neighbour.offset = [0, 1].map(|k| 2.0 * neighbour.offset[k] * (own[k] / own[k].midpoint(other[k])));
+        let [own, other] = [shapes.volumes[number].cells[0], neighbour.place]
+            .map(|place| shapes.cut_grid.scale(place));
+        neighbour.offset =
+            [0, 1].map(|k| 2.0 * neighbour.offset[k] * (own[k] / own[k].midpoint(other[k])));
         neighbour.weight = weight.map(|part| part / 2.0);
     }
     neighbours

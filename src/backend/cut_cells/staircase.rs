@@ -42,7 +42,7 @@ pub fn faces_of_solids(
                 is_high,
                 obstacle: owner.into(),
                 force_per_pressure,
- moment_per_pressure,
+                moment_per_pressure,
             });
         }
     }
@@ -62,7 +62,11 @@ pub fn faces_of_panels(problem: &Problem, cut_cells: &CutCells) -> Vec<WallFace>
             is_high: after[axis] > panel.place[axis] as isize,
             obstacle: panel.wall.obstacle,
             force_per_pressure: panel.force_per_pressure(&problem.grid, problem.geometry)[axis],
- moment_per_pressure: [0.0, 0.0, cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry)],
+            moment_per_pressure: [
+                0.0,
+                0.0,
+                cut_cells.moment_per_pressure(panel, &problem.grid, problem.geometry),
+            ],
         })
     });
     faces.collect()
@@ -106,7 +110,9 @@ pub fn sample_by_sweeps<T: Float, const N: usize>(
         wall_faces.iter().zip(wall_pressures(problem, time, read_cell, executor))
     {
         forces[face.obstacle][face.axis] += pressure.to_f64() * face.force_per_pressure;
-        (0..3).for_each(|k| moments[face.obstacle][k] += pressure.to_f64() * face.moment_per_pressure[k]);
+        (0..3).for_each(|k| {
+            moments[face.obstacle][k] += pressure.to_f64() * face.moment_per_pressure[k]
+        });
     }
     let probes = probes.iter().map(|&[i, row]| {
         let index = row * problem.grid.nx() + i;

@@ -21,7 +21,8 @@ pub struct Plane {
 pub fn cell_for(place: [isize; 3], counts: [usize; 3], wraps: [bool; 3]) -> [usize; 3] {
     std::array::from_fn(|axis| {
         let (position, count) = (place[axis], counts[axis] as isize);
-        (if wraps[axis] { position.rem_euclid(count) } else { position.clamp(0, count - 1) }) as usize
+        (if wraps[axis] { position.rem_euclid(count) } else { position.clamp(0, count - 1) })
+            as usize
     })
 }
 
@@ -35,7 +36,10 @@ impl Plane {
         let mut values = try_zeroed(grid.cell_count())?;
         (0..).zip(&mut values).for_each(|(index, own)| *own = value(grid.place(index)));
         let strides = [1, grid.nx(), grid.nx() * grid.ny()];
-        Ok(Self { values, strides: [0, 1, 2].map(|axis| if axis < grid.dimensions() { strides[axis] } else { 0 }) })
+        Ok(Self {
+            values,
+            strides: [0, 1, 2].map(|axis| if axis < grid.dimensions() { strides[axis] } else { 0 }),
+        })
     }
 
     #[inline]

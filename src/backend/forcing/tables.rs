@@ -91,8 +91,13 @@ impl Forcing {
             wraps: case.boundaries.wraps(),
         };
         if case.has_sources() {
-            let mut sources =
-                CompiledSources::new(case, (units, has_local_steps), cells.precision(), &places, initial)?;
+            let mut sources = CompiledSources::new(
+                case,
+                (units, has_local_steps),
+                cells.precision(),
+                &places,
+                initial,
+            )?;
             let rows = if sources.may_act.strides[1..] == [0; 2] { 1 } else { grid.row_count() };
             let of_row = |row| {
                 let [_, j, k] = grid.place(row * grid.nx());
@@ -145,7 +150,8 @@ impl Forcing {
             case.grid().axes().all(|axis| varies[axis])
         };
         let scaled = case.gravity_axes().into_iter().chain([case.has_sources()]);
-        (planes.filter(is_whole).count() + scaled.filter(|&acts| acts && has_local_steps).count()) as u64
+        (planes.filter(is_whole).count() + scaled.filter(|&acts| acts && has_local_steps).count())
+            as u64
     }
 
     /// The cell whose gravity and sources a place has: the nearest, or across a periodic side the same.

@@ -62,9 +62,11 @@ impl<T: Float> Item<T> {
             Face::Inner { volumes: [a, b], offsets, axis } => {
                 Self::new(&offsets, &[a + 1, b + 1, axis], &[INNER_FACE])
             }
-            Face::Wall { volume, offset, normal, stiffness } => {
-                Self::new(&[offset, normal, [stiffness, first], [second, third]], &[volume + 1], &[WALL_FACE])
-            }
+            Face::Wall { volume, offset, normal, stiffness } => Self::new(
+                &[offset, normal, [stiffness, first], [second, third]],
+                &[volume + 1],
+                &[WALL_FACE],
+            ),
             Face::Side { volume, offset, side, ghost, potential_drop } => Self::new(
                 &[offset, [potential_drop, 0.0]],
                 [[volume + 1, side as usize], place(ghost)].as_flattened(),
@@ -118,19 +120,22 @@ fn gauges(problem: &Problem) -> Vec<Gauge> {
     if !problem.is_swept() {
         let of_panel = |panel: &WallPanel| {
             let [x, y] = panel.force_per_pressure(grid, problem.geometry);
-            let weights = [x, y, problem.cut_cells.moment_per_pressure(panel, grid, problem.geometry)];
+            let weights =
+                [x, y, problem.cut_cells.moment_per_pressure(panel, grid, problem.geometry)];
             Gauge { obstacle: panel.wall.obstacle, axis: 0, face: panel.face, weights }
         };
         return panels.iter().map(of_panel).collect();
     }
-    let of_face = |&WallFace { cell, axis, is_high, obstacle, force_per_pressure, moment_per_pressure }| {
-        let place = grid.place(cell);
-        let after = [place[axis] + usize::from(is_high), Side::across(axis)[0].along(grid, place)];
-        let face = Face::Regular { after: after.map(|part| part as isize), axis: 0 };
-        let mut weights = moment_per_pressure;
-        weights[axis] = force_per_pressure;
-        Gauge { obstacle, axis, face, weights }
-    };
+    let of_face =
+        |&WallFace { cell, axis, is_high, obstacle, force_per_pressure, moment_per_pressure }| {
+            let place = grid.place(cell);
+            let after =
+                [place[axis] + usize::from(is_high), Side::across(axis)[0].along(grid, place)];
+            let face = Face::Regular { after: after.map(|part| part as isize), axis: 0 };
+            let mut weights = moment_per_pressure;
+            weights[axis] = force_per_pressure;
+            Gauge { obstacle, axis, face, weights }
+        };
     let mut gauges = Vec::from_iter(wall_faces.iter().map(of_face));
     gauges.sort_by_key(|gauge| (gauge.obstacle, gauge.axis));
     gauges
@@ -177,7 +182,9 @@ impl LogLayout {
         // Some workgroup must note the time.
         chunks.extend(chunks.is_empty().then(Chunk::default));
         let (is_swept, mut units) = (problem.is_swept(), [f64::MIN_POSITIVE; 2]);
-        for (gauge, place) in gauges.iter().flat_map(|gauge| (0..3).map(move |place| (gauge, place))) {
+        for (gauge, place) in
+            gauges.iter().flat_map(|gauge| (0..3).map(move |place| (gauge, place)))
+        {
             let unit = &mut units[usize::from(!is_force(is_swept, gauge.axis, place))];
             *unit = unit.max(gauge.weights[place].abs());
         }
@@ -186,7 +193,9 @@ impl LogLayout {
             probes: problem.cut_cells.probes.len(),
             is_3d: problem.grid.is_3d(),
             tracers: problem.tracers,
-is_swept, units }
+            is_swept,
+            units,
+        }
     }
 
     /// 0 for a force and 1 for a moment.
@@ -246,7 +255,7 @@ is_swept, units }
             steps,
             time,
             forces,
- moments,
+            moments,
             probes: sums.chunks(self.probe_columns()).map(probe).collect(),
         }
     }
@@ -287,7 +296,9 @@ pub fn items<T: Float>(problem: &Problem, log_layout: &LogLayout) -> Vec<Item<T>
     items.extend(cut_cells.faces.iter().map(|face| Item::face(face, [0.0; 3])));
     let (first_gauge, gauges) = (items.len(), gauges(problem));
     if problem.logs {
-        let weights = |gauge: &Gauge| [0, 1, 2].map(|k| gauge.weights[k] / log_layout.units[log_layout.kind(gauge.axis, k)]);
+        let weights = |gauge: &Gauge| {
+            [0, 1, 2].map(|k| gauge.weights[k] / log_layout.units[log_layout.kind(gauge.axis, k)])
+        };
         items.extend(gauges.iter().map(|gauge| Item::face(&gauge.face, weights(gauge))));
         let groups = TracerGroups::new(problem.tracers);
         for place in &cut_cells.probes {

@@ -119,8 +119,11 @@ impl<'a> ForcingProgram<'a> {
             false => "real(1.0)".to_owned(),
         };
         let grid = &problem.grid;
-        let sizes = [0, 1, 2].map(|axis| along(Metric::InverseSize, axis, axis < grid.dimensions())).join(", ");
-        let factors = grid.axes().map(|axis| along(Metric::StepFactor, axis, problem.has_local_steps));
+        let sizes = [0, 1, 2]
+            .map(|axis| along(Metric::InverseSize, axis, axis < grid.dimensions()))
+            .join(", ");
+        let factors =
+            grid.axes().map(|axis| along(Metric::StepFactor, axis, problem.has_local_steps));
         let factor = factors.reduce(|a, b| format!("min({a}, {b})")).unwrap_or_default();
         let radius = along(Metric::Radius, grid.radial_axis(), problem.radial().is_some());
         self.shared += &format!(
@@ -216,8 +219,12 @@ impl<'a> ForcingProgram<'a> {
                     Part::Constant(value) => value,
                     Part::Plane(plane) => plane.values[index],
                     Part::Initial(cells, component) => cells.component(component, index),
-                    Part::Metric(problem, Metric::InverseSize, axis) => problem.inverse_size(axis, index),
-                    Part::Metric(problem, Metric::StepFactor, axis) => step_factor_along(&problem.grid, axis, index),
+                    Part::Metric(problem, Metric::InverseSize, axis) => {
+                        problem.inverse_size(axis, index)
+                    }
+                    Part::Metric(problem, Metric::StepFactor, axis) => {
+                        step_factor_along(&problem.grid, axis, index)
+                    }
                     Part::Metric(problem, Metric::Radius, _) => problem.radius_at(index as isize),
                 })
             });

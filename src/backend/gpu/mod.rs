@@ -81,7 +81,8 @@ pub fn admit(adapter: &Adapter, problem: &Problem) -> Result<u64> {
     // With room for the planes that do not vary along every axis, and for the constants.
     let table_bytes = |[nx, ny, nz]: [u64; 3]| {
         let lesser = if problem.grid.is_3d() { nx * ny + nx * nz + ny * nz } else { nx + ny };
-        (nx * ny * nz * table_numbers + u64::from(forcing::has_table(problem)) * 16 * (lesser + 1024))
+        (nx * ny * nz * table_numbers
+            + u64::from(forcing::has_table(problem)) * 16 * (lesser + 1024))
             * problem.precision.number_bytes()
     };
     let largest_buffer = |cells| state_bytes(cells).max(table_bytes(cells));

@@ -224,10 +224,7 @@ impl GhostsAndDt {
             constant("HAS_PROFILE", profiled > 0),
             unsigned("PROFILED_AXES", profiled),
             unsigned("GRAVITY_AXES", axes_with(&|axis| problem.has_gravity_along(axis))),
-            constant(
-                "RADIAL_AXIS",
-                problem.radial().map_or(-1, |radial| radial.axis as i32),
-            ),
+            constant("RADIAL_AXIS", problem.radial().map_or(-1, |radial| radial.axis as i32)),
         ]);
         constants
     }

@@ -19,13 +19,13 @@ pub fn read_faces(
     axis: usize,
     notes: &mut Vec<String>,
 ) -> Result<Vec<f64>, InputError> {
-    let Faces { coordinates, lines, remark } =
+    let Faces { coordinates, lines, remarks } =
         read(&file.path, AXES[axis]).map_err(|cause| file.refusal(cause, HELP))?;
     check_faces(axis, &coordinates).map_err(|(face, error)| {
         let line = face.and_then(|face| lines.get(face)).map(|line| format!("in line {line}, "));
         file.refusal(line.unwrap_or_default() + &error.cause(), HELP)
     })?;
-    notes.extend(remark.map(|remark| format!("{} {remark}", file.path.display())));
+    notes.extend(remarks.iter().map(|remark| format!("{} {remark}", file.path.display())));
     Ok(coordinates)
 }
 

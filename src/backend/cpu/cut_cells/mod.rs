@@ -124,7 +124,8 @@ fn update<T: Element>(
     stored_cells(problem, tendencies).for_each(|([i, j], tendency)| {
         let states = [input.start.get(i, j), input.current(i, j), tendency];
         let spacing = problem.spacing_in(input.constants, [i as isize, j as isize, 0]);
-        let cell = reduction.update_cell(input.constants, (j * problem.grid.nx() + i, spacing), states);
+        let cell =
+            reduction.update_cell(input.constants, (j * problem.grid.nx() + i, spacing), states);
         output.set(i, j, cell.to_array());
     });
     reduction

@@ -56,8 +56,11 @@ impl<T: Element> Batches<T> {
                 );
                 set(&mut batch.volumes.potential_drops, problem.potential_drops_at(place));
                 batch.volumes.fade_threshold[lane] = T::from_f64(volume.fade_threshold);
-                set(&mut batch.volumes.inverse_spacing, problem.spacing_at([place[0], place[1], 0], None).inverse);
- batch.volumes.radius[lane] = problem.radius_at(place[1]);
+                set(
+                    &mut batch.volumes.inverse_spacing,
+                    problem.spacing_at([place[0], place[1], 0], None).inverse,
+                );
+                batch.volumes.radius[lane] = problem.radius_at(place[1]);
                 let own = number_of(volume.cells[0]);
                 batch.cells.iter_mut().for_each(|cells| cells[lane] = own);
                 for (k, neighbour) in volume.neighbours.iter().enumerate() {

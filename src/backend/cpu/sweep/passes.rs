@@ -157,7 +157,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         }
         if constants.is_hancock() {
             let row = RowSources {
- metric,
+                metric,
                 gravity: own_gravity.map(|row| (row, MARGIN - shift)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             };
@@ -176,7 +176,14 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             });
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
             let gas = cells[position].starting_at(MARGIN - shift);
-            passes.swept_profiles(lines, gas, metric, sources, &mut profiles[position], span.clone());
+            passes.swept_profiles(
+                lines,
+                gas,
+                metric,
+                sources,
+                &mut profiles[position],
+                span.clone(),
+            );
         }
         if is_too_fast.get() {
             self.note_fast_cells(position);
@@ -192,7 +199,11 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let row = metric.row(self.place(position));
         let is_too_fast = |&at: &usize| {
             let state = self.scratch.cells[position].get::<N>(MARGIN + at).parts().into();
-            exceeds_cfl_limit(&constants.gas, state, constants.update.dt * inverse_size(constants, &row, at, *axis))
+            exceeds_cfl_limit(
+                &constants.gas,
+                state,
+                constants.update.dt * inverse_size(constants, &row, at, *axis),
+            )
         };
         if let Some(at) = (0..self.columns.len()).find(is_too_fast) {
             self.reduction.note_failure(constants.update.stage, self.first_index(position) + at);
@@ -204,7 +215,8 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let (constants, passes, shift) = (&self.input.constants, self.passes, self.input.shift());
         // The passes need only know whether the sweep is along x.
         let (axis, before) = (1 - shift, position + shift as isize - 1);
-        let (span, input, first) = (0..self.columns.len() + shift, self.input, self.place(position));
+        let (span, input, first) =
+            (0..self.columns.len() + shift, self.input, self.place(position));
         let metrics = || input.metric.at_faces(input.axis, first);
         let SweepScratch { cells, low_faces, high_faces, corrections, fluxes, .. } =
             &mut *self.scratch;
@@ -221,8 +233,12 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             passes.limit(axis, cells, &metrics(), &mut out.flux, span.clone());
         }
         if constants.update.stores_tendency() {
-            self.reduction
-                .note_rate(fastest_rate((passes, constants), (&metrics(), axis), &mut out.speed, span));
+            self.reduction.note_rate(fastest_rate(
+                (passes, constants),
+                (&metrics(), axis),
+                &mut out.speed,
+                span,
+            ));
         }
     }
 
@@ -254,20 +270,13 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         if has_gas {
             let gravity = gravity.as_ref().filter(|_| input.has_varying_gravity());
             let row = RowSources {
- metric,
+                metric,
                 gravity: gravity.map(|rows| (&rows[position], MARGIN)),
                 prescribed: sources.as_ref().map(|sources| &*sources.gas),
             };
             let gas =
                 [cells, if constants.is_hancock() { middle.starting_at(shift) } else { cells }];
-            passes.net_inflow(
-                input.axis,
-                fluxes,
-                gas,
-                row,
-                tendency,
-                span.clone(),
-            );
+            passes.net_inflow(input.axis, fluxes, gas, row, tendency, span.clone());
         }
         for (tracer, SweptTracer { profiles, tendency, .. }) in tracers.iter_mut().enumerate() {
             let profiles = [0, 1, 2].map(|k| match input.axis {
@@ -301,8 +310,13 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             ),
             false => Tendency::Whole(tendency),
         };
-        let row =
-            SweptRow { metric, start, tendency, output, rates: input.finds_rates.then_some(&mut **rates) };
+        let row = SweptRow {
+            metric,
+            start,
+            tendency,
+            output,
+            rates: input.finds_rates.then_some(&mut **rates),
+        };
         let needs_check = self.passes.advance(row, count);
         if input.finds_rates {
             self.reduction.note_rate(self.passes.fastest(rates, 0..count));
@@ -334,7 +348,7 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let SweepScratch { cells, tendency, tracers, .. } = &*self.scratch;
         let tendency = Tendency::Parts([tendency, &along_y.tendency], cells[0].starting_at(MARGIN));
         let metric = self.input.metric.row(self.place(0));
- let row = SweptRow { metric, start: Some(start), tendency, output, rates: None };
+        let row = SweptRow { metric, start: Some(start), tendency, output, rates: None };
         let needs_check = self.passes.advance(row, self.columns.len());
         for ((scalar, x), y) in (N - 1..).zip(tracers).zip(&along_y.tracers) {
             let how = TracerUpdate::RungeKutta(&y.tendency, rows.map(|row| row.scalar(scalar)));
