@@ -64,7 +64,7 @@ fn a_bad_stretching_is_refused_at_its_place() {
         ("1.1", "a table"),
     ] {
         let refusal = sandbox.start(&line(stretch)).unwrap_err();
-        assert!(refusal.contains(words) && refusal.contains("stretch.x"), "{refusal}");
+        assert!(refusal.contains(words) && refusal.contains("case.toml:"), "{refusal}");
     }
 }
 
