@@ -5,6 +5,8 @@
 //! lengths are in cells, counted from the grid's lower left corner. On a stretched grid the sizes of volumes and
 //! walls are then scaled to those of the narrowest cells.
 
+#[cfg(feature = "figures")]
+pub mod chains;
 pub mod contour;
 pub mod cut;
 pub mod cut_grid;
