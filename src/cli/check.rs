@@ -15,7 +15,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let forecast = Forecast::new(&case, &arguments.solver.over(&case))?;
+    let settings = arguments.solver.over(&case);
+    let forecast = Forecast::new(&case, &settings)?;
     forecast.engine.notices.iter().for_each(|notice| say!("note: {notice}"));
     let grid = case.grid();
     let axes = (0..grid.dimensions()).map(|axis| extent_along(grid, axis));
