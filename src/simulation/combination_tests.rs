@@ -217,7 +217,7 @@ fn outcome(row: &Row, backend: Backend, processes: usize) -> (Precision, [Vec<f6
     let reading = all[0].1.as_ref().unwrap();
     let read = [reading.time, reading.probes[0].p, reading.probes_3d[0].w];
     let loads = [reading.forces_3d.concat(), reading.moments.concat()].concat();
-    let read = [&read[..], &loads, &reading.tracers.concat()].concat();
+    let read = [&read[..], &loads, &reading.mass_flows, &reading.tracers.concat()].concat();
     (all[0].0.cells.precision(), [state.collect(), read])
 }
 

@@ -134,7 +134,8 @@ fn times_fields_and_formats_choose_the_files() {
             "final.npy",
             "frames.pvd",
             "history.csv",
-            "run.json"
+            "run.json",
+            "sides.csv"
         ]
     );
     sandbox.ldcu("run case.toml --times 0.5").expect(2, &["outside the run"]);
