@@ -105,9 +105,10 @@ impl Naming {
 
         let describe = |(index, run): (usize, &StoredRun)| {
             let manifest = run.manifest();
+            let correction = if manifest.settings.low_mach { "low-Mach" } else { "" };
             Description {
                 subject: if titles_are_labels { &titles[index] } else { &manifest.case }.clone(),
-                method: manifest.settings.method(),
+                method: joined([&manifest.settings.method(), correction]),
                 cells: format!("{} cells", manifest.grid),
                 changes: joined(changes[index].iter().filter(|change| !caption.contains(change))),
                 theta: format!("\u{3b8} = {}", manifest.settings.theta),

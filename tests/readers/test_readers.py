@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLRectilinearGridReader
 
 CASE = """
 t_end = 0.02
@@ -25,7 +25,7 @@ def initial(x, y):
 
 
 def read_image(path):
-    reader = vtkXMLImageDataReader()
+    reader = vtkXMLRectilinearGridReader() if path.suffix == ".vtr" else vtkXMLImageDataReader()
     reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()
@@ -84,6 +84,34 @@ class Readers(unittest.TestCase):
         density = vtk_to_numpy(image.GetCellData().GetArray("density"))
         self.assertEqual(len(density), 6)
         np.testing.assert_allclose(density, centres(image)[0] ** 2)
+
+    def test_vtk_on_stretched_grids(self):
+        faces = [[-1, -0.9, -0.5, 0.25, 2.5], np.linspace(10, 11.5, 6), [-3, -2, -1.5, -1.25, -1.2]]
+        grids = [
+            f"stretch.x.faces = {faces[0]}",
+            f"stretch.x.faces = {faces[0]}, y = [10, 11.5], cells = [4, 5]",
+            f"stretch.x.faces = {faces[0]}, y = [10, 11.5], cells = [4, 5, 4], "
+            f"stretch.z.faces = {faces[2]}",
+        ]
+        densities = ["9 + x", "9 + x + 0.1*y^2", "9 + x + 0.1*y^2 + 2*z"]
+        for count, (grid, density) in enumerate(zip(grids, densities), 1):
+            case = f"t_end = 0\ngrid = {{ {grid} }}\ninitial = {{ rho = '{density}', p = '5 - x' }}"
+            for precision, tolerance in [("f32", 1e-5), ("f64", 1e-12)]:
+                run = self.solve(case, "--precision", precision)
+                (entry,) = ElementTree.parse(run / "frames.pvd").findall("Collection/DataSet")
+                mesh = read_image(run / entry.get("file"))
+                found = [mesh.GetXCoordinates(), mesh.GetYCoordinates(), mesh.GetZCoordinates()]
+                for axis, along in enumerate(found):
+                    expected = faces[axis] if axis < count else [0]
+                    np.testing.assert_allclose(vtk_to_numpy(along), expected, rtol=1e-15)
+                x, y, z = centres(mesh)
+                exact = {"density": 9 + x + 0.1 * y**2 + 2 * z, "pressure": 5 - x}
+                for name, expected in exact.items():
+                    values = vtk_to_numpy(mesh.GetCellData().GetArray(name))
+                    np.testing.assert_allclose(values, expected, rtol=tolerance)
+                if count == 1:
+                    table = np.genfromtxt(run / "final.csv", delimiter=",", names=True)
+                    np.testing.assert_allclose(table["x"], x, rtol=1e-15)
 
     def test_3d(self):
         case = """

@@ -16,6 +16,8 @@ mod extension;
 mod failure;
 mod figures;
 mod figures_3d;
+mod figures_of_bodies;
+mod figures_stretched;
 mod gravity_fields;
 mod hancock;
 mod initial_3d;

@@ -7,7 +7,7 @@ use crate::print::{in_frame, lines, svg};
 use crate::support::*;
 
 /// Of a figure that is tidy at both of a journal's widths.
-fn texts(sandbox: &Sandbox, line: &str) -> Vec<String> {
+pub fn texts(sandbox: &Sandbox, line: &str) -> Vec<String> {
     ["85mm", "180mm"].map(|width| {
         sandbox.succeed(&format!("plot {line} --width {width} --dpi 50 --out figure.svg"));
         tidy_texts(&sandbox.text("figure.svg"))
