@@ -153,7 +153,9 @@ class Run(View):
 
     def __repr__(self) -> str:
         moment = f"step {self.steps}" if self.steady else f"t = {self.time:g}"
-        return f"<ldcu.Run {str(self.folder)!r}: {self.status} at {moment}, {len(self.times)} frames>"
+        return (
+            f"<ldcu.Run {str(self.folder)!r}: {self.status} at {moment}, {len(self.times)} frames>"
+        )
 
     def _repr_png_(self) -> bytes:
         return self._native.picture(self.manifest["fields"][0])

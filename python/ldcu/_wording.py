@@ -13,7 +13,12 @@ PHRASES = {
 }
 # An option that a message names without its dashes. Values such as `far-field` keep their hyphen.
 OPTION = re.compile(r"`(\w+-(every|levels|label|range|size)|no-(title|caption))`")
-SWITCHES = {"overwrite": "overwrite=True", "no_symmetry": "symmetry=False", "steady": "steady=True", "low_mach": "low_mach=True"}
+SWITCHES = {
+    "overwrite": "overwrite=True",
+    "no_symmetry": "symmetry=False",
+    "steady": "steady=True",
+    "low_mach": "low_mach=True",
+}
 # What stays as it is, and then a flag with the word that may be its value.
 FLAG = re.compile(
     r"`ldcu [^`]*`|unknown [\w ]+ `[^`]*`"

@@ -22,7 +22,9 @@ def slope(x, y):
 def test_faces_set_the_edges_the_counts_and_the_centres():
     for count in (8, 3000):
         x, y = np.geomspace(1, 9, count + 1), [0, 1, 3, 6, 10]
-        case = ldcu.Case(stretch=dict(x=x, y=dict(faces=y)), t_end=1, initial=slope, boundary="wall")
+        case = ldcu.Case(
+            stretch=dict(x=x, y=dict(faces=y)), t_end=1, initial=slope, boundary="wall"
+        )
         for own in (case, pickle.loads(pickle.dumps(case))):
             assert own.cells == (count, 4) and 'top = "wall"' in own.toml
             np.testing.assert_array_equal(own.faces[0], x)
