@@ -179,18 +179,26 @@ fn each_process_takes_its_own_part_of_an_initial_array_of_any_size() {
 
 #[test]
 fn the_pictures_and_vtk_files_of_a_stretched_grid() {
-    for (z, counts) in [("", "12, 14"), ("z = [-9, 9], stretch.z = { fine = [0, 1], share = 0.5 },", "12, 6, 14")] {
+    for (z, counts) in
+        [("", "12, 14"), ("z = [-9, 9], stretch.z = { fine = [0, 1], share = 0.5 },", "12, 6, 14")]
+    {
         let sandbox = Sandbox::new();
         let stretch = "stretch.y = { fine = [0, 1], share = 0.5 }";
-        sandbox.write("case.toml", format!(
-            "t_end = 0\ninitial = {{ rho = '30 + x + y', u = 'y', p = 1 }}\n\
+        sandbox.write(
+            "case.toml",
+            format!(
+                "t_end = 0\ninitial = {{ rho = '30 + x + y', u = 'y', p = 1 }}\n\
              grid = {{ x = [0, 1], y = [-9, 9], {z} cells = [{counts}], {stretch} }}"
-        ));
+            ),
+        );
         let line = "run case.toml --backend cpu --precision f64 --fields density,vorticity --formats png,vti --out";
         sandbox.succeed(&format!("{line} alone"));
         sandbox.mpirun(3, &format!("{line} on3")).expect(0, &[]);
         for name in ["frame_0000.vtr", "density_0000.png", "figure.png"] {
-            assert!(sandbox.read(&format!("alone/{name}")) == sandbox.read(&format!("on3/{name}")), "{name}");
+            assert!(
+                sandbox.read(&format!("alone/{name}")) == sandbox.read(&format!("on3/{name}")),
+                "{name}"
+            );
         }
     }
 }

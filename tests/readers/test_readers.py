@@ -87,12 +87,10 @@ class Readers(unittest.TestCase):
 
     def test_vtk_on_stretched_grids(self):
         faces = [[-1, -0.9, -0.5, 0.25, 2.5], np.linspace(10, 11.5, 6), [-3, -2, -1.5, -1.25, -1.2]]
-        grids = [
-            f"stretch.x.faces = {faces[0]}",
-            f"stretch.x.faces = {faces[0]}, y = [10, 11.5], cells = [4, 5]",
-            f"stretch.x.faces = {faces[0]}, y = [10, 11.5], cells = [4, 5, 4], "
-            f"stretch.z.faces = {faces[2]}",
-        ]
+        line = f"stretch.x.faces = {faces[0]}"
+        plane = f"{line}, y = [10, 11.5]"
+        box = f"{plane}, stretch.z.faces = {faces[2]}"
+        grids = [line, f"{plane}, cells = [4, 5]", f"{box}, cells = [4, 5, 4]"]
         densities = ["9 + x", "9 + x + 0.1*y^2", "9 + x + 0.1*y^2 + 2*z"]
         for count, (grid, density) in enumerate(zip(grids, densities), 1):
             case = f"t_end = 0\ngrid = {{ {grid} }}\ninitial = {{ rho = '{density}', p = '5 - x' }}"

@@ -4,7 +4,7 @@ use crate::output::picture;
 use crate::panels::texts;
 use crate::support::*;
 
-/// The stream's dynamic pressure is 0.25. 
+/// The stream's dynamic pressure is 0.25.
 const DISC: &str = r#"
 t_end = 0
 grid = { x = [-2, 2], y = [-2, 2], cells = [40, 40] }
@@ -49,13 +49,25 @@ fn disc_in_potential_flow(case: &str) -> Sandbox {
 fn a_surface_is_its_pressure_coefficient_with_suction_upwards() {
     let sandbox = disc_in_potential_flow(DISC);
     let words = texts(&sandbox, "run --series surface");
-    assert!(["pressure coefficient", "disc, upper side", "disc, lower side"].iter().all(|part| has(&words, part)), "{words:?}");
+    assert!(
+        ["pressure coefficient", "disc, upper side", "disc, lower side"]
+            .iter()
+            .all(|part| has(&words, part)),
+        "{words:?}"
+    );
 
     sandbox.succeed("plot run --series surface --range -3,1 --x-range -1,1 --out cp.svg");
     let svg = sandbox.text("cp.svg");
     let clip = svg.split("<clipPath").nth(1).unwrap();
     let [left, top, width, height] = [" x", " y", " width", " height"].map(|name| {
-        clip.split(&format!("{name}=\"")).nth(1).unwrap().split('"').next().unwrap().parse::<f64>().unwrap()
+        clip.split(&format!("{name}=\""))
+            .nth(1)
+            .unwrap()
+            .split('"')
+            .next()
+            .unwrap()
+            .parse::<f64>()
+            .unwrap()
     });
     for (color, suction) in [("#0072b2", 4.0), ("#d55e00", 3.0)] {
         let lines = curves(&svg, color);
@@ -64,9 +76,13 @@ fn a_surface_is_its_pressure_coefficient_with_suction_upwards() {
             let turns = line.windows(2).map(|pair| pair[1][0] > pair[0][0]);
             assert!(turns.clone().zip(turns.skip(1)).filter(|(a, b)| a != b).count() <= 1);
             for &[across, down] in line {
-                let (x, coefficient) = (2.0 * (across - left) / width - 1.0, 4.0 * (down - top) / height - 3.0);
+                let (x, coefficient) =
+                    (2.0 * (across - left) / width - 1.0, 4.0 * (down - top) / height - 3.0);
                 // The middle of a piece lies inside the circle, by under 0.003.
-                assert!((coefficient - (1.0 - suction * (1.0 - x * x))).abs() < 0.04, "{x} {coefficient}");
+                assert!(
+                    (coefficient - (1.0 - suction * (1.0 - x * x))).abs() < 0.04,
+                    "{x} {coefficient}"
+                );
             }
         }
     }
