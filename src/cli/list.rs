@@ -14,7 +14,7 @@ pub fn cases(name: Option<&str>) -> Result<()> {
         [
             case.name().to_owned(),
             case.grid().to_string(),
-            rounded(case.t_end()),
+            if case.settings().steady { "steady".to_owned() } else { rounded(case.t_end()) },
             case.title().to_owned(),
         ]
     };

@@ -123,9 +123,9 @@ impl CaseOptions {
             self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect();
         let case = if self.steady { Case::find_steady(&self.case) } else { Case::find(&self.case) };
         let case = case?.with_values(&values)?;
-        if self.t_end.is_some() && case.settings().steady {
+        if self.t_end.is_some() && self.steady {
             return Err(InputError::new("a steady run has no time, and so takes no --t-end")
-                .help("--steps caps a steady run; for a run in time, add --set steady=false"));
+                .help("--steps caps a steady run"));
         }
         self.t_end.into_iter().try_fold(case, Case::with_t_end)
     }

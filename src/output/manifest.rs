@@ -410,7 +410,7 @@ impl Manifest {
         }
         case.with_geometry(self.geometry)?
             .with_boundary(&[], Boundary::Free)?
-            .with_t_end(self.t_end)
+            .with_recorded_t_end(self.t_end)
     }
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {

@@ -12,6 +12,8 @@ mod round_off;
 pub mod saved;
 pub mod start;
 pub(crate) mod steady;
+#[cfg(test)]
+mod stretched_slab_tests;
 mod wave_speed;
 
 use std::fmt;

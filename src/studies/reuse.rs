@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::observer::Observer;
 use crate::backend::problem::Problem;
-use crate::basics::error::{Error, Result};
+use crate::basics::error::Result;
 use crate::case::model::case::Case;
 use crate::case::model::settings::{Backend, Settings};
 use crate::output::manifest::{Manifest, Status};

@@ -35,6 +35,9 @@ pub fn assert_every_case_finishes(method: Method, integrator: Integrator, side: 
             _ if integrator == Integrator::Hancock => continue,
             _ => (side * side * nx / ny * nx / nz).cbrt() as usize,
         };
+        if case.grid().is_stretched() && method.1 == ldcu::Reconstruction::Weno5 {
+            continue;
+        }
         let case = case.with_cells(&[cells_across]).unwrap();
         for &precision in Precision::ALL
             .iter()

@@ -151,8 +151,14 @@ impl Case {
         })
     }
 
-    /// The same case with another final time.
-    pub fn with_t_end(self, t_end: f64) -> Result<Self> {
+    /// The same case with another final time. A steady case then runs in time.
+    pub fn with_t_end(mut self, t_end: f64) -> Result<Self> {
+        self.settings.steady = false;
+        self.with_recorded_t_end(t_end)
+    }
+
+    /// The same, but a steady case stays so.
+    pub(crate) fn with_recorded_t_end(self, t_end: f64) -> Result<Self> {
         Ok(Self { t_end: check_t_end(t_end)?, has_own_t_end: true, ..self })
     }
 
