@@ -5,7 +5,7 @@ mod fault_tests;
 pub mod options;
 mod preview;
 mod recorder;
-mod residuals;
+pub(crate) mod residuals;
 mod resume;
 mod same_request;
 mod schedule;

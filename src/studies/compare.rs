@@ -98,7 +98,7 @@ fn coarser_cases(case: &Case, field: &Quantity, levels: u32) -> Result<Vec<Case>
 }
 
 fn is_breakdown(error: &Error) -> bool {
-    matches!(error, Error::Unphysical { .. } | Error::Stalled { .. })
+    matches!(error, Error::Unphysical { .. } | Error::Stalled { .. } | Error::Unsettled { .. })
 }
 
 struct Comparison<'a> {

@@ -3,8 +3,11 @@
 use std::ops::ControlFlow;
 
 use crate::basics::error::{Error, Result};
+use crate::case::model::case::Case;
 use crate::output::manifest::Manifest;
+use crate::output::settling::{Settling, Verdict};
 use crate::run::Run;
+use crate::run::residuals::Residuals;
 use crate::simulation::Simulation;
 
 /// Hears of a study's progress. `()` is one that ignores it all.
@@ -25,10 +28,36 @@ pub trait Observer: Send {
 
 impl Observer for () {}
 
-/// Steps to the case's end, unless `observer` breaks.
+/// Steps to the case's end, or in a steady run until it has settled, unless `observer` breaks.
 pub(super) fn finish(simulation: &mut Simulation, observer: &mut dyn Observer) -> Result<()> {
+    if !simulation.settings().steady {
+        return advance(simulation, simulation.case().t_end(), u64::MAX, observer);
+    }
+    let mut residuals = Residuals::new(simulation, Settling::default());
+    loop {
+        residuals.look_at(simulation)?;
+        let steps = simulation.progress().steps;
+        match residuals.settling().verdict {
+            None => advance(
+                simulation,
+                Case::MOST_STEADY_STEPS,
+                residuals.steps_to_next(steps),
+                observer,
+            )?,
+            Some(Verdict::Stalled) => return Err(Error::Unsettled { steps }),
+            Some(_) => return Ok(()),
+        }
+    }
+}
+
+fn advance(
+    simulation: &mut Simulation,
+    time: f64,
+    steps: u64,
+    observer: &mut dyn Observer,
+) -> Result<()> {
     let mut is_interrupted = false;
-    simulation.advance(simulation.case().t_end(), u64::MAX, |_| {
+    simulation.advance(time, steps, |_| {
         let flow = observer.watch();
         is_interrupted |= flow.is_break();
         flow

@@ -73,7 +73,7 @@ fn a_slow_vortex_keeps_its_energy_with_the_correction_and_gets_a_note_without() 
 #[test]
 fn the_correction_leaves_shock_tubes_as_good_as_they_were() {
     for name in ["sod", "toro-3"] {
-        let error = |case: Case| case.errors(&solve(&case, &case.settings())).unwrap()[0].l1;
+        let error = |case: Case| case.errors(&solve(&case, &case.settings()))[0].l1;
         let ratio = error(builtin(name, &[400]).with_low_mach()) / error(builtin(name, &[400]));
         assert!(ratio != 1.0 && (ratio - 1.0).abs() < 0.02, "{name}: {ratio}");
     }

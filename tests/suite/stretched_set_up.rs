@@ -267,3 +267,19 @@ fn a_smooth_vortex_converges_at_second_order_across_a_stretched_grid() {
     assert!(study.levels[2].grid.is_stretched());
     assert!((study.levels[2].orders.l1.unwrap() - 2.0).abs() < 0.2, "{study:?}");
 }
+
+#[test]
+fn a_steady_study_measures_settled_states() {
+    // Rayleigh flow: heat in a supersonic stream, whose fluxes of mass and momentum stay 4 and 17.
+    let case = parsed(
+        "steady = true\nt_end = 3\n[grid]\nx = [0, 1]\ncells = [20]
+        stretch.x = { fine = [0, 0.3], share = 0.4 }
+        [boundary]\nleft = { rho = 1, u = 4, p = 1 }\n[[initial]]\nrho = 1\nu = 4\np = 1
+        [[source]]\nheat = \"4*sin(pi*x)^2\"
+        [helpers]\nenthalpy = \"46 + 2*x - sin(2*pi*x)/pi\"
+        speed = \"(59.5 + sqrt(59.5^2 - 48*enthalpy))/24\"\n[exact]\nrho = \"4/speed\"",
+    );
+    let series = doublings(&case, 3).unwrap();
+    let study = converge(&series, &case.settings(), Field::Density, &mut ()).unwrap();
+    assert!((study.levels[2].orders.l1.unwrap() - 2.0).abs() < 0.3, "{study:?}");
+}
