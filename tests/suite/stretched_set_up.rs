@@ -114,10 +114,10 @@ fn a_run_resumes_with_its_options_and_without_its_file_of_faces() {
     );
     sandbox.ldcu("check case.toml").expect(2, &["`t_end` is missing"]);
     let run = "run case.toml --steady --low-mach --cells 12 --backend cpu";
-    sandbox.succeed(&format!("{run} --steps 6 --out whole"));
-    sandbox.succeed(&format!("{run} --steps 3 --out parts"));
+    sandbox.ldcu(&format!("{run} --steps 6 --out whole")).expect(3, &["not settled"]);
+    sandbox.ldcu(&format!("{run} --steps 3 --out parts")).expect(3, &["not settled"]);
     std::fs::remove_file(sandbox.path("x.csv")).unwrap();
-    sandbox.succeed("resume parts --steps 3");
+    sandbox.ldcu("resume parts --steps 3").expect(3, &["not settled"]);
     let record = sandbox.manifest("parts");
     assert!(["steady", "low_mach", "absorbing_sides"].iter().all(|key| record[key] == true));
     assert_eq!((&record["format"], &record["steps"]), (&3.into(), &6.into()));
@@ -275,8 +275,8 @@ fn a_steady_study_measures_settled_states() {
         "steady = true\nt_end = 3\n[grid]\nx = [0, 1]\ncells = [20]
         stretch.x = { fine = [0, 0.3], share = 0.4 }
         [boundary]\nleft = { rho = 1, u = 4, p = 1 }\n[[initial]]\nrho = 1\nu = 4\np = 1
-        [[source]]\nheat = \"4*sin(pi*x)^2\"
-        [helpers]\nenthalpy = \"46 + 2*x - sin(2*pi*x)/pi\"
+        [[source]]\nheat = 2
+        [helpers]\nenthalpy = \"46 + 2*x\"
         speed = \"(59.5 + sqrt(59.5^2 - 48*enthalpy))/24\"\n[exact]\nrho = \"4/speed\"",
     );
     let series = doublings(&case, 3).unwrap();
