@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 const SETTLED_RESIDUAL: f64 = 1e-5;
 /// Or once they stay within so many roundings of the state, and fall no further.
 const ROUNDINGS: f64 = 4.0;
-/// The forces have settled once each stays within this fraction of its body's load.
-const SETTLED_FORCE: f64 = 3e-4;
-/// Either must hold while a disturbance crosses the grid, and for this share of all steps so far.
+/// Or once they are this fraction and fall no further, while the gas's means stay put. A limiter can chatter for ever.
+const LEVEL_RESIDUAL: f64 = 1e-3;
+/// What is to stay put must do so while a disturbance crosses the grid, and for this share of all steps so far.
 const CALM_SHARE: f64 = 0.2;
 /// A run gives up after at least so many crossings, if its residual has not halved in the later half of them.
 const PATIENCE: f64 = 100.0;
@@ -31,8 +31,9 @@ pub(crate) struct Check {
     pub steps: u64,
     /// Of density, momentum and energy: the root mean square change in one step, over that variable's size.
     pub residuals: [f64; 3],
-    /// Each part of the force on each body, with the load that it is judged by.
-    pub forces: Vec<[f64; 2]>,
+    /// What must stay put, each with its tolerance: the parts of the forces, or in a case with no body the means of U.
+    pub watched: Vec<[f64; 2]>,
+    pub has_bodies: bool,
     /// The steps that the flow takes to cross the grid.
     pub crossing: f64,
     /// That of the run's precision.
@@ -51,9 +52,9 @@ pub struct Settling {
     pub highest_residuals: [f64; 3],
     /// The step at which the largest residual last halved, and its value then.
     last_halving: (u64, f64),
-    /// The range of each force since the step `forces_since`.
-    force_ranges: Vec<[f64; 2]>,
-    forces_since: u64,
+    /// The range of each watched value since the step `calm_since`.
+    ranges: Vec<[f64; 2]>,
+    calm_since: u64,
 }
 
 impl Settling {
@@ -74,7 +75,10 @@ impl Settling {
         }
     }
 
-    pub(crate) fn add(&mut self, Check { steps, residuals, forces, crossing, epsilon }: Check) {
+    pub(crate) fn add(
+        &mut self,
+        Check { steps, residuals, watched, has_bodies, crossing, epsilon }: Check,
+    ) {
         let largest = |residuals: [f64; 3]| residuals.into_iter().fold(0.0, f64::max);
         let (residual, highest) = (largest(residuals), largest(self.highest_residuals));
         if residual > highest || residual < 0.5 * self.last_halving.1 {
@@ -83,24 +87,24 @@ impl Settling {
         self.residuals = residuals;
         self.highest_residuals = [0, 1, 2].map(|k| self.highest_residuals[k].max(residuals[k]));
 
-        let widened = |(&[low, high], &[force, load]): (&[f64; 2], &[f64; 2])| {
-            Some([low.min(force), high.max(force)])
-                .filter(|[low, high]| high - low < SETTLED_FORCE * load)
+        let widened = |(&[low, high], &[value, tolerance]): (&[f64; 2], &[f64; 2])| {
+            Some([low.min(value), high.max(value)]).filter(|[low, high]| high - low < tolerance)
         };
-        let ranges: Option<Vec<_>> = self.force_ranges.iter().zip(&forces).map(widened).collect();
-        (self.force_ranges, self.forces_since) = match ranges.filter(|ranges| !ranges.is_empty()) {
-            Some(ranges) => (ranges, self.forces_since),
-            None => (forces.iter().map(|&[force, _]| [force; 2]).collect(), steps),
+        let ranges: Option<Vec<_>> = self.ranges.iter().zip(&watched).map(widened).collect();
+        (self.ranges, self.calm_since) = match ranges.filter(|ranges| !ranges.is_empty()) {
+            Some(ranges) => (ranges, self.calm_since),
+            None => (watched.iter().map(|&[value, _]| [value; 2]).collect(), steps),
         };
 
         let since = |step: u64| steps.saturating_sub(step) as f64;
         let (calm, stuck) = (crossing.max(CALM_SHARE * steps as f64), since(self.last_halving.0));
-        let is_round_off = residual < ROUNDINGS * epsilon && stuck >= calm;
+        let (relative, is_calm) = (self.relative_residual(), since(self.calm_since) >= calm);
+        let is_low = residual < ROUNDINGS * epsilon || is_calm && relative < LEVEL_RESIDUAL;
         self.verdict = match () {
-            () if self.relative_residual() <= SETTLED_RESIDUAL || is_round_off => {
+            () if relative <= SETTLED_RESIDUAL || is_low && stuck >= calm => {
                 Some(Verdict::Residuals)
             }
-            () if since(self.forces_since) >= calm => Some(Verdict::Forces),
+            () if is_calm && has_bodies => Some(Verdict::Forces),
             () if 2.0 * stuck > (PATIENCE * crossing).max(steps as f64) => Some(Verdict::Stalled),
             () => None,
         };
@@ -111,13 +115,24 @@ impl Settling {
 mod tests {
     use super::*;
 
-    /// The verdict and its step, given the residual and the force at each step. A crossing takes 100.
-    fn outcome(residual: impl Fn(f64) -> f64, force: impl Fn(f64) -> f64) -> (Verdict, u64) {
+    /// The verdict and its step, given the residual and the watched value at each step. A crossing takes 100.
+    fn outcome(
+        has_bodies: bool,
+        residual: impl Fn(f64) -> f64,
+        value: impl Fn(f64) -> f64,
+    ) -> (Verdict, u64) {
         let mut settling = Settling::default();
         let check = |steps: u64| {
-            let (residuals, forces) =
-                ([residual(steps as f64); 3], vec![[force(steps as f64), 1.0]]);
-            settling.add(Check { steps, residuals, forces, crossing: 100.0, epsilon: 1e-7 });
+            let (residuals, watched) =
+                ([residual(steps as f64); 3], vec![[value(steps as f64), 3e-4]]);
+            settling.add(Check {
+                steps,
+                residuals,
+                watched,
+                has_bodies,
+                crossing: 100.0,
+                epsilon: 1e-7,
+            });
             Some((settling.verdict?, steps))
         };
         (0..100_000).step_by(10).find_map(check).unwrap()
@@ -125,15 +140,21 @@ mod tests {
 
     #[test]
     fn each_rule_ends_a_run_at_its_own_step() {
-        let falling = |step: f64| 10f64.powf(-step / 99.0);
-        assert_eq!(outcome(falling, f64::sin), (Verdict::Residuals, 500));
-        assert_eq!(outcome(|_| 2e-7, f64::sin), (Verdict::Residuals, 100));
-        assert_eq!(outcome(|_| 0.1, |step| step.min(800.0)), (Verdict::Forces, 1000));
-        assert_eq!(outcome(|_| 0.1, f64::sin), (Verdict::Stalled, 5010));
-    }
-
-    #[test]
-    fn a_force_that_creeps_has_not_settled() {
-        assert_eq!(outcome(|_| 0.1, |step| 4e-6 * step).0, Verdict::Stalled);
+        let (falling, level) = (
+            |step: f64| 10f64.powf(-step / 99.0),
+            |step: f64| if step < 50.0 { 1.0 } else { 1e-4 },
+        );
+        assert_eq!(outcome(true, falling, f64::sin), (Verdict::Residuals, 500));
+        assert_eq!(outcome(true, |_| 2e-7, f64::sin), (Verdict::Residuals, 100));
+        assert_eq!(outcome(false, level, |_| 1.0), (Verdict::Residuals, 150));
+        assert_eq!(outcome(true, |_| 0.1, |step| step.min(800.0)), (Verdict::Forces, 1000));
+        assert_eq!(outcome(false, |_| 0.1, |_| 1.0), (Verdict::Stalled, 5010));
+        for has_bodies in [true, false] {
+            assert_eq!(
+                outcome(has_bodies, level, |step| 4e-6 * step).0,
+                Verdict::Stalled,
+                "it creeps"
+            );
+        }
     }
 }

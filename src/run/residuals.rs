@@ -17,6 +17,11 @@ const SHORTEST_INTERVAL: u64 = 10;
 /// Checks cost two copies of the state. So they thin out, to this many in the steps so far, or in a crossing of sound.
 const CHECKS_SO_FAR: f64 = 20.0;
 const CHECKS_IN_A_CROSSING: f64 = 4.0;
+/// A force stays put if it varies by less than this fraction of itself. It counts as at least a third of its body's
+/// [`load`], and at most as all of that.
+const FORCE_TOLERANCE: f64 = 3e-3;
+/// A mean of U does so within this fraction of that variable's size.
+const MEAN_TOLERANCE: f64 = 1e-5;
 /// Slower flow than this is waited for no longer.
 const SLOWEST_MACH: f64 = 0.01;
 
@@ -88,25 +93,41 @@ impl Residuals {
         let (state, case) = (simulation.save()?, simulation.subdomain());
         let (cells, progress) = (&state.cells, state.counters.solver_progress);
         // The squares of the three changes, and of the three sizes. Momentum's is that of gas at about the speed of sound.
-        let (mut sums, mut mach) = ([0.0; 6], SLOWEST_MACH);
+        // Then U, and the count of cells.
+        let (mut sums, mut mach) = ([0.0; 12], SLOWEST_MACH);
         for index in case.grid().owned_cells() {
-            let (cell @ [rho, .., energy], old) = (cells.cell(index), before.cell(index));
+            let (cell @ [rho, m, n, l, energy], old) = (cells.cell(index), before.cell(index));
             if rho > 0.0 {
                 let [d_rho, dm, dn, dl, d_energy] =
                     std::array::from_fn(|k| (cell[k] - old[k]).powi(2));
-                let terms =
-                    [d_rho, dm + dn + dl, d_energy, rho * rho, rho * energy, energy * energy];
+                let terms = [
+                    d_rho,
+                    dm + dn + dl,
+                    d_energy,
+                    rho * rho,
+                    rho * energy,
+                    energy * energy,
+                    rho,
+                    m,
+                    n,
+                    l,
+                    energy,
+                    1.0,
+                ];
                 sums = std::array::from_fn(|k| sums[k] + terms[k]);
                 let gas = Primitive3d::from_conserved(cell, case.gamma());
                 mach = mach.max(gas.speed() / gas.sound_speed(case.gamma()));
             }
         }
-        let merged = |a: ([f64; 6], f64), b: ([f64; 6], f64)| {
+        let merged = |a: ([f64; 12], f64), b: ([f64; 12], f64)| {
             (std::array::from_fn(|k| a.0[k] + b.0[k]), a.1.max(b.1))
         };
         let (sums, mach) = case.communicator.all_reduce((sums, mach), merged)?;
 
-        let mut forces = Vec::new();
+        let mean = |k: usize| {
+            [sums[6 + k] / sums[11], MEAN_TOLERANCE * (sums[[3, 4, 4, 4, 5][k]] / sums[11]).sqrt()]
+        };
+        let mut watched = Vec::from_iter((0..5).map(mean).filter(|_| !case.has_obstacles()));
         if case.has_obstacles() {
             let reading = simulation.monitors().reading(cells, progress)?;
             let surface = simulation.monitors().surface(cells, progress)?;
@@ -117,14 +138,17 @@ impl Residuals {
                     reading.iter().flat_map(|own| own.forces_3d[walls[0].obstacle]),
                     load(walls, depth),
                 );
-                forces.extend(force.map(|force| [force, load]));
+                let tolerance =
+                    |force: f64| FORCE_TOLERANCE * force.abs().max(load / 3.0).min(load);
+                watched.extend(force.map(|force| [force, tolerance(force)]));
             }
         }
         let is_single = cells.precision() == Precision::F32;
         Ok(Check {
             steps,
             residuals: [0, 1, 2].map(|k| (sums[k] / sums[3 + k]).sqrt() / SPAN as f64),
-            forces: case.communicator.on_root(|| Ok(forces))?,
+            watched: case.communicator.on_root(|| Ok(watched))?,
+            has_bodies: case.has_obstacles(),
             crossing: self.sound_crossing * (1.0 + mach.recip()),
             epsilon: if is_single { <f32 as Real>::EPSILON } else { f64::EPSILON },
         })
