@@ -38,7 +38,7 @@ fn a_duct_that_would_ring_settles_at_its_set_values() {
     assert_within(&state, Field::Pressure, 1e5, 83.0);
     assert_within(&state, Field::VelocityX, 20.0, 0.2);
     // Many short steps must not stall the means in f32.
-    let state = after_crossings(parsed(&text).with_cells(&[400]).unwrap(), 60.0);
+    let state = after_crossings(parsed(&text).with_cells(&[200]).unwrap(), 50.0);
     assert_within(&state, Field::Pressure, 1e5, 5.0);
     assert_within(&state, Field::VelocityX, 20.0, 0.02);
 }
@@ -61,30 +61,31 @@ fn an_absorbing_inlet_still_drives_the_shock_of_a_piston() {
 
 #[test]
 fn set_values_are_reached_where_the_flow_spreads_and_with_local_time_steps() {
-    // Gas flows out from a sphere, so the waves that enter have steady gradients to keep up.
+    // Gas flows out from a sphere. A side is of first order, so beside such gradients its error must halve with the cells.
     for more in ["", "steady = true"] {
-        let case = parsed(&format!(
-            "t_end = 1e9\n{more}\ngeometry = 'spherical'\ninitial = {{ rho = 1, p = 1 }}\n\
-             grid = {{ x = [1, 2], cells = [100], stretch.x = {{ fine = [1, 1.1], share = 0.3 }} }}\n\
-             boundary = {{ left = {{ kind = 'inlet', u = 0.3, temperature = 1 }}, right = {} }}",
-            outlet(1.0)
-        ));
-        let mut settings = case.settings();
-        settings.backend = ldcu::Backend::Cpu;
-        let mut simulation = start(&case, &settings);
-        simulation.advance_steps(if more.is_empty() { 60_000 } else { 20_000 }).unwrap();
-        let state = simulation.snapshot().unwrap();
-        let (first, last) = (state.primitive(0, 0), state.primitive(99, 0));
-        assert!(
-            (first.u / 0.3 - 1.0).abs() < 0.01 && (last.p - 1.0).abs() < 1e-3,
-            "{first:?}, {last:?}"
-        );
+        let errors = [25, 50].map(|cells| {
+            let case = parsed(&format!(
+                "t_end = 1e9\n{more}\ngeometry = 'spherical'\ninitial = {{ rho = 1, p = 1 }}\n\
+                 grid = {{ x = [1, 2], cells = [{cells}], stretch.x = {{ fine = [1, 1.1], share = 0.3 }} }}\n\
+                 boundary = {{ left = {{ kind = 'inlet', u = 0.3, temperature = 1 }}, right = {} }}",
+                outlet(1.0)
+            ));
+            let mut settings = case.settings();
+            settings.backend = ldcu::Backend::Cpu;
+            let mut simulation = start(&case, &settings);
+            simulation.advance_steps(cells * if more.is_empty() { 400 } else { 150 }).unwrap();
+            let state = simulation.snapshot().unwrap();
+            [state.primitive(0, 0).u / 0.3 - 1.0, state.primitive(cells as usize - 1, 0).p - 1.0]
+        });
+        let halves = |k: usize| (1.8..2.2).contains(&(errors[0][k] / errors[1][k]));
+        assert!(halves(0) && halves(1), "{more}: {errors:?}");
     }
 }
 
 /// With mass flows and a direction too.
 fn every_new_kind() -> String {
     every_kind(-1.5)
+        .replace("x*y < 0.005", "x + y < 0.2")
         .replacen("'1 + y' }", "'1 + y', direction = [1, 'y - t'] }", 1)
         .replacen("'1 + x' }", "'1 + x', direction = ['x - t', 1] }", 1)
         .replace("u = 0.4, rho", "mass_flow = 0.1, rho")

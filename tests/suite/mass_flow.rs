@@ -124,7 +124,7 @@ fn an_outlet_draws_its_mass_flow_from_a_reservoir_or_says_that_it_is_choked() {
         assert!((last[3] / (share.min(1.0) * isentropic(1.0)) - 1.0).abs() < 5e-3, "{last:?}");
     }
     sandbox
-        .ldcu("run case.toml --backend cpu --t-end 0.004 --out early")
+        .ldcu("run case.toml --backend cpu --t-end 0.008 --out early")
         .expect(0, &["has not settled"]);
 }
 
@@ -271,4 +271,19 @@ fn no_log_of_a_steady_run_has_a_time() {
         assert!(rows.iter().all(|row| row.len() == header.split(',').count()), "{log}");
         assert_eq!(rows.last().unwrap()[0], 10.0, "{log}");
     }
+}
+
+#[test]
+fn the_pipe_in_the_manual_does_what_that_says() {
+    let manual = std::fs::read_to_string("docs/boundaries.md").unwrap();
+    let case = parsed(manual.split("```").nth(1).unwrap().trim_start_matches("toml"));
+    let mut simulation = finished(&case, Precision::F32);
+    let flows = simulation.reading().unwrap().mass_flows;
+    assert!((flows[0] + 2.0).abs() < 1e-3 && (flows[1] - 2.0).abs() < 1e-3, "{flows:?}");
+    assert_within(
+        &simulation.snapshot().unwrap(),
+        Field::VelocityX,
+        2.0 / (DENSITY * PI * 0.01),
+        0.05,
+    );
 }

@@ -171,7 +171,10 @@ fn every_opening() -> Problem {
     let text = "t_end = 1\ngravity = [0, -1]\ngrid = { x = [0, 1], y = [0, 1], cells = [8, 8] }\n\
         initial = { rho = 1, p = 1 }\n[boundary]\nleft = { kind = 'inlet', u = 't', rho = 1 }\n\
         right = { kind = 'outlet', mass_flow = 1 }\nbottom = 'outflow'\ntop = 'far-field'";
-    Problem { has_absorbing_sides: true, ..problem(&Case::from_toml("open", text).unwrap(), Precision::F32) }
+    Problem {
+        has_absorbing_sides: true,
+        ..problem(&Case::from_toml("open", text).unwrap(), Precision::F32)
+    }
 }
 
 fn modules() -> Vec<Variant> {
