@@ -20,8 +20,7 @@ fn cylinder_drag(grid: &str, t_end: f64) -> f64 {
 
 #[test]
 fn a_cylinder_has_next_to_no_drag() {
-    let fine =
-        "stretch.x = { fine = [-1, 1], share = 0.5 }, stretch.y = { fine = [0, 1], share = 0.5 }";
+    let fine = "stretch.x = { fine = [-1, 1], share = 0.5 }, stretch.y = { fine = [0, 1], share = 0.5 }";
     let drag = cylinder_drag(&format!("cells = [80, 40], {fine}"), 30.0);
     assert!(drag.abs() < 0.025, "{drag}");
 }
@@ -66,8 +65,7 @@ fn a_slow_vortex_keeps_its_energy_with_the_correction_and_gets_a_note_without() 
         [[initial]]\nrho = 1\nu = '-spin*y'\nv = 'spin*x'
         p = '1e4/gamma + if(r < 0.2, 12.5*r^2, if(r < 0.4, 12.5*r^2 + 4 - 20*r + 4*ln(5*r), 4*ln(2) - 2))'";
     let (plain, corrected) = (parsed(text), parsed(text).with_low_mach());
-    let kept = kinetic_energy(&solve(&corrected, &corrected.settings()))
-        / kinetic_energy(&initial(&plain, Precision::F32));
+    let kept = kinetic_energy(&solve(&corrected, &corrected.settings())) / kinetic_energy(&initial(&plain, Precision::F32));
     assert!((0.95..1.0).contains(&kept), "{kept}");
     assert!(notes(&plain).contains("--low-mach") && !notes(&corrected).contains("vortices"));
 }

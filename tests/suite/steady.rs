@@ -19,24 +19,14 @@ fn sandbox_with(text: &str) -> Sandbox {
 }
 
 fn last_row(sandbox: &Sandbox, file: &str) -> Vec<f64> {
-    sandbox
-        .text(file)
-        .lines()
-        .last()
-        .unwrap()
-        .split(',')
-        .map(|cell| cell.parse().unwrap())
-        .collect()
+    sandbox.text(file).lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect()
 }
 
 #[test]
 fn a_wedge_settles_to_its_exact_force_and_moment_and_no_log_has_a_time() {
     let sandbox = sandbox_with(WEDGE);
-    sandbox
-        .ldcu("run case.toml --out run --backend cpu")
-        .expect(0, &["to a steady state", "settled after"]);
-    let (forces, moments) =
-        (last_row(&sandbox, "run/forces.csv"), last_row(&sandbox, "run/moments.csv"));
+    sandbox.ldcu("run case.toml --out run --backend cpu").expect(0, &["to a steady state", "settled after"]);
+    let (forces, moments) = (last_row(&sandbox, "run/forces.csv"), last_row(&sandbox, "run/moments.csv"));
     let (pressure, slope) = (2.8216, 0.267949);
     let expected = [pressure * slope, -pressure, -pressure * (1.0 + slope * slope) / 2.0];
     let found = [forces[1], forces[2], moments[1]];
@@ -57,31 +47,23 @@ fn a_wedge_settles_to_its_exact_force_and_moment_and_no_log_has_a_time() {
 fn a_run_that_is_capped_says_so_and_resumes_to_the_same_files() {
     let sandbox = sandbox_with(WEDGE);
     sandbox.succeed("run case.toml --out whole --backend cpu");
-    sandbox
-        .ldcu("run case.toml --out parts --backend cpu --steps 42 --frames 2")
-        .expect(3, &["not settled after 42 steps"]);
+    sandbox.ldcu("run case.toml --out parts --backend cpu --steps 42 --frames 2").expect(3, &["not settled after 42 steps"]);
     let record = sandbox.manifest("parts");
     assert!(record["status"] == "unsettled" && record["frames"][1]["steps"] == 21, "{record}");
     sandbox.ldcu("resume parts --t-end 3").expect(2, &["no time"]);
     sandbox.ldcu("resume parts --steps 18").expect(3, &["not settled after 60 steps"]);
     sandbox.succeed("resume parts");
     for file in ["final.npy", "residuals.csv", "forces.csv", "moments.csv"] {
-        assert!(
-            sandbox.read(&format!("whole/{file}")) == sandbox.read(&format!("parts/{file}")),
-            "{file}"
-        );
+        assert!(sandbox.read(&format!("whole/{file}")) == sandbox.read(&format!("parts/{file}")), "{file}");
     }
 }
 
 #[test]
 fn a_flow_that_has_no_steady_state_gives_up_by_itself() {
-    let heated =
-        "grid = { x = [0, 1], cells = [8] }\nboundary = { left = 'periodic', right = 'periodic' }
+    let heated = "grid = { x = [0, 1], cells = [8] }\nboundary = { left = 'periodic', right = 'periodic' }
         initial = { rho = 1, u = 1, p = 1 }\nsource = { heat = '0.01*p' }";
     let sandbox = sandbox_with(heated);
-    sandbox
-        .ldcu("run case.toml --steady --out run --precision f64")
-        .expect(3, &["no longer fall", "no steady state"]);
+    sandbox.ldcu("run case.toml --steady --out run --precision f64").expect(3, &["no longer fall", "no steady state"]);
     assert_eq!(sandbox.manifest("run")["settling"]["verdict"], "stalled");
 }
 
@@ -97,15 +79,13 @@ fn what_needs_a_time_is_refused() {
 /// Rayleigh's flow: heat that is added to a supersonic stream raises its total enthalpy by just that much.
 #[test]
 fn local_steps_reach_the_exact_state_behind_a_source_in_far_fewer_steps() {
-    let text =
-        "t_end = 40\n[grid]\nx = [0, 60]\ncells = [80]\nstretch.x = { fine = [0, 1], share = 0.4 }
+    let text = "t_end = 40\n[grid]\nx = [0, 60]\ncells = [80]\nstretch.x = { fine = [0, 1], share = 0.4 }
         [boundary]\nleft = { rho = 1.4, u = 3, p = 1 }\n[[initial]]\nrho = 1.4\nu = 3\np = 1
         [[source]]\nheat = '0.1*x/60'";
     let sandbox = sandbox_with(text);
     sandbox.succeed("run case.toml --steady --out local --precision f64");
     sandbox.succeed("run case.toml --out global --precision f64");
-    let [local, global] = ["local", "global"]
-        .map(|name| StoredRun::open(sandbox.path(name)).unwrap().final_state().unwrap());
+    let [local, global] = ["local", "global"].map(|name| StoredRun::open(sandbox.path(name)).unwrap().final_state().unwrap());
     assert!(distance(&local, &global) < 1e-4 && 10 * local.steps() < global.steps());
     let (gas, [x, _]) = (local.primitive(70, 0), local.grid().centre(70, 0));
     let gained = 4.2 * (3.5 * gas.p / gas.rho + gas.u * gas.u / 2.0 - 7.0);
@@ -119,10 +99,8 @@ fn local_steps_agree_on_every_back_end() {
     let rest = "tracers = 'dye'\nboundary = { left = { rho = 2, u = '1 + y', p = 2, dye = 1 }, bottom = 'wall' }
         initial = { rho = 1, p = '1 + x*y' }\nsource = { heat = '-0.3*p', relax = 'x' }";
     let body = "obstacle = { where = 'hypot(x - 0.9, y - 0.4) < 0.25' }\ngravity = [0.2, -1]";
-    let plane =
-        parsed(&format!("t_end = 1\ngrid = {{ {grid}, cells = [24, 18] }}\n{rest}\n{body}"));
-    let volume =
-        parsed(&format!("t_end = 1\ngrid = {{ {grid}, z = [0, 9], cells = [17, 9, 4] }}\n{rest}"));
+    let plane = parsed(&format!("t_end = 1\ngrid = {{ {grid}, cells = [24, 18] }}\n{rest}\n{body}"));
+    let volume = parsed(&format!("t_end = 1\ngrid = {{ {grid}, z = [0, 9], cells = [17, 9, 4] }}\n{rest}"));
     for (case, using) in [(plane, hancock as fn(_) -> _), (volume, split)] {
         let mut engines = Vec::from_iter(engines(Precision::F64).into_iter().take(3).map(using));
         engines.iter_mut().for_each(|settings| settings.steady = true);
