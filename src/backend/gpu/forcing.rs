@@ -122,8 +122,9 @@ impl<'a> ForcingProgram<'a> {
         let sizes = [0, 1, 2]
             .map(|axis| along(Metric::InverseSize, axis, axis < grid.dimensions()))
             .join(", ");
-        let factors =
-            grid.axes().map(|axis| along(Metric::StepFactor, axis, problem.has_local_steps));
+        // Naga cannot take the least of two constants in f64.
+        let axes = grid.axes().filter(|&axis| axis == 0 || problem.has_local_steps);
+        let factors = axes.map(|axis| along(Metric::StepFactor, axis, problem.has_local_steps));
         let factor = factors.reduce(|a, b| format!("min({a}, {b})")).unwrap_or_default();
         let radius = along(Metric::Radius, grid.radial_axis(), problem.radial().is_some());
         self.shared += &format!(
