@@ -13,7 +13,7 @@ from ._arrays import Floats, count
 from ._case import Case, as_case
 from ._idling import check_idle_calls
 from ._names import field_name, with_field_names
-from ._reporting import reporter
+from ._reporting import reporter, say
 from ._view import View
 
 # For each folder, how often in a row `resume` has taken no step.
@@ -37,7 +37,7 @@ class Run(View):
 
     @property
     def status(self) -> str:
-        """One of running, finished, stopped, interrupted and failed."""
+        """One of running, finished, stopped, unsettled, interrupted and failed."""
         return str(self.manifest["status"])
 
     @property
@@ -166,6 +166,12 @@ def open(folder: str | PathLike[str]) -> Run:
     return Run(folder)
 
 
+def warn_if_unsettled(done: Run) -> None:
+    if done.status == "unsettled":
+        note = f"{done.folder} has not settled after {done.steps} steps"
+        say([f"{note}, so its results are not the steady state; `ldcu resume` goes on"])
+
+
 def run(
     case: Case | str | PathLike[str],
     out: str | PathLike[str] | None = None,
@@ -186,6 +192,7 @@ def run(
     with reporter(progress, is_steady=is_steady) as report:
         done = Run(_native.run(case._native, with_field_names(options) | {"out": out}, report))
     idle_calls.pop(done.folder, None)
+    warn_if_unsettled(done)
     return done
 
 
@@ -209,6 +216,7 @@ def resume(
     with reporter(progress, is_steady=is_steady_run(path)) as report:
         has_stepped = _native.resume(path, with_field_names(options), report)
     done = Run(path)
+    warn_if_unsettled(done)
     calls = idle_calls.pop(done.folder, 0) + 1
     if not has_stepped:
         idle_calls[done.folder] = calls

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native, _surface
 from ._arrays import Floats, conserved, count, gas_components, on_grid, velocity_names
-from ._case import Case, as_case
+from ._case import SIDES, Case, as_case
 from ._idling import check_idle_calls
 from ._names import field_name, tracer_named, with_symbols
 from ._reporting import reporter, say
@@ -226,6 +226,23 @@ class Simulation(View):
         """The present force on each obstacle, along x and y, and in 3-D along z."""
         forces = self._native.reading()[0]
         return {name: np.array(force) for name, force in zip(self.case._facts["obstacles"], forces)}
+
+    @property
+    def moments(self) -> dict[str, float]:
+        """The present moments on the obstacles, named as in `Run.moments`."""
+        moments = self._native.moments_and_flows()[0]
+        return {
+            f"{name}_{axis}": part
+            for name, moment in zip(self.case._facts["obstacles"], moments)
+            for axis, part in zip("xyz", moment)
+            if axis == "z" or self.z is not None
+        }
+
+    @property
+    def sides(self) -> dict[str, float]:
+        """The present mass flow out through each side."""
+        names = [side for pair in SIDES.values() for side in pair]
+        return dict(zip(names, self._native.moments_and_flows()[1]))
 
     @property
     def probes(self) -> dict[str, dict[str, float]]:

@@ -144,6 +144,11 @@ impl Simulation {
         })
     }
 
+    /// The moment on each obstacle, and the mass flow out through each side.
+    fn moments_and_flows(&self, py: Python) -> PyResult<(Vec<[f64; 3]>, Vec<f64>)> {
+        self.with(py, |simulation| simulation.reading().map(|own| (own.moments, own.mass_flows)))
+    }
+
     /// Each piece of wall's obstacle, and the numbers of its row in `surface.csv`.
     fn surface(&self, py: Python) -> PyResult<Vec<(usize, Vec<f64>)>> {
         self.with(py, |simulation| {

@@ -6,6 +6,9 @@ import ldcu
 import numpy as np
 import pytest
 
+# These grids are coarse, and say so.
+pytestmark = pytest.mark.filterwarnings("ignore::ldcu.Note")
+
 STREAM = dict(rho=1.4, u=0.5, p=1)
 FINE = dict(fine=(-0.6, 0.6), share=0.6)
 
@@ -69,9 +72,14 @@ def test_a_body_from_an_array_has_just_its_cells(axes):
 
 
 def test_a_steady_run_has_steps_for_times():
-    disc = dict(name="disc", where="hypot(x, y) < 0.4", pivot=(0.25, 0))
+    disc = dict(name="disc", where="hypot(x, y) < 0.4", pivot=(0.25, 1))
     case = wide(obstacle=disc, steady=True, low_mach=True, t_end=None)
-    run = ldcu.run(case, "run", backend="cpu", steps=20)
+    with pytest.warns(ldcu.Note, match="not settled after 20 steps"):
+        run = ldcu.run(case, "run", backend="cpu", steps=20)
+    start = ldcu.Simulation(case, backend="cpu")
+    for own, log in [(start.moments, run.moments), (start.sides, run.sides)]:
+        first = {name: values[0] for name, values in log.items() if name != "step"}
+        assert own == pytest.approx(first, rel=1e-4, abs=1e-5)
     assert case.steady and run.steady and run.manifest["low_mach"] and "step 20" in repr(run)
     assert list(run.moments) == ["step", "disc_z"]
     assert list(run.sides) == ["step", "left", "right", "bottom", "top"]

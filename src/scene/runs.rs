@@ -17,6 +17,7 @@ use crate::figure::series::Series;
 use crate::figure::trace::Trace;
 use crate::output::clock::Clock;
 use crate::output::logs::Log;
+use crate::output::manifest::Status;
 use crate::output::stored::StoredRun;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -116,6 +117,14 @@ impl<'a> Scene<'a> {
         let notes = Side::ALL_3D.iter().filter(is_open).map(|side| {
             format!("the {side} side is not a wall, so its mirror image is no part of the flow")
         });
+        let unsettled =
+            runs.iter().chain(&reference).filter(|run| run.manifest().status == Status::Unsettled);
+        let notes = notes.chain(unsettled.map(|run| {
+            format!(
+                "{} has not settled, so it does not show the steady state",
+                run.folder().display()
+            )
+        }));
         Ok(Self {
             notes: notes.chain(options.unused(is_map).map(str::to_owned)).collect(),
             naming: Naming::new(&runs, options),

@@ -129,8 +129,12 @@ fn in_3d_a_surface_is_that_of_a_slice() {
 #[test]
 fn a_steady_run_is_told_by_its_steps() {
     let sandbox = Sandbox::new();
-    sandbox.write("case.toml", DISC.replace("t_end = 0", "steady = true\nt_end = 20"));
-    sandbox.succeed("run case.toml --backend cpu --cells 16 --steps 10 --frames 4 --formats png,raw,vti --out run");
+    sandbox.write("case.toml", DISC.replace("t_end = 0", "steady = true"));
+    let output = "--frames 2 --formats png,raw,vti --out run";
+    sandbox
+        .ldcu(&format!("run case.toml --backend cpu --cells 16 --steps 10 {output}"))
+        .expect(3, &[]);
+    sandbox.ldcu("plot run --series surface").expect(0, &["has not settled"]);
     for (options, expected) in [
         ("", "step 10"),
         ("--frame 0,1", "step 5"),

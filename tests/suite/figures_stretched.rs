@@ -29,7 +29,7 @@ fn started(case: &str) -> Sandbox {
 
 /// The colours within the axes of a map, and what the command printed.
 fn map(sandbox: &Sandbox, options: &str) -> (RgbImage, String) {
-    let said = sandbox.succeed(&format!("plot run --out map.svg {options}")).stdout;
+    let said = sandbox.succeed(&format!("plot run --out map.svg {options}")).stderr;
     let svg = sandbox.text("map.svg");
     let encoded = svg.split("image/png;base64,").nth(1).unwrap().split_once('"').unwrap().0;
     (image::load_from_memory(&BASE64_STANDARD.decode(encoded).unwrap()).unwrap().to_rgb8(), said)
