@@ -214,7 +214,18 @@ fn modules() -> Vec<Variant> {
         symmetric: true,
         ..whole_problem("cylinder", Precision::F32)
     };
+    let stretched = |problem: Problem| {
+        let along = |grid: Grid, axis| grid.with_fine_region(axis, [0.0, 0.1], 0.5).unwrap();
+        let grid = problem.grid.axes().fold(problem.grid, along);
+        Problem { grid, has_local_steps: true, ..problem }
+    };
+    let slow = Problem { is_low_mach: true, ..stretched(sphere.clone()) };
+    let split = Problem { integrator: Integrator::Split, ..stretched(forced_3d_problem()) };
     let usual = [
+        ("stage1-stretched-low-mach", stage(Stage::First, &slow, false)),
+        ("cut-cells-stretched-low-mach", Module::CutCells(Stage::Third).source(&slow, false)),
+        ("hancock-stretched", stage(Stage::Hancock, &hancock(&stretched(forced_problem())), false)),
+        ("sweep-stretched", Module::Stage(Stage::Hancock).source_along(2, &split, false)),
         ("cut-cells-sphere", Module::CutCells(Stage::Second).source(&sphere, false)),
         (
             "cut-cells-hancock-gravity",

@@ -197,7 +197,12 @@ impl Settings {
         let reconstruction =
             (self.reconstruction != Reconstruction::Minmod).then(|| self.reconstruction.name());
         let integrator = (self.integrator != Integrator::Rk3).then(|| self.integrator.name());
-        let parts = [Some(self.scheme.name()), reconstruction, integrator];
+        let parts = [
+            Some(self.scheme.name()),
+            reconstruction,
+            integrator,
+            self.low_mach.then_some("low-mach"),
+        ];
         parts.into_iter().flatten().collect::<Vec<_>>().join("+")
     }
 

@@ -65,6 +65,10 @@ const FORCED: &str = "t_end = 1\ntracers = 'a, b, c, d, f'\ngravity = ['-x', 'x*
 /// A body on the axis.
 const RINGS: &str = "t_end = 1\ngeometry = 'axisymmetric'\ngrid = { x = [0, 1], y = [0, 1], cells = [23, 19] }\n\
     initial = { rho = '1 + x', u = 2, v = 'sin(7*y)/2', p = '2 - y' }\nobstacle.where = 'hypot(x - 0.5, y) < 0.3'";
+/// Slow flow round a body, where the cells grow. Their sizes come from a table.
+const STRETCHED: &str = "t_end = 1\ngrid = { x = [0, 2], y = [0, 1], cells = [23, 19], \
+    stretch.x = { fine = [0.3, 0.6], share = 0.3 }, stretch.y = { fine = [0, 0.2], share = 0.4 } }\n\
+    initial = { rho = '1 + x', u = '0.5 - x/4', v = 'y/4', p = 2 }\nobstacle.where = 'hypot(x - 0.7, y - 0.3) < 0.25'";
 /// Closed, with rows that are longer than a workgroup, and lines along z that take several threads.
 const CUBOID: &str = "t_end = 1\ngrid = { x = [0, 1], y = [0, 0.1], z = [0, 0.2], cells = [131, 5, 19] }\n\
     boundary = { left = 'wall', right = 'wall', bottom = 'periodic', top = 'periodic', back = 'wall', front = 'wall' }\n\
@@ -142,6 +146,7 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
         ("building", BUILDING, split.clone()),
         ("rings", RINGS, Settings { smooth_walls: false, ..split }),
     ]);
+    trials.push(("stretched", STRETCHED, Settings { low_mach: true, ..usual.clone() }));
     trials.push(("line", LINE, usual.clone()));
     trials.extend(
         Scheme::ALL.iter().map(|&scheme| ("tube", TUBE, Settings { scheme, ..usual.clone() })),
