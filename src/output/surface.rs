@@ -117,6 +117,22 @@ impl Walls {
         let mut flanks = Vec::<Flank>::new();
         for chain in chains(&Vec::from_iter(rows.iter().map(link))) {
             let chain = Vec::from_iter(chain.into_iter().map(|link| rows[link]));
+            // A blunt edge that is thinner than a cell has a pressure that means nothing.
+            let is_unresolved = |near: &&[usize]| {
+                let ([from, to], size) =
+                    (link(&near[1]).ends, axes.map(|axis| width(near[1], axis)));
+                let turns = |other: usize| {
+                    axes.iter()
+                        .map(|&axis| self.normal(near[1], axis) * self.normal(other, axis))
+                        .sum::<f64>()
+                        < 0.5
+                };
+                ((to[0] - from[0]) / size[0]).hypot((to[1] - from[1]) / size[1]) < 0.9
+                    && turns(near[0])
+                    && turns(near[2])
+            };
+            let edges = Vec::from_iter(chain.windows(3).filter(is_unresolved).map(|near| near[1]));
+            let chain = Vec::from_iter(chain.into_iter().filter(|row| !edges.contains(row)));
             let facing = |row: usize| Some(self.normal(row, axes[1])).filter(|&up| up != 0.0);
             let faces_up = |row: usize| facing(row).map(|up| up > 0.0);
             let first = chain.iter().find_map(|&row| faces_up(row)).unwrap_or(true);
