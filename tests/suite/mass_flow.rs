@@ -209,7 +209,7 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
         leaky("integrator = 'hancock'", "smooth") + "bottom = 'periodic'\ntop = 'periodic'",
         leaky("integrator = 'split'\ncfl = 0.4\ngeometry = 'axisymmetric'", "staircase")
             + "top = 'outflow'",
-        leaky("cfl = 0.4", "staircase")
+        leaky("integrator = 'rk3'", "staircase")
             .replace("cells = [24, 20]", "z = [0, 2], cells = [16, 12, 6]")
             + "back = 'wall'\nfront = { kind = 'outlet', mass_flow = 0.2 }",
     ];
@@ -227,10 +227,15 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
             };
             let history = table(&sandbox, &format!("{out}/history.csv")).1;
             let change = history.last().unwrap()[3] - history[0][3];
-            // As a share of what the inlet has brought.
+            // As a share of what the inlet has brought. A predictor moves the flux by a term in dt.
+            let tolerance =
+                if case.contains("hancock") || case.contains("split") { 1e-2 } else { 1e-3 };
             let error = (rows.windows(2).map(lost).sum::<f64>() + change) / (0.3 * 0.5);
             println!("{out}: {error} beside {change}");
-            assert!(error.abs() < 0.01 && change.abs() > 0.005, "{out}: {error} beside {change}");
+            assert!(
+                error.abs() < tolerance && change.abs() > 0.005,
+                "{out}: {error} beside {change}"
+            );
             rows.concat()
         });
         for log in &logs[1..] {
