@@ -270,3 +270,25 @@ fn each_conflict_gives_its_message_and_is_in_the_manual() {
         assert!(manual.contains(conflict.message), "the manual lacks: {}", conflict.message);
     }
 }
+
+#[test]
+fn absorbing_sides_keep_their_memory_when_several_processes_save_and_restore() {
+    let text = "t_end = 9\ngrid = { x = [0, 1], y = [0, 1], cells = [8, 15] }\n\
+        initial = { rho = 1, p = '1 + x*y' }\n[boundary]\nleft = { kind = 'inlet', u = 0.3, rho = 1 }\n\
+        right = { kind = 'outlet', p = 1 }\ntop = { kind = 'outlet', mass_flow = 0.2 }";
+    let cells = |communicator: Communicator| -> Result<Vec<f64>> {
+        let case = Case::from_toml("duct", text)?;
+        let settings = &Settings { backend: Backend::Cpu, ..case.settings() };
+        let case = &case.subdomain(&communicator, settings)?;
+        let mut simulation = Simulation::started(case, settings, true)?;
+        simulation.advance_steps(5)?;
+        if communicator.size() > 1 {
+            simulation = Simulation::restore(case, settings, simulation.save()?)?;
+        }
+        simulation.advance_steps(5)?;
+        let owned = case.grid().owned_cells();
+        Ok(simulation.snapshot()?.components()[4 * owned.start..4 * owned.end].to_vec())
+    };
+    let [alone, shared] = [1, 3].map(|count| together(count, |own| cells(own).unwrap()).concat());
+    assert_eq!(alone, shared);
+}
