@@ -51,7 +51,9 @@ impl LogFile {
         }
         let notice = (next < end)
             .then(|| format!("{file} has lost its rows from step {next} to {}", end - 1));
-        (Self { file, header, end: Some(length), pending: tail.to_owned() }, notice)
+        let is_earlier = |row: &&str| step_of(row).is_some_and(|step| step < steps);
+        let pending = tail.split_inclusive('\n').filter(is_earlier).collect();
+        (Self { file, header, end: Some(length), pending }, notice)
     }
 
     pub fn write(&mut self, folder: &Folder, is_durable: bool) -> Result<()> {

@@ -110,7 +110,7 @@ fn new_fields_and_formats_leave_the_earlier_frames_alone() {
     sandbox.succeed("plot r --frame 1 --size 200");
 
     sandbox.succeed("run sod --cells 8 --formats npy --out r --overwrite");
-    let left = ".lock checkpoint.ldcu density_0000.npy figure.png final.csv final.npy history.csv run.json";
+    let left = ".lock checkpoint.ldcu density_0000.npy figure.png final.csv final.npy history.csv run.json sides.csv";
     assert_eq!(sandbox.list("r").join(" "), left);
 }
 

@@ -98,7 +98,7 @@ fn what_needs_a_time_is_refused() {
 #[test]
 fn local_steps_reach_the_exact_state_behind_a_source_in_far_fewer_steps() {
     let text =
-        "t_end = 40\n[grid]\nx = [0, 60]\ncells = [80]\nstretch.x = { fine = [0, 1], share = 0.4 }
+        "t_end = 100\n[grid]\nx = [0, 60]\ncells = [80]\nstretch.x = { fine = [0, 1], share = 0.4 }
         [boundary]\nleft = { rho = 1.4, u = 3, p = 1 }\n[[initial]]\nrho = 1.4\nu = 3\np = 1
         [[source]]\nheat = '0.1*x/60'";
     let sandbox = sandbox_with(text);

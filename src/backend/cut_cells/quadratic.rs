@@ -5,7 +5,7 @@ use crate::body::{Point, dot};
 /// A neighbour counts by its distance to this power. So steep a fall keeps the fit local, and its faces' states close.
 const FALL_OFF: i32 = -8;
 /// Penalties on the curvatures. The first that gives a tame fit is taken.
-const RIDGES: [f64; 5] = [1e-6, 1e-4, 1e-2, 1.0, 100.0];
+const RIDGES: [f64; 5] = [1e-4, 1e-3, 1e-2, 1.0, 100.0];
 /// A fit is tame if noise in its neighbours grows by less than this on the way to a face. On whole cells it grows by 1.5.
 const LARGEST_GAIN: f64 = 8.1;
 
