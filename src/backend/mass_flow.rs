@@ -20,7 +20,19 @@ pub struct HeldFlow {
     pub present: f64,
 }
 
+/// Whether a run's log takes the flows before this step. On a small grid they cost as much as the step does, so the rows thin out.
+pub fn is_flow_step(steps: u64) -> bool {
+    const ROWS_IN_A_DOUBLING: u64 = 64;
+    const LONGEST_INTERVAL: u64 = 64;
+    steps.is_multiple_of(1 << (steps / ROWS_IN_A_DOUBLING).clamp(1, LONGEST_INTERVAL).ilog2())
+}
+
 impl Problem {
+    /// Whether a sample after so many steps has the flows.
+    pub fn measures_flows(&self, steps: u64) -> bool {
+        self.logs_mass_flows && (!self.logs || is_flow_step(steps))
+    }
+
     /// The sides of this process that are no plain walls.
     pub fn crossed_sides(&self) -> impl Iterator<Item = Side> {
         Side::outer(&self.grid)
@@ -48,7 +60,7 @@ impl Problem {
         executor: &impl Executor,
     ) -> [f64; 6] {
         let mut totals = [0.0; 6];
-        for side in self.crossed_sides().filter(|_| self.logs_mass_flows) {
+        for side in self.crossed_sides() {
             let owned = side.owned(&self.grid);
             let mut flows = vec![0.0; owned.len()];
             executor.fill(&mut flows, |number| {

@@ -64,7 +64,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         true => a.view(field)?.point_difference(&b),
         false => a.view(field)?.difference(&b),
     };
-    if (a.time() - b.time()).abs() > 1e-5 * a.time() {
+    let are_in_time = runs.iter().all(|run| !run.manifest().settings.steady);
+    if are_in_time && (a.time() - b.time()).abs() > 1e-5 * a.time() {
         say!("note: the runs end at different times, t = {} and t = {}", a.time(), b.time());
     }
 

@@ -54,18 +54,19 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SideRows {
-    EveryStep,
+    /// With the history, and at [many steps](crate::backend::mass_flow::is_flow_step) between.
+    Often,
     WithHistory,
 }
 
 impl SideRows {
-    /// None if no gas can leave. Beside sides that are cheap to fill, a row for every step would slow the run.
+    /// None if no gas can leave. Beside sides that are cheap to fill, more rows would slow the run.
     pub(crate) fn of(case: &Case) -> Option<Self> {
         let is_shut = |&side| {
             matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic))
         };
         match case.boundaries.any_opening(|_| true) {
-            true => Some(Self::EveryStep),
+            true => Some(Self::Often),
             false => (!Side::of(case.grid()).iter().all(is_shut)).then_some(Self::WithHistory),
         }
     }

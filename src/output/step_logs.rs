@@ -9,6 +9,7 @@ use super::log_file::{LogFile, header};
 use super::manifest::{Manifest, SideRows};
 use super::measurements::{STATE_NAMES, numbers, of_state, of_vector, parts};
 use super::resaved::{self, step_of};
+use crate::backend::mass_flow::is_flow_step;
 use crate::basics::error::{InputError, Result};
 use crate::basics::text::exact_number;
 use crate::case::model::side::Side;
@@ -76,8 +77,7 @@ impl StepLog {
                     .flat_map(|_| Side::of(&run.grid))
                     .map(Side::to_string)
                     .collect(),
-                values: (run.side_rows == Some(SideRows::EveryStep))
-                    .then_some(|reading, _| reading.mass_flows.clone()),
+                values: None,
             },
         ];
         all.into_iter().filter(|log| !log.columns.is_empty())
@@ -164,6 +164,7 @@ pub struct Logs {
     precision: Precision,
     grid: Grid,
     is_steady: bool,
+    has_frequent_flows: bool,
 }
 
 impl Logs {
@@ -195,10 +196,19 @@ impl Logs {
             precision: run.settings.precision(),
             grid: run.grid,
             is_steady: run.settings.steady,
+            has_frequent_flows: run.side_rows == Some(SideRows::Often),
         }
     }
 
+    /// Whether [`add`](Self::add) gives `sides.csv` a row at this step.
+    pub fn takes_flows_at(&self, steps: u64) -> bool {
+        self.has_frequent_flows && is_flow_step(steps)
+    }
+
     pub fn add(&mut self, reading: &Reading) {
+        if self.takes_flows_at(reading.steps) {
+            self.add_row(SIDES, reading.steps, reading.time, &reading.mass_flows);
+        }
         for number in 0..self.logs.len() {
             if let (LogFile { file, .. }, Some(values)) = self.logs[number] {
                 self.add_row(file, reading.steps, reading.time, &values(reading, &self.grid));

@@ -15,7 +15,7 @@ use crate::output::closing::{self, Ending};
 use crate::output::folder::Folder;
 use crate::output::frames::Frames;
 use crate::output::history::History;
-use crate::output::manifest::{Manifest, SideRows, Status};
+use crate::output::manifest::{Manifest, Status};
 #[cfg(feature = "figures")]
 use crate::output::plots;
 use crate::output::step_logs::{Logs, RESIDUALS, SIDES};
@@ -180,7 +180,8 @@ impl Recorder {
             (&state.cells, progress),
             is_last,
         )?;
-        if self.manifest.side_rows == Some(SideRows::WithHistory)
+        if self.manifest.side_rows.is_some()
+            && !self.logs.takes_flows_at(progress.steps)
             && let Some(reading) = self.monitors.reading(&state.cells, progress)?
         {
             self.logs.add_row(SIDES, reading.steps, reading.time, &reading.mass_flows);

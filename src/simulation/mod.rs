@@ -177,7 +177,7 @@ impl Simulation {
         check_backends(case, plan.engine.backend)?;
         let Plan { settings, engine, problem, .. } = plan;
         let monitors = Monitors {
-            problem: Problem { logs_mass_flows: true, ..problem },
+            problem: Problem { logs: false, logs_mass_flows: true, ..problem },
             cut_grid: case.cut_grid(),
         };
         Ok(Self {

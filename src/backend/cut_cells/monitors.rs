@@ -52,8 +52,7 @@ impl<T: Float> SpatialOperator<'_, T> {
                 .then(|| self.low_face_flux(side.axis(), after).density)
         };
         let mut flows = self.problem.flows_through_whole_faces(whole, executor);
-        for own in self.problem.cut_cells.side_faces.iter().filter(|_| self.problem.logs_mass_flows)
-        {
+        for own in &self.problem.cut_cells.side_faces {
             let flux = match own.face {
                 Face::Side { volume, side, ghost, potential_drop, .. } => {
                     self.outward_flux(volume, side, ghost, potential_drop).0.density
@@ -98,7 +97,11 @@ impl<T: Float> SpatialOperator<'_, T> {
             time: self.time,
             forces,
             moments,
-            mass_flows: self.mass_flows(executor),
+            mass_flows: if problem.measures_flows(steps) {
+                self.mass_flows(executor)
+            } else {
+                [0.0; 6]
+            },
             probes: probes.collect(),
         }
     }

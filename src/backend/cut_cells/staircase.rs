@@ -136,6 +136,9 @@ pub fn sample_by_sweeps<T: Float, const N: usize>(
         let is_gas = !is_solid(read_cell(problem.grid.index(place)));
         is_gas.then(|| flux(place, side.axis(), !side.is_low()).density)
     };
-    let mass_flows = problem.flows_through_whole_faces(through, executor);
+    let mass_flows = match problem.measures_flows(steps) {
+        true => problem.flows_through_whole_faces(through, executor),
+        false => [0.0; 6],
+    };
     Sample { steps, time, forces, moments, mass_flows, probes: probes.collect() }
 }
