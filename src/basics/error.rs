@@ -84,7 +84,7 @@ pub enum Error {
 
     /// A steady run has ended before it settled. Its files are written, but are not the steady state.
     #[error(
-        "the steady run has not settled after {steps} steps, so its results are not the steady state\nhelp: `ldcu resume` goes on; if the residuals no longer fall, the flow may have no steady state, so run it in time"
+        "the steady run has not settled after {steps} steps, so its results are not the steady state\nhelp: `ldcu resume` goes on; if the residuals no longer fall, try --theta 1 or --integrator hancock, with which shocks flicker less; or the flow may have no steady state, so run it in time"
     )]
     #[non_exhaustive]
     Unsettled {

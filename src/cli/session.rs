@@ -77,10 +77,14 @@ fn summarise(manifest: &Manifest, folder: &Path) {
         duration(manifest.stepping_seconds),
         rate(manifest.cell_steps_per_second)
     );
-    if let Some(settling) = &manifest.settling {
+    if let Some(settling) = manifest.settling.as_ref().filter(|_| manifest.steps > 1) {
         let reason = match settling.verdict {
             Some(Verdict::Forces) => ", and the forces no longer change",
             Some(Verdict::Stalled) => ", and they no longer fall",
+            Some(Verdict::Imprecise) => {
+                ", but the flow changes so little in a step that round-off may have stopped it on its way; \
+                 run it again with --precision f64"
+            }
             _ => "",
         };
         say!("the residuals are at {:.1e} of their highest{reason}", settling.relative_residual());

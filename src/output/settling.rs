@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 
 /// The residuals have settled once each is this fraction of its highest value.
 const SETTLED_RESIDUAL: f64 = 1e-5;
-/// Or once they stay within so many roundings of the state, and fall no further.
-const ROUNDINGS: f64 = 4.0;
-/// Or once they are this fraction and fall no further, while the gas's means stay put. A limiter can chatter for ever.
+/// Or, while the watched values stay put, once they fall no further and are within so many times the machine epsilon.
+const ROUND_OFF: f64 = 4.0;
+/// Or in the same way once they are this fraction. A limiter can chatter for ever.
 const LEVEL_RESIDUAL: f64 = 1e-3;
+/// Round-off may stop a flow over 1% short of its steady state, if it is above this fraction of the highest residual.
+const RESOLVED_RESIDUAL: f64 = 0.1;
 /// What is to stay put must do so while a disturbance crosses the grid, and for this share of all steps so far.
 const CALM_SHARE: f64 = 0.2;
 /// A run gives up after at least so many crossings, if its residual has not halved in the later half of them.
@@ -24,6 +26,8 @@ pub enum Verdict {
     Forces,
     /// Neither has, and the residuals no longer fall.
     Stalled,
+    /// The flow changed so little in each step that round-off may have stopped it on its way. It needs f64.
+    Imprecise,
 }
 
 /// What a steady run measures from time to time.
@@ -31,7 +35,7 @@ pub(crate) struct Check {
     pub steps: u64,
     /// Of density, momentum and energy: the root mean square change in one step, over that variable's size.
     pub residuals: [f64; 3],
-    /// What must stay put, each with its tolerance: the parts of the forces, or in a case with no body the means of U.
+    /// What must stay put, each with its tolerance: the means of U, and the parts of the forces.
     pub watched: Vec<[f64; 2]>,
     pub has_bodies: bool,
     /// The steps that the flow takes to cross the grid.
@@ -70,7 +74,7 @@ impl Settling {
 
     /// For a run that is resumed at this step. One that had given up gets as long again.
     pub(crate) fn go_on(&mut self, steps: u64) {
-        if self.verdict.take_if(|verdict| *verdict == Verdict::Stalled).is_some() {
+        if !self.has_settled() && self.verdict.take().is_some() {
             self.last_halving.0 = steps;
         }
     }
@@ -99,15 +103,17 @@ impl Settling {
         let since = |step: u64| steps.saturating_sub(step) as f64;
         let (calm, stuck) = (crossing.max(CALM_SHARE * steps as f64), since(self.last_halving.0));
         let (relative, is_calm) = (self.relative_residual(), since(self.calm_since) >= calm);
-        let is_low = residual < ROUNDINGS * epsilon || is_calm && relative < LEVEL_RESIDUAL;
-        self.verdict = match () {
-            () if relative <= SETTLED_RESIDUAL || is_low && stuck >= calm => {
-                Some(Verdict::Residuals)
-            }
+        let round_off = ROUND_OFF * epsilon;
+        let is_level = stuck >= calm && (residual < round_off || relative < LEVEL_RESIDUAL);
+        let has_moved = self.calm_since > 0;
+        let is_too_weak = has_moved && round_off > RESOLVED_RESIDUAL * highest.max(residual);
+        let verdict = match () {
+            () if relative <= SETTLED_RESIDUAL || is_calm && is_level => Some(Verdict::Residuals),
             () if is_calm && has_bodies => Some(Verdict::Forces),
             () if 2.0 * stuck > (PATIENCE * crossing).max(steps as f64) => Some(Verdict::Stalled),
             () => None,
         };
+        self.verdict = verdict.map(|own| if is_too_weak { Verdict::Imprecise } else { own });
     }
 }
 
@@ -145,7 +151,8 @@ mod tests {
             |step: f64| if step < 50.0 { 1.0 } else { 1e-4 },
         );
         assert_eq!(outcome(true, falling, f64::sin), (Verdict::Residuals, 500));
-        assert_eq!(outcome(true, |_| 2e-7, f64::sin), (Verdict::Residuals, 100));
+        assert_eq!(outcome(true, |_| 2e-7, |_| 1.0), (Verdict::Residuals, 100));
+        assert_eq!(outcome(false, |_| 2e-7, |step| step.min(50.0)), (Verdict::Imprecise, 150));
         assert_eq!(outcome(false, level, |_| 1.0), (Verdict::Residuals, 150));
         assert_eq!(outcome(true, |_| 0.1, |step| step.min(800.0)), (Verdict::Forces, 1000));
         assert_eq!(outcome(false, |_| 0.1, |_| 1.0), (Verdict::Stalled, 5010));

@@ -10,6 +10,7 @@ mod resume;
 mod same_request;
 mod schedule;
 mod storing;
+mod sums;
 
 use std::fmt;
 use std::ops::ControlFlow;

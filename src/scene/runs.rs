@@ -317,6 +317,9 @@ impl<'a> Scene<'a> {
                 names.caption.push(section.words());
             }
         }
+        if self.runs.iter().all(|run| run.manifest().status == Status::Unsettled) {
+            names.caption.push("not settled".to_owned());
+        }
         let caption = joined(&names.caption);
         Ok((Plot { title: names.title, caption, ..self.plot.clone() }, traces))
     }

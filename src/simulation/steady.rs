@@ -3,6 +3,7 @@
 use crate::basics::error::InputError;
 use crate::case::model::boundary::Boundary;
 use crate::case::model::case::Case;
+use crate::case::model::exact::Exact;
 use crate::case::model::settings::Settings;
 use crate::case::model::side::Side;
 use crate::case::model::source_term::SourceTerm;
@@ -32,6 +33,7 @@ pub fn check(case: &Case, settings: &Settings) -> Result<(), InputError> {
         () if !settings.steady => return Ok(()),
         () if case.boundaries.depend_on_time() => "a side",
         () if sources.any(|part| part.expression.depends_on_time()) => "a [[source]]",
+        () if case.exact.as_ref().is_some_and(Exact::depends_on_time) => "the [exact] solution",
         () => return Ok(()),
     };
     let error = InputError::new(format!("a steady run has no time, but {culprit} depends on `t`"));

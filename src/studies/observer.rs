@@ -44,7 +44,7 @@ pub(super) fn finish(simulation: &mut Simulation, observer: &mut dyn Observer) -
                 residuals.steps_to_next(steps),
                 observer,
             )?,
-            Some(Verdict::Stalled) => return Err(Error::Unsettled { steps }),
+            Some(Verdict::Stalled | Verdict::Imprecise) => return Err(Error::Unsettled { steps }),
             Some(_) => return Ok(()),
         }
     }

@@ -30,7 +30,7 @@ fn assert_same_folder(sandbox: &Sandbox, [expected, found]: [&str; 2]) {
         let is_same = match &name[..] {
             "run.json" => true,
             "checkpoint.ldcu" => after_header(&a) == after_header(&b),
-            "history.csv" | "forces.csv" | "sides.csv" => {
+            "history.csv" | "forces.csv" | "moments.csv" | "sides.csv" => {
                 difference(str::from_utf8(&a).unwrap(), str::from_utf8(&b).unwrap()) < 1e-13
             }
             _ => a == b,

@@ -92,6 +92,56 @@ fn what_needs_a_time_is_refused() {
     sandbox.ldcu("run case.toml --steady --t-end 1").expect(2, &["no time", "--steps"]);
     sandbox.ldcu("run case.toml --t-end 0.01").expect(0, &["finished at t = 0.01"]);
     sandbox.ldcu("run double-mach --steady").expect(2, &["a side depends on `t`"]);
+    sandbox.ldcu("run sod --steady").expect(2, &["the [exact] solution depends on `t`"]);
+}
+
+#[test]
+fn a_shock_that_flickers_does_not_keep_a_wedge_from_settling() {
+    Sandbox::new().ldcu("run wedge --steady --backend cpu").expect(0, &["settled"]);
+}
+
+/// The force on a nozzle does not depend on the temperature, and so settles long before the hot gas has arrived.
+#[test]
+fn a_nozzle_has_not_settled_until_as_much_leaves_as_enters() {
+    let sandbox = sandbox_with(
+        "steady = true\ngas_constant = 287\nintegrator = 'hancock'
+        grid = { x = [-4, 4], y = [0, 1], cells = [48, 6] }
+        initial = [{ p = 5e5, temperature = 300 }, { where = 'x > 3', p = 1e4, temperature = 300 }]
+        obstacle = { where = 'y > 1 - 0.6*exp(-4*(x - 3)^2)' }
+        [boundary]\nleft = { kind = 'reservoir', p = 5e5, temperature = 900 }\ntop = 'wall'\nbottom = 'wall'",
+    );
+    sandbox.succeed("run case.toml --out run --backend cpu");
+    let state = StoredRun::open(sandbox.path("run")).unwrap().final_state().unwrap();
+    let before_throat = state.primitive(30, 0);
+    let temperature = before_throat.p / (287.0 * before_throat.rho);
+    assert!((temperature / 900.0 - 1.0).abs() < 0.02, "{temperature}");
+}
+
+#[test]
+fn a_tracer_must_settle_too() {
+    let sandbox = sandbox_with(
+        "steady = true\ntracers = 'dye'\ngrid = { x = [0, 4], cells = [40] }\ninitial = { rho = 1, u = 2, p = 1 }
+        boundary = { left = { rho = 1, u = 2, p = 1, dye = 1 } }",
+    );
+    sandbox.succeed("run case.toml --out run");
+    let dye_mass = *last_row(&sandbox, "run/history.csv").last().unwrap();
+    assert!((dye_mass - 4.0).abs() < 1e-3, "{dye_mass}");
+}
+
+/// A difference of 1 Pa drives air at 1.31 m/s, by Bernoulli's law.
+#[test]
+fn a_flow_that_round_off_stops_on_its_way_has_not_settled() {
+    let sandbox = sandbox_with(
+        "steady = true\ngas_constant = 287\ngrid = { x = [0, 1], cells = [20] }\ninitial = { p = 1e5, temperature = 300 }
+        [boundary]\nleft = { kind = 'reservoir', p = 100001, temperature = 300 }\nright = { kind = 'outlet', p = 1e5 }",
+    );
+    sandbox
+        .ldcu("run case.toml --out f32 --precision f32")
+        .expect(3, &["round-off may have stopped"]);
+    sandbox.succeed("run case.toml --out f64 --precision f64");
+    let state = StoredRun::open(sandbox.path("f64")).unwrap().final_state().unwrap();
+    let speed = state.primitive(10, 0).u;
+    assert!((speed / 1.312 - 1.0).abs() < 0.02, "{speed}");
 }
 
 /// Rayleigh's flow: heat that is added to a supersonic stream raises its total enthalpy by just that much.
@@ -145,7 +195,7 @@ fn the_aerofoil_has_its_published_lift_and_drag_wherever_it_lies_in_the_cells() 
     let cells = ldcu::Case::builtin("naca0012").unwrap().grid().cell_count() as f64;
     assert!((lift - 0.35).abs() < 0.02 && (drag - 0.0227).abs() < 0.002, "{lift} and {drag}");
     assert!(steps * cells < 1e10, "{steps} steps");
-    let [_, shifted, _] = aerofoil("--set obstacle.shift=[0.0011,0.0017]");
+    let [_, shifted, _] = aerofoil("--set obstacle.1.shift=[0.0011,0.0017]");
     assert!((shifted / lift - 1.0).abs() < 0.02, "{shifted} beside {lift}");
     let [drag, lift, _] = aerofoil("--set mach=0.5 --set incidence=2");
     assert!((lift - 0.28).abs() < 0.012 && drag.abs() < 0.002, "{lift} and {drag}");

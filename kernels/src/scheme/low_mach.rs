@@ -6,7 +6,7 @@
 use super::real::Real;
 use super::state::{Conserved, FaceState};
 
-/// A jump in pressure of one over this fraction of rho c^2 switches the correction off, which guards shocks.
+/// A jump in pressure of 1% of rho c^2 switches the correction off, which guards shocks.
 const SHOCK_SENSITIVITY: f64 = 100.0;
 
 /// The two sides of a face, with their normal velocities drawn together.

@@ -7,7 +7,11 @@ const FALL_OFF: i32 = -8;
 /// Penalties on the curvatures. The first that gives a tame fit is taken.
 const RIDGES: [f64; 5] = [1e-4, 1e-3, 1e-2, 1.0, 100.0];
 /// A fit is tame if noise in its neighbours grows by less than this on the way to a face. On whole cells it grows by 1.5.
+/// The limit is not a round number, so that round-off does not decide for the regular stencils that reach one.
 const LARGEST_GAIN: f64 = 8.1;
+
+/// A penalty's share for each of the monomials: the sum of the squares of its second derivatives.
+const CURVATURES: [f64; 5] = [0.0, 0.0, 4.0, 2.0, 4.0];
 
 fn monomials([x, y]: Point) -> [f64; 5] {
     [x, y, x * x, x * y, y * y]
@@ -15,6 +19,7 @@ fn monomials([x, y]: Point) -> [f64; 5] {
 
 /// For neighbours at these `offsets`, in half cells. `None` if they do not pin the slopes down.
 pub fn weights(offsets: &[Point], extent: Point) -> Option<Vec<[f64; 5]>> {
+    // In whole cells. A neighbour nearer than half a cell counts no more, or it alone would set the fit.
     let nearness = |offset: Point| (dot(offset, offset) / 4.0).max(0.25).powi(FALL_OFF / 2);
     let weighted = |offset: Point| monomials(offset).map(|term| term * nearness(offset));
     RIDGES.into_iter().find_map(|ridge| {
@@ -26,7 +31,7 @@ pub fn weights(offsets: &[Point], extent: Point) -> Option<Vec<[f64; 5]>> {
                     .map(|&offset| weighted(offset)[row] * monomials(offset)[column])
                     .sum()
             });
-            entries[row] += [0.0, 0.0, 4.0, 2.0, 4.0][row] * ridge;
+            entries[row] += CURVATURES[row] * ridge;
         }
         let weights =
             Vec::from_iter(offsets.iter().map(|&offset| solved(normal, weighted(offset))));

@@ -54,7 +54,7 @@ pub struct Case {
     pub(in crate::case) geometry: Geometry,
     pub(in crate::case) obstacles: Vec<Obstacle>,
     pub(in crate::case) probes: Vec<Probe>,
-    pub(in crate::case) exact: Option<Exact>,
+    pub(crate) exact: Option<Exact>,
     pub(in crate::case) symmetry: Option<Symmetry>,
     pub(in crate::case) settings: Settings,
     /// Whether the file names a flux.

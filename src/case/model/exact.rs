@@ -10,3 +10,12 @@ pub enum Exact {
     /// Two states that meet at x = `interface`. The second solution has w in place of v.
     Riemann { interface: f64, solutions: [RiemannSolution; 2] },
 }
+
+impl Exact {
+    pub fn depends_on_time(&self) -> bool {
+        match self {
+            Self::Formulas(formulas) => formulas.iter().flatten().any(Expression::depends_on_time),
+            Self::Riemann { .. } => true,
+        }
+    }
+}
