@@ -1,5 +1,7 @@
 //! The open area of the sides, the mass that flows out through it, and the sides that hold such a flow.
 
+use std::ops::Range;
+
 use kernels::scheme::open_boundary::OpenBoundary;
 use kernels::scheme::real::Float;
 
@@ -33,10 +35,20 @@ impl Problem {
         self.logs_mass_flows && (!self.logs || is_flow_step(steps))
     }
 
-    /// The sides of this process that are no plain walls.
-    pub fn crossed_sides(&self) -> impl Iterator<Item = Side> {
-        Side::outer(&self.grid)
-            .filter(|&side| self.boundaries.uniform(side) != Some(Boundary::Wall))
+    /// The sides that this process's own cells reach, but for plain walls. Each comes with the values of `along` for
+    /// those cells, and with their depth, which on a periodic side is that of a halo.
+    pub fn crossed_sides(&self) -> impl Iterator<Item = (Side, Range<usize>, usize)> {
+        let grid = &self.grid;
+        let crossed = |&side: &Side| {
+            let slab = grid.slab_along(side.axis());
+            let (owned, depth) =
+                (slab.owned_in_whole(), slab.halos()[usize::from(!side.is_low())].len());
+            let is_reached = if side.is_low() { owned.start == 0 } else { owned.end == slab.whole };
+            let along = if depth > 0 { 0..side.length(grid) } else { side.owned(grid) };
+            (is_reached && self.boundaries.uniform(side) != Some(Boundary::Wall))
+                .then_some((side, along, depth))
+        };
+        Side::of(grid).iter().filter_map(crossed)
     }
 
     /// The area of a whole face of a side, in the user's units, unless it is one of the [`CutCells::side_faces`].
@@ -60,14 +72,13 @@ impl Problem {
         executor: &impl Executor,
     ) -> [f64; 6] {
         let mut totals = [0.0; 6];
-        for side in self.crossed_sides() {
-            let owned = side.owned(&self.grid);
+        for (side, owned, depth) in self.crossed_sides() {
             let mut flows = vec![0.0; owned.len()];
             executor.fill(&mut flows, |number| {
                 let along = owned.start + number;
                 let area = self.whole_area(&self.cut_cells, side, along);
                 area.and_then(|area| {
-                    Some(area * flux(side, side.cell(&self.grid, along, 0))?.to_f64())
+                    Some(area * flux(side, side.cell(&self.grid, along, depth))?.to_f64())
                 })
                 .unwrap_or(0.0)
             });

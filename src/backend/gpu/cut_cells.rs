@@ -159,10 +159,11 @@ struct FlowMeter {
 /// In the order of their sides.
 fn flow_meters(problem: &Problem) -> Vec<FlowMeter> {
     let (grid, cut_cells, mut meters) = (&problem.grid, &problem.cut_cells, Vec::new());
-    for side in problem.crossed_sides().filter(|_| problem.logs_mass_flows) {
-        let position = if side.is_low() { 0 } else { grid.counts()[side.axis()] as isize };
+    for (side, owned, depth) in problem.crossed_sides().filter(|_| problem.logs_mass_flows) {
+        let position =
+            if side.is_low() { depth } else { grid.counts()[side.axis()] - depth } as isize;
         let axis = if problem.is_swept() { 0 } else { side.axis() };
-        let whole = side.owned(grid).filter_map(|along| {
+        let whole = owned.filter_map(|along| {
             let face = Face::Regular { after: place(axis, position, along as isize), axis };
             Some((face, problem.whole_area(cut_cells, side, along)?))
         });
