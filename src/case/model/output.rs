@@ -14,7 +14,8 @@ choice! {
         Raw = "raw",
         /// Each field as a NumPy array of shape `[ny, nx]`, or in 3-D `[nz, ny, nx]`.
         Npy = "npy",
-        /// All fields as VTK image data, with a `.pvd` time series for ParaView.
+        /// All fields as VTK image data, with a `.pvd` time series for ParaView. A stretched grid
+        /// gets rectilinear grids (`.vtr`).
         Vti = "vti",
     }
 }
