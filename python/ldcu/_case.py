@@ -38,9 +38,9 @@ class Case:
     `boundary` is a dict by side, or one kind for all sides. `initial` and `obstacle` take one entry
     or a list of them.
 
-    `stretch` is a dict by axis. Each value is a dict of `fine` and `share`, or the coordinates of
-    the cells' faces, which make that axis's edges and count needless. With `steady=True`, so is
-    `t_end`.
+    `stretch` is a dict by axis. Each value is a dict of `fine`, `share` and perhaps `cluster`, or
+    the coordinates of the cells' faces, which make that axis's edges and count needless. With
+    `steady=True`, so is `t_end`.
 
     An entry of `initial` is a dict of `rho`, `u`, `v` and `p` or `temperature`; or a function of
     the arrays x and y that returns one; or an array [ny, nx, 4] of (rho, rho u, rho v, E). The

@@ -46,6 +46,22 @@ fn a_fine_region_has_its_share_and_the_rest_grow_by_one_ratio() {
 }
 
 #[test]
+fn a_cluster_narrows_the_cells_at_its_place_smoothly_and_keeps_the_count() {
+    for at in [0.0, 2.345, 5.0, 10.0] {
+        let stretch =
+            format!("{{ fine = [0, 10], share = 1, cluster = {{ at = {at}, factor = 12 }} }}");
+        let case = parsed(&line(&stretch).replace("[5]", "[200]"));
+        let faces = case.grid().faces(0);
+        let sizes = Vec::from_iter(faces.windows(2).map(|pair| pair[1] - pair[0]));
+        assert_eq!((faces[0], faces[200], sizes.len()), (0.0, 10.0, 200));
+        let own = faces[1..200].partition_point(|&face| face <= at);
+        // A cell's width is the mean over its length, and so up to 12% more than that at one point.
+        assert_near(largest(sizes.iter().copied()) / sizes[own], 12.0, 0.12);
+        assert_eq!(notes(&case), "");
+    }
+}
+
+#[test]
 fn a_bad_stretching_is_refused_at_its_place() {
     let sandbox = Sandbox::new();
     sandbox.write("x.csv", "x\n0\n1\n3\n2.5\n6\n10\n");
@@ -62,6 +78,11 @@ fn a_bad_stretching_is_refused_at_its_place() {
         ("{ fine = [0, 1], share = 60 }", "`share` must be at least 0.1 and below 1"),
         ("{ fine = [0, 1] }", "`share` is missing"),
         ("1.1", "a table"),
+        ("{ fine = [0, 4], share = 0.6, cluster = 1 }", "write cluster = { at"),
+        ("{ fine = [0, 4], share = 0.6, cluster = { at = 1 } }", "`factor` is missing"),
+        ("{ fine = [0, 4], share = 0.6, cluster = { at = 11, factor = 2 } }", "not at 11"),
+        ("{ fine = [0, 4], share = 0.6, cluster = { at = 1, factor = 0.1 } }", "from 1 to 1000"),
+        ("{ faces = [0, 1, 3, 4, 6, 10], cluster = { at = 1, factor = 2 } }", "`cluster`"),
     ] {
         let refusal = sandbox.start(&line(stretch)).unwrap_err();
         assert!(refusal.contains(words) && refusal.contains("case.toml:"), "{refusal}");

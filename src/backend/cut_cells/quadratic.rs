@@ -19,26 +19,24 @@ fn monomials([x, y]: Point) -> [f64; 5] {
 
 /// For neighbours at these `offsets`, in half cells. `None` if they do not pin the slopes down.
 pub fn weights(offsets: &[Point], extent: Point) -> Option<Vec<[f64; 5]>> {
+    RIDGES.into_iter().map(|ridge| penalised_weights(offsets, ridge)).find(|weights| {
+        let reach = weights.iter().flat_map(|own| own.iter().zip(monomials(extent)));
+        reach.map(|(weight, reach)| weight.abs() * reach).sum::<f64>() < LARGEST_GAIN
+    })
+}
+
+fn penalised_weights(offsets: &[Point], ridge: f64) -> Vec<[f64; 5]> {
     // In whole cells. A neighbour nearer than half a cell counts no more, or it alone would set the fit.
     let nearness = |offset: Point| (dot(offset, offset) / 4.0).max(0.25).powi(FALL_OFF / 2);
     let weighted = |offset: Point| monomials(offset).map(|term| term * nearness(offset));
-    RIDGES.into_iter().find_map(|ridge| {
-        let mut normal = [[0.0; 5]; 5];
-        for (row, entries) in normal.iter_mut().enumerate() {
-            *entries = std::array::from_fn(|column| {
-                offsets
-                    .iter()
-                    .map(|&offset| weighted(offset)[row] * monomials(offset)[column])
-                    .sum()
-            });
-            entries[row] += CURVATURES[row] * ridge;
-        }
-        let weights =
-            Vec::from_iter(offsets.iter().map(|&offset| solved(normal, weighted(offset))));
-        let reach = weights.iter().flat_map(|own| own.iter().zip(monomials(extent)));
-        let gain: f64 = reach.map(|(weight, reach)| weight.abs() * reach).sum();
-        (gain < LARGEST_GAIN).then_some(weights)
-    })
+    let mut normal = [[0.0; 5]; 5];
+    for (row, entries) in normal.iter_mut().enumerate() {
+        *entries = std::array::from_fn(|column| {
+            offsets.iter().map(|&offset| weighted(offset)[row] * monomials(offset)[column]).sum()
+        });
+        entries[row] += CURVATURES[row] * ridge;
+    }
+    offsets.iter().map(|&offset| solved(normal, weighted(offset))).collect()
 }
 
 /// By Gauss-Jordan elimination, which needs no pivoting for a positive matrix. A singular one gives NaN.
@@ -66,16 +64,20 @@ mod tests {
     fn a_one_sided_fit_gives_a_quadratic_back_and_a_line_of_neighbours_gives_none() {
         let offsets =
             [[-2.0, 0.2], [2.0, -0.1], [0.1, 1.8], [-2.0, 1.9], [2.0, 1.7], [0.1, 3.8], [4.0, 0.0]];
-        let factors = [0.3, -1.1, 0.7, 0.2, -0.5];
-        let change = |offset| {
-            monomials(offset).iter().zip(factors).map(|(term, factor)| term * factor).sum::<f64>()
-        };
-        let weights = weights(&offsets, [1.0; 2]).unwrap();
-        for (k, factor) in factors.into_iter().enumerate() {
-            let found: f64 =
-                offsets.iter().zip(&weights).map(|(&offset, own)| own[k] * change(offset)).sum();
-            assert!((found - factor).abs() < 1e-3, "{found} for {factor}");
+        // A penalty biases the curvatures, but must leave a plane as it is.
+        for (factors, weights) in [
+            ([0.3, -1.1, 0.7, 0.2, -0.5], penalised_weights(&offsets, 0.0)),
+            ([0.3, -1.1, 0.0, 0.0, 0.0], weights(&offsets, [1.0; 2]).unwrap()),
+        ] {
+            let change = |offset| -> f64 {
+                monomials(offset).iter().zip(factors).map(|(term, factor)| term * factor).sum()
+            };
+            for (k, factor) in factors.into_iter().enumerate() {
+                let terms = offsets.iter().zip(&weights).map(|(&at, own)| own[k] * change(at));
+                let found: f64 = terms.sum();
+                assert!((found - factor).abs() < 1e-10, "{found} for {factor}");
+            }
         }
-        assert_eq!(super::weights(&[[-2.0, -1.0], [2.0, 1.0]], [1.0; 2]), None);
+        assert_eq!(weights(&[[-2.0, -1.0], [2.0, 1.0]], [1.0; 2]), None);
     }
 }

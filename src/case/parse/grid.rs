@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::keys::{GRID, STRETCH, STRETCHED_AXIS};
+use super::keys::{CLUSTER, GRID, STRETCH, STRETCHED_AXIS};
 use super::table::{Table, Value};
 use crate::basics::error::InputError;
 use crate::basics::text::exact_number;
@@ -28,8 +28,14 @@ pub struct GridReader<'a> {
     pub notes: &'a mut Vec<String>,
 }
 
+struct Cluster<'a> {
+    at: f64,
+    factor: f64,
+    value: Value<'a>,
+}
+
 enum Stretch<'a> {
-    Fine { interval: [f64; 2], share: f64, value: Value<'a> },
+    Fine { interval: [f64; 2], share: f64, cluster: Option<Cluster<'a>>, value: Value<'a> },
     Faces { faces: Vec<f64>, value: Value<'a> },
 }
 
@@ -64,8 +70,12 @@ impl GridReader<'_> {
                 (Some(Stretch::Faces { faces, value }), _) => {
                     grid.with_faces(axis, faces).map_err(value.locate())
                 }
-                (Some(Stretch::Fine { interval, share, value }), _) => {
-                    grid.with_fine_region(axis, *interval, *share).map_err(value.locate())
+                (Some(Stretch::Fine { interval, share, cluster, value }), _) => {
+                    let grid =
+                        grid.with_fine_region(axis, *interval, *share).map_err(value.locate())?;
+                    cluster.as_ref().map_or(Ok(grid), |Cluster { at, factor, value }| {
+                        grid.with_cluster(axis, *at, *factor).map_err(value.locate())
+                    })
                 }
                 (None, _) => Ok(grid),
             }?;
@@ -91,7 +101,8 @@ impl GridReader<'_> {
             return Ok(Stretch::Faces { faces, value });
         }
         let either = "give `faces`, or else `fine` and `share`";
-        let listed = table.alone("faces", &["fine", "share"]).map_err(|error| error.help(either));
+        let listed =
+            table.alone("faces", &["fine", "share", "cluster"]).map_err(|error| error.help(either));
         if let Some(value) = listed? {
             return Ok(Stretch::Faces { faces: self.faces(axis, value)?, value });
         }
@@ -100,8 +111,19 @@ impl GridReader<'_> {
         Ok(Stretch::Fine {
             interval: fine.pair(self.scope)?,
             share: share.number(self.scope)?,
+            cluster: table.get("cluster").map(|value| self.cluster(value)).transpose()?,
             value,
         })
+    }
+
+    fn cluster<'v>(&self, value: Value<'v>) -> Result<Cluster<'v>> {
+        if !value.is_table() {
+            return Err(value.must_be("a table").help("write cluster = { at = 1.0, factor = 40 }"));
+        }
+        let table = value.table(&CLUSTER)?;
+        let at = table.require("at", "the coordinate that gets the narrowest cells")?;
+        let factor = table.require("factor", "how many times narrower they are, such as 40")?;
+        Ok(Cluster { at: at.number(self.scope)?, factor: factor.number(self.scope)?, value })
     }
 
     fn faces(&mut self, axis: usize, value: Value) -> Result<Vec<f64>> {

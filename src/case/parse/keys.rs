@@ -51,9 +51,10 @@ pub const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "z", "cells", "s
 pub const STRETCH: Keys = Keys { name: "[grid.stretch]", keys: &["x", "y", "z"], advice };
 pub const STRETCHED_AXIS: Keys = Keys {
     name: "an axis of `stretch`",
-    keys: &["fine", "share", "faces"],
+    keys: &["fine", "share", "cluster", "faces"],
     advice: |word| same_word(word, "file").then(|| "did you mean `faces`?".to_owned()),
 };
+pub const CLUSTER: Keys = Keys { name: "`cluster`", keys: &["at", "factor"], advice };
 pub const BOUNDARY: Keys =
     Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top", "back", "front"], advice };
 pub const SEGMENT: Keys = Keys {
@@ -132,7 +133,7 @@ fn advice(word: &str) -> Option<String> {
         (&["vz"], "the velocity along z is `w`"),
         (&["nx", "ny", "nz"], "did you mean `cells`, under [grid]?"),
         (
-            &["fine", "share", "faces"],
+            &["fine", "share", "cluster", "faces"],
             "write stretch.x = { fine = [0.0, 1.0], share = 0.6 } or { faces = \"x.csv\" }, under [grid]",
         ),
         (&["flux"], "did you mean `scheme`?"),

@@ -16,6 +16,7 @@ use crate::basics::text::{exact_number, number};
 
 /// The names of the axes.
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+const MOST_CLUSTERING: f64 = 1000.0;
 
 /// A box of cells: in 2-D one layer of them, and in 1-D one row. They are equal, unless an axis is
 /// [stretched](Self::with_faces).
@@ -98,6 +99,24 @@ impl Grid {
         self.check_has(axis)?;
         check_interval("fine", fine)?;
         let faces = stretching::round_fine_region(self.edges(axis), self.cells[axis], fine, share)?;
+        self.with_faces(axis, &faces).map_err(|_| too_narrow(axis))
+    }
+
+    /// The same grid, with its faces along `axis` drawn towards the coordinate `at`. The cells there become `factor`
+    /// times narrower than those around. The count stays, so all other cells widen a little.
+    pub fn with_cluster(self, axis: usize, at: f64, factor: f64) -> Result<Self, InputError> {
+        self.check_has(axis)?;
+        let [low, high] = self.edges(axis);
+        if !(low..=high).contains(&at) {
+            let [low, high, at] = [low, high, at].map(number);
+            let cause = format!("`at` must lie within the grid, from {low} to {high}, not at {at}");
+            return Err(InputError::new(cause));
+        }
+        if !(1.0..=MOST_CLUSTERING).contains(&factor) {
+            let cause = format!("`factor` must be from 1 to {MOST_CLUSTERING}, not {factor}");
+            return Err(InputError::new(cause).help("it is how many times narrower the cells get"));
+        }
+        let faces = stretching::clustered(Stretching::new(&self.faces(axis)), at, factor);
         self.with_faces(axis, &faces).map_err(|_| too_narrow(axis))
     }
 

@@ -176,6 +176,30 @@ pub fn round_fine_region(
     Ok(faces)
 }
 
+/// As many faces as are `given`, drawn towards the coordinate `at`, where cells become `factor` times narrower than those around.
+pub fn clustered(given: Stretching, at: f64, factor: f64) -> Vec<f64> {
+    /// The logarithm of the ratio of neighbouring cells within the cluster.
+    const GROWTH: f64 = 0.2;
+    // The cluster's half-width in given cells, and the new cells that it holds.
+    let (reach, inner) = ((1.0 - 1.0 / factor) / GROWTH, factor.ln() / GROWTH);
+    let new_cells = |cells: f64| {
+        (GROWTH * factor * cells.min(reach)).ln_1p() / GROWTH + (cells - reach).max(0.0)
+    };
+    let given_cells = |cells: f64| {
+        (GROWTH * cells.min(inner)).exp_m1() / (GROWTH * factor) + (cells - inner).max(0.0)
+    };
+    let (count, centre) = (given.count(), given.in_cells(at));
+    let [before, after] = [centre, count as f64 - centre].map(new_cells);
+    let face = |face: usize| {
+        let offset = (after * face as f64 - before * (count - face) as f64) / count as f64;
+        let place = centre + given_cells(offset.abs()).copysign(offset);
+        let cell = (place as usize).min(count - 1);
+        given.within(cell, place - cell as f64)
+    };
+    let [low, high] = [0, count].map(|edge| given.faces()[edge]);
+    [low].into_iter().chain((1..count).map(face)).chain([high]).collect()
+}
+
 /// r + r^2 + ... + r^`count`, where `growth` is ln r.
 fn span(growth: f64, count: usize) -> f64 {
     if growth == 0.0 {
