@@ -38,6 +38,8 @@ pub fn assert_every_case_finishes(method: Method, integrator: Integrator, side: 
         if case.grid().is_stretched() && method.1 == ldcu::Reconstruction::Weno5 {
             continue;
         }
+        // The cells of a steady case may be far too small for a long run in time.
+        let case = if case.settings().steady { case.with_t_end(0.5).unwrap() } else { case };
         let case = case.with_cells(&[cells_across]).unwrap();
         for &precision in Precision::ALL
             .iter()

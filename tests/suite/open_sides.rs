@@ -259,7 +259,9 @@ fn sides_that_will_not_hold_what_was_meant_get_a_note() {
     assert_eq!(notes(&duct(stream, &outlet(1e5), AIR)), "");
     for name in Case::builtin_names() {
         let case = Case::builtin(name).unwrap();
-        let coarse = case.grid().nx().min(if case.grid().is_stretched() { 200 } else { 96 });
+        // Coarsening a stretched grid steepens its growth, which gets a note of its own.
+        let most = if case.grid().is_stretched() { usize::MAX } else { 96 };
+        let coarse = case.grid().nx().min(most);
         let notes = notes(&case.with_cells(&[coarse]).unwrap());
         assert!(notes.lines().all(|note| note.starts_with("f32")), "{name}: {notes}");
     }
