@@ -72,14 +72,20 @@ fn stretching(grid: &Grid, axis: usize) -> Option<String> {
     let sizes = Vec::from_iter(faces.windows(2).map(|pair| pair[1] - pair[0]));
     let (least, most) = (grid.spacing()[axis], sizes.iter().copied().fold(0.0, f64::max));
     let ratios = sizes.windows(2).map(|pair| (pair[1] / pair[0]).max(pair[0] / pair[1]));
-    let is_finest = |size: &&f64| **size < 1.001 * least;
-    let first = sizes.iter().position(|size| is_finest(&size))?;
-    let end = first + sizes[first..].iter().take_while(is_finest).count();
-    let [from, to] = [faces[first], faces[end]].map(|face| significant(face, 6));
-    let [least, most, ratio] =
-        [least, most, ratios.fold(1.0, f64::max)].map(|own| significant(own, 4));
+    // The longest run of equal cells, and of several the narrowest.
+    let mut next = 0;
+    let runs = sizes.chunk_by(|a, b| (a / b - 1.0).abs() < 1e-6).map(|run| {
+        next += run.len();
+        (next - run.len()..next, run[0])
+    });
+    let (run, usual) = runs.min_by(|a, b| b.0.len().cmp(&a.0.len()).then(a.1.total_cmp(&b.1)))?;
+    let [from, to] = [faces[run.start], faces[run.end]].map(|face| significant(face, 6));
+    let has_narrower = 1.001 * least < usual;
+    let [usual, least, most, ratio] =
+        [usual, least, most, ratios.fold(1.0, f64::max)].map(|own| significant(own, 4));
+    let least = if has_narrower { format!(" at least {least},") } else { String::new() };
     Some(format!(
-        "stretch:  along {}, cells are {least} wide from {from} to {to}, and at most {most}; \
+        "stretch:  along {}, cells are {usual} wide from {from} to {to},{least} and at most {most}; \
          neighbours differ by a factor of up to {ratio}",
         Axis::ALL[axis]
     ))

@@ -178,6 +178,9 @@ pub fn for_resume(error: &Error) -> String {
                 Error::TooLarge { .. } => {
                     "choose another --backend or --adapter, or share the run among more machines with --mpi"
                 }
+                Error::Unsettled { .. } => {
+                    "`ldcu resume` goes on again; if the residuals no longer fall, a new run may settle with --theta 1, or the flow may have no steady state"
+                }
                 _ => "choose another --backend or --adapter, or start a new run",
             };
             format!("{cause}\nhelp: {help}")

@@ -119,6 +119,11 @@ fn a_jump_in_size_gets_a_note_and_check_describes_the_grid() {
     sandbox.write("jump.toml", line("{ faces = [0, 1, 2, 4, 6.8, 10] }"));
     let report = sandbox.ldcu("check jump.toml").expect(0, &["a factor of 2.00 at x = 2,"]).stdout;
     assert!(report.contains("along x, cells are 1 wide from 0 to 2, and at most 3.2"), "{report}");
+    let report = sandbox.succeed("check naca0012").stdout;
+    assert!(
+        report.contains("along x, cells are 0.005") && report.contains(", at least 1."),
+        "{report}"
+    );
     let smooth = line("{ faces = [0, 1.5, 3.25, 5.25, 7.5, 10] }");
     let periodic = smooth + "[boundary]\nleft = \"periodic\"\nright = \"periodic\"";
     assert!(notes(&parsed(&periodic)).contains("1.67 across the periodic sides of x"));
@@ -138,7 +143,7 @@ fn a_run_resumes_with_its_options_and_without_its_file_of_faces() {
     sandbox.ldcu(&format!("{run} --steps 6 --out whole")).expect(3, &["not settled"]);
     sandbox.ldcu(&format!("{run} --steps 3 --out parts")).expect(3, &["not settled"]);
     std::fs::remove_file(sandbox.path("x.csv")).unwrap();
-    sandbox.ldcu("resume parts --steps 3").expect(3, &["not settled"]);
+    sandbox.ldcu("resume parts --steps 3").expect(3, &["not settled", "goes on again"]);
     let record = sandbox.manifest("parts");
     assert!(["steady", "low_mach", "absorbing_sides"].iter().all(|key| record[key] == true));
     assert_eq!((&record["format"], &record["steps"]), (&3.into(), &6.into()));

@@ -118,7 +118,9 @@ impl GridReader<'_> {
 
     fn cluster<'v>(&self, value: Value<'v>) -> Result<Cluster<'v>> {
         if !value.is_table() {
-            return Err(value.must_be("a table").help("write cluster = { at = 1.0, factor = 40 }"));
+            return Err(value
+                .must_be("a table")
+                .help("write cluster = { at = 1.0, factor = 40 }; an axis takes only one"));
         }
         let table = value.table(&CLUSTER)?;
         let at = table.require("at", "the coordinate that gets the narrowest cells")?;

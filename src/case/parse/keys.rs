@@ -54,7 +54,7 @@ pub const STRETCHED_AXIS: Keys = Keys {
     keys: &["fine", "share", "cluster", "faces"],
     advice: |word| same_word(word, "file").then(|| "did you mean `faces`?".to_owned()),
 };
-pub const CLUSTER: Keys = Keys { name: "`cluster`", keys: &["at", "factor"], advice };
+pub const CLUSTER: Keys = Keys { name: "`cluster`", keys: &["at", "factor"], advice: |_| None };
 pub const BOUNDARY: Keys =
     Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top", "back", "front"], advice };
 pub const SEGMENT: Keys = Keys {

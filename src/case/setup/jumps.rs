@@ -29,7 +29,8 @@ impl Case {
             (ratio(face) > LARGEST_SMOOTH_RATIO).then(|| {
                 format!(
                     "the cells' size jumps by a factor of {:.2} {place}, which costs accuracy and reflects \
-                     waves; to keep it below 1.3, use more cells or a gentler `stretch`",
+                     waves; to keep it below 1.3, use more cells or a gentler `stretch`, \
+                     and keep any `cluster` well inside `fine`",
                     ratio(face)
                 )
             })

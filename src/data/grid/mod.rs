@@ -107,7 +107,8 @@ impl Grid {
     pub fn with_cluster(self, axis: usize, at: f64, factor: f64) -> Result<Self, InputError> {
         self.check_has(axis)?;
         let [low, high] = self.edges(axis);
-        if !(low..=high).contains(&at) {
+        let slack = ROUND_OFF * low.abs().max(high.abs());
+        if !(low - slack..=high + slack).contains(&at) {
             let [low, high, at] = [low, high, at].map(number);
             let cause = format!("`at` must lie within the grid, from {low} to {high}, not at {at}");
             return Err(InputError::new(cause));
@@ -116,7 +117,8 @@ impl Grid {
             let cause = format!("`factor` must be from 1 to {MOST_CLUSTERING}, not {factor}");
             return Err(InputError::new(cause).help("it is how many times narrower the cells get"));
         }
-        let faces = stretching::clustered(Stretching::new(&self.faces(axis)), at, factor);
+        let faces =
+            stretching::clustered(Stretching::new(&self.faces(axis)), at.clamp(low, high), factor);
         self.with_faces(axis, &faces).map_err(|_| too_narrow(axis))
     }
 

@@ -133,7 +133,7 @@ pub fn round_fine_region(
     let sides = lengths.iter().filter(|&&length| length > 0.0).count();
     if sides == 0 && share != 1.0 {
         let error = InputError::new("`fine` is the whole axis, which leaves no room to stretch");
-        return Err(error.help("make it a part of the axis, or make the axis longer"));
+        return Err(error.help("make it a part of the axis, or make the axis longer; for a `cluster` alone, write share = 1"));
     }
     if sides > 0 && !(share >= even_share * (1.0 - ROUND_OFF) && share < 1.0) {
         let error = InputError::new(format!(
