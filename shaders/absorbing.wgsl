@@ -4,7 +4,7 @@
 #include open_boundary
 
 // u and p^((gamma - 1)/(2 gamma)) of the gas inside, and then how far each is above its mean. Zeros are no memory.
-alias Memory = vec4<real>;
+alias Memory = FourNumbers;
 
 fn wave_variables(state: Primitives) -> vec2<real> {
     return vec2(state.y, power_of(state.w, parameters.gamma_minus_one / (2.0 * parameters.gamma)));
