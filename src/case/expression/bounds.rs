@@ -9,6 +9,7 @@ use super::{Expression, Point};
 type Bounds = Option<[f64; 2]>;
 
 const EITHER: Bounds = Some([0.0, 1.0]);
+const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
 /// Whether a condition within these bounds is certain, and then its value.
 pub fn truth([low, high]: [f64; 2]) -> Option<bool> {
@@ -28,19 +29,20 @@ impl Expression {
 }
 
 fn hull(mut values: impl Iterator<Item = f64>) -> Bounds {
-    values.try_fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
-        (!value.is_nan()).then(|| [low.min(value), high.max(value)])
-    })
+    values.try_fold(EMPTY, widened)
+}
+
+fn widened([low, high]: [f64; 2], value: f64) -> Bounds {
+    (!value.is_nan()).then(|| [low.min(value), high.max(value)])
 }
 
 /// The arguments at which most functions have their extremes: both ends, and zero if it lies between.
-/// Repeats are left out, because tracing the outline of a `where` calls this very many times.
-fn candidates([low, high]: [f64; 2]) -> impl Iterator<Item = f64> {
+/// The count leaves out repeats, because tracing the outline of a `where` calls this very many times.
+fn candidates([low, high]: [f64; 2]) -> ([f64; 3], usize) {
     let differs = |a: f64, b: f64| a.to_bits() != b.to_bits();
     let zero = 0f64.clamp(low, high);
-    [(low, true), (high, differs(high, low)), (zero, differs(zero, low) && differs(zero, high))]
-        .into_iter()
-        .filter_map(|(value, is_new)| is_new.then_some(value))
+    let is_zero_new = differs(zero, low) && differs(zero, high);
+    ([low, high, zero], if differs(high, low) { 2 + usize::from(is_zero_new) } else { 1 })
 }
 
 impl Function {
@@ -60,9 +62,19 @@ impl Function {
         }
     }
 
+    /// Inlined into a loop over `b`, this would take the sine, the logarithm and more of every `a`.
+    #[inline(never)]
+    fn at(self, a: f64, b: f64) -> f64 {
+        self.apply(|k| [a, b][k])
+    }
+
     fn numeric_bounds(self, a: [f64; 2], b: [f64; 2]) -> Bounds {
         let at_ends = || {
-            hull(candidates(a).flat_map(|a| candidates(b).map(move |b| self.apply(|k| [a, b][k]))))
+            let ((a, a_count), (b, b_count)) = (candidates(a), candidates(b));
+            let with_each_b = |bounds, &a| {
+                b[..b_count].iter().try_fold(bounds, |bounds, &b| widened(bounds, self.at(a, b)))
+            };
+            a[..a_count].iter().try_fold(EMPTY, with_each_b)
         };
         let has_zero = |[low, high]: [f64; 2]| low <= 0.0 && high >= 0.0;
         let passes =
