@@ -221,31 +221,42 @@ fn outcome(row: &Row, backend: Backend, processes: usize) -> (Precision, [Vec<f6
     (all[0].0.cells.precision(), [state.collect(), read])
 }
 
-#[test]
-fn any_two_allowed_features_give_one_result_on_every_back_end() {
+/// How the other back ends differ from the reference.
+fn faults_of(row: &Row) -> Vec<String> {
+    let ((precision, expected), processes) = (outcome(row, Backend::Reference, 1), processes(row));
+    let round_off = if precision == Precision::F32 { 1e-4 } else { 1e-11 };
+    // The CPU has the reference's bits, but for denormal numbers. Processes add up a force in another order.
+    let exact = [1e-30, if processes > 1 { 1e-14 } else { 1e-30 }];
+    let backends =
+        [(Backend::Cpu, exact), (Backend::Gpu, [round_off; 2]), (Backend::Reference, exact)];
     let mut faults = Vec::new();
-    for row in drawn_rows().0 {
-        let ((precision, expected), processes) =
-            (outcome(&row, Backend::Reference, 1), processes(&row));
-        let round_off = if precision == Precision::F32 { 1e-4 } else { 1e-11 };
-        // The CPU has the reference's bits, but for denormal numbers. Processes add up a force in another order.
-        let exact = [1e-30, if processes > 1 { 1e-14 } else { 1e-30 }];
-        let backends =
-            [(Backend::Cpu, exact), (Backend::Gpu, [round_off; 2]), (Backend::Reference, exact)];
-        for (backend, tolerances) in backends.into_iter().take(1 + processes) {
-            let (_, found) = outcome(&row, backend, processes);
-            for ((numbers, expected), tolerance) in found.iter().zip(&expected).zip(tolerances) {
-                let errors = numbers.iter().zip(expected).map(|(a, b)| (a - b).abs());
-                let (place, error) = errors.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-                if error.is_nan() || error > tolerance || numbers.len() != expected.len() {
-                    faults.push(format!(
-                        "{backend} is off by {error:e} in number {place} of\n{}",
-                        text_of(&row)
-                    ));
-                }
+    for (backend, tolerances) in backends.into_iter().take(1 + processes) {
+        let (_, found) = outcome(row, backend, processes);
+        for ((numbers, expected), tolerance) in found.iter().zip(&expected).zip(tolerances) {
+            let errors = numbers.iter().zip(expected).map(|(a, b)| (a - b).abs());
+            let (place, error) = errors.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+            if error.is_nan() || error > tolerance || numbers.len() != expected.len() {
+                faults.push(format!(
+                    "{backend} is off by {error:e} in number {place} of\n{}",
+                    text_of(row)
+                ));
             }
         }
     }
+    faults
+}
+
+#[test]
+fn any_two_allowed_features_give_one_result_on_every_back_end() {
+    let rows = drawn_rows().0;
+    // This test outlasts all others, so it shares out its own work.
+    let faults = std::thread::scope(|scope| {
+        let halves = rows.chunks(rows.len().div_ceil(2));
+        let threads = Vec::from_iter(
+            halves.map(|half| scope.spawn(|| Vec::from_iter(half.iter().flat_map(faults_of)))),
+        );
+        Vec::from_iter(threads.into_iter().flat_map(|thread| thread.join().unwrap()))
+    });
     assert!(faults.is_empty(), "{}", faults.join("\n\n"));
 }
 

@@ -16,16 +16,27 @@ fn every_built_in_case_finishes_on_a_coarse_grid_with_every_reconstruction() {
 #[test]
 #[ignore = "6,000 runs"]
 fn every_built_in_case_finishes_with_every_method() {
-    methods().for_each(|method| assert_every_case_finishes(method, Integrator::Rk3, 64.0));
-    let with_slopes = methods().filter(|method| method.1 != Reconstruction::Weno5);
-    for method in with_slopes {
-        assert_every_case_finishes(method, Integrator::Hancock, 64.0);
-        assert_every_case_finishes(method, Integrator::Split, 64.0);
+    for method in methods() {
+        for &integrator in Integrator::ALL {
+            if integrator == Integrator::Rk3 || method.1 != Reconstruction::Weno5 {
+                assert_every_case_finishes_in(Precision::ALL, method, integrator, 64.0);
+            }
+        }
     }
 }
 
-/// A 2-D or a 3-D grid has as many cells as a square of this `side`.
+/// In f32, which is the likelier to fail.
 pub fn assert_every_case_finishes(method: Method, integrator: Integrator, side: f64) {
+    assert_every_case_finishes_in(&[Precision::F32], method, integrator, side);
+}
+
+/// A 2-D or a 3-D grid has as many cells as a square of this `side`.
+fn assert_every_case_finishes_in(
+    precisions: &[Precision],
+    method: Method,
+    integrator: Integrator,
+    side: f64,
+) {
     for name in Case::builtin_names() {
         let case = Case::builtin(name).unwrap();
         let [nx, ny, nz] = case.grid().counts().map(|count| count as f64);
@@ -41,21 +52,21 @@ pub fn assert_every_case_finishes(method: Method, integrator: Integrator, side: 
         // The cells of a steady case may be far too small for a long run in time.
         let case = if case.settings().steady { case.with_t_end(0.5).unwrap() } else { case };
         let case = case.with_cells(&[cells_across]).unwrap();
-        for &precision in Precision::ALL
-            .iter()
-            .filter(|&&precision| name != "jet-mach-2000" || precision == Precision::F64)
-        {
+        let precisions = if name == "jet-mach-2000" { &[Precision::F64] } else { precisions };
+        for &precision in precisions {
             let mut settings = using(method, quickest(precision));
             (settings.integrator, settings.smooth_walls) =
                 (integrator, integrator != Integrator::Split);
-            let state = solve(&case, &settings);
+            let mut simulation = start(&case, &settings);
+            let before = simulation.snapshot().unwrap();
+            let outcome = simulation.advance_to(case.t_end());
+            let state = simulation.snapshot().unwrap();
             assert!(
-                state.time() == case.t_end() && is_physical(&state),
-                "{name} in {precision}, {method:?}"
+                outcome.is_ok() && state.time() == case.t_end() && is_physical(&state),
+                "{name} in {precision}, {method:?}: {outcome:?}"
             );
             assert!(
-                ["lw-5", "atmosphere"].contains(&name)
-                    || distance(&state, &initial(&case, precision)) > 1e-3,
+                ["lw-5", "atmosphere"].contains(&name) || distance(&state, &before) > 1e-3,
                 "nothing happened in {name}"
             );
         }
