@@ -82,8 +82,9 @@ pub use scene::{
     saving::save_plot,
 };
 pub use simulation::engine::Engine;
-pub use simulation::monitors::{Reading, WallPiece};
+pub use simulation::monitors::Reading;
 pub use simulation::saved::Interventions;
+pub use simulation::surface::WallPiece;
 pub use simulation::{Forecast, Simulation};
 pub use studies::bench::{Benchmark, Speed};
 pub use studies::compare::{Measurement, MethodResult, compare, compare_quantity};

@@ -26,6 +26,13 @@ pub struct StageAt<T> {
     pub step: u64,
 }
 
+impl<T: Float> StageAt<T> {
+    /// For what works on U, and depends on no step.
+    pub fn start(problem: &Problem, time: f64) -> Self {
+        Self { update: problem.first_update(), time, step: 0 }
+    }
+}
+
 /// What such a back end adds to the time loop: its registers, and a stage over all cells.
 pub trait Stepper: Send + Sync {
     type Float: Float;
@@ -41,6 +48,10 @@ pub trait Stepper: Send + Sync {
     fn pool(&mut self) -> Result<Option<Arc<rayon::ThreadPool>>> {
         Ok(None)
     }
+
+    /// Leaves the viscous terms in the owned layers of the stage's output. If the stage
+    /// [chooses dt](Update::chooses_dt), it returns the largest sum of a cell's rates of signals and of diffusion.
+    fn diffuse(&mut self, stage: StageAt<Self::Float>) -> f64;
 
     /// Does, in some `layers`, as much of a stage as one pass over its input allows. It is called until it has
     /// had all owned layers, and gets those beside a halo only once that has come.
@@ -115,15 +126,39 @@ impl<S: Stepper> Host<S> {
         self.exchange.during((&grid, &communicator), state, |state| work(state.0))
     }
 
-    /// Returns what all processes have found, with the index in the whole grid of any cell that fails.
-    fn run_stage(&mut self, stage: StageAt<S::Float>) -> Result<Reduction> {
-        let grid = self.stepper.problem().grid;
+    /// See [`Stepper::diffuse`].
+    fn diffuse(&mut self, stage: StageAt<S::Float>) -> Result<f64> {
+        self.exchanging(stage.update.stage.input(), |_| ())?;
+        let rate = self.stepper.diffuse(stage);
+        // The halos take the first sweeps of a split step too.
+        if self.stepper.problem().is_swept() && self.stepper.problem().has_predictor() {
+            self.exchanging(stage.update.stage.output(), |_| ())?;
+        }
+        Ok(rate)
+    }
+
+    /// Brings the halos, and begins a stage in all owned layers.
+    fn begin_stage(&mut self, stage: StageAt<S::Float>) -> Result<Reduction> {
+        let (grid, update) = (self.stepper.problem().grid, stage.update);
+        if self.stepper.problem().is_viscous() {
+            // Hancock's viscous terms have been found already, for its dt.
+            let has_terms = update.stage == Stage::Hancock && update.chooses_dt();
+            let rate = if has_terms { 0.0 } else { self.diffuse(stage)? };
+            let found = self.stepper.begin_stage(stage, grid.slab().owned());
+            return Ok(found.merge(Reduction { rate, ..Reduction::default() }));
+        }
         let interior = Some(grid.slab().interior()).filter(|layers| !layers.is_empty());
         let begin = |stepper: &mut S| interior.map(|layers| stepper.begin_stage(stage, layers));
         let mut found = self.exchanging(stage.update.stage.input(), begin)?.unwrap_or_default();
         for layers in grid.slab().beside_halos() {
             found = found.merge(self.stepper.begin_stage(stage, layers));
         }
+        Ok(found)
+    }
+
+    /// Returns what all processes have found, with the index in the whole grid of any cell that fails.
+    fn run_stage(&mut self, stage: StageAt<S::Float>) -> Result<Reduction> {
+        let (grid, found) = (self.stepper.problem().grid, self.begin_stage(stage)?);
         let Reduction { rate, unphysical, floored_cells } = self.stepper.finish_stage(stage, found);
         let failure = unphysical.map(|(stage, cell)| (stage as usize, grid.whole_index(cell)));
         let all = self.stepper.problem().communicator.all_gather((rate, failure, floored_cells))?;
@@ -135,10 +170,14 @@ impl<S: Stepper> Host<S> {
     }
 
     /// The largest dt that the CFL condition, gravity and any sources allow. RK3 runs its first stage to find the first.
-    /// Hancock's stage has found it with the last step, or else runs with no dt.
+    /// Hancock's stage has found it with the last step, or else runs with no dt. With a viscosity, the pass before it finds it.
     fn stable_dt(&mut self, time: f64) -> Result<f64> {
-        let first = StageAt { update: self.stepper.problem().first_update(), time, step: 0 };
-        let rate = self.rate.map_or_else(|| self.run_stage(first).map(|found| found.rate), Ok)?;
+        let first = StageAt::start(self.stepper.problem(), time);
+        let rate = match (self.stepper.problem().is_viscous(), first.update.stage, self.rate) {
+            (true, Stage::Hancock, _) => self.diffuse(first)?,
+            (.., Some(rate)) => rate,
+            (.., None) => self.run_stage(first)?.rate,
+        };
         let (problem, mut rate) = (self.stepper.problem(), S::Float::from_f64(rate));
         if problem.ghosts_limit_dt() {
             rate = rate.max(self.stepper.fastest_ghost(time));

@@ -2,7 +2,8 @@
 //!
 //! Each is a [`Solver`](solver::Solver) of a [`Problem`](problem::Problem). `reference` and `cpu`
 //! share the time loop in `host`, the ghost cells in `ghosts`, and the scalar scheme: in `operator`
-//! and `tracers` for a stage that takes x and y at once, and in `line` for a sweep.
+//! and `tracers` for a stage that takes x and y at once, and in `line` for a sweep. All take the `viscous`
+//! terms in a pass of their own.
 
 mod absorbing;
 pub mod cpu;
@@ -23,5 +24,7 @@ pub mod problem;
 pub mod reference;
 mod reference_state;
 mod reference_sweeps;
+mod reference_viscous;
 pub mod solver;
 mod tracers;
+pub mod viscous;

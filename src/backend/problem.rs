@@ -11,16 +11,19 @@ use kernels::scheme::real::Float;
 use kernels::scheme::spacing::Spacing;
 use kernels::scheme::tracer::LARGEST_THETA;
 use kernels::scheme::update::Update;
+use kernels::scheme::viscous::{DIFFUSION_NUMBER, Transport};
 
 use super::cut_cells::mesh::CutCells;
 use super::forcing::plane::cell_for;
 use super::forcing::tables::{Forcing, has_gravity_planes};
+use super::viscous::tables::ViscousTables;
 use crate::basics::communicator::Communicator;
 use crate::case::model::boundary::{Boundaries, Boundary, Condition};
 use crate::case::model::case::Case;
 use crate::case::model::combinations::{Feature, why_off};
 use crate::case::model::settings::{Kernel, Settings, TileShape};
 use crate::case::model::side::Side;
+use crate::case::model::viscosity::Viscosity;
 use crate::case::setup::exterior::Exterior;
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
@@ -48,6 +51,8 @@ pub struct Problem {
     /// See [`Forcing::whole_planes`].
     pub whole_planes: u64,
     pub tracers: usize,
+    pub viscosity: Option<Viscosity>,
+    pub viscous: Arc<ViscousTables>,
     /// Whether faces are reconstructed about the equilibrium that gravity makes.
     pub is_balanced: bool,
     pub is_low_mach: bool,
@@ -100,6 +105,8 @@ impl Problem {
             forcing: Arc::default(),
             whole_planes: Forcing::whole_planes(case, has_local_steps),
             tracers: case.tracer_names().len(),
+            viscosity: case.viscosity.clone(),
+            viscous: Arc::default(),
             is_balanced: settings.balanced_gravity && case.has_gravity(),
             is_low_mach: settings.low_mach,
             has_quadratic_fits: settings.quadratic_fits,
@@ -154,6 +161,34 @@ impl Problem {
     /// The variables that a cell stores besides (rho, rho u, rho v, E): in 3-D rho w, and then the tracers.
     pub fn scalars(&self) -> usize {
         usize::from(self.grid.is_3d()) + self.tracers
+    }
+
+    pub fn is_viscous(&self) -> bool {
+        self.viscosity.is_some()
+    }
+
+    /// All tracers, or none.
+    pub fn diffusing_tracers(&self) -> usize {
+        self.viscosity.as_ref().and_then(|own| own.schmidt).map_or(0, |_| self.tracers)
+    }
+
+    /// Whether the gas has viscous terms, and whether the tracers have.
+    pub fn diffuses(&self) -> [bool; 2] {
+        [self.is_viscous(), self.diffusing_tracers() > 0]
+    }
+
+    /// They are zero without a viscosity.
+    pub fn transport<T: Float>(&self) -> Transport<T> {
+        let ratios = self.viscosity.as_ref().map(|own| {
+            [
+                self.gamma / ((self.gamma - 1.0) * own.prandtl),
+                own.schmidt.map_or(0.0, f64::recip),
+                own.largest_diffusivity(self.gamma) * self.cfl / DIFFUSION_NUMBER,
+            ]
+        });
+        let [conductivity, tracer_diffusivity, stiffness] =
+            ratios.unwrap_or_default().map(T::from_f64);
+        Transport { conductivity, tracer_diffusivity, stiffness }
     }
 
     /// What the host holds of [`Self::forcing`] for each cell.
@@ -299,6 +334,7 @@ impl Problem {
             is_low_mach: self.is_low_mach,
             radial: self.radial(),
             has_prescribed_sources: self.has_sources,
+            adds_diffusion: self.diffuses(),
             has_obstacles: self.has_obstacles,
             may_meet_solids: self.may_meet_solids(),
         }
@@ -324,6 +360,7 @@ impl Problem {
                 .filter(|radial| radial.axis == axis)
                 .map(|radial| Radial { axis: 0, ..radial }),
             has_prescribed_sources: self.has_sources && axis == 0,
+            adds_diffusion: [false; 2],
             ..all
         }
     }

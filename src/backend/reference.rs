@@ -21,6 +21,7 @@ use super::operator::{SpatialOperator, place};
 use super::problem::Problem;
 use super::reference_state::State;
 use super::reference_sweeps::SweptReference;
+use super::reference_viscous::{diffuse, with_input};
 use super::solver::{Progress, Solver};
 use super::tracers::TracerOperator;
 use crate::basics::error::Result;
@@ -44,6 +45,8 @@ pub fn admit(problem: &Problem) -> Result<u64> {
             own + PREDICTED_COPIES * u64::from(problem.has_predictor())
         }
     };
+    // The viscous terms, and the states that they come from.
+    let copies = copies + 2 * u64::from(problem.is_viscous());
     // Tracers also need the mass fluxes, and one tracer's profiles.
     let extra = 5 * problem.precision.number_bytes() * u64::from(problem.tracers > 0);
     let cell_bytes = copies * problem.cell_bytes() + extra + problem.forcing_bytes();
@@ -96,6 +99,10 @@ where
         &self.problem
     }
 
+    fn diffuse(&mut self, stage: StageAt<T>) -> f64 {
+        diffuse(&self.problem, stage, &mut self.registers)
+    }
+
     fn finish_stage(
         &mut self,
         StageAt { update, time, .. }: StageAt<T>,
@@ -108,8 +115,10 @@ where
         let current_tracer =
             |index: usize| update.input(start.tracers[index], input.tracers[index]);
         let operator = SpatialOperator::new(problem, &current, update, time);
+        let viscous_terms = problem.is_viscous().then(|| output.clone());
         let rate =
             operator.evaluate(&|tracer, i, j| current_tracer(tracer * count + j * nx + i), output);
+        viscous_terms.iter().for_each(|terms| output.add_diffusion(problem, terms));
         if update.stores_tendency() {
             reduction.note_rate(rate);
         }
@@ -175,11 +184,13 @@ where
         let tracer = |tracer, i, j| {
             self.registers[0].tracers[tracer * grid.cell_count() + j * grid.nx() + i]
         };
-        SpatialOperator::without_step(&self.problem, &|i, j| self.cell(i, j), progress.time).sample(
-            progress.steps,
-            &tracer,
-            &Serial,
-        )
+        let sample =
+            SpatialOperator::without_step(&self.problem, &|i, j| self.cell(i, j), progress.time)
+                .sample(progress.steps, &tracer, &Serial);
+        let start = StageAt::start(&self.problem, progress.time);
+        with_input(&self.problem, start, [&self.registers[0]; 2], |input| {
+            input.with_friction(sample, &Serial)
+        })
     }
 
     fn load(&mut self, cells: &Cells) {

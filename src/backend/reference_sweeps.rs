@@ -20,6 +20,7 @@ use super::intermediate::GhostTime;
 use super::line::{Line, LineSweep};
 use super::problem::Problem;
 use super::reference_state::State;
+use super::reference_viscous::{diffuse, with_input};
 use super::solver::{Progress, Solver};
 use crate::basics::error::Result;
 use crate::case::model::side::Side;
@@ -130,7 +131,11 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
             (&self.problem, self.registers[0].clone(), Reduction::default());
         for (number, axis) in problem.sweep_order(step).enumerate() {
             let when = problem.ghost_time([time, update.dt.to_f64()], step, axis);
-            let (part, found) = tendency_along(problem, (update, when), axis, &state, number > 0);
+            let (mut part, found) =
+                tendency_along(problem, (update, when), axis, &state, number > 0);
+            if number == 0 {
+                part.add_diffusion(problem, &self.registers[update.stage.output() as usize]);
+            }
             total = total.merge(found);
             state = updated((update, problem.grid.owned_cells()), [&state; 2], part, &mut total);
             if total.unphysical.is_some() {
@@ -157,9 +162,10 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
                 .map(|(&u, &v)| update.input(u, v))
                 .collect(),
         };
-        let [(mut sum, a), (y, b), (z, c)] = [0, 1, 2].map(|axis| {
+        let [(mut sum, a), (y, b), (mut z, c)] = [0, 1, 2].map(|axis| {
             tendency_along(&self.problem, (update, GhostTime::at(time)), axis, &current, false)
         });
+        z.add_diffusion(&self.problem, &self.registers[update.stage.output() as usize]);
         for ((x, y), z) in sum.gas.iter_mut().zip(y.gas).zip(z.gas) {
             let others = |k| Tangential([y.component(k), z.component(k)]);
             *x = Conserved::from_fn(|k| symmetric_sum(x.component(k), others(k)));
@@ -185,17 +191,21 @@ where
         &self.problem
     }
 
+    fn diffuse(&mut self, stage: StageAt<T>) -> f64 {
+        diffuse(&self.problem, stage, &mut self.registers)
+    }
+
     fn finish_stage(
         &mut self,
         StageAt { update, time, step }: StageAt<T>,
-        _: Reduction,
+        found: Reduction,
     ) -> Reduction {
         let (output, reduction) = match self.problem.has_predictor() {
             true => self.split_step(update, time, step),
             false => self.runge_kutta_stage(update, time),
         };
         self.registers[update.stage.output() as usize] = output;
-        reduction
+        found.merge(reduction)
     }
 
     fn copy_layers(&self, register: Register, layers: Range<usize>, bytes: &mut Vec<u8>) {
@@ -231,7 +241,12 @@ where
     fn sample(&self, progress: Progress) -> Sample {
         let State { gas, tracers } = &self.registers[0];
         let tracer = |tracer: usize, index: usize| tracers[tracer * gas.len() + index];
-        sample_by_sweeps(&self.problem, progress, &|index| gas[index], &tracer, &Serial)
+        let sample =
+            sample_by_sweeps(&self.problem, progress, &|index| gas[index], &tracer, &Serial);
+        let start = StageAt::start(&self.problem, progress.time);
+        with_input(&self.problem, start, [&self.registers[0]; 2], |input| {
+            input.with_friction(sample, &Serial)
+        })
     }
 
     fn load(&mut self, cells: &Cells) {

@@ -31,7 +31,7 @@ pub enum Error {
     #[error(transparent)]
     Boundary(InputError),
 
-    /// A `[[source]]` went bad in the course of the run. The simulation keeps the last good state.
+    /// A `[[source]]` or the viscosity went bad in the course of the run. The simulation keeps the last good state.
     #[error(transparent)]
     Source(InputError),
 

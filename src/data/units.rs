@@ -51,6 +51,10 @@ impl Units {
         self.speed / self.time()
     }
 
+    pub fn viscosity(&self) -> f64 {
+        self.density * self.speed * self.length
+    }
+
     /// Of (rho, rho u, rho v, E).
     pub fn conserved(&self) -> [f64; 4] {
         let momentum = self.density * self.speed;

@@ -12,7 +12,7 @@ use crate::basics::error::Result;
 use crate::basics::text::exact_number;
 use crate::data::snapshot::Snapshot;
 use crate::formats::npy::Header;
-use crate::simulation::monitors::WallPiece;
+use crate::simulation::surface::WallPiece;
 
 pub const STATE: &str = "final.npy";
 pub const TABLE: &str = "final.csv";
@@ -20,7 +20,7 @@ pub const FIGURE: &str = "figure.png";
 
 /// Those of a run that has not failed.
 pub fn files(run: &Manifest) -> Vec<&'static str> {
-    let optional = [(TABLE, !run.grid.has_y()), (SURFACE, !run.obstacles.is_empty())];
+    let optional = [(TABLE, !run.grid.has_y()), (SURFACE, !run.walls().is_empty())];
     [STATE]
         .into_iter()
         .chain(optional.into_iter().filter_map(|(file, is_written)| is_written.then_some(file)))

@@ -156,6 +156,12 @@ pub struct Manifest {
     /// The names of the obstacles in `forces.csv`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub obstacles: Vec<String>,
+    /// Whether the gas has a viscosity. `surface.csv` then has the shear and the heat flux.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_viscous: bool,
+    /// The names of the sides that `surface.csv` lists after the obstacles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub no_slip_sides: Vec<String>,
     /// Whether they cut any cell, and so are in `outline.csv`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_cut_cells: bool,
@@ -273,6 +279,11 @@ fn gas_components() -> Vec<String> {
 }
 
 impl Manifest {
+    /// The names in `surface.csv`.
+    pub(crate) fn walls(&self) -> Vec<&String> {
+        self.obstacles.iter().chain(&self.no_slip_sides).collect()
+    }
+
     pub(crate) const FILE: &str = "run.json";
     pub(crate) const LAST_GOOD: &str = "last_good.npy";
     pub(crate) const PREVIEW: &str = "preview.png";

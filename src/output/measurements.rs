@@ -12,7 +12,7 @@ use crate::data::bodies::Outline;
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::snapshot::Primitive3d;
-use crate::simulation::monitors::WallPiece;
+use crate::simulation::surface::WallPiece;
 
 pub const SURFACE: &str = "surface.csv";
 pub const OUTLINE: &str = "outline.csv";
@@ -53,17 +53,25 @@ pub fn write_surface(
         true => "x,y,z,normal_x,normal_y,normal_z,area",
         false => "x,y,normal_x,normal_y,length",
     };
-    writeln!(writer, "obstacle,{shape},{}", Vec::from_iter(of_state(STATE_NAMES, grid)).join(","))?;
+    let (walls, viscous_columns) = (manifest.walls(), if manifest.is_viscous { 2 } else { 0 });
+    let names =
+        of_state(STATE_NAMES, grid).chain(["shear", "heat_flux"].into_iter().take(viscous_columns));
+    writeln!(writer, "obstacle,{shape},{}", Vec::from_iter(names).join(","))?;
     pieces.iter().try_for_each(
-        |WallPiece { obstacle, middle_3d, normal_3d, length, state_3d, .. }| {
+        |WallPiece {
+             obstacle, middle_3d, normal_3d, length, state_3d, shear, heat_flux, ..
+         }| {
+            let gas = parts(state_3d, grid)
+                .into_iter()
+                .chain([*shear, *heat_flux].into_iter().take(viscous_columns));
             let shape =
                 [of_vector(middle_3d, grid), of_vector(normal_3d, grid), &[*length]].concat();
             let shape = numbers(shape, Precision::F64);
             writeln!(
                 writer,
                 "{}{shape}{}",
-                csv_field(&manifest.obstacles[*obstacle]),
-                numbers(parts(state_3d, grid), manifest.settings.precision())
+                csv_field(walls[*obstacle]),
+                numbers(gas, manifest.settings.precision())
             )
         },
     )

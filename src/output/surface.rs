@@ -38,8 +38,10 @@ impl Walls {
         let (manifest, folder) = (run.manifest(), run.folder().display());
         let lacks =
             |help: &str| InputError::new(format!("{folder} has no surface to draw")).help(help);
-        if manifest.obstacles.is_empty() {
-            return Err(lacks("a run writes one for each [[obstacle]] of its case"));
+        if manifest.walls().is_empty() {
+            return Err(lacks(
+                "a run writes one for each [[obstacle]] and each no-slip side of its case",
+            ));
         } else if !manifest.grid.has_y() {
             return Err(lacks("a wall is a point in 1-D; draw the `forces` on it"));
         } else if !run.has_ended() {
@@ -180,7 +182,7 @@ impl StoredRun {
         for word in chosen {
             if let Some(column) = walls.gas.iter().position(|(name, _)| same_word(name, word)) {
                 columns.extend((!columns.contains(&column)).then_some(column));
-            } else if let Some(name) = run.obstacles.iter().find(|name| same_word(name, word)) {
+            } else if let Some(name) = run.walls().into_iter().find(|name| same_word(name, word)) {
                 obstacles.extend((!obstacles.contains(&name)).then_some(name));
             } else if same_word(word, COEFFICIENT) {
                 let error =
@@ -189,12 +191,12 @@ impl StoredRun {
                     "that needs one moving state on all its `far-field` and prescribed sides; draw `pressure`",
                 ));
             } else {
-                let names = walls.gas.iter().map(|(name, _)| name).chain(&run.obstacles);
+                let names = walls.gas.iter().map(|(name, _)| name).chain(run.walls());
                 return Err(unknown("column", word, &Vec::from_iter(names.map(String::as_str))));
             }
         }
         if obstacles.is_empty() {
-            obstacles.extend(&run.obstacles);
+            obstacles = run.walls();
         }
         if columns.is_empty() {
             let usual = if stream.is_some() { COEFFICIENT } else { "pressure" };
@@ -237,6 +239,8 @@ impl StoredRun {
 fn quantity(column: &str) -> &str {
     match column {
         COEFFICIENT => "pressure coefficient $C_p$",
+        "shear" => "wall shear stress",
+        "heat_flux" => "heat flux into the wall",
         _ => column.parse().map_or(column, |field: Field| field.label()),
     }
 }

@@ -139,6 +139,12 @@ impl RunOptions {
             grid: *grid,
             geometry: case.geometry(),
             obstacles: case.obstacle_names().into_iter().map(str::to_owned).collect(),
+            is_viscous: case.is_viscous(),
+            no_slip_sides: case
+                .boundaries
+                .no_slip_sides()
+                .map(|side| side.name().to_owned())
+                .collect(),
             has_cut_cells: false,
             side_rows: SideRows::of(case),
             probes: case.probe_names().into_iter().map(str::to_owned).collect(),

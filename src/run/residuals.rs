@@ -8,8 +8,8 @@ use crate::data::cells::Cells;
 use crate::data::precision::Precision;
 use crate::output::settling::{Check, Settling};
 use crate::simulation::Simulation;
-use crate::simulation::monitors::WallPiece;
 use crate::simulation::steady::steps_across;
+use crate::simulation::surface::WallPiece;
 
 /// A change is taken over so many steps, since those of `split` take turns.
 const SPAN: u64 = 2;
@@ -105,7 +105,9 @@ impl Residuals {
             let area = |piece: &WallPiece| {
                 piece.length * case.geometry().depth(piece.middle[case.grid().radial_axis()])
             };
-            for walls in surface.chunk_by(|a, b| a.obstacle == b.obstacle) {
+            let of_bodies =
+                surface.partition_point(|piece| piece.obstacle < case.obstacle_names().len());
+            for walls in surface[..of_bodies].chunk_by(|a, b| a.obstacle == b.obstacle) {
                 let scale = force_scale(walls, area, spread);
                 let force = reading.iter().flat_map(|own| own.forces_3d[walls[0].obstacle]);
                 watched.extend(force.map(|force| [force, FORCE_TOLERANCE * scale(force)]));

@@ -14,6 +14,8 @@ pub mod start;
 pub(crate) mod steady;
 #[cfg(test)]
 mod stretched_slab_tests;
+pub mod surface;
+mod viscosity;
 mod wave_speed;
 
 use std::fmt;
@@ -23,9 +25,11 @@ use std::time::{Duration, Instant};
 
 use engine::{Engine, Plan, check_backends, check_cut};
 use forcing::ForcedState;
-use monitors::{Monitors, Reading, WallPiece};
+use monitors::{Monitors, Reading};
 use saved::{Counters, Interventions, SavedState};
 use start::Start;
+use surface::WallPiece;
+use viscosity::ViscousGas;
 
 use crate::backend::forcing::tables::{Forcing, places};
 use crate::backend::problem::Problem;
@@ -326,6 +330,7 @@ impl Simulation {
                 Halt::Reached | Halt::Interrupted => return Ok(()),
                 Halt::Stalled => {
                     self.check_boundaries(0.0)?;
+                    self.check_viscosity()?;
                     let last_dt = self.counters.solver_progress.dt;
                     self.check_sources(|state, forcing| {
                         state.check()?;
@@ -367,6 +372,7 @@ impl Simulation {
                 self.check_sources(|state, forcing| state.check_ahead(forcing, dt))?;
             }
         }
+        self.check_viscosity()?;
         let (grid, time) = (self.case.grid().whole(), self.progress().time);
         let (i, j) = (cell % grid.nx(), cell / grid.nx());
         Err(Error::Unphysical { time, cell: [i, j], place: grid.describe_cell(cell) })
@@ -384,6 +390,27 @@ impl Simulation {
         self.case
             .communicator
             .agree(survey.map_err(|error| Error::Boundary(self.case.with_source(error))))
+    }
+
+    /// Blames a viscosity that varies, if it is bad at or very near the present temperatures.
+    fn check_viscosity(&mut self) -> Result<()> {
+        const NEAR: f64 = 1e-3;
+        if self.case.viscosity.as_ref().is_none_or(|own| own.constant().is_some()) {
+            return Ok(());
+        }
+        let (cells, time) = (&self.save()?.cells, self.progress().time);
+        let (case, units) = (&self.case, self.counters.units);
+        let surveys = case.viscosity.iter().map(|viscosity| ViscousGas {
+            case,
+            viscosity,
+            cells,
+            units,
+            time,
+        });
+        surveys.into_iter().try_for_each(|gas| match gas.survey(1.0, NEAR) {
+            Err(Error::Input(error)) => Err(Error::Source(error)),
+            other => other.map(drop),
+        })
     }
 
     /// Blames a source, if the case has any and `check` finds fault with it in the present state.
@@ -420,7 +447,7 @@ impl Simulation {
         Ok(reading.expect("a simulation that its user drives has one process"))
     }
 
-    /// The present gas on the obstacles' walls.
+    /// The present gas on the obstacles' walls, and on any no-slip sides.
     pub fn surface(&mut self) -> Result<Vec<WallPiece>> {
         let cells = self.save()?.cells;
         self.monitors.surface(&cells, self.counters.solver_progress)

@@ -12,6 +12,8 @@ use crate::backend::cut_cells::mesh::CutCells;
 use crate::backend::forcing::tables::Forcing;
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
+use crate::backend::viscous::builder::viscous_mesh;
+use crate::backend::viscous::tables::ViscousTables;
 use crate::basics::error::Result;
 use crate::body::cut::Cut;
 use crate::case::model::case::Case;
@@ -137,6 +139,11 @@ impl SavedState {
         let probes =
             probes.iter().map(|&(place, own)| if own == rank { place } else { [0; 2] }).collect();
         problem.cut_cells = Arc::new(CutCells::new(problem, &case.cut_grid(), &solids, probes));
+        let tables = ViscousTables::new(case, problem.units, problem.radial());
+        let mesh = viscous_mesh(case, (problem, &tables), &solids)
+            .map_err(|error| case.with_source(error).into());
+        problem.viscous =
+            Arc::new(ViscousTables { mesh: case.communicator.agree(mesh)?, ..tables });
         problem.boundaries =
             problem.spread_mass_flows(case, &problem.cut_cells, is_solid, problem.units.density)?;
         problem.prepare_absorbing_sides();

@@ -6,6 +6,7 @@ use kernels::scheme::positivity::is_physical;
 
 use super::forcing::{ForcedState, note_on_round_off, note_on_step};
 use super::saved::{Counters, SavedState};
+use super::viscosity::ViscousGas;
 use super::wave_speed::{fastest_rate, rate_in};
 use super::{advice, round_off};
 use crate::backend::cut_cells::mesh::CutCells;
@@ -88,6 +89,15 @@ impl Start {
         let all_states = communicator.all_reduce(all_states, Extremes::union)?;
         disturbance.all = communicator.all_reduce(disturbance.all, Extremes::union)?;
         let mut dt = problem.cfl / communicator.all_reduce(rate, f64::max)?;
+
+        if let Some(viscosity) = &case.viscosity {
+            let gas =
+                ViscousGas { case, viscosity, cells: &cells, units: Units::default(), time: 0.0 };
+            let found = gas.survey(problem.cfl, 0.0)?;
+            warnings.extend(found.note_on_step(dt));
+            warnings.extend(found.note_on_grid(case, all_states.of(Field::Speed)));
+            dt = dt.min(found.rate.recip());
+        }
 
         warnings.extend(advice::on_sides(case, &cells, &extremes)?);
         warnings.extend(advice::on_slow_vortices(case, &extremes).filter(|_| !problem.is_low_mach));

@@ -17,7 +17,7 @@ use crate::scheme::update::Update;
 
 impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     /// Fills `count` blocks of `cells`, from the index `first` on, with `form(block, lane)`.
-    fn load<V: StateVector<Lanes<S, T>, N>>(
+    pub(super) fn load<V: StateVector<Lanes<S, T>, N>>(
         self,
         count: usize,
         mut cells: LineMut<T>,

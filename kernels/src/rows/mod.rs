@@ -20,3 +20,4 @@ pub mod sweep;
 pub mod swept_tracers;
 pub mod tracers;
 pub mod update;
+pub mod viscous;

@@ -23,8 +23,10 @@ use super::sweep::{Predicted, SweptRow};
 use super::swept_tracers::{SweptProfiles, TracerInflow, TracerUpdate};
 use super::tracers::{FractionRow, ProfileRow, TracerRow, TracerSources};
 use super::update::Row;
+use super::viscous::{Neighbourhood, RowDistances, RowFluxes, RowHoops};
 use crate::scheme::arithmetic::Operation;
 use crate::scheme::constants::Constants;
+use crate::scheme::viscous::Transport;
 
 /// Declares a trait, and has each of its functions call the method of the same name on [`Loops`].
 macro_rules! passes {
@@ -95,7 +97,7 @@ passes! {
     /// faces. `gas` has the cells, which show the solids, and the states at which sources are taken.
     fn net_inflow(axis: usize, fluxes: [Line<T>; 2], gas: [Line<T>; 2], sources: RowSources<T>, out: &mut CellRow<T>, range: Range<usize>);
 
-    /// Copies `cells` to all blocks of `output`.
+    /// Copies `cells` to all blocks of `output`, or adds them to any viscous terms there.
     fn store_row(cells: &CellRow<T>, output: &mut StoredRowMut<T>);
 
     /// Writes all blocks of a row's output, and returns whether any of its first `count` cells
@@ -110,6 +112,24 @@ passes! {
 
     /// Writes all blocks of the further variable `scalar` in `output`.
     fn advance_tracer(inflow: &Planes<T, 1>, how: TracerUpdate<T>, output: &mut StoredRowMut<T>, scalar: usize);
+
+    /// As `load_state`, but for the viscous terms, and with one `viscosity` in every cell.
+    fn viscous_states(rows: [StoredRow<T>; 2], viscosity: T, out: &mut CellRow<T>, first: usize);
+
+    /// Likewise Y of the further variable `scalar`.
+    fn viscous_fractions(rows: [StoredRow<T>; 2], scalar: usize, out: &mut Planes<T, 1>, first: usize);
+
+    /// See [`checked_viscosity`](crate::scheme::viscous::checked_viscosity).
+    fn check_viscosities(states: &mut CellRow<T>, places: Range<usize>);
+
+    /// At the low faces across `axis` of the middle one of `rows`.
+    fn viscous_fluxes(axis: usize, rows: &Neighbourhood<T>, given: (Transport<T>, RowDistances<T>), out: &mut CellRow<T>, range: Range<usize>);
+
+    /// Writes the gas's viscous terms to all blocks of `output`, and to any `rates` what limits dt in each cell.
+    fn viscous_tendency(row: RowFluxes<T>, hoops: Option<RowHoops<T>>, output: &mut StoredRowMut<T>, rates: Option<&mut Planes<T, 1>>);
+
+    /// The same for the further variable `scalar`, given its `fractions`.
+    fn tracer_diffusion(row: RowFluxes<T>, fractions: &Neighbourhood<T, 1>, output: &mut StoredRowMut<T>, scalar: usize);
 }
 
 passes! {

@@ -162,7 +162,11 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             #[inline(always)]
             move || {
                 for_lanes!(at in 0..output.gas.len() * MOST_LANES, {
-                    output.store::<S, N>(at / MOST_LANES, at % MOST_LANES, cells.load(self.simd, at));
+                    let (block, lane, mut part) = (at / MOST_LANES, at % MOST_LANES, cells.load(self.simd, at));
+                    if self.constants.adds_diffusion[0] {
+                        part = part + output.shared().load(self.simd, block, lane);
+                    }
+                    output.store::<S, N>(block, lane, part);
                 });
             },
         );
@@ -187,6 +191,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     (row, Lanes::<S, T>::COUNT);
                 let is_plain = const { COPY != GENERAL };
                 let start = start.filter(|_| const { COPY == FIRST_SWEEP || COPY == GENERAL });
+                let adds_diffusion = start.is_some() && constants.adds_diffusion[0];
                 let mut rates = rates.filter(|_| const { COPY == LAST_SWEEP || COPY == GENERAL });
                 let blocks = output.gas.len().min(WIDEST_STRIP / MOST_LANES);
                 let mut output = output.blocks(0..blocks);
@@ -208,7 +213,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                             }
                             None => output.shared().load(simd, block, lane),
                         };
-                        let (current, tendency) = match tendency {
+                        let (current, mut tendency) = match tendency {
                             Tendency::Fluxes([low, high]) if is_plain => {
                                 let (fluxes, state) = (
                                     [low.load(simd, at), high.load(simd, at)],
@@ -243,6 +248,9 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                             }
                             _ => unreachable!("another copy serves that"),
                         };
+                        if adds_diffusion {
+                            tendency = tendency + output.shared().load(simd, block, lane);
+                        }
                         let result = update.output(start, current, tendency);
                         output.store(block, lane, result);
 

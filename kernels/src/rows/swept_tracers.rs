@@ -117,6 +117,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                 for_lanes!(at in 0..output.gas.len() * MOST_LANES, {
                     let block = &mut output.scalars[at / MOST_LANES * output.scalar_count + scalar];
                     let (inflow, held) = (Lanes::load(simd, &inflow.0[0], at), Lanes::load(simd, block, at % MOST_LANES));
+                    let inflow = if self.constants.adds_diffusion[1] { inflow + held } else { inflow };
                     let result = match how {
                         TracerUpdate::Store => inflow,
                         TracerUpdate::Split(None) => update.output(held, held, inflow),

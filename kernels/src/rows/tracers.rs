@@ -163,13 +163,14 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
     }
 
     pub fn update_tracer(self, row: TracerRow<T>, range: Range<usize>) {
-        match self.constants.has_sources() || !self.near_solids().is_empty() {
+        let diffuses = self.constants.adds_diffusion[1];
+        match self.constants.has_sources() || diffuses || !self.near_solids().is_empty() {
             true => self.update_tracer_by::<true>(row, range),
             false => self.update_tracer_by::<false>(row, range),
         }
     }
 
-    /// Only the `GENERAL` copy has code for sources and solids.
+    /// Only the `GENERAL` copy has code for sources, diffusion and solids.
     fn update_tracer_by<const GENERAL: bool>(self, row: TracerRow<T>, range: Range<usize>) {
         let TracerRow {
             metric,
@@ -203,9 +204,13 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         let mass_fluxes = [Lanes::load(simd, &lower.0[0], at + shift), Lanes::load(simd, &upper.0[0], at + shift)];
                         tendency = tendency + sources.scalar_inflow(1, own.fluxes(1, neighbours, mass_fluxes), inverse_dy);
                     }
+                    let block = &mut output[at / MOST_LANES * input_register.count];
                     if GENERAL {
                         if let Some(prescribed) = prescribed {
                             tendency = tendency + prescribed.load(simd, at).rate(own.middle);
+                        }
+                        if constants.adds_diffusion[1] {
+                            tendency = tendency + Lanes::load(simd, block, at % MOST_LANES);
                         }
                         let is_solid = is_solid(cells.load::<S, Conserved<_>, 1>(simd, place));
                         tendency = Real::select(is_solid, tendency.zero(), tendency);
@@ -215,7 +220,6 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                         let start = start.load(simd, at);
                         result = update.output(start, update.input(start, input_register.load(simd, at)), tendency);
                     }
-                    let block = &mut output[at / MOST_LANES * input_register.count];
                     result.store(block, at % MOST_LANES);
                 });
             },

@@ -67,7 +67,8 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                 let is_general = const { COPY == GENERAL };
                 let stage = if is_general { stage } else { STAGES[COPY] };
                 let update = Update { stage, is_retry: is_general && is_retry, dt: self.lanes(dt) };
-                let (gas, uniform) = (self.gas(), self.spacing());
+                let (gas, uniform, [adds_diffusion, _]) =
+                    (self.gas(), self.spacing(), constants.adds_diffusion);
                 // A predicted row starts with its halo cell.
                 let (own, shift) = if stage == Stage::Hancock { (1, 1) } else { (MARGIN, 0) };
                 // One bit for each lane of a block: those of the first block that lie in `columns`,
@@ -106,6 +107,9 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                                     .transposed();
                         }
                         let mut tendency = sources.tendency(&gas, state, inflow);
+                        if adds_diffusion {
+                            tendency = tendency + load_planes(simd, output, lane);
+                        }
                         if is_general {
                             tendency = unless_solid(start, tendency);
                         }

@@ -37,6 +37,8 @@ pub struct Constants<T> {
     pub radial: Option<Radial>,
     /// Whether the case has sources of its own.
     pub has_prescribed_sources: bool,
+    /// Whether the output holds the [viscous](super::viscous) part of L(V), and that of the tracers too.
+    pub adds_diffusion: [bool; 2],
     /// Whether any cell of the grid is solid.
     pub has_obstacles: bool,
     /// Whether any cell or ghost may be solid, apart from the ghosts of a balanced axis.

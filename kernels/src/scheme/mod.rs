@@ -42,6 +42,8 @@ pub mod state;
 pub mod tangential;
 pub mod tracer;
 pub mod update;
+pub mod viscous;
+pub mod viscous_boundary;
 
 #[cfg(test)]
 mod tests;

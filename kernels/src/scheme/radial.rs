@@ -12,9 +12,15 @@ pub struct Radial {
 }
 
 impl Radial {
+    /// Those along which a face grows with the radius.
+    #[inline(always)]
+    pub fn curved_axes(&self) -> f64 {
+        if self.is_spherical { 2.0 } else { 1.0 }
+    }
+
     /// The areas of a cell's inner and outer face, over its volume per unit width.
     #[inline(always)]
-    fn areas<R: Real>(&self, radius: R) -> [R; 2] {
+    pub fn areas<R: Real>(&self, radius: R) -> [R; 2] {
         let half = radius.constant(0.5);
         let (inner, outer) = (radius - half, radius + half);
         if self.is_spherical {

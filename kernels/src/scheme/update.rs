@@ -39,6 +39,12 @@ impl<R: Real> Update<R> {
         self.stage == Stage::First && !self.is_retry
     }
 
+    /// Whether this stage works on U, in a step whose dt is yet to be chosen.
+    #[inline(always)]
+    pub fn chooses_dt(&self) -> bool {
+        matches!(self.stage, Stage::First | Stage::Hancock) && !self.is_retry
+    }
+
     #[inline(always)]
     pub fn loads_tendency(&self) -> bool {
         self.stage == Stage::Second && !self.is_retry

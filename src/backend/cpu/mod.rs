@@ -3,7 +3,7 @@
 //!
 //! A `stage` is cut into a `tile` for each task, and a tile into strips that fit a core's cache.
 //! A `strip` runs the passes of `kernels::rows` on each of its rows. In 3-D, and in a split step, a stage is
-//! made of `sweep`s instead.
+//! made of `sweep`s instead. The `viscous` terms have a pass before either kind.
 
 mod cut_cells;
 mod denormals;
@@ -20,6 +20,7 @@ mod sweep;
 mod tests;
 mod tile;
 mod tracers;
+mod viscous;
 mod window;
 
 use std::ops::Range;
@@ -43,6 +44,7 @@ use state::State;
 use sweep::scratch::SweepScratch;
 use sweep::{SweptStage, with_line_passes};
 use tile::{run_tile, tiles};
+use viscous::{ViscousPass, ViscousScratch, with_input};
 
 use super::cut_cells::monitors::Sample;
 use super::cut_cells::staircase::sample_by_sweeps;
@@ -51,6 +53,7 @@ use super::memory::Capacity;
 use super::operator::SpatialOperator;
 use super::problem::Problem;
 use super::solver::{Progress, Solver};
+use super::viscous::operator::Diffusion;
 use crate::basics::error::{Error, Result};
 use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
@@ -118,6 +121,9 @@ struct Cpu<T> {
     sweep_scratch: Vec<Mutex<Vec<SweepScratch<T>>>>,
     /// For each thread, if the case has sources: where the step that they allow is found.
     source_scratch: Vec<Mutex<SourceRows<T>>>,
+    viscous_scratch: Vec<Mutex<ViscousScratch<T>>>,
+    /// The viscous terms of the volumes near bodies. The strips overwrite those of the cut cells in the output.
+    near_bodies: Vec<Diffusion<T>>,
     outer_faces: OuterFaces,
     cut_cells: Option<CutCellPasses<T>>,
 }
@@ -152,6 +158,8 @@ impl<T: HasPasses> Cpu<T> {
                 problem.is_swept().then(|| sweeps.map(|_| SweepScratch::new(&problem)).collect())
             }),
             source_scratch: each(threads, || SourceRows::new(&problem.forcing, &problem.grid)),
+            viscous_scratch: each(threads, || ViscousScratch::new(&problem)),
+            near_bodies: Vec::new(),
             outer_faces: OuterFaces::new(&problem),
             cut_cells: CutCellPasses::new(&problem, threads),
             problem,
@@ -218,7 +226,7 @@ impl<T: HasPasses> Cpu<T> {
             let scratch = scratch.get_mut().unwrap_or_else(PoisonError::into_inner);
             cut_cells.take_outer_fluxes(outer_faces, &mut scratch.outer_fluxes);
         }
-        found.merge(cut_cells.run_stage(&input, output, Threads(pool.threads())))
+        found.merge(cut_cells.run_stage(&input, &self.near_bodies, output, Threads(pool.threads())))
     }
 
     fn sample_by_sweeps<const N: usize>(&self, progress: Progress) -> Sample {
@@ -272,6 +280,24 @@ where
 
     fn pool(&mut self) -> Result<Option<Arc<rayon::ThreadPool>>> {
         self.pool.started()
+    }
+
+    fn diffuse(&mut self, at: StageAt<T>) -> f64 {
+        let ([input_register, start], output) = at.update.stage.registers(&mut self.registers);
+        let pass = ViscousPass {
+            problem: &self.problem,
+            metric: &self.metric,
+            instruction_set: self.instruction_set,
+            at,
+            workers: Workers {
+                threads: Threads(self.pool.threads()),
+                scratch: &self.viscous_scratch,
+            },
+            registers: [start.view(), input_register.view()],
+        };
+        let rate;
+        (rate, self.near_bodies) = pass.run(output);
+        rate
     }
 
     fn begin_stage(&mut self, stage: StageAt<T>, layers: Range<usize>) -> Reduction {
@@ -357,17 +383,19 @@ where
     }
 
     fn sample(&self, progress: Progress) -> Sample {
-        match (self.problem.is_swept(), self.problem.grid.is_3d()) {
-            (true, true) => return self.sample_by_sweeps::<2>(progress),
-            (true, false) => return self.sample_by_sweeps::<1>(progress),
-            (false, _) => {}
-        }
-        let state = self.registers[0].view();
-        SpatialOperator::without_step(&self.problem, &|i, j| state.get(i, j), progress.time).sample(
-            progress.steps,
-            &|tracer, i, j| state.scalar(tracer, i, j),
-            &Threads(self.pool.threads()),
-        )
+        let (problem, state, threads) =
+            (&self.problem, self.registers[0].view(), &Threads(self.pool.threads()));
+        let sample = match (problem.is_swept(), problem.grid.is_3d()) {
+            (true, true) => self.sample_by_sweeps::<2>(progress),
+            (true, false) => self.sample_by_sweeps::<1>(progress),
+            (false, _) => {
+                SpatialOperator::without_step(problem, &|i, j| state.get(i, j), progress.time)
+                    .sample(progress.steps, &|tracer, i, j| state.scalar(tracer, i, j), threads)
+            }
+        };
+        with_input(problem, StageAt::start(problem, progress.time), [state; 2], |input| {
+            input.with_friction(sample, threads)
+        })
     }
 
     fn load(&mut self, cells: &Cells) {

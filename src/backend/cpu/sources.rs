@@ -105,7 +105,7 @@ impl<T: Element> SourceRows<T> {
             stretch.chunks(forcing, row, offset).map(|(places, chunk)| (places, Some(chunk)));
         for (places, chunk) in chunks.chain([end]) {
             if let Some(chunk) = chunk {
-                self.terms.run(forcing, terms, &chunk, &|operation, operands, out| {
+                self.terms.run(Some(forcing), terms, &chunk, &|operation, operands, out| {
                     passes.arithmetic(operation, operands, out)
                 });
             }

@@ -73,6 +73,17 @@ impl<T: Element> State<T> {
         rest.split_off(rows.len() * pitch)
     }
 
+    /// Those, cut into runs of this `size`.
+    pub fn runs_of_rows(
+        &mut self,
+        rows: Range<usize>,
+        size: usize,
+    ) -> Vec<(Range<usize>, StoredRowMut<'_, T>)> {
+        let (pitch, mut rest) = (self.pitch, self.rows_mut(rows.clone()));
+        let run = |first: usize| (first..rows.end.min(first + size), rest.split_off(size * pitch));
+        rows.clone().step_by(size).map(run).collect()
+    }
+
     pub fn copy_rows(&self, rows: Range<usize>, bytes: &mut Vec<u8>, threads: Threads) {
         let StoredRow { gas, scalars } =
             self.view().all.blocks(rows.start * self.pitch..rows.end * self.pitch);

@@ -154,8 +154,10 @@ fn in_half_cells(offset: Point) -> Point {
 
 impl<'a> Builder<'a> {
     fn new(problem: &'a Problem, shapes: &'a Shapes) -> Self {
-        let volume = |shape: &cut::Volume| ControlVolume {
+        let volume = |(number, shape): (usize, &cut::Volume)| ControlVolume {
             cells: shape.cells.clone(),
+            is_cut: number < shapes.cut_count,
+            centroid: shape.centroid,
             fade_threshold: if shape.walls.is_empty() {
                 FADE_THRESHOLD_ELSEWHERE
             } else {
@@ -170,7 +172,7 @@ impl<'a> Builder<'a> {
                 && shape.cells.contains(&[shape.cells[0][1], shape.cells[0][0]]),
             ..ControlVolume::default()
         };
-        let volumes = shapes.volumes.iter().map(volume).collect();
+        let volumes = shapes.volumes.iter().enumerate().map(volume).collect();
         let mut cells: Vec<usize> =
             shapes.numbers.keys().map(|&place| shapes.cut_grid.index(place)).collect();
         cells.sort_unstable();
@@ -209,7 +211,9 @@ impl<'a> Builder<'a> {
                     normal,
                     stiffness: (LARGEST_WALL_LOAD / load).min(1.0),
                 };
-                self.cut_cells.faces.push(face);
+                let CutCells { faces, body_walls, .. } = &mut self.cut_cells;
+                body_walls.extend(is_of_body.then_some((faces.len(), wall)));
+                faces.push(face);
                 self.attach_face(number, vector, offset, -1.0);
                 self.cut_cells.panels.extend(is_of_body.then_some(WallPanel {
                     face,

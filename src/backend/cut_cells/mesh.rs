@@ -4,6 +4,7 @@
 //! those. At its outer faces it takes the regular flux, so that it and the rest of the grid exchange
 //! exactly the same. Offsets are from a centroid, in half cells; all else is in the solver's units.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use kernels::scheme::cut_cell::FitWeights;
@@ -19,6 +20,8 @@ use crate::data::grid::Grid;
 pub struct CutCells {
     pub volumes: Vec<ControlVolume>,
     pub faces: Vec<Face>,
+    /// Those of its faces that are walls of an obstacle, by their numbers. Other walls lie on sides.
+    pub body_walls: BTreeMap<usize, Wall>,
     /// The j nx + i of each of the volumes' cells, in order.
     pub(super) cells: Vec<usize>,
     /// In the order of their obstacles.
@@ -67,6 +70,10 @@ pub struct WallFace {
 pub struct ControlVolume {
     /// Each holds its state.
     pub cells: Vec<Place>,
+    /// Whether it is more, or less, than a whole cell with whole faces.
+    pub is_cut: bool,
+    /// In cells.
+    pub centroid: Point,
     pub neighbours: Vec<Neighbour>,
     /// Those that only its quadratic is fitted to.
     pub far_neighbours: Vec<Neighbour>,

@@ -52,6 +52,13 @@ pub struct Chunk<'a, T> {
     pub step: f64,
 }
 
+impl<'a, T> Chunk<'a, T> {
+    /// For a program that depends on the temperature alone.
+    pub fn of_temperatures(temperatures: &'a [T]) -> Self {
+        Self { first: [0; 3], gas: [temperatures; 5], time: 0.0, step: 0.0 }
+    }
+}
+
 /// So that no SIMD vector straddles two cache lines.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -72,42 +79,44 @@ impl<T: Float, const N: usize> Registers<T, N> {
         }
     }
 
+    /// A program that reads no plane and no initial state needs no `forcing`.
     pub fn run(
         &mut self,
-        forcing: &Forcing,
+        forcing: Option<&Forcing>,
         program: &Program,
         chunk: &Chunk<T>,
         arithmetic: Arithmetic<T, N>,
     ) {
-        let Some(CompiledSources { planes, initial, .. }) = &forcing.sources else { return };
+        let tables = forcing.and_then(|forcing| Some((forcing, forcing.sources.as_ref()?)));
         let (&Chunk { first, gas, time, step }, count) = (chunk, chunk.gas[0].len());
         let has_uniform_results = self.uniform.replace([time, step]) == Some([time, step]);
-        let row = forcing.row_for(first) * forcing.nx();
         for (index, (&instruction, &is_uniform)) in
             program.instructions.iter().zip(&program.is_uniform).enumerate()
         {
             let (earlier, [Aligned(out), ..]) = self.results.split_at_mut(index) else { continue };
-            match (instruction, initial.as_deref()) {
+            match (instruction, tables) {
                 _ if is_uniform && has_uniform_results => {}
                 (Instruction::Constant(bits), _) => out.fill(T::from_f64(f64::from_bits(bits))),
                 (Instruction::Time, _) => out.fill(T::from_f64(time)),
                 (Instruction::Step, _) => out.fill(T::from_f64(step)),
                 (Instruction::Gas(k), _) => out[..count].copy_from_slice(gas[k]),
-                (Instruction::Plane(k), _) => {
-                    forcing.read_row(&planes[k], first, &mut out[..count], T::from_f64)
+                (Instruction::Plane(k), Some((forcing, sources))) => {
+                    forcing.read_row(&sources.planes[k], first, &mut out[..count], T::from_f64)
                 }
-                (Instruction::Initial(k), Some(Cells::F32(cells))) => {
-                    forcing.along_row(first[0], &mut out[..count], |i| {
-                        T::from_f64(cells.component(k, row + i))
-                    });
+                (
+                    Instruction::Initial(k),
+                    Some((forcing, CompiledSources { initial: Some(cells), .. })),
+                ) => {
+                    let (row, out) = (forcing.row_for(first) * forcing.nx(), &mut out[..count]);
+                    match &**cells {
+                        Cells::F32(cells) => forcing
+                            .along_row(first[0], out, |i| T::from_f64(cells.component(k, row + i))),
+                        Cells::F64(cells) => forcing
+                            .along_row(first[0], out, |i| T::from_f64(cells.component(k, row + i))),
+                    }
                 }
-                (Instruction::Initial(k), Some(Cells::F64(cells))) => {
-                    forcing.along_row(first[0], &mut out[..count], |i| {
-                        T::from_f64(cells.component(k, row + i))
-                    });
-                }
-                (Instruction::Initial(_), None) => {
-                    unreachable!("a case with a sponge keeps its initial state")
+                (Instruction::Plane(_) | Instruction::Initial(_), _) => {
+                    unreachable!("sources keep their planes, and a sponge its initial state")
                 }
                 (Instruction::Call(function, arguments), _) => {
                     let operands = arguments.map(|argument| &earlier[argument].0);
@@ -137,7 +146,7 @@ impl<T: Float, const N: usize> Registers<T, N> {
     ) -> (f64, usize) {
         let mut fastest = (0.0, 0);
         let Some(CompiledSources { step_limit, .. }) = &forcing.sources else { return fastest };
-        self.run(forcing, step_limit, chunk, arithmetic);
+        self.run(Some(forcing), step_limit, chunk, arithmetic);
         let outputs = self.output(step_limit, 0).iter().zip(self.output(step_limit, 1));
         for (at, ((rate, faults), density)) in outputs.zip(chunk.gas[0]).enumerate() {
             let (rate, is_sound) = (rate.to_f64(), faults.to_f64() == 0.0);
@@ -176,7 +185,7 @@ impl Forcing {
         self.pieces(i..i + 1, [j, k], 1).next()?;
         let chunk = Chunk { first, gas: state.each_ref().map(std::slice::from_ref), time, step };
         let mut registers = Registers::<T, 1>::new(terms);
-        registers.run(self, terms, &chunk, &one_by_one);
+        registers.run(Some(self), terms, &chunk, &one_by_one);
         Some(CellSources((0..terms.outputs.len()).map(|k| registers.output(terms, k)[0]).collect()))
     }
 

@@ -8,6 +8,6 @@ pub mod evaluate;
 mod longest_step;
 pub mod plane;
 pub mod program;
-mod symbolic;
+pub mod symbolic;
 pub mod tables;
 pub mod terms;

@@ -4,6 +4,7 @@ use kernels::scheme::open_boundary::{OpenBoundary, is_supersonic_inflow};
 
 use super::side::Side;
 use super::state::{Located, StateFormula, UNDEFINED};
+use super::viscosity::{NoSlip, WallValues};
 use crate::basics::choice::choice;
 use crate::basics::error::InputError;
 use crate::case::expression::function::Function;
@@ -45,7 +46,7 @@ impl Ghost {
         self.point(grid, 0.0, t)
     }
 
-    fn describe(self, grid: &Grid, point: &Point) -> String {
+    pub fn describe(self, grid: &Grid, point: &Point) -> String {
         format!("on the `{}` side, at {}", self.side, point.describe(grid))
     }
 
@@ -88,6 +89,8 @@ impl<S> Condition<S> {
 pub struct Segment {
     pub region: Option<Located>,
     pub condition: Condition<Box<StateFormula>>,
+    /// Only the viscous terms tell such a wall from one that slips.
+    pub no_slip: Option<Box<NoSlip>>,
 }
 
 impl Segment {
@@ -106,7 +109,7 @@ impl Segment {
 
 impl From<Boundary> for Segment {
     fn from(boundary: Boundary) -> Self {
-        Self { region: None, condition: Condition::Copied(boundary) }
+        Self { region: None, condition: Condition::Copied(boundary), no_slip: None }
     }
 }
 
@@ -135,13 +138,49 @@ impl Boundaries {
         self.sides[side as usize] = segments;
     }
 
-    /// The one condition of a side that has neither segments nor a state.
+    /// The one condition of a side that has neither segments nor a state, or that is all wall and in part no-slip.
     pub fn uniform(&self, side: Side) -> Option<Boundary> {
         match self.segments(side) {
             [] => Some(Boundary::Free),
-            [Segment { region: None, condition: Condition::Copied(boundary) }] => Some(*boundary),
+            [Segment { region: None, condition: Condition::Copied(boundary), .. }] => {
+                Some(*boundary)
+            }
+            all @ [Segment { region: None, .. }, ..] if self.has_no_slip(side) => {
+                let is_wall =
+                    |own: &Segment| matches!(own.condition, Condition::Copied(Boundary::Wall));
+                all.iter().all(is_wall).then_some(Boundary::Wall)
+            }
             _ => None,
         }
+    }
+
+    pub fn has_no_slip(&self, side: Side) -> bool {
+        self.segments(side).iter().any(|segment| segment.no_slip.is_some())
+    }
+
+    /// Those that are so anywhere.
+    pub fn no_slip_sides(&self) -> impl Iterator<Item = Side> {
+        Side::ALL_3D.iter().copied().filter(|&side| self.has_no_slip(side))
+    }
+
+    /// Whether every ghost of a side follows from its [one condition](Self::uniform), in the viscous terms too.
+    pub fn is_plain(&self, side: Side) -> bool {
+        self.uniform(side).is_some() && !self.has_no_slip(side)
+    }
+
+    /// Those of the wall at `ghost`, if it is no-slip.
+    pub fn wall_values(
+        &self,
+        grid: &Grid,
+        ghost: Ghost,
+        t: f64,
+    ) -> Result<Option<WallValues>, InputError> {
+        let wall = self.segment_at(grid, ghost, t)?.and_then(|segment| segment.no_slip.as_ref());
+        let values = wall.map(|wall| {
+            let foot = ghost.foot(grid, t);
+            wall.at(&foot, || ghost.describe(grid, &foot))
+        });
+        values.transpose()
     }
 
     /// That of left, right, bottom and top.
@@ -205,7 +244,13 @@ impl Boundaries {
     pub fn depend_on_time(&self) -> bool {
         self.sides.iter().flatten().any(|segment| {
             let state = segment.condition.state().into_iter().flat_map(|state| state.expressions());
-            segment.region.iter().chain(state).any(|part| part.expression.depends_on_time())
+            let wall = segment.no_slip.iter().flat_map(|wall| wall.expressions());
+            segment
+                .region
+                .iter()
+                .chain(state)
+                .chain(wall)
+                .any(|part| part.expression.depends_on_time())
         })
     }
 
@@ -323,7 +368,7 @@ impl Boundaries {
         (0..=intervals).map(move |k| start + (end - start) * k as f64 / CHECKED_INTERVALS as f64)
     }
 
-    /// Shows `visit` what decides each ghost of the sides that are not [uniform](Self::uniform), at
+    /// Shows `visit` what decides each ghost of the sides that are not [plain](Self::is_plain), at
     /// some times in `interval`, or finds a state that is bad.
     pub fn survey(
         &self,
@@ -333,10 +378,11 @@ impl Boundaries {
         mut visit: impl FnMut(Ghost, Condition<Primitive3d>),
     ) -> Result<(), InputError> {
         for t in self.sample_times(interval) {
-            for side in Side::outer(grid).filter(|&side| self.uniform(side).is_none()) {
+            for side in Side::outer(grid).filter(|&side| !self.is_plain(side)) {
                 let owned = side.owned(grid);
                 for index in owned.start * layers..owned.end * layers {
                     let ghost = Ghost { side, along: index / layers, layer: index % layers };
+                    self.wall_values(grid, ghost, t)?;
                     visit(ghost, self.condition(grid, ghost, t)?);
                 }
             }

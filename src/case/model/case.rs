@@ -4,26 +4,28 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::boundary::{Boundaries, Boundary, Condition};
+use super::boundary::Boundaries;
 use super::combinations::{Feature, check_combination, present};
 use super::exact::Exact;
 use super::initial::{Initial, Patch, StateFunction};
-use super::limits::{check_gamma, check_gas_constant, check_gravity, check_t_end};
+use super::limits::{
+    check_diffusion_ratio, check_gamma, check_gas_constant, check_gravity, check_t_end,
+    check_viscosity,
+};
 use super::obstacle::{Obstacle, Probe, Wall};
 use super::output::Output;
 use super::settings::Settings;
-use super::side::Side;
 use super::source::Source;
 use super::source_term::SourceTerm;
 use super::state::Located;
 use super::symmetry::Symmetry;
 use super::title::Title;
+use super::viscosity::Viscosity;
 use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::expression::{Expression, Point};
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
-use crate::data::methods::{Integrator, Reconstruction, Scheme};
 use crate::data::snapshot::{Primitive, Primitive3d};
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -39,6 +41,7 @@ pub struct Case {
     /// It is zero if there is a `gravity_field`, which varies in space.
     pub(in crate::case) gravity: [f64; 3],
     pub(crate) gravity_field: Option<[Located; 3]>,
+    pub(crate) viscosity: Option<Viscosity>,
     pub(in crate::case) tracers: Vec<String>,
     pub(crate) source_terms: Vec<SourceTerm>,
     pub(in crate::case) t_end: f64,
@@ -52,7 +55,7 @@ pub struct Case {
     pub(crate) boundaries: Boundaries,
     pub(in crate::case) initial: Initial,
     pub(in crate::case) geometry: Geometry,
-    pub(in crate::case) obstacles: Vec<Obstacle>,
+    pub(crate) obstacles: Vec<Obstacle>,
     pub(in crate::case) probes: Vec<Probe>,
     pub(crate) exact: Option<Exact>,
     pub(in crate::case) symmetry: Option<Symmetry>,
@@ -112,6 +115,7 @@ impl Case {
             initial: Initial::Function(initial),
             gravity: [0.0; 3],
             gravity_field: None,
+            viscosity: None,
             tracers: Vec::new(),
             source_terms: Vec::new(),
             geometry: Geometry::default(),
@@ -136,6 +140,30 @@ impl Case {
     /// The same along x, y and z.
     pub fn with_gravity_3d(self, gravity: [f64; 3]) -> Result<Self> {
         Ok(Self { gravity: check_gravity(gravity, &self.grid)?, gravity_field: None, ..self })
+    }
+
+    /// The same case with a constant dynamic viscosity above zero, and with this Prandtl number. Its obstacles
+    /// become no-slip walls.
+    pub fn with_viscosity(self, viscosity: f64, prandtl: f64) -> Result<Self> {
+        if check_viscosity(viscosity)? == 0.0 {
+            return Err(InputError::new("`Case::with_viscosity` needs a viscosity above 0"));
+        }
+        let viscosity = Viscosity {
+            dynamic: Located { expression: Expression::Number(viscosity), span: 0..0 },
+            prandtl: check_diffusion_ratio("prandtl", prandtl)?,
+            schmidt: self.viscosity.and_then(|own| own.schmidt),
+        };
+        Ok(Self { viscosity: Some(viscosity), exact: None, ..self })
+    }
+
+    /// The dynamic viscosity at this temperature. It is zero in an inviscid case.
+    pub fn viscosity_at(&self, temperature: f64) -> f64 {
+        self.viscosity.as_ref().map_or(0.0, |own| own.at(temperature))
+    }
+
+    /// Whether the gas has a viscosity.
+    pub fn is_viscous(&self) -> bool {
+        self.viscosity.is_some()
     }
 
     /// The same case with other cell counts: one for each axis, or `[nx]` to keep the cells' shape.
@@ -182,11 +210,9 @@ impl Case {
         Ok(Self { gas_constant: check_gas_constant(gas_constant)?, ..self })
     }
 
-    /// The same case with `boundary` on each of `sides`. Periodic sides are set in opposite pairs.
-    pub fn with_boundary(mut self, sides: &[Side], boundary: Boundary) -> Result<Self> {
-        sides.iter().for_each(|&side| self.boundaries.set(side, vec![boundary.into()]));
-        self.boundaries.validate(&self.grid).map_err(|(_, error)| error)?;
-        self.with_axis()
+    /// What the grid's coordinates stand for.
+    pub fn geometry(&self) -> Geometry {
+        self.geometry
     }
 
     /// The symmetry that the case declares.
@@ -296,7 +322,15 @@ impl Case {
         self.obstacles.iter().map(|obstacle| obstacle.name.as_str()).collect()
     }
 
-    /// What the moment on each of those is taken about, in the grid's coordinates.
+    /// Those names, and then those of the sides that are no-slip anywhere.
+    pub fn wall_names(&self) -> Vec<&str> {
+        self.obstacle_names()
+            .into_iter()
+            .chain(self.boundaries.no_slip_sides().map(|side| side.name()))
+            .collect()
+    }
+
+    /// What the moment on each obstacle is taken about, in the grid's coordinates.
     pub(crate) fn pivots(&self) -> Vec<[f64; 3]> {
         self.obstacles.iter().map(Obstacle::pivot).collect()
     }
@@ -349,55 +383,6 @@ impl Case {
         if self.grid.is_whole() { Cow::Borrowed(self) } else { Cow::Owned(whole()) }
     }
 
-    /// The solver options that the case file gives, with defaults for the rest. In 3-D the default integrator
-    /// is [`Integrator::Split`], unless `weno5`, `low_mach` or `steady` needs `rk3`. The default flux is [`Scheme::LdcuBounded`]
-    /// with gravity, a source, an obstacle or a side that holds a state, and with `split` in 2-D and 3-D.
-    pub fn settings(&self) -> Settings {
-        self.settings_with(None, None)
-    }
-
-    /// The same with another reconstruction or integrator, and the defaults that go with those.
-    pub fn settings_with(
-        &self,
-        reconstruction: Option<Reconstruction>,
-        integrator: Option<Integrator>,
-    ) -> Settings {
-        let mut settings = self.settings.clone();
-        settings.reconstruction = reconstruction.unwrap_or(settings.reconstruction);
-        let can_split = settings.reconstruction != Reconstruction::Weno5
-            && !settings.low_mach
-            && !settings.steady;
-        if self.grid.is_3d() && !self.has_own_integrator && can_split {
-            settings.integrator = Integrator::Split;
-        }
-        settings.integrator = integrator.unwrap_or(settings.integrator);
-        let conducts_heat =
-            self.cause_of_standing_jumps().is_some() || self.is_split_by(settings.integrator);
-        if !self.has_own_scheme && conducts_heat {
-            settings.scheme = Scheme::LdcuBounded;
-        }
-        settings
-    }
-
-    /// Whether a step has several sweeps. Each compresses gas that the next expands, and the paper's flux
-    /// conducts heat in both.
-    pub(crate) fn is_split_by(&self, integrator: Integrator) -> bool {
-        integrator == Integrator::Split && self.grid.has_y()
-    }
-
-    /// What can keep a jump in pressure at one face for long, where the paper's flux conducts heat.
-    pub(crate) fn cause_of_standing_jumps(&self) -> Option<&'static str> {
-        let holds = |condition: &Condition<_>| {
-            !matches!(condition, Condition::Copied(_) | Condition::Outflow)
-        };
-        match () {
-            () if self.has_gravity() => Some("gravity"),
-            () if self.has_sources() => Some("a source"),
-            () if self.has_obstacles() => Some("an obstacle"),
-            () => self.boundaries.any(holds).then_some("a side that holds a state"),
-        }
-    }
-
     /// The text of the case file, if the case came from one.
     pub fn toml(&self) -> Option<&str> {
         self.source.as_deref().map(|source| source.text.as_str())
@@ -406,54 +391,7 @@ impl Case {
     pub(crate) fn with_source(&self, error: InputError) -> InputError {
         self.source.iter().fold(error, |error, source| source.attach(error))
     }
-}
 
-impl Case {
-    /// The same case in another geometry. A free side at radius 0 becomes the axis.
-    pub fn with_geometry(self, geometry: Geometry) -> Result<Self> {
-        Self { geometry, ..self }.with_axis()
-    }
-
-    /// What the grid's coordinates stand for.
-    pub fn geometry(&self) -> Geometry {
-        self.geometry
-    }
-
-    /// Checks the geometry, and makes a wall of the side at radius 0.
-    pub(in crate::case) fn with_axis(mut self) -> Result<Self> {
-        let (geometry, axis) = (self.geometry, self.grid.radial_axis());
-        if geometry == Geometry::Planar {
-            return Ok(self);
-        }
-        check_combination(&self.features())?;
-        let (radius, inner, side) = (
-            ["x", "y"][axis],
-            [self.grid.x(), self.grid.y()][axis][0],
-            [Side::Left, Side::Bottom][axis],
-        );
-        let (cause, help) = match self.boundaries.uniform(side) {
-            _ if inner < 0.0 => (
-                format!("its radius {radius} starts below 0"),
-                format!("start {radius} at 0, or above"),
-            ),
-            Some(Boundary::Periodic) => {
-                (format!("its radius {radius} is periodic"), format!("give `{side}` another kind"))
-            }
-            _ if inner > 0.0 => return Ok(self),
-            None => (
-                format!("`{side}` lies at radius 0, where nothing can cross"),
-                format!("leave `{side}` out of [boundary]"),
-            ),
-            Some(_) => {
-                self.boundaries.set(side, vec![Boundary::Wall.into()]);
-                return Ok(self);
-            }
-        };
-        Err(InputError::new(format!("`geometry` is \"{geometry}\", but {cause}")).help(help))
-    }
-}
-
-impl Case {
     /// The title, or failing that the name. `{mach}` in it has become that constant's value.
     pub fn title(&self) -> &str {
         self.title.filled.as_deref().unwrap_or(&self.name)

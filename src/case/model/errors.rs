@@ -42,7 +42,10 @@ impl Case {
             }
             Exact::Riemann { .. } if self.geometry != Geometry::Planar => None,
             Exact::Riemann { .. }
-                if self.has_gravity() || self.has_sources() || self.has_obstacles() =>
+                if self.has_gravity()
+                    || self.has_sources()
+                    || self.has_obstacles()
+                    || self.is_viscous() =>
             {
                 None
             }

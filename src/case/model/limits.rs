@@ -21,6 +21,23 @@ pub fn check_gas_constant(gas_constant: f64) -> Result<f64> {
         .help("air has 287 J/(kg K)"))
 }
 
+pub fn check_viscosity(viscosity: f64) -> Result<f64> {
+    if viscosity >= 0.0 && viscosity.is_finite() {
+        return Ok(viscosity);
+    }
+    Err(InputError::new(format!("`viscosity` must be finite and not negative, not {viscosity}"))
+        .help("air has 1.8e-5 Pa s"))
+}
+
+/// Of the Prandtl or the Schmidt number, which `key` names. Infinity turns its diffusion off.
+pub fn check_diffusion_ratio(key: &str, ratio: f64) -> Result<f64> {
+    if ratio > 0.0 {
+        return Ok(ratio);
+    }
+    Err(InputError::new(format!("`{key}` must be above 0, not {ratio}"))
+        .help("gases have about 0.7; inf turns this diffusion off"))
+}
+
 pub fn check_gravity(gravity: [f64; 3], grid: &Grid) -> Result<[f64; 3]> {
     if gravity.iter().all(|g| g.is_finite())
         && gravity[grid.dimensions()..].iter().all(|&g| g == 0.0)

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::attachment::Attachment;
 use super::shape::{Placement, Shape};
+use super::state::Located;
 use crate::basics::choice::choice;
 use crate::body::Position;
 use crate::case::expression::function::Function;
@@ -27,6 +28,9 @@ pub struct Obstacle {
     /// In 3-D, the range of the grid's z that it is confined to.
     pub z: Option<[f64; 2]>,
     pub wall: Wall,
+    /// In a viscous case: whether the gas slips along it, and its temperature unless it is adiabatic.
+    pub slips: bool,
+    pub temperature: Option<Located>,
     pub span: Range<usize>,
 }
 

@@ -66,7 +66,7 @@ impl Side {
 
     /// The two axes that run along it.
     #[inline(always)]
-    fn tangents(self) -> [usize; 2] {
+    pub(crate) fn tangents(self) -> [usize; 2] {
         [[1, 2], [0, 2], [0, 1]][self.axis()]
     }
 

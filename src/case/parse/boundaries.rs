@@ -25,6 +25,7 @@ choice! {
     pub enum Kind as "boundary" {
         Free = "free",
         Wall = "wall",
+        NoSlip = "no-slip",
         Periodic = "periodic",
         Outflow = "outflow",
         FarField = "far-field",
@@ -39,7 +40,7 @@ impl Kind {
     fn bare(self) -> std::result::Result<Formula, &'static str> {
         match self {
             Self::Free => Ok(Condition::Copied(Boundary::Free)),
-            Self::Wall => Ok(Condition::Copied(Boundary::Wall)),
+            Self::Wall | Self::NoSlip => Ok(Condition::Copied(Boundary::Wall)),
             Self::Periodic => Ok(Condition::Copied(Boundary::Periodic)),
             Self::Outflow => Ok(Condition::Outflow),
             Self::FarField => Ok(Condition::InitialFarField),
@@ -73,7 +74,7 @@ impl Reader<'_> {
             }
         }
         for side in [Side::Bottom, Side::Top].into_iter().filter(|_| self.is_one_row) {
-            if let (Some(value), None) = (table.get(side.name()), boundaries.uniform(side)) {
+            if let (Some(value), false) = (table.get(side.name()), boundaries.is_plain(side)) {
                 let error =
                     value.must_be("free, a wall or periodic, since one row of cells is 1-D");
                 return Err(error.help("use at least 4 rows"));
@@ -89,7 +90,13 @@ impl Reader<'_> {
 
     fn segment(&self, side: Side, value: Value) -> Result<Segment> {
         if !value.is_table() {
-            return Ok(Segment { region: None, condition: bare(value)? });
+            let is_no_slip = value.choice::<Kind>()? == Kind::NoSlip;
+            let no_slip = is_no_slip.then(|| self.no_slip(side, value, None)).transpose()?;
+            return Ok(Segment {
+                region: None,
+                condition: bare(value)?,
+                no_slip: no_slip.map(Box::new),
+            });
         }
         let table = self.table(value, &SEGMENT, self.tracers)?;
         let kind = table.optional("kind", Value::choice)?;
@@ -104,6 +111,14 @@ impl Reader<'_> {
             return Err(stray.must_be("on a reservoir").help("an inlet takes `u` and `v`"));
         }
         let is_bare = self.state_keys().iter().all(|key| table.get(key).is_none());
+        let no_slip = table.get("kind").filter(|_| kind == Some(Kind::NoSlip));
+        let no_slip = no_slip.map(|kind| self.no_slip(side, kind, Some(&table))).transpose()?;
+        if let (Some(Kind::Wall), Some(stray)) =
+            (kind, ["u", "v", "w", "temperature"].into_iter().find_map(|key| table.get(key)))
+        {
+            let help = "a `wall` slips and is adiabatic; kind = \"no-slip\" takes a velocity and a temperature";
+            table.alone("kind", &[stray.key]).map_err(|error| error.help(help))?;
+        }
         let condition = match table.get("kind") {
             None if table.get("p").is_some() && !has_density(&table) => {
                 let help = "add rho or temperature; kind = \"outlet\" holds a pressure alone";
@@ -111,10 +126,10 @@ impl Reader<'_> {
                 return Err(table.locate(error).help(help));
             }
             None => Condition::Prescribed(self.state(&table, &[])?),
-            Some(kind) if is_bare && mass_flow.is_none() => bare(kind)?,
+            Some(kind) if is_bare && mass_flow.is_none() || no_slip.is_some() => bare(kind)?,
             Some(kind) => self.open(side, kind, &table)?,
         };
-        Ok(Segment { region: self.region(&table)?, condition })
+        Ok(Segment { region: self.region(&table)?, condition, no_slip: no_slip.map(Box::new) })
     }
 
     /// A key that a tracer of the same name hides.

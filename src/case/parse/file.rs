@@ -18,6 +18,7 @@ use crate::case::model::attachment::WINDOWS_PATH;
 use crate::case::model::case::Case;
 use crate::case::model::initial::Initial;
 use crate::case::model::limits::{check_frames, check_gamma, check_gas_constant, check_t_end};
+use crate::case::model::obstacle::Obstacle;
 use crate::case::model::output::Output;
 use crate::case::model::settings::Settings;
 use crate::case::model::source::Source;
@@ -62,7 +63,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         scope.define("y", Expression::Number(bottom.midpoint(top)));
         scope.define("dy", Expression::Number(top - bottom));
     }
-    if source_entries(&top).is_some() {
+    if source_entries(&top).is_some() || top.get("viscosity").is_some() {
         scope.define_gas(grid.dimensions());
     }
     define(&top, "helpers", &mut scope, Value::expression_of_gas)?;
@@ -79,7 +80,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         (Err(_), Some(value)) => reader.gravity(value)?,
         (uniform, _) => (uniform?.unwrap_or_default(), None),
     };
-    let patches = reader.patches()?;
+    let (viscosity, patches) = (reader.viscosity()?, reader.patches()?);
     let citation =
         top.get("citation").or(top.get("source").filter(|_| source_entries(&top).is_none()));
     let boundaries = reader.boundaries(gamma)?;
@@ -93,6 +94,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         gas_constant,
         gravity,
         gravity_field,
+        viscosity,
         tracers: tracers.iter().map(|&name| name.to_owned()).collect(),
         source_terms: reader.source_terms()?,
         t_end,
@@ -125,6 +127,16 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         Some(geometry) => case.with_axis().map_err(geometry.locate())?,
         None => case,
     };
+    let names_side = |own: &&Obstacle| {
+        case.boundaries.no_slip_sides().any(|side| same_word(side.name(), &own.name))
+    };
+    if let Some(own) = case.obstacles.iter().find(names_side) {
+        let error =
+            InputError::new(format!("the obstacle `{}` has the name of a no-slip side", own.name));
+        return Err(error
+            .at(own.span.clone())
+            .help("surface.csv lists both, so give it another `name`"));
+    }
     if let Some(declaration) = top.get("symmetry") {
         case.check_symmetric_set_up().map_err(declaration.locate())?;
     }
@@ -134,6 +146,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
 fn note_on_hiding(name: &str) -> String {
     let outcome = match name {
         "z" | "dz" => "it does not mean the grid's own",
+        "temperature" => "in a [[source]] or in `viscosity` it does not mean the gas's own",
         _ => "in a [[source]] it does not mean the gas's own",
     };
     format!("`{name}` is the name of a constant or a helper, so {outcome}")
@@ -193,15 +206,15 @@ fn misplaced_keys(top: &Table, scope: &Scope, grid: &Grid) -> Result<Vec<String>
     let mut notes = Vec::new();
     for heading in ["constants", "helpers"] {
         let values = top.optional(heading, Value::definitions)?.unwrap_or_default();
-        let is_gravity =
-            |value: &&Value| same_word(value.key, "gravity") && scope.is_used(value.key);
-        if let Some(value) = values.iter().find(is_gravity).filter(|_| top.get("gravity").is_none())
-        {
-            notes.push(format!(
-                "`{}` under [{heading}] is only a name, and this run has no gravity; \
-                 as a key, it belongs at the top of the file",
-                value.key
-            ));
+        for key in ["gravity", "viscosity"].into_iter().filter(|key| top.get(key).is_none()) {
+            let is_key = |value: &&Value| same_word(value.key, key) && scope.is_used(value.key);
+            notes.extend(values.iter().find(is_key).map(|value| {
+                format!(
+                    "`{}` under [{heading}] is only a name, and this run has no {key}; \
+                     as a key, it belongs at the top of the file",
+                    value.key
+                )
+            }));
         }
         let unused = values.iter().map(|value| value.key).filter(|name| !scope.is_used(name));
         let could_be_key =

@@ -11,6 +11,9 @@ pub const TOP: Keys = Keys {
         "source",
         "gamma",
         "gas_constant",
+        "viscosity",
+        "prandtl",
+        "schmidt",
         "t_end",
         "gravity",
         "tracers",
@@ -92,8 +95,19 @@ pub const SOURCE: Keys = Keys {
 pub const OBSTACLE: Keys = Keys {
     name: "[[obstacle]]",
     keys: &[
-        "where", "image", "points", "outline", "rotate", "scale", "shift", "pivot", "wall", "name",
+        "where",
+        "image",
+        "points",
+        "outline",
+        "rotate",
+        "scale",
+        "shift",
+        "pivot",
+        "wall",
+        "name",
         "z",
+        "slip",
+        "temperature",
     ],
     advice,
 };
@@ -145,6 +159,26 @@ fn advice(word: &str) -> Option<String> {
             "did you mean `heat`, under [[source]]? It is negative for cooling",
         ),
         (&["sponge", "damping"], "did you mean `relax`, under [[source]]?"),
+        (
+            &["mu", "nu", "dynamic_viscosity", "kinematic_viscosity"],
+            "did you mean `viscosity`? It is the dynamic one",
+        ),
+        (
+            &["re", "reynolds"],
+            "give `viscosity`: density times speed times length, over the Reynolds number",
+        ),
+        (
+            &["pr", "conductivity"],
+            "did you mean `prandtl`? The conductivity follows from that and `viscosity`",
+        ),
+        (
+            &["sc", "diffusivity"],
+            "did you mean `schmidt`? The tracers' diffusivity follows from that and `viscosity`",
+        ),
+        (
+            &["no_slip"],
+            "a side is \"no-slip\" as it is \"wall\"; in a viscous case an obstacle is so unless it has slip = true",
+        ),
         (&["type"], "did you mean `kind`?"),
         (
             &["mask", "solid"],

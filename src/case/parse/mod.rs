@@ -12,3 +12,4 @@ mod overrides;
 mod record;
 mod sources;
 mod table;
+mod viscosity;

@@ -80,7 +80,8 @@ impl Reader<'_> {
                 false => Err(needs_a_plane(value)),
             })?;
             let (shape, own_pivot) = (self.shape(table)?, own_pivot.unwrap_or_default());
-            Ok(Obstacle { name, shape, placement, own_pivot, z, wall, span: table.span() })
+            let ((slips, temperature), span) = (self.wall_of_obstacle(table)?, table.span());
+            Ok(Obstacle { name, shape, placement, own_pivot, z, wall, slips, temperature, span })
         })
     }
 

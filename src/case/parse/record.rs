@@ -30,6 +30,7 @@ impl Case {
             || self.grid.is_stretched()
             || !self.tracers.is_empty()
             || self.has_sources()
+            || self.is_viscous()
             || self.gravity_field.is_some()
             || self.patches().iter().any(Patch::takes_parts_of_cells)
     }

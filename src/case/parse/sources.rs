@@ -45,6 +45,10 @@ pub fn read_tracers<'a>(top: &Table<'a>) -> Result<Vec<&'a str>> {
                 "absorbing_sides",
                 "mass_flow",
                 "direction",
+                "viscosity",
+                "prandtl",
+                "schmidt",
+                "slip",
             ];
             let is_free = free.iter().any(|key| same_word(key, name));
             check_tracer_name(name, &names, right_place(name).is_some() && !is_free)

@@ -167,7 +167,7 @@ impl<'a> Value<'a> {
         match self.expression_of_gas(scope)? {
             expression if expression.depends_on_gas() => Err(self
                 .must_be("independent of the gas")
-                .help("only a [[source]] may use rho, u, v, p and temperature")),
+                .help("only a [[source]] may use rho, u, v, p and temperature, and `viscosity` the last of those")),
             expression => Ok(expression),
         }
     }

@@ -1,11 +1,13 @@
 //! The checks that a case really has the symmetry that it declares.
 
 use crate::basics::error::InputError;
+use crate::case::expression::Expression;
 use crate::case::model::boundary::{Condition, Ghost};
 use crate::case::model::case::Case;
 use crate::case::model::combinations::check_combination;
 use crate::case::model::side::Side;
 use crate::case::model::symmetry::Symmetry;
+use crate::case::model::viscosity::WallValues;
 use crate::data::cells::Cells;
 
 /// Relative differences up to this are round-off, in f32 or in an expression.
@@ -25,6 +27,13 @@ fn are_images(cell: [f64; 4], [rho, m, n, energy]: [f64; 4]) -> bool {
         (cell[3], energy, energy),
     ];
     pairs.iter().all(|(value, image, scale)| (value - image).abs() <= SAME_WITHIN * scale)
+}
+
+fn are_mirrored_walls(own: Option<WallValues>, image: Option<WallValues>) -> bool {
+    let (Some(own), Some(image)) = (own, image) else { return own.is_none() == image.is_none() };
+    let temperatures = [own, image].map(|wall| wall.temperature.unwrap_or(0.0));
+    let pairs = [[own.velocity[1], image.velocity[0]], temperatures];
+    pairs.iter().all(|[a, b]| (a - b).abs() <= SAME_WITHIN * a.abs())
 }
 
 impl Case {
@@ -51,6 +60,17 @@ impl Case {
         if self.gravity[0] != self.gravity[1] {
             return Err(refusal("`gravity` is not along the diagonal"));
         }
+        // Which obstacle is whose image is not known here.
+        let walls = Vec::from_iter(
+            self.obstacles
+                .iter()
+                .filter(|_| self.is_viscous())
+                .map(|own| (own.slips, own.temperature.as_ref().map(|given| &given.expression))),
+        );
+        let varies = |temperature: &Expression| !matches!(temperature, Expression::Number(_));
+        if walls.iter().any(|wall| *wall != walls[0] || wall.1.is_some_and(varies)) {
+            return Err(refusal("`slip` or `temperature` is not the same all over the obstacles"));
+        }
         for (side, image) in [(Side::Left, Side::Bottom), (Side::Right, Side::Top)] {
             if !self.sides_match(side, image)? {
                 return Err(refusal(&format!("the `{side}` and `{image}` sides differ")));
@@ -61,8 +81,8 @@ impl Case {
 
     fn sides_match(&self, side: Side, image: Side) -> Result<bool, InputError> {
         let (boundaries, grid) = (&self.boundaries, &self.grid);
-        if let (Some(own), Some(other)) = (boundaries.uniform(side), boundaries.uniform(image)) {
-            return Ok(own == other);
+        if boundaries.is_plain(side) && boundaries.is_plain(image) {
+            return Ok(boundaries.uniform(side) == boundaries.uniform(image));
         }
         // On any other grid the symmetry is off.
         let length = if grid.nx() == grid.ny() { grid.nx() } else { 0 };
@@ -94,7 +114,9 @@ impl Case {
                     boundaries.given_fraction(grid, ghost, t, tracer).unwrap_or(0.0)
                 })
             };
+            let wall = |side| boundaries.wall_values(grid, Ghost { side, along, layer: 0 }, t);
             if !matches
+                || !are_mirrored_walls(wall(side)?, wall(image)?)
                 || fractions(side)
                     .zip(fractions(image))
                     .any(|(own, other)| (own - other).abs() > SAME_WITHIN)

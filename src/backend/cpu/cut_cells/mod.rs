@@ -28,6 +28,8 @@ use crate::backend::executor::Executor;
 use crate::backend::operator::SpatialOperator;
 use crate::backend::problem::Problem;
 use crate::backend::tracers::TracerOperator;
+use crate::backend::viscous::input::resized;
+use crate::backend::viscous::operator::Diffusion;
 
 /// The results of each pass, which the next one reads.
 pub struct CutCellPasses<T> {
@@ -68,10 +70,11 @@ impl<T: HasPasses> CutCellPasses<T> {
         found.drain(..).for_each(|(index, flux)| faces.store(index, flux, &mut self.fluxes));
     }
 
-    /// Writes the stage's output over what the strips made of these cells.
+    /// Writes the stage's output over what the strips made of these cells. Any `viscous_terms` start with theirs.
     pub fn run_stage(
         &mut self,
         input: &StageInput<T>,
+        viscous_terms: &[Diffusion<T>],
         output: &mut State<T>,
         threads: Threads,
     ) -> Reduction {
@@ -98,10 +101,16 @@ impl<T: HasPasses> CutCellPasses<T> {
             })
         });
         threads.fill(tendencies, |number| operator.cut_cell_tendency(number, slopes, fluxes));
+        tendencies
+            .iter_mut()
+            .zip(viscous_terms)
+            .for_each(|(sum, own)| *sum = *sum + resized(own.gas));
         for tracer in 0..problem.tracers {
             let read_tracer = &|tracer, i, j| input.current_tracer(tracer, i, j);
-            let tendencies = TracerOperator { gas: &operator, tracer, read_tracer }
+            let mut tendencies = TracerOperator { gas: &operator, tracer, read_tracer }
                 .cut_cell_tendencies(slopes, fluxes, &threads);
+            let diffusion = viscous_terms.iter().filter_map(|own| own.tracers.get(tracer));
+            tendencies.iter_mut().zip(diffusion).for_each(|(sum, &own)| *sum = *sum + own);
             flushed(|| update_tracer(input, tracer, &tendencies, output));
         }
         flushed(|| update(input, tendencies, output))

@@ -87,7 +87,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
             registers: (number == 0).then_some(self.registers),
             checks_cfl: number > 0,
             finds_rates: number + 1 == self.problem.grid.dimensions(),
-            ..self.input(axis)
+            ..self.input(axis, number == 0)
         };
         match axis {
             0 => self.workers.reduce(
@@ -126,7 +126,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
     }
 
     pub fn begin_runge_kutta(&self, layers: Range<usize>, output: &mut State<T>) -> Reduction {
-        let along_z = self.input(2);
+        let along_z = self.input(2, true);
         self.workers.reduce(self.bundles(2, layers, output), |mut bundle, scratch| {
             self.with_sweep::<2>(&along_z, &mut scratch[0], |sweep| {
                 sweep.march(&mut bundle, &mut RowSweep::store_part)
@@ -136,7 +136,7 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
 
     pub fn finish_runge_kutta(&self, output: &mut State<T>) -> Reduction {
         let ([along_x, along_y], layers) =
-            ([0, 1].map(|axis| self.input(axis)), self.problem.grid.slab().owned());
+            ([0, 1].map(|axis| self.input(axis, false)), self.problem.grid.slab().owned());
         self.workers.reduce(self.bundles(1, layers, output), |mut bundle, scratch| {
             let [for_x, for_y] = &mut scratch[..] else {
                 unreachable!("RK3 has scratch for two sweeps")
@@ -153,11 +153,16 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
         })
     }
 
-    fn input(&self, axis: usize) -> SweepInput<'a, T> {
+    /// The first sweep of a stage adds any viscous terms.
+    fn input(&self, axis: usize, is_first: bool) -> SweepInput<'a, T> {
+        let adds_diffusion = self.problem.diffuses().map(|has| has && is_first);
         SweepInput {
             problem: self.problem,
             metric: self.metric,
-            constants: self.problem.sweep_constants(self.at.update, axis),
+            constants: Constants {
+                adds_diffusion,
+                ..self.problem.sweep_constants(self.at.update, axis)
+            },
             axis,
             when: GhostTime::at(self.at.time),
             copies: Side::across(axis).map(|side| self.problem.copies(side)),
@@ -193,16 +198,11 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
         layers: Range<usize>,
         output: &'b mut State<T>,
     ) -> Vec<(Range<usize>, StoredRowMut<'b, T>)> {
-        let (rows, pitch) =
-            (self.problem.grid.rows_in(layers), self.problem.grid.nx().div_ceil(MOST_LANES));
-        let (size, mut rest) = (
+        let rows = self.problem.grid.rows_in(layers);
+        output.runs_of_rows(
+            rows.clone(),
             rows.len().div_ceil(self.workers.count() * TASKS_PER_THREAD),
-            output.rows_mut(rows.clone()),
-        );
-        let firsts = rows.clone().step_by(size);
-        firsts
-            .map(|first| (first..rows.end.min(first + size), rest.split_off(size * pitch)))
-            .collect()
+        )
     }
 
     /// Cuts `output` into bundles of lines along y or z, which are to be written in some `layers`.

@@ -1,0 +1,123 @@
+//! The ghosts of the viscous terms, on the host: the twin of `shaders/viscous/sides.wgsl` and `kernel_viscous_ghosts.wgsl`.
+
+use kernels::scheme::real::Float;
+use kernels::scheme::solid::is_solid;
+use kernels::scheme::state::{Conserved, StateVector};
+use kernels::scheme::tracer::fraction_or;
+use kernels::scheme::viscous::ViscousState;
+use kernels::scheme::viscous_boundary::{ViscousBoundary, corner_ghost};
+
+use super::input::ViscousInput;
+use super::shell::Shell;
+use crate::backend::executor::Executor;
+use crate::backend::intermediate::GhostTime;
+use crate::case::model::boundary::{Boundary, Condition, Ghost};
+use crate::case::model::side::Side;
+use crate::case::model::viscosity::WallValues;
+
+/// Each has an entry for each slot of the shell.
+pub struct ViscousGhosts<T> {
+    pub shell: Shell,
+    /// Only those beyond one side, which is not periodic, mean anything.
+    pub boundaries: Vec<ViscousBoundary<T>>,
+    pub states: Vec<ViscousState<T>>,
+    /// Y, for each tracer that diffuses.
+    pub fractions: Vec<Vec<T>>,
+}
+
+pub fn normal_of<T: Float>(side: Side) -> [T; 3] {
+    [0, 1, 2].map(|axis| T::from_f64(if axis == side.axis() { 1.0 } else { 0.0 }))
+}
+
+impl<T: Float> ViscousInput<'_, T> {
+    pub fn ghosts(&self, executor: &impl Executor) -> ViscousGhosts<T> {
+        let (shell, zero) = (Shell::new(&self.problem.grid), T::from_f64(0.0));
+        let mut boundaries = vec![ViscousBoundary::SLIP_WALL; shell.slots()];
+        executor.fill(&mut boundaries, |slot| self.boundary_in(slot));
+        let mut states = vec![ViscousState::splat(zero); shell.slots()];
+        executor.fill(&mut states, |slot| {
+            let (cell, sides) = self.cell_and_sides(shell.place(slot));
+            let own = self.state(cell);
+            let of = |side| (boundaries[shell.slot_beyond(side, cell)], normal_of(side));
+            match sides {
+                [Some(first), Some(second)] => corner_ghost(own, [of(first), of(second)]),
+                [Some(side), None] => of(side).0.ghost(own, normal_of(side)),
+                [None, _] => own,
+            }
+        });
+        let of_tracer = |tracer| {
+            let mut fractions = vec![zero; shell.slots()];
+            executor.fill(&mut fractions, |slot| match self.cell_and_sides(shell.place(slot)) {
+                (cell, [Some(side), None]) if !boundaries[slot].is_wall() => {
+                    self.fraction_beyond(tracer, side, cell)
+                }
+                (cell, _) => self.fraction(tracer, cell),
+            });
+            fractions
+        };
+        let fractions = (0..self.problem.diffusing_tracers()).map(of_tracer).collect();
+        ViscousGhosts { shell, boundaries, states, fractions }
+    }
+
+    /// The cell that stands for a place, and the first two sides that lie between them and are not periodic.
+    fn cell_and_sides(&self, place: [isize; 3]) -> ([usize; 3], [Option<Side>; 2]) {
+        let (problem, shell) = (self.problem, Shell::new(&self.problem.grid));
+        let axes = problem.grid.axes().filter(|&axis| !problem.wraps[axis]);
+        let mut sides = axes.filter_map(|axis| shell.side(place, axis));
+        (problem.cell_for(place), [sides.next(), sides.next()])
+    }
+
+    /// That with this slot in the shell.
+    pub fn boundary_in(&self, slot: usize) -> ViscousBoundary<T> {
+        match self.cell_and_sides(Shell::new(&self.problem.grid).place(slot)) {
+            (cell, [Some(side), None]) => self.boundary(side, cell),
+            _ => ViscousBoundary::SLIP_WALL,
+        }
+    }
+
+    fn ghost_of(&self, side: Side, cell: [usize; 3]) -> Ghost {
+        Ghost { side, along: side.along(&self.problem.grid, cell), layer: 0 }
+    }
+
+    fn gas_beyond(&self, ghost: Ghost) -> Conserved<T, 2> {
+        let inside =
+            |side: Side, depth| self.cell(side.cell(&self.problem.grid, ghost.along, depth));
+        self.problem.ghost_on_line(ghost, GhostTime::at(self.time), inside)
+    }
+
+    fn fraction_beyond(&self, tracer: usize, side: Side, cell: [usize; 3]) -> T {
+        let (problem, ghost) = (self.problem, self.ghost_of(side, cell));
+        let inside =
+            |side: Side, depth| self.fraction(tracer, side.cell(&problem.grid, ghost.along, depth));
+        let fraction =
+            problem.fraction_on_line(tracer, ghost, self.time, self.gas_beyond(ghost), inside);
+        fraction_or(fraction, T::from_f64(0.0))
+    }
+
+    /// At the face of `cell` on `side`. Values that are bad give a NaN, which fails the step.
+    pub fn boundary(&self, side: Side, cell: [usize; 3]) -> ViscousBoundary<T> {
+        let (problem, ghost) = (self.problem, self.ghost_of(side, cell));
+        let (sides, time) = (&problem.boundaries, self.time * problem.units.time());
+        if side.is_halo(&problem.grid)
+            || sides.is_plain(side) && sides.uniform(side) == Some(Boundary::Wall)
+        {
+            return ViscousBoundary::SLIP_WALL;
+        }
+        let segment = sides.segment_at(&problem.grid, ghost, time).ok().flatten();
+        if !segment.is_some_and(|own| matches!(own.condition, Condition::Copied(Boundary::Wall))) {
+            let gas = self.gas_beyond(ghost);
+            return match is_solid(gas) {
+                true => ViscousBoundary::SLIP_WALL,
+                false => ViscousBoundary::Open(self.state_of(gas)),
+            };
+        }
+        match sides.wall_values(&problem.grid, ghost, time) {
+            Ok(None) => ViscousBoundary::SLIP_WALL,
+            Ok(Some(WallValues { velocity, temperature })) => ViscousBoundary::Wall {
+                velocity: Some(velocity.map(|part| T::from_f64(part / problem.units.speed))),
+                isothermal: temperature.map(|own| problem.viscous.isothermal(own).map(T::from_f64)),
+            },
+            Err(_) => ViscousBoundary::Open(ViscousState::splat(T::from_f64(f64::NAN))),
+        }
+    }
+}
