@@ -22,6 +22,9 @@
 #if TRACERS
 #include ghost_tracers
 #end
+#if VISCOUS
+#include viscous/sides
+#end
 
 struct Rule {
     kind: u32,
@@ -30,6 +33,11 @@ struct Rule {
     #if TRACERS
         // Each group's Y in the gas that comes in, or NO_FRACTION for that of the cell on the side.
         fractions: array<Tracers, GROUPS>,
+    #end
+    #if VISCOUS
+        // Of a no-slip wall: its kind as a ViscousBoundary, its velocity in the user's units, and its p/rho in the solver's.
+        wall_kind: u32,
+        wall: vec4<real>,
     #end
 }
 
@@ -348,6 +356,11 @@ fn fill(id: vec3<u32>) -> real {
     store(place_at(side, along, -1 - layer), ghost);
     #if TRACERS
         fill_tracers(place_at(side, along, -1 - layer), side, along, layer, ghost);
+    #end
+    #if VISCOUS
+        if layer == 0 {
+            record_side(side, along, ghost);
+        }
     #end
     return select(signal_rate(ghost.cell, place_at(side, along, 0)), real(), copies(side) || ((HALO_SIDES >> side) & 1u) != 0u);
 }

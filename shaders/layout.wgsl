@@ -29,6 +29,11 @@ struct Parameters {
     // Of the Runge-Kutta stage.
     weight: real,
     step_fraction: real,
+    // Where that is constant; and then the fields of `Transport`, in `kernels/src/scheme/viscous.rs`.
+    viscosity: real,
+    conductivity: real,
+    tracer_diffusivity: real,
+    stiffness: real,
     // Left, right, bottom, top.
     boundaries: vec4<u32>,
     table_starts: vec4<u32>,
@@ -42,7 +47,7 @@ struct Parameters {
     first_workgroup: vec2<u32>,
     // Of an f32: see `is_finite`.
     exponent_bits: u32,
-    // The tiles, and for Hancock the workgroups of ghosts that are not copies, and those of the sources and of the cut cells.
+    // The tiles, and for Hancock the workgroups of ghosts that are not copies, and those of the sources, of the viscous terms and of the cut cells.
     rate_count: u32,
     // Where those of the sources' workgroups start.
     first_source_rate: u32,
@@ -58,6 +63,12 @@ struct Parameters {
     first_rate: u32,
     // Its place among the sweeps of a split step.
     sweep_number: u32,
+    // For the viscous terms: the grid's nz, where their shell starts in a state, and where their two parts of the
+    // boundaries' table start.
+    layer_count: u32,
+    first_shell_cell: u32,
+    first_side_record: u32,
+    first_gradient: u32,
 }
 
 // Times are 64-bit counts of ticks, as (low, high) words: a sum of f32 steps would drift.

@@ -1,17 +1,8 @@
 // The mesh of the cut cells, read from the table that `gpu/cut_cells.rs` packs. The Rust types of
 // the same names, in `cut_cells/mesh.rs`, describe each field.
 
+#include item
 #include solid
-
-// One row of the table. A single buffer holds them all, since a stage has few bindings to spare.
-struct Item {
-    a: vec4<real>,
-    b: vec4<real>,
-    ids: vec4<i32>,
-    more: vec4<i32>,
-}
-
-@group(0) @binding(6) var<storage, read> items: array<Item>;
 
 // The first item. The volumes follow it, and so are counted from 1.
 struct Header {

@@ -11,7 +11,10 @@
 //
 // A stage that is SWEPT has a kernel for each axis. With HANCOCK each is a whole update. Otherwise
 // each but the first CONTINUES_SUM of L(V) in the output, and only the last ENDS_STAGE.
+//
+// If the problem is VISCOUS, those terms are in the output already, and the first kernel continues that sum too.
 
+#include storage
 #include source
 #include retry
 #include reconstruction/mod
@@ -24,26 +27,10 @@
 #else
 #include integrator/runge_kutta
 #end
-#if WIDE_WORDS
-#include storage_wide
-#else
-#include storage_plain
-#end
 #if TRACERS
 #include stage_tracers
 #end
 
-// Not a uniform: lavapipe compiles a shader anew, at each dispatch, for a uniform that it branches on.
-@group(0) @binding(1) var<storage, read> clock: Clock;
-@group(0) @binding(2) var<storage, read> start_cells: array<PackedCell>;
-@group(0) @binding(3) var<storage, read> input_cells: array<PackedCell>;
-#if HAS_SCALARS
-// Number by number, since two threads may not write to parts of one vector.
-@group(0) @binding(4) var<storage, read_write> output_numbers: array<real>;
-#else
-@group(0) @binding(4) var<storage, read_write> output_cells: array<vec4<real>>;
-#end
-@group(0) @binding(5) var<storage, read_write> reduction: Reduction;
 #if SKIPS_CUT_CELLS
 // A bit for each cell, which is set if the cut cells' kernels store it.
 @group(0) @binding(6) var<storage, read> cut_cell_mask: array<u32>;
@@ -55,29 +42,14 @@ var<private> bad_cell = NO_CELL;
 var<private> floored_cells = 0u;
 var<private> rate: real;
 
-const FINDS_RATE = STAGE == 1 || (HANCOCK && !RETRY);
+// With HANCOCK, any viscous terms have the rates.
+const FINDS_RATE = STAGE == 1 || (HANCOCK && !RETRY && !VISCOUS);
 
 struct Loaded {
     // V, the state whose fluxes this stage computes; for Hancock's, its W.
     current: Conserved,
     // U, where forming V has read it already.
     start: Conserved,
-}
-
-fn input_cell(index: u32) -> Conserved {
-    var z_momentum = real();
-    #if THREE_D
-        z_momentum = input_number(scalar_slot(0u, index));
-    #end
-    return rotated_to_axis(joined(unpacked(input_cells[index]), z_momentum));
-}
-
-fn start_cell(index: u32) -> Conserved {
-    var z_momentum = real();
-    #if THREE_D
-        z_momentum = start_number(scalar_slot(0u, index));
-    #end
-    return rotated_to_axis(joined(unpacked(start_cells[index]), z_momentum));
 }
 
 // The cells of a column that are held while marching up it, lowest first.
@@ -152,29 +124,6 @@ fn is_cut_cell(i: i32, j: i32) -> bool {
     #end
 }
 
-fn store_output(index: u32, cell: Conserved) {
-    let four = first_four(rotated_to_axis(cell));
-    #if HAS_SCALARS
-        output_numbers[4u * index] = four.x;
-        output_numbers[4u * index + 1u] = four.y;
-        output_numbers[4u * index + 2u] = four.z;
-        output_numbers[4u * index + 3u] = four.w;
-    #else
-        output_cells[index] = four;
-    #end
-    #if THREE_D
-        output_numbers[scalar_slot(0u, index)] = fifth(rotated_to_axis(cell));
-    #end
-}
-
-#if CONTINUES_SUM
-// What the sweeps before this one have left there.
-fn output_cell(index: u32) -> Conserved {
-    let four = vec4(output_numbers[4u * index], output_numbers[4u * index + 1u], output_numbers[4u * index + 2u], output_numbers[4u * index + 3u]);
-    return rotated_to_axis(joined(four, output_numbers[scalar_slot(0u, index)]));
-}
-#end
-
 #if SOURCES
 // The case's own, for L. Hancock's stage takes them half a step on. They fail a step that is too
 // long for them, but the first stage of RK3 has no step yet.
@@ -182,6 +131,11 @@ fn stage_sources(place: vec2<i32>, source: Conserved) -> SourceTerms {
     return source_terms(place, floored_primitives(source), stage_time() + select(real(), 0.5 * dt, HANCOCK), select(dt, real(), STAGE == 1));
 }
 #end
+
+// In a split step only the first sweep does. `i` is never negative, but keeps this from making a branch on a uniform.
+fn continues_sum(i: i32) -> bool {
+    return !SPLIT || (parameters.sweep_number | u32(i < 0)) == 0u;
+}
 
 // Updates, floors and checks one cell. `source` is the state at which its sources are taken.
 fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved) {
@@ -198,11 +152,13 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     }
     let index = index_of(i, j);
     #if CONTINUES_SUM
-        // The gas is added only once. `i` is never negative, but keeps this from being a branch on a uniform.
+        // The gas is added only once. For `i`, see `continues_sum`.
         if GROUPS > 1 && (parameters.first_tracer | u32(i < 0)) != 0u {
             return;
         }
-        tendency = plus(output_cell(index), tendency);
+        if continues_sum(i) {
+            tendency = plus(output_cell(index), tendency);
+        }
     #end
     if STAGE == 1 || !ENDS_STAGE {
         store_output(index, unless_solid(cell.current, tendency));

@@ -81,11 +81,11 @@ fn store_tracers(i: i32, j: i32, cell: LoadedTracers, source: Conserved, fractio
         result += terms.gain - terms.loss * fractions;
     #end
     let index = index_of(i, j);
-    #if CONTINUES_SUM
+    if TRACERS_CONTINUE_SUM && continues_sum(i) {
         #unroll k < GROUP_SIZE
             result[k] += output_numbers[tracer_slot(parameters.first_tracer + k, index)];
         #end
-    #end
+    }
     if ENDS_STAGE && STAGE != 1 {
         var start = cell.start;
         if STAGE == 3 && !HANCOCK {

@@ -88,6 +88,11 @@ const LISTS: &[&[Choice]] = &[
         ("obstacle = { where = 'BALL', wall = 'staircase' }", None),
         ("obstacle = { where = 'BALL', wall = 'smooth' }", Some(Feature::SmoothWalls)),
     ],
+    &[
+        ("", None),
+        ("viscosity = 0.01", None),
+        ("viscosity = '0.02*temperature^1.5/(temperature + 0.4)'\nprandtl = 1.1 # diffusive", None),
+    ],
     &[("", None), ("# stretched", Some(Feature::Stretched))],
     &[("", None), ("low_mach = true", Some(Feature::LowMach))],
     &[("", None), (TWO_PROCESSES, Some(Feature::Mpi))],
@@ -113,6 +118,25 @@ fn is_refused(conflict: &Conflict) -> bool {
     matches!(conflict.outcome, Outcome::Refused { .. })
 }
 
+/// Each choice of a viscosity has walls of its own kind, and with the second any tracers diffuse.
+fn with_viscous_walls(text: String) -> String {
+    let (side, body) = match () {
+        () if text.contains("# diffusive") => (
+            "['no-slip', { kind = 'no-slip', where = 'x*Y > 0.4', ALONG = 'sin(x*Y + 9*t)', temperature = '1 + x*Y' }]",
+            "temperature = 1.5, slip = SLIPS, ",
+        ),
+        () if text.contains("viscosity") => {
+            ("['wall', { kind = 'no-slip', where = 'x*Y > 0.4' }]", "")
+        }
+        () => return text,
+    };
+    let schmidt = if text.contains("tracers") { "\nschmidt = 0.6" } else { "" };
+    text.replace("HIGH = 'wall'", &format!("HIGH = {side}"))
+        .replace("obstacle = { ", &format!("obstacle = {{ {body}"))
+        .replace("SLIPS", &text.contains("f64").to_string())
+        .replace(" # diffusive", schmidt)
+}
+
 fn text_of(row: &Row) -> String {
     let lines = Vec::from_iter(LISTS.iter().zip(row).map(|(list, &k)| list[k].0).chain([START]));
     let (dimensions, is_radial) = (row[0] + 1, row[1] > 0);
@@ -120,6 +144,7 @@ fn text_of(row: &Row) -> String {
     let stretches = AXES[..dimensions].iter().map(|axis| format!("stretch.{axis} = {STRETCH}, "));
     let stretches: String = stretches.filter(|_| text.contains("# stretched")).collect();
     let text = text.replace("cells = ", &format!("{stretches}cells = "));
+    let text = with_viscous_walls(text);
     let dye = if text.contains("tracers") { ", dye = '0.8 - x*Y/3'" } else { "" };
     let [w, z] =
         if dimensions == 3 { [", w = 'sin(4*z + x - y)/2' }", "z"] } else { [" }", "0.5"] };
@@ -141,7 +166,8 @@ fn text_of(row: &Row) -> String {
         // A radius starts on the axis, and cannot be periodic.
         let is_radius = is_radial && axis + 1 == dimensions;
         let (low, wrap) = if is_radius { ("'wall'", "free") } else { (low, "periodic") };
-        format!("{low_side} = {low}, {high_side} = {high}").replace("WRAP", wrap)
+        let sides = format!("{low_side} = {low}, {high_side} = {high}");
+        sides.replace("WRAP", wrap).replace("ALONG", if axis == 0 { "v" } else { "u" })
     });
     text.replace(&format!("LOW = {sides}"), &(Vec::from_iter(tables).join(", ") + " }"))
 }

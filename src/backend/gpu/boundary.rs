@@ -11,11 +11,13 @@ use kernels::scheme::real::Float;
 
 use super::functions::call;
 use super::tracers::TracerGroups;
+use super::viscous::wall_flags;
 use crate::backend::problem::Problem;
 use crate::case::expression::Expression;
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::side::Side;
 use crate::case::model::state::StateFormula;
+use crate::case::model::viscosity::NoSlip;
 use crate::case::setup::exterior::SideMemory;
 
 /// The kinds of rule, as `shaders/boundary.wgsl` names them, and the three flags that add to an inlet's.
@@ -51,6 +53,8 @@ enum Entry<'a> {
     Memory(usize),
     /// See [`Problem::inverse_lengths`].
     InverseLength,
+    /// One over the solver's unit of temperature.
+    PerTemperature,
 }
 
 pub struct BoundaryProgram<'a> {
@@ -76,7 +80,7 @@ impl<'a> BoundaryProgram<'a> {
             // As `row_of` in the shader has them.
             let memory = (0..8).map(|k| Entry::Memory(k % 4)).chain([Entry::InverseLength]);
             program.entries.push(memory.filter(|_| problem.absorbs(side)).collect());
-            if problem.boundaries.uniform(side).is_none() {
+            if !problem.boundaries.is_plain(side) {
                 program.add_side(side);
             }
             program.rules.push(std::mem::take(&mut program.source));
@@ -113,8 +117,9 @@ impl<'a> BoundaryProgram<'a> {
                 Condition::Copied(_) | Condition::Outflow => "Primitives()".to_owned(),
             };
             let fractions = self.fractions(&segment.condition);
+            let wall = self.wall(segment.no_slip.as_deref());
             let rule = format!(
-                "rule.kind = {}; rule.state = rotated_to_axis({state});{fractions}",
+                "rule.kind = {}; rule.state = rotated_to_axis({state});{fractions}{wall}",
                 kind_of(&segment.condition)
             );
             let holds = segment
@@ -164,6 +169,33 @@ impl<'a> BoundaryProgram<'a> {
             .enumerate()
             .map(|(group, vector)| format!(" rule.fractions[{group}] = {vector};"))
             .collect()
+    }
+
+    /// The statements that tell the viscous terms of a wall.
+    fn wall(&mut self, no_slip: Option<&'a NoSlip>) -> String {
+        let Some(NoSlip { velocity, temperature }) = no_slip else {
+            return if self.problem.is_viscous() {
+                " rule.wall_kind = 0u; rule.wall = FourNumbers();"
+            } else {
+                ""
+            }
+            .to_owned();
+        };
+        let (kind, velocity) = (
+            wall_flags(true, temperature.is_some()),
+            velocity.each_ref().map(|part| self.value(&part.expression, true)),
+        );
+        let temperature = temperature.as_ref().map_or("0.0".to_owned(), |given| {
+            format!(
+                "{} * {}",
+                self.value(&given.expression, true),
+                self.looked_up(Entry::PerTemperature)
+            )
+        });
+        format!(
+            " rule.wall_kind = {kind}u; rule.wall = vec4<real>({}, {temperature});",
+            velocity.join(", ")
+        )
     }
 
     fn looked_up(&mut self, entry: Entry<'a>) -> String {
@@ -217,6 +249,7 @@ impl<'a> BoundaryProgram<'a> {
                         Entry::InverseLength => {
                             self.problem.inverse_lengths[side as usize][ghost.along]
                         }
+                        Entry::PerTemperature => self.problem.viscous.temperature_unit.recip(),
                         Entry::Initial(k) => self.problem.exterior.at(side, ghost.along)[k],
                         Entry::InitialFraction(tracer) => {
                             self.problem.exterior.fraction_at(side, ghost.along, tracer)

@@ -11,6 +11,7 @@ use super::tiling::Tiling;
 use super::tracers::TracerGroups;
 use crate::backend::memory::Capacity;
 use crate::backend::problem::Problem;
+use crate::backend::viscous::shell::Shell;
 use crate::basics::error::{Error, Result};
 use crate::data::cells::Cells;
 use crate::data::grid::Grid;
@@ -33,6 +34,9 @@ pub struct StateLayout {
     /// If the problem is swept, the layers of ghosts that follow the cells, and the cells on its largest side.
     ghost_layers: u64,
     largest_side: u64,
+    /// The axes of the viscous terms' shell, which follows those, or zero if there is none.
+    shell_axes: usize,
+    shell_slots: u64,
     states: usize,
     is_3d: bool,
     tracers: usize,
@@ -50,6 +54,8 @@ impl StateLayout {
             precision: problem.precision,
             ghost_layers: if is_swept { 2 * width } else { 0 },
             largest_side: 0,
+            shell_axes: if problem.is_viscous() { grid.dimensions() } else { 0 },
+            shell_slots: 0,
             states: if is_swept { 3 } else { problem.integrator.registers() },
             is_3d: grid.is_3d(),
             tracers: problem.tracers,
@@ -59,7 +65,10 @@ impl StateLayout {
 
     pub fn resized(self, [nx, ny, nz]: [u64; 3]) -> Self {
         let shortest = if self.is_3d { nx.min(ny).min(nz) } else { nx.min(ny) };
-        Self { nx, ny: ny * nz, largest_side: nx * ny * nz / shortest, ..self }
+        let shell_slots =
+            Shell::of_counts([nx, ny, nz].map(|count| count as usize), self.shell_axes).slots()
+                as u64;
+        Self { nx, ny: ny * nz, largest_side: nx * ny * nz / shortest, shell_slots, ..self }
     }
 
     /// How many of them a device holds.
@@ -73,10 +82,14 @@ impl StateLayout {
         usize::from(self.is_3d) + count * size
     }
 
+    pub fn first_shell_cell(&self) -> u64 {
+        (self.ny + 2 * self.ghost_rows) * (self.nx + 2 * self.ghost_columns)
+            + self.ghost_layers * self.largest_side
+    }
+
     /// With ghosts. Planes of whole vectors let a stage read the last tracer as it reads the gas.
     pub fn stored_cells(&self) -> u64 {
-        let count = (self.ny + 2 * self.ghost_rows) * (self.nx + 2 * self.ghost_columns)
-            + self.ghost_layers * self.largest_side;
+        let count = self.first_shell_cell() + self.shell_slots;
         if self.scalars() > 0 { count.next_multiple_of(4) } else { count }
     }
 
@@ -152,9 +165,10 @@ impl Section {
     }
 }
 
-/// For the cut cells, and for the forces and the probes.
+/// For the cut cells, for the viscous terms, and for the forces and the probes.
 pub struct MeshBuffers {
     pub items: wgpu::Buffer,
+    pub viscous_items: wgpu::Buffer,
     pub mask: wgpu::Buffer,
     pub scratch: wgpu::Buffer,
     pub log: wgpu::Buffer,
@@ -166,7 +180,7 @@ impl MeshBuffers {
         device: &Device,
         problem: &Problem,
         log_layout: LogLayout,
-        [items, mask]: [usize; 2],
+        [items, mask, viscous_items]: [usize; 3],
     ) -> Self {
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         let buffer = |label, bytes: u64| device.buffer(label, bytes.max(BLOCK_BYTES), usage);
@@ -174,6 +188,7 @@ impl MeshBuffers {
         let slots = 6 * volumes + faces + if problem.tracers > 0 { 6 * volumes + faces } else { 0 };
         Self {
             items: buffer("items", items as u64),
+            viscous_items: buffer("viscous items", viscous_items as u64),
             mask: buffer("mask", mask as u64),
             scratch: buffer("scratch", slots as u64 * problem.precision.cell_bytes()),
             log: buffer("log", log_layout.log_bytes(problem)),

@@ -4,10 +4,12 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 use kernels::scheme::real::Float;
 
+use super::item::Item;
 use super::tracers::TracerGroups;
+use super::viscous::FrictionLog;
 use crate::backend::cut_cells::mesh::{CutCells, Face, WallFace, WallPanel};
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::operator::place;
@@ -19,36 +21,11 @@ use crate::case::model::side::Side;
 pub const CUT_CELL_THREADS: u32 = 64;
 /// The steps that the log holds, and so the most in a batch.
 pub const LOG_ROWS: u32 = 256;
-const TIME_BYTES: usize = 8 * LOG_ROWS as usize;
+pub const TIME_BYTES: usize = 8 * LOG_ROWS as usize;
 /// About the most chunks that gauges are cut into. The host reads a sum for each, at every step.
 const MOST_CHUNKS: usize = 256;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, packed)]
-pub struct Item<T> {
-    pub a: [T; 4],
-    pub b: [T; 4],
-    pub ids: [i32; 4],
-    pub more: [i32; 4],
-}
-
-fn padded<T: Pod, V: Copy>(values: &[V], convert: impl Fn(V) -> T) -> [T; 4] {
-    std::array::from_fn(|k| values.get(k).map_or(T::zeroed(), |&value| convert(value)))
-}
-
 impl<T: Float> Item<T> {
-    /// `reals` fill `a` and then `b`.
-    fn new(reals: &[Point], ids: &[usize], more: &[usize]) -> Self {
-        let (a, b) = reals.as_flattened().split_at(4.min(2 * reals.len()));
-        let whole = |values| padded(values, |value| value as i32);
-        Self {
-            a: padded(a, T::from_f64),
-            b: padded(b, T::from_f64),
-            ids: whole(ids),
-            more: whole(more),
-        }
-    }
-
     /// `weights` are those of a [`Gauge`].
     fn face(face: &Face, [first, second, third]: [f64; 3]) -> Self {
         // As in `shaders/mesh.wgsl`.
@@ -185,7 +162,7 @@ struct Chunk {
 }
 
 /// The columns of the log: a sum for each chunk of gauges and of flow meters, and then for each probe its cell, in 3-D
-/// its rho w, and each group of its tracers.
+/// its rho w, and each group of its tracers. Those of friction come last.
 #[derive(Default)]
 pub struct LogLayout {
     chunks: Vec<Chunk>,
@@ -198,6 +175,7 @@ pub struct LogLayout {
     is_swept: bool,
     /// The device takes this force and this moment per pressure as 1, since the user's may be out of its range.
     units: [f64; 2],
+    pub friction: FrictionLog,
 }
 
 impl LogLayout {
@@ -246,6 +224,7 @@ impl LogLayout {
             tracers: problem.tracers,
             is_swept,
             units,
+            friction: FrictionLog::new(problem),
         }
     }
 
@@ -255,6 +234,10 @@ impl LogLayout {
     }
 
     pub fn count(&self) -> usize {
+        self.count_without_friction() + 2 * self.friction.chunk_count()
+    }
+
+    pub fn count_without_friction(&self) -> usize {
         self.chunks.len() + self.flows.len() + self.probes * self.probe_columns()
     }
 
@@ -296,6 +279,7 @@ impl LogLayout {
             mass_flows[*side as usize] += sum[0] * self.unit_area;
         }
         let (sums, size) = (Vec::from_iter(sums), TracerGroups::new(self.tracers).size);
+        let (sums, of_friction) = sums.split_at(self.probes * self.probe_columns());
         let probe = |columns: &[[f64; 4]]| {
             let (z_momentum, tracers) = columns[1..].split_at(self.is_3d.into());
             let tracers = tracers.iter().flat_map(|group| &group[..size]).take(self.tracers);
@@ -305,14 +289,16 @@ impl LogLayout {
                 .chain(tracers.copied())
                 .collect()
         };
-        Sample {
+        let mut sample = Sample {
             steps,
             time,
             forces,
             moments,
             mass_flows,
             probes: sums.chunks(self.probe_columns()).map(probe).collect(),
-        }
+        };
+        self.friction.add(of_friction, &mut sample);
+        sample
     }
 }
 

@@ -6,14 +6,13 @@ use std::fmt::Write;
 
 use kernels::scheme::real::Float;
 
-use super::functions::call;
+use super::functions::instruction_call;
 use super::tracers::TracerGroups;
 use crate::backend::forcing::plane::Plane;
 use crate::backend::forcing::program::{Instruction, Program};
 use crate::backend::forcing::tables::CompiledSources;
 use crate::backend::local_steps::step_factor_along;
 use crate::backend::problem::Problem;
-use crate::case::expression::function::Function;
 use crate::data::cells::Cells;
 use crate::data::grid::{AXES, Grid};
 
@@ -147,7 +146,6 @@ impl<'a> ForcingProgram<'a> {
             "fn {name}(place: vec2<i32>, gas: Primitives, t: real, dt: real) -> {result} {{\n\
              let cell = cell_for(place);\nif {may_act} == 0.0 {{ return {result}({zeros}); }}\n"
         );
-        let name_of = |index: &usize| format!("v{index}");
         for (index, instruction) in program.instructions.iter().enumerate() {
             let value = match (*instruction, &sources.initial) {
                 (Instruction::Constant(bits), _) => {
@@ -164,22 +162,13 @@ impl<'a> ForcingProgram<'a> {
                 (Instruction::Initial(_), None) => {
                     unreachable!("a case with a sponge keeps its initial state")
                 }
-                // With no allowance for round-off, as on the host.
-                (Instruction::Call(Function::Less, [a, b, _]), _) => format!("real(v{a} < v{b})"),
-                // These keep or drop a NaN as the host does.
-                (Instruction::Call(Function::Min, [a, b, _]), _) => {
-                    format!("select(v{b}, v{a}, v{a} < v{b})")
-                }
-                (Instruction::Call(Function::Max, [a, b, _]), _) => {
-                    format!("select(v{b}, v{a}, v{a} > v{b})")
-                }
                 (Instruction::Call(function, arguments), _) => {
-                    call(function, &arguments.each_ref().map(name_of))
+                    instruction_call(function, arguments)
                 }
             };
             let _ = writeln!(self.source, "let v{index} = {value};");
         }
-        program.outputs.iter().map(name_of).collect()
+        program.outputs.iter().map(|index| format!("v{index}")).collect()
     }
 
     /// Its value in `cell`.

@@ -50,3 +50,15 @@ pub fn call(function: Function, arguments: &[String]) -> String {
         .zip(arguments)
         .fold(template.to_owned(), |text, (name, argument)| text.replace(name, argument))
 }
+
+/// The same for an instruction of a program, whose results are named `v0`, `v1` and so on.
+pub fn instruction_call(function: Function, arguments @ [a, b, _]: [usize; 3]) -> String {
+    match function {
+        // With no allowance for round-off, as on the host.
+        Function::Less => format!("real(v{a} < v{b})"),
+        // These keep or drop a NaN as the host does.
+        Function::Min => format!("select(v{b}, v{a}, v{a} < v{b})"),
+        Function::Max => format!("select(v{b}, v{a}, v{a} > v{b})"),
+        _ => call(function, &arguments.map(|index| format!("v{index}"))),
+    }
+}

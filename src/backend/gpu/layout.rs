@@ -3,10 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use kernels::scheme::constants::Constants;
 use kernels::scheme::real::Float;
+use kernels::scheme::viscous::Transport;
 
 use super::boundary::{BoundaryProgram, code_of};
 use super::buffers::StateLayout;
 use super::tiling::{Tiling, lines, sides};
+use super::viscous::scratch_lengths;
 use crate::backend::problem::Problem;
 use crate::backend::solver::{Goal, Progress};
 
@@ -33,6 +35,10 @@ pub struct Parameters<T> {
     pub time_unit: T,
     pub weight: T,
     pub step_fraction: T,
+    pub viscosity: T,
+    pub conductivity: T,
+    pub tracer_diffusivity: T,
+    pub stiffness: T,
     pub boundaries: [u32; 4],
     pub table_starts: [u32; 4],
     pub table_strides: [u32; 4],
@@ -50,6 +56,10 @@ pub struct Parameters<T> {
     pub grid_counts: [u32; 2],
     pub first_rate: u32,
     pub sweep_number: u32,
+    pub layer_count: u32,
+    pub first_shell_cell: u32,
+    pub first_side_record: u32,
+    pub first_gradient: u32,
 }
 
 /// What tells one dispatch's parameters from another's.
@@ -63,12 +73,20 @@ pub struct Purpose {
     pub first_workgroup: [u32; 2],
     pub first_tracer: usize,
     pub is_for_ghosts: bool,
+    pub is_for_diffusion: bool,
 }
 
 impl<T: Float> Parameters<T> {
     pub fn new(problem: &Problem, boundaries: &BoundaryProgram, purpose: Purpose) -> Self {
-        let Purpose { stage, axis, sweep_number, first_workgroup, first_tracer, is_for_ghosts } =
-            purpose;
+        let Purpose {
+            stage,
+            axis,
+            sweep_number,
+            first_workgroup,
+            first_tracer,
+            is_for_ghosts,
+            is_for_diffusion,
+        } = purpose;
         let (stage, grid, update) =
             (problem.integrator.stages()[stage], &problem.grid, problem.first_update());
         let Constants::<T> { gas, limiter, face_count, gravity, .. } = match problem.is_swept() {
@@ -77,8 +95,15 @@ impl<T: Float> Parameters<T> {
         };
         let mut spacings = [0, 1, 2].map(|axis| problem.inverse_spacing_along(axis));
         spacings.swap(0, axis);
-        let (tiling, units, [inverse_dx, inverse_dy, inverse_dz]) =
-            (Tiling::along(problem, axis), problem.units, spacings);
+        let tiling = if is_for_diffusion {
+            Tiling::of_diffusion(problem)
+        } else {
+            Tiling::along(problem, axis)
+        };
+        let (units, [inverse_dx, inverse_dy, inverse_dz]) = (problem.units, spacings);
+        let Transport { conductivity, tracer_diffusivity, stiffness } = problem.transport();
+        let (layout, first_side_record) =
+            (StateLayout::new(problem), boundaries.starts()[6] as u32);
         let is_split = problem.is_swept() && problem.has_predictor();
         let (sides, [nx, ny]) = (sides(problem, axis), lines(problem, axis));
         let one_if = |holds: bool| T::from_f64(holds.into());
@@ -118,7 +143,15 @@ impl<T: Float> Parameters<T> {
             rate_count: tiling.rates,
             first_source_rate: tiling.first_source_rate,
             first_tracer: first_tracer as u32,
-            stored_cells: StateLayout::new(problem).stored_cells() as u32,
+            stored_cells: layout.stored_cells() as u32,
+            viscosity: problem.viscous.law.at(T::zeroed()),
+            conductivity,
+            tracer_diffusivity,
+            stiffness,
+            layer_count: grid.nz() as u32,
+            first_shell_cell: layout.first_shell_cell() as u32,
+            first_side_record,
+            first_gradient: first_side_record + scratch_lengths(problem)[0] as u32,
             least_rate: problem.forcing.least_rate,
         }
     }

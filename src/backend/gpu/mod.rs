@@ -18,6 +18,7 @@ mod fork;
 mod functions;
 #[cfg(test)]
 mod hardware_compilers;
+mod item;
 mod layout;
 mod pipelines;
 mod preprocessor;
@@ -32,6 +33,7 @@ mod tests;
 pub mod tiling;
 mod tracers;
 pub mod tuning;
+mod viscous;
 
 use adapter::{Adapter, AdapterInfo, AdapterKind};
 use buffers::StateLayout;

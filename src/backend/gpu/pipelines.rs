@@ -5,21 +5,25 @@ use std::marker::PhantomData;
 
 use kernels::scheme::real::Float;
 use kernels::scheme::stage::Register::{self, Next, Spare, Start};
+use kernels::scheme::stage::Stage;
 
 use super::boundary::BoundaryProgram;
 use super::buffers::{BLOCK_BYTES, Buffers};
-use super::cut_cells::cut_cell_workgroups;
+use super::cut_cells::{CUT_CELL_THREADS, cut_cell_workgroups};
 use super::device::Device;
 use super::dispatch::{Dispatch, Entry, READ, UNIFORM, WRITE};
 use super::forcing::has_table;
 use super::layout::{Parameters, Purpose};
-use super::shader::{GhostsAndDt, Module};
+use super::shader::{GhostsAndDt, Module, ViscousKernel};
 use super::tasks::{NOTHING, StepTasks, Task};
-use super::tiling::{Partition, Tiling, ghost_workgroups, source_workgroups};
+use super::tiling::{
+    Partition, THREADS, Tiling, ghost_workgroups, partitions_in_a_row, source_workgroups,
+};
 use super::tracers::TracerGroups;
 use crate::backend::problem::Problem;
+use crate::backend::viscous::shell::Shell;
 
-/// Of a stage, and then of what the cut cells add.
+/// Of a stage, and then of what the cut cells or the viscous terms add.
 const STAGE_KINDS: [wgpu::BufferBindingType; 8] =
     [UNIFORM, READ, READ, READ, WRITE, WRITE, READ, WRITE];
 const GHOST_KINDS: [wgpu::BufferBindingType; 6] = [UNIFORM, WRITE, WRITE, WRITE, WRITE, WRITE];
@@ -208,6 +212,55 @@ impl<T: Float> Binder<'_, T> {
         dispatches
     }
 
+    /// The viscous terms of the stage with this `index`, given the state buffers of its U, its input and its output.
+    fn diffusion(&mut self, index: usize, states: [usize; 3]) -> Action {
+        let (problem, Buffers { clock, reduction, table, mesh, .. }) = (self.problem, self.buffers);
+        let [start, input, output] = states.map(|state| &self.buffers.states[state]);
+        let stage = match problem.integrator.stages()[index] {
+            _ if self.is_retry => Stage::Third,
+            Stage::Hancock => Stage::First,
+            own => own,
+        };
+        // The shell goes into the input, which that kernel cannot then bind a second time.
+        let for_shell = [if stage == Stage::Second { start } else { output }, output, input];
+        let (tiling, near) = (Tiling::of_diffusion(problem), &problem.viscous.mesh);
+        let shell = (Shell::new(&problem.grid).slots() as u32).div_ceil(THREADS);
+        let stencil = [tiling.tiles, tiling.threads * tiling.columns * tiling.rows];
+        let of_tracers = if problem.diffusing_tracers() > 0 { stencil } else { [0, 1] };
+        let volumes = |count| [cut_cell_workgroups(count), CUT_CELL_THREADS];
+        let passes = [
+            (ViscousKernel::Ghosts, "fill_shell", [shell, THREADS]),
+            (ViscousKernel::Stencil, "diffuse", stencil),
+            (ViscousKernel::Stencil, "diffuse_tracers", of_tracers),
+            (ViscousKernel::NearBodies, "find_gradients", volumes(near.sloped)),
+            (ViscousKernel::NearBodies, "update_near_bodies", volumes(near.updated)),
+        ];
+        let mut dispatches = Vec::new();
+        for (kernel, name, [workgroups, cells]) in passes {
+            let [a, b, c] =
+                if kernel == ViscousKernel::Ghosts { for_shell } else { [start, input, output] };
+            let buffers = [clock, a, b, c, reduction, &mesh.viscous_items, table];
+            for Partition { first, workgroups } in partitions_in_a_row(workgroups, cells) {
+                let purpose = Purpose {
+                    first_workgroup: first,
+                    is_for_diffusion: true,
+                    ..Purpose::default()
+                };
+                dispatches.push(self.dispatch(
+                    (Module::Viscous(kernel, stage), name),
+                    purpose,
+                    &buffers,
+                    workgroups,
+                ));
+            }
+        }
+        // The halos take the first sweeps of a split step too.
+        match problem.grid.is_whole() || !(problem.is_swept() && problem.has_predictor()) {
+            true => Action::Run(dispatches),
+            false => Action::Exchange { edges: dispatches, interior: Vec::new(), state: states[2] },
+        }
+    }
+
     /// What a task comes to, when U is in state buffer `current`.
     fn bind(&mut self, task: Task, current: usize) -> Vec<Action> {
         let (problem, usual) = (self.problem, Purpose::default());
@@ -228,6 +281,27 @@ impl<T: Float> Binder<'_, T> {
                     == problem.grid.dimensions();
                 return vec![self.stage(purpose, [start, input, output].map(number_of), is_last)];
             }
+            Task::Diffuse { index, output } => {
+                let input = problem.integrator.stages()[index].input();
+                return vec![self.diffusion(index, [Start, input, output].map(number_of))];
+            }
+            Task::RecordFriction => {
+                let buffers = [
+                    clock,
+                    state(Start),
+                    state(Start),
+                    &mesh.log,
+                    reduction,
+                    &mesh.viscous_items,
+                    table,
+                ];
+                self.dispatch(
+                    (Module::Viscous(ViscousKernel::NearBodies, Stage::First), "record_friction"),
+                    Purpose { is_for_diffusion: true, ..usual },
+                    &buffers,
+                    [mesh.log_layout.friction.chunk_count() as u32, 1, 1],
+                )
+            }
             Task::Record { axis } => {
                 let buffers = [
                     clock,
@@ -238,7 +312,7 @@ impl<T: Float> Binder<'_, T> {
                     &mesh.items,
                     &mesh.log,
                 ];
-                let workgroups = [mesh.log_layout.count() as u32, 1, 1];
+                let workgroups = [mesh.log_layout.count_without_friction() as u32, 1, 1];
                 self.dispatch(
                     (Module::Record, "record"),
                     Purpose { axis, ..usual },

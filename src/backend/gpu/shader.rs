@@ -4,16 +4,19 @@ use kernels::scheme::absorbing::{INLET_LAG, OUTLET_LAG};
 use kernels::scheme::real::Real;
 use kernels::scheme::stage::Stage;
 use kernels::scheme::tracer::LARGEST_THETA;
+use kernels::scheme::viscous::FAILED_VISCOSITY;
 
 use super::boundary::{BoundaryProgram, KINDS};
-use super::cut_cells::{CUT_CELL_THREADS, LOG_ROWS};
+use super::cut_cells::{CUT_CELL_THREADS, LOG_ROWS, TIME_BYTES};
 use super::forcing::{ForcingProgram, has_table};
 use super::layout::{ARRIVED, CELL_BITS, NO_CELL, RUNNING, STALLED, UNPHYSICAL};
 use super::preprocessor::{File, Preprocessor};
 use super::tiling::{THREADS, Tiling, ghost_workgroups, marches, sides};
 use super::tracers::TracerGroups;
+use super::viscous::{BOUNDARY_FLAGS, law_source, record_length};
 use crate::backend::forcing::evaluate::FAILED_RATE;
 use crate::backend::problem::Problem;
+use crate::backend::viscous::law::Law;
 use crate::case::expression::function::EQUAL_WITHIN;
 use crate::case::model::boundary::Condition;
 use crate::case::model::settings::Kernel;
@@ -34,14 +37,16 @@ fn files<'a>() -> Vec<File<'a>> {
         "absorbing" "advection" "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
         "cut_cell" "cut_cell_tracers" "cut_cells" "elementary" "face" "fan" "forcing" "gas"
         "ghost_tracers" "hancock" "hydrostatic" "integrator/hancock" "integrator/runge_kutta"
-        "intermediate"
+        "intermediate" "item"
         "kernel_columns" "kernel_copy" "kernel_cut_cells" "kernel_ghosts_and_dt" "kernel_march"
+        "kernel_near_bodies" "kernel_viscous" "kernel_viscous_ghosts"
         "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter"
         "low_mach" "mesh" "metric" "open_boundary" "positivity" "quadratic_fit" "radial" "reconstruction/adaptive" "reconstruction/minmod"
         "reconstruction/mod" "reconstruction/weno5" "record/faces" "record/panels" "retry" "side"
         "signal" "solid" "source" "stage" "stage_tracers" "state/planar" "state/spatial"
-        "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"
-        "tracer" "update" "workgroup_maximum"
+        "storage" "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"
+        "tracer" "update" "viscous" "viscous/input" "viscous/shell" "viscous/sides" "viscous_boundary"
+        "workgroup_maximum"
     })
 }
 
@@ -58,6 +63,15 @@ pub enum Module {
     Record,
     SourceRates,
     GhostsAndDt(GhostsAndDt),
+    /// Before the stage that loads its state as this one does. Only before the first does it find rates.
+    Viscous(ViscousKernel, Stage),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ViscousKernel {
+    Ghosts,
+    Stencil,
+    NearBodies,
 }
 
 /// What one dispatch between stages does.
@@ -75,7 +89,7 @@ impl Module {
     pub fn binding_count(self, problem: &Problem) -> usize {
         match self {
             Self::Stage(_) | Self::RetryStage => 6 + usize::from(problem.cut_cells.has_volumes()),
-            Self::CutCells(_) | Self::RetryCutCells | Self::Record => 8,
+            Self::CutCells(_) | Self::RetryCutCells | Self::Record | Self::Viscous(..) => 8,
             Self::SourceRates => 4,
             Self::GhostsAndDt(jobs) => 4 + jobs.ghost_buffers,
         }
@@ -105,6 +119,20 @@ impl Module {
                 files.push(File { name: "RULES", path: "(the case's rules)", text: &rules });
                 constants.extend(jobs.constants(problem, axis));
                 "kernel_ghosts_and_dt"
+            }
+            Self::Viscous(kernel, stage) => {
+                rules = law_source(&problem.viscous.law);
+                files.push(File {
+                    name: "VISCOSITY_LAW",
+                    path: "(the case's viscosity)",
+                    text: &rules,
+                });
+                constants.extend(kernel.constants(problem, stage, has_int64));
+                match kernel {
+                    ViscousKernel::Ghosts => "kernel_viscous_ghosts",
+                    ViscousKernel::Stencil => "kernel_viscous",
+                    ViscousKernel::NearBodies => "kernel_near_bodies",
+                }
             }
             _ => {
                 let (path, text) = problem.scheme.wgsl();
@@ -141,6 +169,14 @@ impl Module {
         let (is_swept, is_radius) = (problem.is_swept(), axis == problem.grid.radial_axis());
         let is_radial = problem.geometry != Geometry::Planar && (is_radius || !is_swept);
         let [inner_wall, outer_wall] = problem.radial_walls().map(|is_wall| is_wall && is_radial);
+        // Either end of a split step's order of axes may come first.
+        let may_be_first = !is_swept
+            || axis == 0
+            || problem.has_predictor() && axis + 1 == problem.grid.dimensions();
+        let [continues_sum, tracers_continue_sum] = problem.diffuses().map(|diffuses| {
+            self != Self::Record
+                && (diffuses && may_be_first || !problem.has_predictor() && axis > 0)
+        });
         vec![
             unsigned("THREADS", threads),
             // Hancock's stage and every stage of a retry count as the third.
@@ -156,7 +192,6 @@ impl Module {
             constant("SKIPS_CUT_CELLS", tiling.is_some() && problem.cut_cells.has_volumes()),
             unsigned("LOG_ROWS", LOG_ROWS),
             constant("RADIAL", is_radial),
-            constant("SPHERICAL", problem.geometry == Geometry::Spherical),
             constant("INNER_WALL", inner_wall),
             constant("OUTER_WALL", outer_wall),
             // The cells along one axis that a cell's faces are reconstructed from.
@@ -174,7 +209,8 @@ impl Module {
                 if is_swept { problem.has_gravity_along(axis) } else { problem.has_gravity() },
             ),
             constant("SPLIT", is_swept && problem.has_predictor()),
-            constant("CONTINUES_SUM", tiling.is_some() && !problem.has_predictor() && axis > 0),
+            constant("CONTINUES_SUM", continues_sum),
+            constant("TRACERS_CONTINUE_SUM", tracers_continue_sum),
             constant("ENDS_STAGE", !is_swept || problem.has_predictor() || axis == 2),
             // Its threads report one rate together.
             constant("HAS_WORKGROUP_RATES", tiling.is_some() && (is_swept || !is_columns)),
@@ -243,6 +279,45 @@ impl GhostsAndDt {
     }
 }
 
+impl ViscousKernel {
+    fn constants(self, problem: &Problem, stage: Stage, has_int64: bool) -> Constants {
+        let (tiling, is_software) =
+            (Tiling::of_diffusion(problem), problem.kernel == Kernel::Columns);
+        let threads = match self {
+            Self::Ghosts => THREADS,
+            Self::Stencil => tiling.threads,
+            Self::NearBodies => CUT_CELL_THREADS,
+        };
+        let columns = if self == Self::Stencil { tiling.columns } else { 1 };
+        vec![
+            unsigned("THREADS", threads),
+            constant("STAGE", stage as u32 + 1),
+            constant("FILLS_SHELL", self == Self::Ghosts),
+            constant("WIDE_WORDS", has_int64 && is_software && problem.precision == Precision::F32),
+            constant("VARYING_VISCOSITY", matches!(problem.viscous.law, Law::Varying(_))),
+            constant("FAILED_VISCOSITY", FAILED_VISCOSITY),
+            // A thread's own columns, and those that it holds in each of so many layers.
+            constant("BLOCK_COLUMNS", columns),
+            constant("WINDOW_COLUMNS", columns + 2),
+            constant("WINDOW_LAYERS", if problem.grid.is_3d() { 3 } else { 1 }),
+            // A bit for each axis that is periodic.
+            unsigned(
+                "WRAPPING_AXES",
+                (0..3).map(|axis| u32::from(problem.wraps[axis]) << axis).sum(),
+            ),
+            constant("RADIAL", problem.geometry != Geometry::Planar),
+            constant("INNER_WALL", false),
+            constant("OUTER_WALL", false),
+            unsigned("LOG_ROWS", LOG_ROWS),
+            // The vectors of numbers that the log's times take the place of.
+            unsigned(
+                "LOG_TIME_VECTORS",
+                (TIME_BYTES as u64 / problem.precision.cell_bytes()) as u32,
+            ),
+        ]
+    }
+}
+
 pub fn copy_source() -> String {
     let constants = &[unsigned("THREADS", THREADS)];
     assemble(String::new(), "kernel_copy", Preprocessor { files: files(), constants })
@@ -259,7 +334,7 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         (problem.is_swept(), !problem.grid.is_whole(), problem.grid.slab());
     // A whole grid's shaders must not depend on its size, so that a driver's cache serves all.
     let layer = |layer: isize| if is_slab { layer } else { 0 };
-    vec![
+    let mut constants = vec![
         // Under MPI: the axis across the layers, those that are owned, and where the whole grid's would start and end.
         constant("SLAB", is_slab),
         constant("SLAB_AXIS", problem.grid.slab_axis()),
@@ -306,7 +381,21 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         unsigned("STALLED", STALLED),
         unsigned("NO_CELL", NO_CELL),
         unsigned("CELL_BITS", CELL_BITS),
-    ]
+        constant("SPHERICAL", problem.geometry == Geometry::Spherical),
+        constant("VISCOUS", problem.is_viscous()),
+    ];
+    if problem.is_viscous() {
+        constants.extend(BOUNDARY_FLAGS.map(|(name, flag)| unsigned(name, flag)));
+        constants.extend([
+            constant("DIMENSIONS", problem.grid.dimensions()),
+            // The axis that would be the radius.
+            constant("RADIUS", problem.grid.radial_axis()),
+            constant("TRACERS_DIFFUSE", problem.diffusing_tracers() > 0),
+            unsigned("DIFFUSING_TRACERS", problem.diffusing_tracers() as u32),
+            unsigned("RECORD_LENGTH", record_length(problem) as u32),
+        ]);
+    }
+    constants
 }
 
 fn constant(name: &'static str, value: impl std::fmt::Debug) -> (&'static str, String) {

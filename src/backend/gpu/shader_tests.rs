@@ -63,6 +63,9 @@ fn every_shader_variant_validates_and_translates() {
                     }),
                     Task::Record { .. } => Module::Record,
                     Task::SourceRates => Module::SourceRates,
+                    Task::Diffuse { .. } | Task::RecordFriction => {
+                        unreachable!("these cases are inviscid")
+                    }
                 });
                 for module in modules.chain([Module::RetryStage]) {
                     sources.extend(
@@ -198,16 +201,15 @@ fn host_and_shader_structs_have_one_layout() {
             shader_layout(&module, "Parameters"),
             host_layout!(Parameters<T>: gravity per_density per_speed per_pressure first_radius gamma
                 gamma_minus_one half_theta central_weight inverse_dx inverse_dy inverse_dz
- face_count checks_cfl finds_rates cfl time_unit weight
-                step_fraction boundaries table_starts table_strides nx ny tile_rows tile_count
+                face_count checks_cfl finds_rates cfl time_unit weight
+                step_fraction viscosity conductivity tracer_diffusivity stiffness
+                boundaries table_starts table_strides nx ny tile_rows tile_count
                 first_workgroup exponent_bits rate_count first_source_rate first_tracer stored_cells least_rate
- grid_counts first_rate sweep_number)
+                grid_counts first_rate sweep_number layer_count first_shell_cell first_side_record
+                first_gradient)
         );
         let cut_cells = parse(&Module::Record.source(&problem(&implosion(8), precision), false));
-        assert_eq!(
-            shader_layout(&cut_cells, "Item"),
-            host_layout!(cut_cells::Item<T>: a b ids more)
-        );
+        assert_eq!(shader_layout(&cut_cells, "Item"), host_layout!(item::Item<T>: a b ids more));
         assert_eq!(
             shader_layout(&module, "Clock"),
             host_layout!(Clock<T>: dt stable_dt high_tick last_dt now next goal steps state bad_cell

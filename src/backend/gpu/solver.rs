@@ -21,6 +21,7 @@ use super::fork::ProcessLocal;
 use super::layout::{self, Clock};
 use super::pipelines::{Action, StepPlan};
 use super::tiling::{MOST_WORKGROUPS, Tiling};
+use super::viscous;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::problem::Problem;
 use crate::backend::solver::{Goal, Halt, Progress, Solver, Watcher};
@@ -60,12 +61,20 @@ impl<T: Float> GpuSolver<T> {
             let (layout, boundaries) = (StateLayout::new(problem), BoundaryProgram::new(problem));
             let (table, tiling) = (boundaries.table::<T>(), Tiling::new(problem));
             let (log_layout, forcing) = (LogLayout::new(problem), ForcingProgram::new(problem));
+            let table_length =
+                table.len() + viscous::scratch_lengths(problem).iter().sum::<usize>();
             let table_bytes =
-                [table.len(), forcing.length()].map(|length| (length * size_of::<T>()) as u64);
+                [table_length, forcing.length()].map(|length| (length * size_of::<T>()) as u64);
             let (items, mask) =
                 (cut_cells::items::<T>(problem, &log_layout), cut_cells::mask(problem));
-            let mesh: [&[u8]; 2] = [bytemuck::cast_slice(&items), bytemuck::cast_slice(&mask)];
-            if mesh[0].len() as u64 > device.handle().limits().max_buffer_size
+            let columns = [log_layout.count_without_friction(), log_layout.count()];
+            let viscous_items = viscous::items::<T>(problem, &log_layout.friction, columns);
+            let mesh: [&[u8]; 3] = [
+                bytemuck::cast_slice(&items),
+                bytemuck::cast_slice(&mask),
+                bytemuck::cast_slice(&viscous_items),
+            ];
+            if mesh[0].len().max(mesh[2].len()) as u64 > device.handle().limits().max_buffer_size
                 || cut_cell_workgroups(problem.cut_cells.faces.len()) > MOST_WORKGROUPS
             {
                 return Err(
@@ -89,6 +98,7 @@ impl<T: Float> GpuSolver<T> {
             }
             device.upload(&buffers.mesh.items, 0, mesh[0])?;
             device.upload(&buffers.mesh.mask, 0, mesh[1])?;
+            device.upload(&buffers.mesh.viscous_items, 0, mesh[2])?;
             device.write(&buffers.reduction, 0, bytemuck::bytes_of(&layout::NO_CELL));
             buffers.upload(&device, cells)?;
             let solver = Self {

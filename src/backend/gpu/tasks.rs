@@ -25,6 +25,10 @@ pub enum Task {
     Record { axis: usize },
     /// Finds how short a step the case's own sources need in U.
     SourceRates,
+    /// Leaves in `output` the viscous terms of the stage with this `index`, once its ghosts have recorded every side.
+    Diffuse { index: usize, output: Register },
+    /// Logs the friction of U, after its viscous terms have been found.
+    RecordFriction,
     /// Gives the sides that absorb sound their next memory; in a problem that is swept, those across `axis`.
     Remember { axis: usize },
 }
@@ -77,6 +81,14 @@ impl Task {
         axes.filter(absorbs).map(|axis| Self::Remember { axis })
     }
 
+    /// Those of a stage whose first kernel writes to `output`.
+    fn diffusing(problem: &Problem, index: usize, is_retry: bool, output: Register) -> Vec<Self> {
+        let logs =
+            problem.logs && index == 0 && !is_retry && !problem.viscous.mesh.walls.is_empty();
+        let diffuse = problem.is_viscous().then_some(Self::Diffuse { index, output });
+        diffuse.into_iter().chain(logs.then_some(Self::RecordFriction)).collect()
+    }
+
     fn clock(jobs: GhostsAndDt) -> Self {
         Self::GhostsAndDt { jobs, index: 0, cells: Start, axis: 0, number: 0 }
     }
@@ -84,7 +96,7 @@ impl Task {
 
 /// What is done when.
 pub struct StepTasks<T> {
-    /// Finds the signal rates of a state that no ordinary step of Hancock's has made.
+    /// Finds the signal rates of a state that no ordinary step of Hancock's has made. The viscous terms find them at every step.
     pub first_rates: Vec<T>,
     /// Does, before the first of some steps, what each does for the next.
     pub prologue: Vec<T>,
@@ -99,14 +111,18 @@ impl StepTasks<Task> {
         }
         // Hancock's dt is chosen before its stage, and RK3's after its first.
         let chooses_dt = problem.has_predictor() && !is_retry;
-        // Plain ghosts need no clock, so they share a dispatch with the clock's work. Sources need it
-        // first, and a slab stops between the two.
+        // Plain ghosts need no clock, so they share a dispatch with the clock's work. Sources and the
+        // viscous terms need it first, and a slab stops between the two.
         let merges = problem.has_plain_sides()
             && !is_retry
             && !problem.has_sources
+            && !problem.is_viscous()
             && problem.grid.is_whole();
-        let first_rates =
-            if chooses_dt { vec![Task::ghosts(0, Start), Task::Stage(0)] } else { Vec::new() };
+        let first_rates = if chooses_dt && !problem.is_viscous() {
+            vec![Task::ghosts(0, Start), Task::Stage(0)]
+        } else {
+            Vec::new()
+        };
 
         let (mut prologue, mut step) = (Vec::new(), Vec::new());
         if merges {
@@ -114,6 +130,7 @@ impl StepTasks<Task> {
         } else {
             step.push(Task::ghosts(0, Start));
             step.extend((problem.has_sources && !is_retry).then_some(Task::SourceRates));
+            step.extend(Task::diffusing(problem, 0, is_retry, Next));
             step.extend(chooses_dt.then_some(Task::clock(CHOOSE_DT)));
         }
         step.extend((problem.logs && !is_retry).then_some(Task::Record { axis: 0 }));
@@ -122,6 +139,9 @@ impl StepTasks<Task> {
                 true if merges => step.push(Task::two_ghosts_and(CHOOSE_DT, index)),
                 true => step.extend([Task::clock(CHOOSE_DT), Task::two_ghosts_and(NOTHING, index)]),
                 false => step.extend((index > 0).then_some(Task::ghosts(index, stage.input()))),
+            }
+            if index > 0 {
+                step.extend(Task::diffusing(problem, index, is_retry, stage.output()));
             }
             step.push(Task::Stage(index));
         }
@@ -136,10 +156,10 @@ impl StepTasks<Task> {
     fn swept(problem: &Problem, is_retry: bool, number: u64) -> Self {
         let mut step = Vec::new();
         // A state holds the ghosts across one axis at a time.
-        if !is_retry && (problem.logs || problem.ghosts_limit_dt()) {
+        if problem.is_viscous() || !is_retry && (problem.logs || problem.ghosts_limit_dt()) {
             for axis in problem.grid.axes() {
                 step.push(Task::ghosts_across([axis, 0], 1, 0, Start));
-                step.extend(problem.logs.then_some(Task::Record { axis }));
+                step.extend((problem.logs && !is_retry).then_some(Task::Record { axis }));
             }
         }
         step.extend((problem.has_sources && !is_retry).then_some(Task::SourceRates));
@@ -155,8 +175,9 @@ impl StepTasks<Task> {
                     Task::Sweep { index: 0, axis, number, input, output },
                 ]
             }));
+            step.extend(Task::diffusing(problem, 0, is_retry, outputs[0]));
             if !is_retry {
-                first_rates.clone_from(&sweeps);
+                first_rates.extend(sweeps.iter().filter(|_| !problem.is_viscous()));
                 step.push(Task::clock(CHOOSE_DT));
             }
             step.extend(sweeps);
@@ -167,8 +188,13 @@ impl StepTasks<Task> {
                 let (buffers, cells) =
                     if update.loads_tendency() { (2, Start) } else { (1, input) };
                 step.extend(update.loads_tendency().then_some(Task::clock(CHOOSE_DT)));
+                let ghosts = |axis| Task::ghosts_across([axis, 0], buffers, index, cells);
+                step.extend(
+                    problem.grid.axes().filter(|_| problem.is_viscous() && index > 0).map(ghosts),
+                );
+                step.extend(Task::diffusing(problem, index, is_retry, output));
                 for axis in problem.grid.axes() {
-                    step.push(Task::ghosts_across([axis, 0], buffers, index, cells));
+                    step.push(ghosts(axis));
                     step.push(Task::Sweep { index, axis, number: 0, input, output });
                 }
             }

@@ -37,7 +37,7 @@ pub struct Tiling {
     pub columns: u32,
     pub rows: u32,
     pub tiles: u32,
-    /// The places for rates in the reduction: the tiles, and then any for ghosts, for the sources and for the cut cells.
+    /// The places for rates in the reduction: the tiles, and then any for ghosts, for the sources, for the viscous terms and for the cut cells.
     pub rates: u32,
     /// Where those of its tiles start, those of its ghosts, and those of the sources.
     pub first_rate: u32,
@@ -123,7 +123,7 @@ impl Tiling {
             columns,
             rows,
             tiles: workgroups,
-            rates: first_source_rate + source_workgroups(problem),
+            rates: first_source_rate + source_workgroups(problem) + viscous_rates(problem),
             first_rate,
             first_ghost_rate: first_rate + workgroups,
             first_source_rate,
@@ -134,6 +134,22 @@ impl Tiling {
 
     pub fn new(problem: &Problem) -> Self {
         Self::along(problem, 0)
+    }
+
+    /// Of the regular stencil of the viscous terms. Its tiles are the workgroups, and its columns those of one thread.
+    pub fn of_diffusion(problem: &Problem) -> Self {
+        let (stage, SweepShape { threads, columns, rows, workgroups }) =
+            (Self::new(problem), diffusion_shape(problem));
+        let first_rate = stage.first_source_rate + source_workgroups(problem);
+        Self {
+            columns,
+            rows,
+            tiles: workgroups,
+            first_rate,
+            threads,
+            workgroups: [workgroups, 1, 1],
+            ..stage
+        }
     }
 
     fn of_stage(problem: &Problem) -> Self {
@@ -161,6 +177,7 @@ impl Tiling {
         let first_source_rate = tiles + ghost_rates(problem, 0);
         let rates = first_source_rate
             + source_workgroups(problem)
+            + viscous_rates(problem)
             + if problem.has_predictor() {
                 cut_cell_workgroups(problem.cut_cells.volumes.len())
             } else {
@@ -221,6 +238,33 @@ fn sweep_shape(problem: &Problem, axis: usize) -> SweepShape {
     let stretches = length.div_ceil(longest);
     let workgroups = (count * stretches).div_ceil(threads);
     SweepShape { threads, columns: threads, rows: length.div_ceil(stretches), workgroups }
+}
+
+/// Here each thread takes `rows` cells of each of its own `columns`.
+fn diffusion_shape(problem: &Problem) -> SweepShape {
+    let [nx, ny, nz] = problem.grid.counts().map(|count| count as u32);
+    let (threads, columns, longest) = match problem.kernel {
+        Kernel::Columns => (16, if problem.grid.is_2d() && nx * ny >= 1 << 18 { 8 } else { 4 }, 64),
+        _ => (THREADS, 1, (nx * ny * nz / (2 * RESIDENT_THREADS)).clamp(8, 32)),
+    };
+    let stretches = ny.div_ceil(longest);
+    let workgroups = (nx.div_ceil(columns) * stretches * nz).div_ceil(threads);
+    SweepShape { threads, columns, rows: ny.div_ceil(stretches), workgroups }
+}
+
+fn viscous_rates(problem: &Problem) -> u32 {
+    let near_bodies = cut_cell_workgroups(problem.viscous.mesh.updated);
+    if problem.is_viscous() { diffusion_shape(problem).workgroups + near_bodies } else { 0 }
+}
+
+/// Cuts a row of so many `workgroups`, each with this many `cells`, into dispatches.
+pub fn partitions_in_a_row(workgroups: u32, cells: u32) -> impl Iterator<Item = Partition> {
+    let size = (MOST_PARTITION_CELLS as u32 / cells).clamp(1, MOST_WORKGROUPS);
+    let partition = move |first| Partition {
+        first: [first, 0],
+        workgroups: [size.min(workgroups - first), 1, 1],
+    };
+    (0..workgroups).step_by(size as usize).map(partition)
 }
 
 fn ghost_rates(problem: &Problem, axis: usize) -> u32 {

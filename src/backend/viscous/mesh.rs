@@ -29,6 +29,14 @@ pub struct Volume {
     pub inverse_radius: f64,
 }
 
+impl Volume {
+    /// Whether an exchange of x and y maps it on itself.
+    pub fn is_own_image(&self) -> bool {
+        let [i, j, k] = self.cells[0];
+        self.cells.contains(&[j, i, k])
+    }
+}
+
 /// A face as one volume sees it. The volume beyond has its own copy, which gives exactly the opposite flux.
 #[derive(Clone, Copy, Debug)]
 pub struct Face {

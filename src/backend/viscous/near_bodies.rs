@@ -152,7 +152,7 @@ where
             sum = sum - Frame::new(face.normal.map(T::from_f64)).on_grid(flux) * area;
         }
         let (cell, mut gas) = (input.cell(place), sum.conserved());
-        if problem.symmetric && volumes[volume].cells.contains(&[place[1], place[0], 0]) {
+        if problem.symmetric && volumes[volume].is_own_image() {
             gas.tangential_momentum.0[0] = gas.normal_momentum;
         }
         let spacing = problem.spacing_at(place.map(|position| position as isize), None);
