@@ -1,4 +1,4 @@
-"""A solver for the 1-D, 2-D and 3-D Euler equations, on any GPU or on the processor.
+"""A solver for the 1-D, 2-D and 3-D Euler and Navier-Stokes equations, on any GPU or CPU.
 
 A `Case` states a problem, and a `Simulation` advances it in memory. `run` writes a folder of
 results, which `open` reads and `resume` carries on. `plot` and `animate` make figures and films.

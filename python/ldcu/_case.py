@@ -8,9 +8,10 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native, _stretching, _toml
-from ._arrays import Floats, cell_counts, number
+from ._arrays import Floats, cell_counts, number, real
 from ._files import Files
 from ._names import as_in_a_case_file, field_name
 from ._sampling import Sampler
@@ -55,6 +56,9 @@ class Case:
 
     An entry of `obstacle` is a dict of the case file's keys, or just its `where`. That is an
     expression, a function of x and y, or an array [ny, nx], and is true in the solid.
+
+    `viscosity` is a number, or an expression in `temperature`; `prandtl` and `schmidt` go with it.
+    A side may then be "no-slip". An obstacle is no-slip unless it has `slip=True`.
 
     In 3-D, functions take x, y and z, arrays are [nz, ny, nx], a state has `w`, and an array of
     conserved variables has rho w before E.
@@ -179,6 +183,18 @@ class Case:
             )
         return np.asarray(values).reshape(self.shape)
 
+    def viscosity_at(self, temperature: ArrayLike) -> float | Floats:
+        """The dynamic viscosity at a temperature, or at an array of them; 0 in an inviscid case.
+
+        NaN, which a field has in solids, stays NaN.
+        """
+        temperatures = real(temperature, "temperature")
+        if (temperatures < 0).any():
+            raise ValueError(f"`temperature` must not be negative, not {np.nanmin(temperatures)}")
+        values = np.asarray(self._native.viscosity_at(temperatures.ravel().tolist()))
+        values = np.where(np.isnan(temperatures), np.nan, values.reshape(temperatures.shape))
+        return values if values.ndim else float(values)
+
     def _unpickled_keys(self) -> dict[str, Any]:
         try:
             if isinstance(self._keys, str):
@@ -256,6 +272,11 @@ class Case:
     def gamma(self) -> float:
         """The ratio of specific heats."""
         return float(self._facts["gamma"])
+
+    @property
+    def is_viscous(self) -> bool:
+        """Whether the gas has a viscosity."""
+        return bool(self._facts["is_viscous"])
 
     @property
     def tracers(self) -> tuple[str, ...]:

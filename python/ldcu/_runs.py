@@ -134,15 +134,16 @@ class Run(View):
         """The columns of surface.csv, with a row for each piece of wall in the final state.
 
         They are obstacle, x, y, normal_x, normal_y, length, density, u, v and pressure. A 3-D run
-        has z, normal_z and w too, and area in place of length.
+        has z, normal_z and w too, and area in place of length. A viscous run also has shear and
+        heat_flux, and rows for its no-slip sides, with the side's name under obstacle.
         """
-        self._obstacles()
+        self._walls()
         if not self._native.has_ended():
             raise ValueError(
                 f"{self.folder} has no surface.csv: its status is `{self.status}`\n"
                 "help: let it finish, or resume it"
             )
-        return _surface.read(self.folder / "surface.csv", self.z is not None)
+        return _surface.read(self.folder / "surface.csv", self.case)
 
     def to_xarray(self, fields: Iterable[str] | None = None) -> Any:
         """All frames as an `xarray.Dataset`, with the run's `fields` or these."""

@@ -255,10 +255,10 @@ class Simulation(View):
 
     @property
     def surface(self) -> _surface.Surface:
-        """The present gas on the obstacles' walls, as in `Run.surface`."""
-        names, pieces = self._obstacles(), self._native.surface()
+        """The present gas on the obstacles and the no-slip sides, as in `Run.surface`."""
+        names, pieces = self._walls(), self._native.surface()
         owners = [names[index] for index, _ in pieces]
-        return _surface.columns(owners, [row for _, row in pieces], self.z is not None)
+        return _surface.columns(owners, [row for _, row in pieces], self.case)
 
     def to_xarray(self, fields: Iterable[str] | None = None) -> Any:
         """These fields, or density, velocity, pressure and tracers, as an `xarray.Dataset`."""

@@ -1,4 +1,4 @@
-"""The gas on the obstacles' walls, as the columns of surface.csv."""
+"""The gas on the obstacles and the no-slip sides, as the columns of surface.csv."""
 
 import csv
 import io
@@ -9,22 +9,30 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._case import Case
+
 Surface: TypeAlias = dict[str, NDArray[Any]]
 
 NUMBERS = ["x", "y", "normal_x", "normal_y", "length", "density", "u", "v", "pressure"]
 NUMBERS_IN_3D = ["x", "y", "z", "normal_x", "normal_y", "normal_z", "area"]
 NUMBERS_IN_3D += ["density", "u", "v", "w", "pressure"]
+VISCOUS_NUMBERS = ["shear", "heat_flux"]
 
 
-def columns(obstacles: Sequence[str], rows: Sequence[Sequence[float]], is_3d: bool) -> Surface:
-    names = NUMBERS_IN_3D if is_3d else NUMBERS
+def number_names(case: Case) -> list[str]:
+    names = NUMBERS_IN_3D if len(case.cells) == 3 else NUMBERS
+    return names + VISCOUS_NUMBERS if case.is_viscous else names
+
+
+def columns(walls: Sequence[str], rows: Sequence[Sequence[float]], case: Case) -> Surface:
+    names = number_names(case)
     numbers = np.array(rows, dtype=float).reshape(len(rows), len(names))
-    return {"obstacle": np.array(obstacles, dtype=str)} | dict(zip(names, numbers.T))
+    return {"obstacle": np.array(walls, dtype=str)} | dict(zip(names, numbers.T))
 
 
-def read(path: Path, is_3d: bool) -> Surface:
+def read(path: Path, case: Case) -> Surface:
     """Also after a spreadsheet or pandas has saved it again."""
-    names = NUMBERS_IN_3D if is_3d else NUMBERS
+    names = number_names(case)
     try:
         text = path.read_text("utf-8-sig")
         if not text.endswith("\n"):
@@ -36,6 +44,6 @@ def read(path: Path, is_3d: bool) -> Surface:
                 raise ValueError(f"it has no column `{name}`")
         rows = list(reader)
         numbers = [[float(row[name].replace(",", ".")) for name in names] for row in rows]
-        return columns([row["obstacle"] for row in rows], numbers, is_3d)
+        return columns([row["obstacle"] for row in rows], numbers, case)
     except (OSError, ValueError, csv.Error) as cause:
         raise ValueError(f"cannot read {path}: {cause}") from None

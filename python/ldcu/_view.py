@@ -48,10 +48,12 @@ class View(ABC):
     def _shaped_state(self, values: _native.Array) -> Floats:
         return self._shaped(values, gas_components(self.case.shape) + len(self.case.tracers))
 
-    def _obstacles(self) -> list[str]:
-        if not self.case._facts["obstacles"]:
-            raise ValueError(f"{self.case.name} has no surface, since it has no `obstacle`")
-        return list(self.case._facts["obstacles"])
+    def _walls(self) -> list[str]:
+        """The names of the obstacles, and then of the no-slip sides."""
+        if not self.case._facts["walls"]:
+            lacking = "`obstacle` and no no-slip side" if self.case.is_viscous else "`obstacle`"
+            raise ValueError(f"{self.case.name} has no surface, since it has no {lacking}")
+        return list(self.case._facts["walls"])
 
     def _dataset(self, fields: Mapping[str, Floats], time: float | Floats) -> Any:
         try:

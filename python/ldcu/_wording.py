@@ -10,6 +10,7 @@ CHOICES = frozenset(_native.choice_names())
 PHRASES = {
     "(with --set)": "(with the keywords of Case.load)",
     "`ldcu resume`": "`ldcu.resume`",
+    " at the top of the file, such as viscosity = ": ", such as viscosity=",
 }
 # An option that a message names without its dashes. Values such as `far-field` keep their hyphen.
 OPTION = re.compile(r"`(\w+-(every|levels|label|range|size)|no-(title|caption))`")

@@ -86,6 +86,10 @@ impl Case {
         })
     }
 
+    fn viscosity_at(&self, temperatures: Vec<f64>) -> Array {
+        Vec::from_iter(temperatures.into_iter().map(|each| self.0.viscosity_at(each))).into()
+    }
+
     fn with_cells(&self, py: Python, cells: Vec<usize>) -> PyResult<Self> {
         quickly(py, || Ok(Self(self.0.clone().with_cells(&cells)?)))
     }
@@ -107,7 +111,9 @@ impl Case {
             "domain": ([grid.x(), grid.y(), grid.z()][..grid.dimensions()]),
             "is_stretched": grid.is_stretched(),
             "steady": case.settings().steady,
+            "is_viscous": case.is_viscous(),
             "obstacles": case.obstacle_names(),
+            "walls": case.wall_names(),
             "tracers": case.tracer_names(),
             "probes": case.probe_names(),
         });

@@ -149,13 +149,19 @@ impl Simulation {
         self.with(py, |simulation| simulation.reading().map(|own| (own.moments, own.mass_flows)))
     }
 
-    /// Each piece of wall's obstacle, and the numbers of its row in `surface.csv`.
+    /// For each piece of wall, its place among the case's walls and the numbers of its row in `surface.csv`.
     fn surface(&self, py: Python) -> PyResult<Vec<(usize, Vec<f64>)>> {
         self.with(py, |simulation| {
             let parts = parts_of_vector(simulation);
-            let row = |WallPiece { obstacle, middle_3d, normal_3d, length, state_3d, .. }| {
-                let state = numbers(state_3d, parts);
-                (obstacle, [&middle_3d[..parts], &normal_3d[..parts], &[length], &state].concat())
+            let is_viscous = simulation.case().is_viscous();
+            let row = |piece: WallPiece| {
+                let mut row = [&piece.middle_3d[..parts], &piece.normal_3d[..parts]].concat();
+                row.push(piece.length);
+                row.extend(numbers(piece.state_3d, parts));
+                if is_viscous {
+                    row.extend([piece.shear, piece.heat_flux]);
+                }
+                (piece.obstacle, row)
             };
             Ok(simulation.surface()?.into_iter().map(row).collect())
         })
