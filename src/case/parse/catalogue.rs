@@ -19,5 +19,6 @@ embed! {
     "sedov" "noh" "odd-even" "jet-mach-80" "jet-mach-2000" "atmosphere" "rising-thermal"
     "open-air-blast" "wedge" "diamond" "naca0012" "nozzle" "cone" "sphere" "sedov-spherical"
     "sedov-axisymmetric" "explosion-spherical" "cloud-in-wind" "point-mass" "sedov-3d"
-    "explosion-3d" "taylor-green" "rayleigh-taylor-3d" "blast-between-buildings"
+    "explosion-3d" "taylor-green" "rayleigh-taylor-3d" "blast-between-buildings" "becker" "couette"
+    "flat-plate" "viscous-shock-tube" "cylinder-re100" "taylor-green-re1600"
 }
