@@ -1,5 +1,5 @@
-//! A solver for the 1-D, 2-D and 3-D Euler equations of an ideal gas, on any GPU or on the CPU,
-//! built on the low-dissipation central-upwind scheme of Chu, Kurganov and Xin.
+//! A solver for the 1-D, 2-D and 3-D Euler and Navier-Stokes equations of an ideal gas, on any GPU or
+//! on the CPU, built on the low-dissipation central-upwind scheme of Chu, Kurganov and Xin.
 //!
 //! A [`Case`] states a problem, a [`Simulation`] advances it, and a [`Snapshot`] holds its fields.
 //! A [`Run`] does all that and writes a folder of results, as the `ldcu` program does.

@@ -26,7 +26,7 @@ use ldcu::Communicator;
 use print::say;
 use status::{BAD_INPUT, FAILED, INTERRUPTED, UNSETTLED};
 
-/// Solves the Euler equations in 1-D, 2-D and 3-D with the low-dissipation central-upwind scheme.
+/// Solves the Euler and Navier-Stokes equations in 1-D, 2-D and 3-D with the low-dissipation central-upwind scheme.
 #[derive(Parser)]
 #[command(
     name = "ldcu",

@@ -159,6 +159,12 @@ pub struct Manifest {
     /// Whether the gas has a viscosity. `surface.csv` then has the shear and the heat flux.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_viscous: bool,
+    /// That viscosity, if it is constant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub viscosity: Option<f64>,
+    /// The Prandtl number that goes with a constant viscosity, unless the gas conducts no heat.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub prandtl: Option<f64>,
     /// The names of the sides that `surface.csv` lists after the obstacles.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub no_slip_sides: Vec<String>,
@@ -312,6 +318,10 @@ impl Manifest {
         *self.boundaries.get(side as usize).or(self.sides.get(side as usize))?
     }
 
+    pub(crate) fn constant_viscosity(&self) -> Option<[f64; 2]> {
+        Some([self.viscosity?, self.prandtl.unwrap_or(f64::INFINITY)])
+    }
+
     /// Its first section, or `None` unless it is 3-D.
     pub(crate) fn usual_section(&self) -> Option<Section> {
         self.sections.first().copied()
@@ -398,6 +408,11 @@ impl Manifest {
         // Then all that the `with_` methods may have changed since.
         if case.gamma() != self.gamma {
             case = case.with_gamma(self.gamma)?;
+        }
+        if let Some(constants @ [viscosity, prandtl]) = self.constant_viscosity()
+            && case.constant_viscosity() != Some(constants)
+        {
+            case = case.with_viscosity(viscosity, prandtl)?;
         }
         for &side in Side::ALL_3D {
             if let Some(boundary) = self.boundary(side) {

@@ -43,7 +43,9 @@ impl Walls {
                 "a run writes one for each [[obstacle]] and each no-slip side of its case",
             ));
         } else if !manifest.grid.has_y() {
-            return Err(lacks("a wall is a point in 1-D; draw the `forces` on it"));
+            return Err(lacks(
+                "a wall is a point in 1-D; read surface.csv, or draw the `forces` on an obstacle",
+            ));
         } else if !run.has_ended() {
             return Err(lacks(&format!("it is {}; let it finish, or resume it", manifest.status)));
         }

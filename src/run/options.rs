@@ -125,7 +125,8 @@ impl RunOptions {
         );
         let middle = Vec::from_iter(grid.is_3d().then(Section::default));
         let sections = distinct(&self.sections, &distinct(&own.sections, &middle));
-        let sides = case.boundaries.uniform_sides_3d()[..2 * grid.dimensions().max(2)].to_vec();
+        let sides = case.boundaries.plain_sides()[..2 * grid.dimensions().max(2)].to_vec();
+        let constants = case.constant_viscosity();
         Ok(Manifest {
             format: format_for(case, settings),
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -140,6 +141,8 @@ impl RunOptions {
             geometry: case.geometry(),
             obstacles: case.obstacle_names().into_iter().map(str::to_owned).collect(),
             is_viscous: case.is_viscous(),
+            viscosity: constants.map(|[viscosity, _]| viscosity),
+            prandtl: constants.map(|[_, prandtl]| prandtl).filter(|own| own.is_finite()),
             no_slip_sides: case
                 .boundaries
                 .no_slip_sides()

@@ -3,6 +3,7 @@
 use kernels::scheme::real::Real;
 
 use super::sums::Sums;
+use crate::backend::problem::Problem;
 use crate::basics::error::Result;
 use crate::data::cells::Cells;
 use crate::data::precision::Precision;
@@ -10,6 +11,7 @@ use crate::output::settling::{Check, Settling};
 use crate::simulation::Simulation;
 use crate::simulation::steady::steps_across;
 use crate::simulation::surface::WallPiece;
+use crate::simulation::viscosity::ViscousGas;
 
 /// A change is taken over so many steps, since those of `split` take turns.
 const SPAN: u64 = 2;
@@ -113,13 +115,19 @@ impl Residuals {
                 watched.extend(force.map(|force| [force, FORCE_TOLERANCE * scale(force)]));
             }
         }
+        let mut crossing = self.sound_crossing * (1.0 + sums.mean_inverse_mach());
+        if let Some(viscosity) = &case.viscosity {
+            let Problem { units, cfl, .. } = simulation.monitors().problem;
+            let gas = ViscousGas { case, viscosity, cells, units, time: 0.0 };
+            crossing = gas.survey(cfl, 0.0)?.crossing(case, crossing);
+        }
         let is_single = cells.precision() == Precision::F32;
         Ok(Check {
             steps,
             residuals: sums.relative_changes().map(|change| change / SPAN as f64),
             watched: case.communicator.on_root(|| Ok(watched))?,
             has_bodies: case.has_obstacles(),
-            crossing: self.sound_crossing * (1.0 + sums.mean_inverse_mach()),
+            crossing,
             epsilon: if is_single { <f32 as Real>::EPSILON } else { f64::EPSILON },
         })
     }
@@ -132,11 +140,11 @@ fn force_scale(
     area: impl Fn(&WallPiece) -> f64,
     spread_in_gas: f64,
 ) -> impl Fn(f64) -> f64 {
-    let integral = |of: &dyn Fn(f64) -> f64| {
-        walls.iter().map(|piece| of(piece.state.p) * area(piece)).sum::<f64>()
+    let integral = |of: &dyn Fn(&WallPiece) -> f64| {
+        walls.iter().map(|piece| of(piece) * area(piece)).sum::<f64>()
     };
     let whole_area = integral(&|_| 1.0);
-    let mean = integral(&|pressure| pressure) / whole_area;
-    let load = integral(&|pressure| (pressure - mean).abs());
+    let mean = integral(&|piece| piece.state.p) / whole_area;
+    let load = integral(&|piece| (piece.state.p - mean).abs() + piece.shear.abs());
     move |force| force.abs().max(load / 3.0).min(load.max(spread_in_gas * whole_area))
 }

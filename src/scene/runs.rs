@@ -115,7 +115,7 @@ impl<'a> Scene<'a> {
             })
         };
         let notes = Side::ALL_3D.iter().filter(is_open).map(|side| {
-            format!("the {side} side is not a wall, so its mirror image is no part of the flow")
+            format!("the {side} side is not a wall that slips, so its mirror image is no part of the flow")
         });
         let unsettled =
             runs.iter().chain(&reference).filter(|run| run.manifest().status == Status::Unsettled);

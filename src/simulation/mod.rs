@@ -15,7 +15,7 @@ pub(crate) mod steady;
 #[cfg(test)]
 mod stretched_slab_tests;
 pub mod surface;
-mod viscosity;
+pub(crate) mod viscosity;
 mod wave_speed;
 
 use std::fmt;
@@ -47,7 +47,7 @@ use crate::data::snapshot::Snapshot;
 
 /// How often a failed step's dt is halved before the run gives up.
 const MOST_HALVINGS: i32 = 20;
-/// After each so many, a source may be at fault. Ever shorter steps would only creep up to where it is undefined.
+/// After each so many, a source or the viscosity may be at fault. Ever shorter steps would only creep up to where it is undefined.
 const HALVINGS_BEFORE_BLAME: i32 = 6;
 
 /// The solver's time that a steady simulation heads for and never reaches, in crossings of the narrowest cell
@@ -368,11 +368,11 @@ impl Simulation {
                 return Ok(());
             }
             if halvings % HALVINGS_BEFORE_BLAME == 0 {
+                self.check_viscosity()?;
                 let dt = dt.min(goal.time - self.counters.solver_progress.time);
                 self.check_sources(|state, forcing| state.check_ahead(forcing, dt))?;
             }
         }
-        self.check_viscosity()?;
         let (grid, time) = (self.case.grid().whole(), self.progress().time);
         let (i, j) = (cell % grid.nx(), cell / grid.nx());
         Err(Error::Unphysical { time, cell: [i, j], place: grid.describe_cell(cell) })

@@ -17,6 +17,8 @@ use super::wave_speed::rate_in;
 
 /// Diffusion that shortens the first step more than so many times gets a note.
 const NOTED_SHORTENING: f64 = 2.0;
+/// If viscosity takes more steps than this to cross a cell, the scheme's own dissipation gets there first.
+const MOST_STEPS_IN_A_CELL: f64 = 1000.0;
 
 /// A state in these `units`, at a time in the user's.
 pub struct ViscousGas<'a> {
@@ -32,6 +34,8 @@ pub struct ViscousGas<'a> {
 pub struct Diffusivities {
     /// One over the longest step that waves and diffusion allow together.
     pub rate: f64,
+    /// The same of the waves alone.
+    wave_rate: f64,
     /// The largest kinematic viscosity, and the highest speed of any cell or wall.
     kinematic: f64,
     speed: f64,
@@ -41,6 +45,7 @@ impl Diffusivities {
     fn merge(self, other: Self) -> Self {
         Self {
             rate: self.rate.max(other.rate),
+            wave_rate: self.wave_rate.max(other.wave_rate),
             kinematic: self.kinematic.max(other.kinematic),
             speed: self.speed.max(other.speed),
         }
@@ -92,9 +97,9 @@ impl ViscousGas<'_> {
             * kinematic
             * self.viscosity.largest_diffusivity(case.gamma())
             * grid.axes().map(|axis| sizes[axis].powi(-2)).sum::<f64>();
-        let rate = rate_in(grid, grid.place(index), state, case.gamma()) / cfl
-            + diffusion / DIFFUSION_NUMBER;
-        Ok(Diffusivities { rate, kinematic, speed: state.speed() })
+        let wave_rate = rate_in(grid, grid.place(index), state, case.gamma()) / cfl;
+        let rate = wave_rate + diffusion / DIFFUSION_NUMBER;
+        Ok(Diffusivities { rate, wave_rate, kinematic, speed: state.speed() })
     }
 
     /// From now to the end. It checks the viscosity on each wall too.
@@ -134,16 +139,35 @@ impl Diffusivities {
         let grid = case.grid().whole();
         let longest =
             grid.axes().map(|axis| grid.edges(axis)[1] - grid.edges(axis)[0]).fold(0.0, f64::max);
-        let narrowest = grid.axes().map(|axis| grid.spacing()[axis]).fold(f64::INFINITY, f64::min);
-        // In a closed or periodic domain the same gas stays for the whole run.
-        let is_open = Side::of(&grid).iter().any(|&side| case.boundaries.uniform(side).is_none());
-        let crossing = if is_open { longest / self.speed.max(speeds.high) } else { f64::INFINITY };
+        let narrowest = narrowest_cell(case);
+        let crossing =
+            if is_open(case) { longest / self.speed.max(speeds.high) } else { f64::INFINITY };
         let thickness = (self.kinematic * case.t_end().min(crossing)).sqrt();
         (thickness < narrowest && case.t_end() > 0.0).then(|| {
             format!(
-                "the grid is too coarse for this viscosity to matter: its layers are about {thickness:.1e} thick, \
+                "the grid is too coarse for this viscosity: its layers are about {thickness:.1e} thick, \
                  and the narrowest cells are {narrowest:.1e} wide; friction and heating will not be right"
             )
         })
     }
+
+    /// The steps of a crossing in a steady run, given those that it would take without viscosity. Gas that cannot
+    /// leave settles only by diffusion, so there a crossing lasts until that has gone a tenth of the way.
+    pub fn crossing(&self, case: &Case, inviscid_steps: f64) -> f64 {
+        let in_a_cell = self.rate * narrowest_cell(case).powi(2) / self.kinematic;
+        let cells = case.grid().whole().counts().into_iter().max().unwrap_or(1) as f64 / 10.0;
+        let diffusion = cells * cells * in_a_cell.min(MOST_STEPS_IN_A_CELL);
+        let convection = inviscid_steps * self.rate / self.wave_rate;
+        if is_open(case) { convection } else { convection.max(diffusion) }
+    }
+}
+
+fn narrowest_cell(case: &Case) -> f64 {
+    let grid = case.grid().whole();
+    grid.axes().map(|axis| grid.spacing()[axis]).fold(f64::INFINITY, f64::min)
+}
+
+/// Whether a side brings in other gas than the run starts with.
+fn is_open(case: &Case) -> bool {
+    Side::of(case.grid()).iter().any(|&side| case.boundaries.uniform(side).is_none())
 }

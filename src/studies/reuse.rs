@@ -61,7 +61,8 @@ fn is_run_of(run: &Manifest, case: &Case, settings: &Settings) -> bool {
     let same_gas_and_sides = (run.gamma, run.gas_constant) == (case.gamma(), case.gas_constant())
         && case.gravity_3d().starts_with(&run.gravity_components)
         && run.has_varying_gravity == case.gravity_field.is_some()
-        && case.boundaries.uniform_sides_3d().starts_with(&run.sides);
+        && run.constant_viscosity() == case.constant_viscosity()
+        && case.boundaries.plain_sides().starts_with(&run.sides);
     is_recorded_whole
         && same_gas_and_sides
         && (run.case_toml.as_deref(), run.grid) == (case.toml(), *case.grid())

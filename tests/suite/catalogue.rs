@@ -9,7 +9,7 @@ use crate::support::*;
 #[test]
 fn every_built_in_case_finishes_on_a_coarse_grid_with_every_reconstruction() {
     for &reconstruction in Reconstruction::ALL {
-        assert_every_case_finishes((Scheme::Ldcu, reconstruction), Integrator::Rk3, 32.0);
+        assert_every_case_finishes_in_f32((Scheme::Ldcu, reconstruction), Integrator::Rk3, 32.0);
     }
 }
 
@@ -25,8 +25,8 @@ fn every_built_in_case_finishes_with_every_method() {
     }
 }
 
-/// In f32, which is the likelier to fail.
-pub fn assert_every_case_finishes(method: Method, integrator: Integrator, side: f64) {
+/// That precision is the likelier to fail.
+pub fn assert_every_case_finishes_in_f32(method: Method, integrator: Integrator, side: f64) {
     assert_every_case_finishes_in(&[Precision::F32], method, integrator, side);
 }
 

@@ -6,7 +6,7 @@ use ldcu::{
 use proptest::prelude::*;
 
 use crate::agreement::{assert_agreement, lumpy};
-use crate::catalogue::assert_every_case_finishes;
+use crate::catalogue::assert_every_case_finishes_in_f32;
 use crate::positivity::{FLYING_APART, solved_promptly, states, tube};
 use crate::support::*;
 
@@ -119,8 +119,8 @@ fn shock_tube_errors_are_those_of_a_separate_implementation() {
 
 #[test]
 fn every_built_in_case_finishes_on_a_coarse_grid() {
-    assert_every_case_finishes(PLAIN, Integrator::Hancock, 32.0);
-    assert_every_case_finishes(SHARP, Integrator::Hancock, 32.0);
+    assert_every_case_finishes_in_f32(PLAIN, Integrator::Hancock, 32.0);
+    assert_every_case_finishes_in_f32(SHARP, Integrator::Hancock, 32.0);
 }
 
 proptest! {

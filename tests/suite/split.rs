@@ -6,7 +6,7 @@ use ldcu::{
 };
 
 use crate::agreement::{assert_agreement, lumpy};
-use crate::catalogue::assert_every_case_finishes;
+use crate::catalogue::assert_every_case_finishes_in_f32;
 use crate::positivity::FLYING_APART;
 use crate::support::*;
 
@@ -227,7 +227,7 @@ fn no_wall_leaks_under_gravity_that_is_not_balanced() {
 #[test]
 fn every_built_in_case_finishes_on_a_coarse_grid() {
     // With fewer cells, a staircase would miss the aerofoil.
-    assert_every_case_finishes(
+    assert_every_case_finishes_in_f32(
         (Scheme::LdcuBounded, Reconstruction::Minmod),
         Integrator::Split,
         40.0,

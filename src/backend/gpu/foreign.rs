@@ -9,10 +9,10 @@ use naga::back::{hlsl, msl, pipeline_constants};
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
-use super::shader::{self, GhostsAndDt, Module};
+use super::shader::{self, GhostsAndDt, Module, ViscousKernel};
 use super::shader_tests::parse;
 use super::tasks::{StepTasks, Task};
-use super::tests::{forced_3d_problem, forced_problem, problem, whole_problem};
+use super::tests::{forced_3d_problem, forced_problem, problem, viscous_problem, whole_problem};
 use crate::backend::problem::Problem;
 use crate::basics::communicator::threads::together;
 use crate::case::expression::function::Function;
@@ -152,6 +152,37 @@ fn sweeps() -> Vec<Variant> {
     rows.into_iter().zip(Scheme::ALL.iter().cycle()).enumerate().map(variant).collect()
 }
 
+/// The kernels of the viscous terms, and the stages that add those terms.
+fn viscous() -> Vec<Variant> {
+    use ViscousKernel::{Ghosts, NearBodies, Stencil};
+    let [plain, full, full_3d] = [(false, false), (false, true), (true, true)]
+        .map(|(is_3d, has_everything)| viscous_problem(is_3d, has_everything));
+    let (rk3, hancock, split) = (Integrator::Rk3, Integrator::Hancock, Integrator::Split);
+    let rows = [
+        (&plain, rk3, Kernel::Columns, Module::Viscous(Stencil, Stage::Second)),
+        (&plain, rk3, Kernel::Tiled, Module::Stage(Stage::First)),
+        (&full, rk3, Kernel::Tiled, Module::Viscous(Ghosts, Stage::Second)),
+        (&full, hancock, Kernel::Tiled, Module::Viscous(Stencil, Stage::First)),
+        (&full, hancock, Kernel::Tiled, Module::Viscous(NearBodies, Stage::First)),
+        (&full, hancock, Kernel::Tiled, Module::Stage(Stage::Hancock)),
+        (&full, rk3, Kernel::Tiled, Module::CutCells(Stage::Third)),
+        (&full_3d, split, Kernel::Tiled, Module::Viscous(Ghosts, Stage::First)),
+        (&full_3d, rk3, Kernel::Tiled, Module::Viscous(Stencil, Stage::Third)),
+        (&full_3d, rk3, Kernel::Tiled, Module::Viscous(NearBodies, Stage::Second)),
+        (&full_3d, split, Kernel::Tiled, Module::Stage(Stage::Hancock)),
+    ];
+    let variant = |(number, (problem, integrator, kernel, module))| Variant {
+        name: format!("viscous{number}-{integrator}"),
+        source: Module::source(
+            module,
+            &Problem { integrator, kernel, ..Problem::clone(problem) },
+            false,
+        ),
+        is_debug: false,
+    };
+    rows.into_iter().enumerate().map(variant).collect()
+}
+
 /// A side that calls every function, and uses every operator, on the time.
 fn every_function() -> Problem {
     let calls = Function::NAMED
@@ -264,6 +295,7 @@ fn modules() -> Vec<Variant> {
     };
     let mut variants = stages();
     variants.extend(sweeps());
+    variants.extend(viscous());
     variants.extend(usual.iter().chain(&small).map(|module| named(module, false)));
     variants.extend(small.iter().map(|module| named(module, true)));
     variants

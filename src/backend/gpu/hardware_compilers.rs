@@ -5,13 +5,14 @@
 use std::collections::HashMap;
 
 use ash::vk;
+use kernels::scheme::stage::Stage;
 use naga::back::spv;
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use super::shader::Module;
+use super::shader::{Module, ViscousKernel};
 use super::shader_tests::parse;
-use super::tests::{forced_3d_problem, forced_problem, problem, whole_problem};
+use super::tests::{forced_3d_problem, forced_problem, problem, viscous_problem, whole_problem};
 use crate::backend::problem::Problem;
 use crate::case::model::case::Case;
 use crate::case::model::settings::Kernel;
@@ -183,6 +184,16 @@ fn the_hardware_kernel_spills_nothing() {
             add("3-D, f64", Problem { precision: Precision::F64, ..vortex }, 256);
             add("3-D, every feature", in_3d(forced_3d_problem()), 256);
         }
+        if reconstruction == Reconstruction::Minmod {
+            let viscous = |is_3d, has_everything| Problem {
+                integrator,
+                kernel: Kernel::Tiled,
+                ..viscous_problem(is_3d, has_everything)
+            };
+            let is_3d = integrator == Integrator::Split;
+            add("viscous", viscous(is_3d, false), 128);
+            add("viscous, every feature", viscous(is_3d, true), 256);
+        }
         for &scheme in Scheme::ALL {
             add(scheme.name(), Problem { scheme, ..plain.clone() }, registers);
         }
@@ -235,7 +246,17 @@ fn the_hardware_kernel_spills_nothing() {
         ];
         let is_used =
             |(module, _): &_| problem.logs && (*module == Module::Record || !problem.is_swept());
-        let sparse = sparse.into_iter().filter(is_used).map(|(module, entry)| {
+        let viscous = [
+            (ViscousKernel::Ghosts, c"fill_shell"),
+            (ViscousKernel::Stencil, c"diffuse"),
+            (ViscousKernel::NearBodies, c"find_gradients"),
+            (ViscousKernel::NearBodies, c"update_near_bodies"),
+        ];
+        let viscous = viscous
+            .into_iter()
+            .filter(|_| problem.is_viscous())
+            .map(|(kernel, entry)| (Module::Viscous(kernel, Stage::First), entry));
+        let sparse = sparse.into_iter().filter(is_used).chain(viscous).map(|(module, entry)| {
             ((format!("{:.5}", entry.to_string_lossy()), module, 256), entry)
         });
         // The sweeps along y and z differ little, and the last does more.

@@ -280,6 +280,9 @@ impl GhostsAndDt {
 }
 
 impl ViscousKernel {
+    #[cfg(test)]
+    pub const ALL: [Self; 3] = [Self::Ghosts, Self::Stencil, Self::NearBodies];
+
     fn constants(self, problem: &Problem, stage: Stage, has_int64: bool) -> Constants {
         let (tiling, is_software) =
             (Tiling::of_diffusion(problem), problem.kernel == Kernel::Columns);

@@ -5,9 +5,11 @@ use std::mem::offset_of;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::layout::{Clock, Parameters};
-use super::shader::{GhostsAndDt, Module};
+use super::shader::{GhostsAndDt, Module, ViscousKernel};
 use super::tasks::{StepTasks, Task};
-use super::tests::{forced_3d_problem, forced_problem, implosion, problem, whole_problem};
+use super::tests::{
+    forced_3d_problem, forced_problem, implosion, problem, viscous_problem, whole_problem,
+};
 use super::*;
 use crate::case::model::case::Case;
 use crate::case::model::settings::Kernel;
@@ -138,6 +140,22 @@ fn so_do_those_of_sweeps() {
         let modules = stages.chain([Module::RetryStage, Module::Record, ghosts]);
         for (module, axis) in modules.zip((turn..).map(|axis| axis % 3)) {
             translate(&module.source_along(axis, &problem, true), problem.precision);
+        }
+    }
+}
+
+#[test]
+fn so_do_those_of_viscosity() {
+    for (turn, is_3d) in [false, true].into_iter().enumerate() {
+        for (has_everything, precision) in [(false, Precision::F64), (true, Precision::F32)] {
+            let kernel = [Kernel::Tiled, Kernel::Columns][turn ^ usize::from(has_everything)];
+            let problem = Problem { kernel, precision, ..viscous_problem(is_3d, has_everything) };
+            let stages = Integrator::Rk3.stages().iter().cycle().skip(turn);
+            for (&stage, kernel) in stages.zip(ViscousKernel::ALL) {
+                for module in [Module::Viscous(kernel, stage), Module::Stage(stage)] {
+                    translate(&module.source(&problem, true), precision);
+                }
+            }
         }
     }
 }

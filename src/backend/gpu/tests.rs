@@ -49,6 +49,26 @@ pub fn forced_3d_problem() -> Problem {
     completed(&Case::from_toml("forced", text).unwrap(), Precision::F32)
 }
 
+/// Viscous, in 2-D or 3-D. If it `has_everything`, it has a viscosity that varies, tracers that diffuse, a stretched grid
+/// and a body, and in 2-D it is axisymmetric.
+pub fn viscous_problem(is_3d: bool, has_everything: bool) -> Problem {
+    let (z, cells) = if is_3d { ("z = [0, 1], ", "[8, 8, 8]") } else { ("", "[16, 16]") };
+    let mut text = format!(
+        "t_end = 1\ngrid = {{ x = [0, 1], y = [0, 1], {z}cells = {cells} }}\n\
+         initial = {{ rho = 1, p = 1 }}\nboundary.top = 'no-slip'\nviscosity = 0.01\n"
+    );
+    if has_everything {
+        text = text
+            .replace("cells =", "stretch.y = { fine = [0.8, 1], share = 0.3 }, cells =")
+            .replace("'no-slip'", "{ kind = 'no-slip', u = 't', temperature = '1 + x' }")
+            .replace("0.01", "'0.01*temperature^0.7'");
+        text += "tracers = 'a, b, c, d, f'\nschmidt = 1\nboundary.right = 'far-field'\n\
+                 obstacle = { where = 'hypot(x - 0.5, y - 0.5) < 0.2', temperature = 2 }\n";
+        text += if is_3d { "" } else { "geometry = 'axisymmetric'" };
+    }
+    completed(&Case::from_toml("viscous", &text).unwrap(), Precision::F32)
+}
+
 pub fn implosion(cells: usize) -> Case {
     Case::builtin("implosion").unwrap().with_cells(&[cells]).unwrap()
 }

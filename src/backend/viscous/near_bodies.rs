@@ -1,4 +1,4 @@
-//! The viscous terms on the [mesh](super::mesh) near bodies, on the host: the twin of `shaders/viscous/near_bodies.wgsl`.
+//! The viscous terms on the [mesh](super::mesh) near bodies, on the host: the twin of `shaders/kernel_near_bodies.wgsl`.
 
 use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;

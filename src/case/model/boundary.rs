@@ -188,9 +188,10 @@ impl Boundaries {
         std::array::from_fn(|side| self.uniform(Side::ALL[side]))
     }
 
-    /// Those, and then that of back and front.
-    pub fn uniform_sides_3d(&self) -> [Option<Boundary>; 6] {
-        std::array::from_fn(|side| self.uniform(Side::ALL_3D[side]))
+    /// That of each side which is [plain](Self::is_plain), and so has no more to it.
+    pub fn plain_sides(&self) -> [Option<Boundary>; 6] {
+        let of_side = |side| self.uniform(side).filter(|_| self.is_plain(side));
+        std::array::from_fn(|side| of_side(Side::ALL_3D[side]))
     }
 
     /// Whether each axis is periodic.

@@ -161,6 +161,11 @@ impl Case {
         self.viscosity.as_ref().map_or(0.0, |own| own.at(temperature))
     }
 
+    /// With its Prandtl number.
+    pub(crate) fn constant_viscosity(&self) -> Option<[f64; 2]> {
+        self.viscosity.as_ref().and_then(|own| Some([own.constant()?, own.prandtl]))
+    }
+
     /// Whether the gas has a viscosity.
     pub fn is_viscous(&self) -> bool {
         self.viscosity.is_some()
