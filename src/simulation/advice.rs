@@ -75,6 +75,8 @@ struct Sides {
     holds_pressure: bool,
     /// The pressures of prescribed states at rest.
     still: Range,
+    /// Whether a boundary layer leaves through a far field.
+    cuts_boundary_layer: bool,
 }
 
 impl Sides {
@@ -124,6 +126,7 @@ impl Sides {
             has_subsonic_inflow: self.has_subsonic_inflow || other.has_subsonic_inflow,
             holds_pressure: self.holds_pressure || other.holds_pressure,
             still: self.still.union(other.still),
+            cuts_boundary_layer: self.cuts_boundary_layer || other.cuts_boundary_layer,
         }
     }
 
@@ -134,6 +137,7 @@ impl Sides {
             has_subsonic_inflow: false,
             holds_pressure: false,
             still: Range::EMPTY,
+            cuts_boundary_layer: false,
         };
         // A flow that is ramped up shows at the end.
         for t in
@@ -145,8 +149,15 @@ impl Sides {
                 let edge =
                     Primitive3d::from_conserved(cells.cell(side.index(grid, along, 0)), gamma);
                 if edge.rho > 0.0 {
-                    let condition =
-                        case.boundaries.condition(grid, Ghost { side, along, layer: 0 }, t)?;
+                    let ghost = Ghost { side, along, layer: 0 };
+                    let condition = case.boundaries.condition(grid, ghost, t)?;
+                    let is_far_field = matches!(
+                        condition,
+                        Condition::InitialFarField | Condition::Open(OpenBoundary::FarField, _)
+                    );
+                    if is_far_field && side.outward_state(edge)[1] > 0.0 {
+                        sides.cuts_boundary_layer |= meets_no_slip_side(case, ghost, t)?;
+                    }
                     check_inlet(gamma, side, edge, condition)?;
                     sides.add(case, side, edge, condition);
                 }
@@ -154,6 +165,20 @@ impl Sides {
         }
         Ok(sides)
     }
+}
+
+/// Whether the cell inside a `ghost` also touches a no-slip stretch of some side.
+fn meets_no_slip_side(case: &Case, ghost: Ghost, t: f64) -> Result<bool, InputError> {
+    let (grid, cell) = (case.grid(), ghost.side.cell(case.grid(), ghost.along, 0));
+    for side in Side::outer(grid).filter(|&side| case.boundaries.has_no_slip(side)) {
+        let along = side.along(grid, cell);
+        if side.cell(grid, along, 0) == cell
+            && case.boundaries.wall_values(grid, Ghost { side, along, layer: 0 }, t)?.is_some()
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// An inlet with a density alone shows its Mach number only beside the pressure inside.
@@ -206,6 +231,9 @@ pub fn on_sides(case: &Case, cells: &Cells, initial: &Extremes) -> Result<Option
     } else if is_weightless && varies(sides.still) && !case.boundaries.depend_on_time() {
         "a prescribed state at rest holds neither a total nor a back pressure once gas flows; \
          `reservoir` and `outlet` do"
+    } else if sides.cuts_boundary_layer {
+        "a boundary layer leaves through a `far-field` side, which draws its slow gas up to the \
+         stream's speed and so raises the friction; use an `outlet` there"
     } else {
         return Ok(None);
     };

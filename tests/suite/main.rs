@@ -76,4 +76,5 @@ mod tuning;
 mod tutorial;
 mod typography;
 mod viscosity;
+mod viscous_flows;
 mod viscous_set_up;

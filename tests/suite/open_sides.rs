@@ -263,7 +263,9 @@ fn sides_that_will_not_hold_what_was_meant_get_a_note() {
         let most = if case.grid().is_stretched() { usize::MAX } else { 96 };
         let coarse = case.grid().nx().min(most);
         let notes = notes(&case.with_cells(&[coarse]).unwrap());
-        assert!(notes.lines().all(|note| note.starts_with("f32")), "{name}: {notes}");
+        let is_expected =
+            |note: &str| note.starts_with("f32") || note.starts_with("diffusion sets");
+        assert!(notes.lines().all(is_expected), "{name}: {notes}");
     }
 
     let sandbox = Sandbox::new();

@@ -230,3 +230,25 @@ fn noise_decays_at_the_longest_step() {
         }
     }
 }
+
+#[test]
+fn the_cpu_has_the_references_bits_however_it_cuts_up_the_grid() {
+    // Wider than a strip, and deeper than the layers that one march takes.
+    let case = parsed(
+        "t_end = 1\nviscosity = '0.001*temperature'\ntracers = 'dye'\nschmidt = 1\n\
+         grid = { x = [0, 9], y = [0, 1], z = [0, 1], cells = [150, 5, 19] }\n\
+         boundary = { back = 'no-slip', bottom = 'periodic', top = 'periodic' }\n\
+         initial = { rho = '2 + sin(x*y*z)', u = 'sin(9*y*z)', v = 'x*z/9', w = 'y', p = 2, dye = 'y*z' }",
+    );
+    let stepped = |settings: Settings| {
+        let mut simulation = start(&case, &split(settings));
+        simulation.advance_steps(2).unwrap();
+        simulation.snapshot().unwrap().components()
+    };
+    let expected = stepped(settings(ldcu::Backend::Reference, Precision::F64));
+    for threads in [1, 2] {
+        let mut settings = quickest(Precision::F64);
+        settings.threads = Some(threads);
+        assert!(stepped(settings) == expected, "{threads} threads");
+    }
+}

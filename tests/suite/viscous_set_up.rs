@@ -89,3 +89,17 @@ fn a_stored_run_has_the_viscosity_that_a_program_gave_its_case() {
     let resumed = StoredRun::open(sandbox.path("run")).unwrap().final_state().unwrap();
     assert_eq!(distance(&resumed, &solve(&case, &settings)), 0.0);
 }
+
+#[test]
+fn a_boundary_layer_that_leaves_through_a_far_field_gets_a_note() {
+    for (bottom, right, is_noted) in [
+        ("'no-slip'", "'far-field'", true),
+        ("'no-slip'", "{ kind = 'outlet', p = 2 }", false),
+        ("[{ kind = 'wall' }, { kind = 'no-slip', where = 'x < 0.5' }]", "'far-field'", false),
+    ] {
+        let sides =
+            format!("boundary = {{ left = 'far-field', bottom = {bottom}, right = {right} }}");
+        let notes = notes(&parsed(&format!("{STREAM}viscosity = 0.01\n{sides}")));
+        assert_eq!(notes.contains("use an `outlet`"), is_noted, "{sides}: {notes}");
+    }
+}

@@ -1,9 +1,10 @@
-//! The viscous terms by the SIMD loops. Each task marches up some rows of one layer, a strip of columns wide.
+//! The viscous terms by the SIMD loops. A task marches up some rows, a strip of columns wide. In 3-D it takes a few
+//! layers together, so that they share their loads and the z-fluxes between them.
 //!
 //! ```text
-//!   row j + 1   loaded, in this layer and in those beside it
+//!   row j + 1   loaded, in these layers and in the two beside them
 //!             ---- y-fluxes ----
-//!   row j       | x-fluxes |, the z-fluxes on both sides, and then its terms      <- one turn of `march`
+//!   row j       | x-fluxes |, z-fluxes and then its terms, layer by layer         <- one turn of `march`
 //!             ---- y-fluxes, kept from the turn before ----
 //! ```
 
@@ -36,19 +37,23 @@ use crate::backend::viscous::operator::Diffusion;
 
 /// The bytes of one variable in a strip's row. A march has fewer planes than a stage, but does less with each.
 const STRIP_BYTES: usize = 4096;
+/// Those of one march. Its strips are narrower by half as many times.
+const MOST_LAYERS: usize = 8;
 const TASKS_PER_THREAD: usize = 8;
-/// Each task loads two rows more than it writes.
-const SHORTEST_TASK: usize = 16;
+/// Each task loads two rows, or two layers, more than it writes.
+const FEWEST_ROWS: usize = 16;
+const FEWEST_LAYERS: usize = 4;
 
 /// A thread's working memory.
 pub struct ViscousScratch<T> {
-    /// For the layer before, its own and the layer after. Only 3-D has more than one.
+    /// For each layer of a march, and in 3-D for one more at each end.
     states: Vec<Window<T>>,
     /// The same for each tracer that diffuses.
     fractions: Vec<Vec<Window<T, 1>>>,
     x_fluxes: Box<CellRow<T>>,
-    /// For y and for z. They stay zero along an axis that the grid lacks.
-    fluxes: [[Box<CellRow<T>>; 2]; 2],
+    /// For each layer of a march. These and the next stay zero if the grid lacks their axis.
+    y_fluxes: Vec<[Box<CellRow<T>>; 2]>,
+    z_fluxes: [Box<CellRow<T>>; 2],
     rates: Box<Planes<T, 1>>,
     law: Option<Registers<T, CHUNK>>,
     /// Those along x of the [`Distances`](crate::backend::viscous::tables::Distances), with room for a last vector.
@@ -59,7 +64,8 @@ impl<T: Element> ViscousScratch<T> {
     /// `None` if the problem has no viscosity.
     pub fn new(problem: &Problem) -> Option<Self> {
         let x = problem.viscous.distances.first()?;
-        let layers = 0..if problem.grid.is_3d() { 3 } else { 1 };
+        let [own, beside] = if problem.grid.is_3d() { [MOST_LAYERS, 2] } else { [1, 0] };
+        let (layers, pair) = (0..own + beside, || [(); 2].map(|()| bytemuck::zeroed_box()));
         let padded = |numbers: &Vec<f64>| {
             numbers
                 .iter()
@@ -72,7 +78,8 @@ impl<T: Element> ViscousScratch<T> {
             states: layers.clone().map(|_| Window::new(3)).collect(),
             fractions: (0..problem.diffusing_tracers()).map(of_tracer).collect(),
             x_fluxes: CellRow::new(),
-            fluxes: [(); 2].map(|()| [(); 2].map(|()| bytemuck::zeroed_box())),
+            y_fluxes: (0..own).map(|_| pair()).collect(),
+            z_fluxes: pair(),
             rates: Planes::new(),
             law: match &problem.viscous.law {
                 Law::Constant(_) => None,
@@ -139,7 +146,7 @@ impl<T: HasPasses> ViscousPass<'_, T> {
                                 passes,
                                 scratch,
                                 columns: 0..0,
-                                layer: 0,
+                                layers: 0..0,
                             };
                             found = march.all(rows.clone(), &mut output);
                         },
@@ -173,7 +180,9 @@ impl<T: HasPasses> ViscousPass<'_, T> {
     fn tasks<'b>(&self, output: &'b mut State<T>) -> Vec<(Range<usize>, StoredRowMut<'b, T>)> {
         let (rows, count) = (self.problem.grid.owned_rows(), self.workers.count());
         let tasks = if count == 1 { 1 } else { count * TASKS_PER_THREAD };
-        let size = rows.len().div_ceil(tasks).max(SHORTEST_TASK.min(rows.len().div_ceil(count)));
+        let grid = &self.problem.grid;
+        let fewest = if grid.is_3d() { FEWEST_LAYERS * grid.ny() } else { FEWEST_ROWS };
+        let size = rows.len().div_ceil(tasks).max(fewest.min(rows.len().div_ceil(count)));
         output.runs_of_rows(rows, size)
     }
 }
@@ -186,10 +195,10 @@ struct March<'a, T> {
     scratch: &'a mut ViscousScratch<T>,
     /// Of the grid.
     columns: Range<usize>,
-    layer: usize,
+    layers: Range<usize>,
 }
 
-/// The rows round row `j` of the middle window. Along an axis, all may be moved on by one, to centre on the row beyond.
+/// The rows round row `j` of the second window, or of the only one. Along an axis, all may be moved on by one, to centre on the row beyond.
 fn round<T: Element, const PLANES: usize>(
     windows: &[Window<T, PLANES>],
     (j, has_y): (isize, bool),
@@ -209,15 +218,17 @@ impl<T: HasPasses> March<'_, T> {
         let ([nx, ny, _], pitch) = (problem.grid.counts(), self.pass.registers[0].pitch);
         while !rows.is_empty() {
             let own = rows.start % ny..ny.min(rows.start % ny + rows.len());
-            let mut output = output.split_off(own.len() * pitch);
+            let depth = if own.len() == ny { MOST_LAYERS.min(rows.len() / ny) } else { 1 };
+            self.layers = rows.start / ny..rows.start / ny + depth;
+            let mut output = output.split_off(depth * own.len() * pitch);
             let start = problem.first_stored(own.start) / MOST_LANES * MOST_LANES;
-            let strips = (nx - start).div_ceil(STRIP_BYTES / size_of::<T>());
+            let strips = (nx - start).div_ceil(STRIP_BYTES / depth.div_ceil(2) / size_of::<T>());
             let width = (nx - start).div_ceil(strips).next_multiple_of(MOST_LANES);
             for first in (start..nx).step_by(width) {
-                (self.columns, self.layer) = (first..nx.min(first + width), rows.start / ny);
+                self.columns = first..nx.min(first + width);
                 self.march(own.clone(), &mut output, &mut found);
             }
-            rows.start += own.len();
+            rows.start += depth * own.len();
         }
         found
     }
@@ -226,19 +237,23 @@ impl<T: HasPasses> March<'_, T> {
         let (problem, pitch, first) = (self.pass.problem, self.pass.registers[0].pitch, rows.start);
         let has_y = problem.grid.has_y();
         (first as isize - isize::from(has_y)..=first as isize).for_each(|j| self.load(j));
-        let end = self.columns.end;
+        let (end, count, blocks) = (self.columns.end, rows.len(), self.blocks());
         for j in rows.take_while(|&j| problem.first_stored(j) < end) {
             if has_y {
                 self.load(j as isize + 1);
-                (usize::from(j > first)..2).for_each(|steps| self.find_fluxes(1, j, steps));
             }
-            self.find_fluxes(0, j, 0);
-            if problem.grid.is_3d() {
-                (0..2).for_each(|steps| self.find_fluxes(2, j, steps));
+            for layer in 0..self.layers.len() {
+                // A low face is known if it was the high one of the row or of the layer before.
+                let known = [false, j > first, layer > 0];
+                self.find_fluxes(0, [j, layer], 0);
+                for axis in 1..problem.grid.dimensions() {
+                    (usize::from(known[axis])..2)
+                        .for_each(|steps| self.find_fluxes(axis, [j, layer], steps));
+                }
+                let offset = (layer * count + j - first) * pitch;
+                let output = &mut output.blocks(offset + blocks.start..offset + blocks.end);
+                self.store([j, layer], output, found);
             }
-            let blocks = self.blocks();
-            let offset = (j - first) * pitch;
-            self.store(j, &mut output.blocks(offset + blocks.start..offset + blocks.end), found);
         }
     }
 
@@ -251,8 +266,9 @@ impl<T: HasPasses> March<'_, T> {
     fn load(&mut self, j: isize) {
         let (problem, Range { start, end }) = (self.pass.problem, self.columns.clone());
         let ViscousScratch { states, fractions, law, .. } = &mut *self.scratch;
-        let (first_layer, is_3d) =
-            (self.layer as isize - states.len() as isize / 2, problem.grid.is_3d());
+        let is_3d = problem.grid.is_3d();
+        let first_layer = self.layers.start as isize - isize::from(is_3d);
+        let states = &mut states[..self.layers.len() + 2 * usize::from(is_3d)];
         let place_of = |i: isize| MARGIN.wrapping_add_signed(i - start as isize);
         for (layer, window) in states.iter_mut().enumerate() {
             let k = first_layer + layer as isize;
@@ -328,14 +344,15 @@ impl<T: HasPasses> March<'_, T> {
         }
     }
 
-    /// At the faces of row `j` across `axis`: the low ones, or after one of these `steps` the high ones.
-    fn find_fluxes(&mut self, axis: usize, j: usize, steps: usize) {
+    /// At the faces of row `j` of one of the march's layers, across `axis`: the low ones, or after one of these `steps` the high ones.
+    fn find_fluxes(&mut self, axis: usize, [j, layer]: [usize; 2], steps: usize) {
         let (problem, first, tables) =
             (self.pass.problem, self.columns.start, &self.pass.problem.viscous);
-        let ViscousScratch { states, x_fluxes, fluxes, along_x, .. } = &mut *self.scratch;
+        let ViscousScratch { states, x_fluxes, y_fluxes, z_fluxes, along_x, .. } =
+            &mut *self.scratch;
         let [inverse_distances, inverse_spans, curvatures, _] =
             along_x.each_ref().map(|all| &all[first.min(all.len())..]);
-        let mut after = [0, j, self.layer];
+        let mut after = [0, j, self.layers.start + layer];
         let [_, along_y, along_z] = tables.inverse_spans(after).map(T::from_f64);
         after[axis] += steps;
         let distances = RowDistances {
@@ -353,28 +370,36 @@ impl<T: HasPasses> March<'_, T> {
         };
         let (out, moved) = match axis {
             0 => (x_fluxes, [0, 0]),
-            1 => (&mut fluxes[0][turn(after[1] as isize)], [steps, 0]),
-            _ => (&mut fluxes[1][steps], [0, steps]),
+            1 => (&mut y_fluxes[layer][turn(after[1] as isize)], [steps, 0]),
+            _ => (&mut z_fluxes[turn(after[2] as isize)], [0, steps]),
         };
-        let rows = round(states, (j as isize, problem.grid.has_y()), moved);
+        let rows = round(&states[layer..], (j as isize, problem.grid.has_y()), moved);
         let faces = 0..self.columns.len() + usize::from(axis == 0);
         self.passes.viscous_fluxes(axis, &rows, (problem.transport(), distances), out, faces);
     }
 
-    fn store(&mut self, j: usize, output: &mut StoredRowMut<T>, found: &mut Reduction) {
+    fn store(
+        &mut self,
+        [j, layer]: [usize; 2],
+        output: &mut StoredRowMut<T>,
+        found: &mut Reduction,
+    ) {
         let (ViscousPass { problem, metric, at, registers, .. }, first) =
             (self.pass, self.columns.start);
         let (blocks, own) = (self.blocks(), (j as isize, problem.grid.has_y()));
-        let ViscousScratch { states, fractions, x_fluxes, fluxes: [y, z], rates, along_x, .. } =
-            &mut *self.scratch;
+        let ViscousScratch {
+            states, fractions, x_fluxes, y_fluxes, z_fluxes, rates, along_x, ..
+        } = &mut *self.scratch;
+        let k = self.layers.start + layer;
         let row = RowFluxes {
             x: x_fluxes,
-            across: [[0, 1].map(|steps| &*y[turn(own.0 + steps)]), [&z[0], &z[1]]],
-            metric: metric.row([first, j, self.layer].map(|part| part as isize)),
+            across: [(&y_fluxes[layer], j), (&*z_fluxes, k)]
+                .map(|(pair, low)| [low, low + 1].map(|face| &*pair[turn(face as isize)])),
+            metric: metric.row([first, j, k].map(|part| part as isize)),
             transport: problem.transport(),
-            start: registers[0].row(self.layer * problem.grid.ny() + j).blocks(blocks),
+            start: registers[0].row(k * problem.grid.ny() + j).blocks(blocks),
         };
-        let states = &round(states, own, [0; 2]);
+        let states = &round(&states[layer..], own, [0; 2]);
         let hoops = problem.radial().map(|radial| {
             let [_, along_y, along_z] = problem.viscous.inverse_spans([0, j, 0]).map(T::from_f64);
             let inverse_radii = match radial.axis {
@@ -394,7 +419,12 @@ impl<T: HasPasses> March<'_, T> {
             found.note_rate(self.passes.fastest(rates, stored));
         }
         for (scalar, windows) in (usize::from(problem.grid.is_3d())..).zip(fractions) {
-            self.passes.tracer_diffusion(row, &round(windows, own, [0; 2]), output, scalar);
+            self.passes.tracer_diffusion(
+                row,
+                &round(&windows[layer..], own, [0; 2]),
+                output,
+                scalar,
+            );
         }
     }
 }

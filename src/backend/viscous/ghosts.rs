@@ -18,8 +18,6 @@ use crate::case::model::viscosity::WallValues;
 /// Each has an entry for each slot of the shell.
 pub struct ViscousGhosts<T> {
     pub shell: Shell,
-    /// Only those beyond one side, which is not periodic, mean anything.
-    pub boundaries: Vec<ViscousBoundary<T>>,
     pub states: Vec<ViscousState<T>>,
     /// Y, for each tracer that diffuses.
     pub fractions: Vec<Vec<T>>,
@@ -32,13 +30,11 @@ pub fn normal_of<T: Float>(side: Side) -> [T; 3] {
 impl<T: Float> ViscousInput<'_, T> {
     pub fn ghosts(&self, executor: &impl Executor) -> ViscousGhosts<T> {
         let (shell, zero) = (Shell::new(&self.problem.grid), T::from_f64(0.0));
-        let mut boundaries = vec![ViscousBoundary::SLIP_WALL; shell.slots()];
-        executor.fill(&mut boundaries, |slot| self.boundary_in(slot));
         let mut states = vec![ViscousState::splat(zero); shell.slots()];
         executor.fill(&mut states, |slot| {
             let (cell, sides) = self.cell_and_sides(shell.place(slot));
             let own = self.state(cell);
-            let of = |side| (boundaries[shell.slot_beyond(side, cell)], normal_of(side));
+            let of = |side| (self.boundary(side, cell), normal_of(side));
             match sides {
                 [Some(first), Some(second)] => corner_ghost(own, [of(first), of(second)]),
                 [Some(side), None] => of(side).0.ghost(own, normal_of(side)),
@@ -48,7 +44,7 @@ impl<T: Float> ViscousInput<'_, T> {
         let of_tracer = |tracer| {
             let mut fractions = vec![zero; shell.slots()];
             executor.fill(&mut fractions, |slot| match self.cell_and_sides(shell.place(slot)) {
-                (cell, [Some(side), None]) if !boundaries[slot].is_wall() => {
+                (cell, [Some(side), None]) if !self.boundary(side, cell).is_wall() => {
                     self.fraction_beyond(tracer, side, cell)
                 }
                 (cell, _) => self.fraction(tracer, cell),
@@ -56,10 +52,11 @@ impl<T: Float> ViscousInput<'_, T> {
             fractions
         };
         let fractions = (0..self.problem.diffusing_tracers()).map(of_tracer).collect();
-        ViscousGhosts { shell, boundaries, states, fractions }
+        ViscousGhosts { shell, states, fractions }
     }
 
     /// The cell that stands for a place, and the first two sides that lie between them and are not periodic.
+    #[inline]
     fn cell_and_sides(&self, place: [isize; 3]) -> ([usize; 3], [Option<Side>; 2]) {
         let (problem, shell) = (self.problem, Shell::new(&self.problem.grid));
         let axes = problem.grid.axes().filter(|&axis| !problem.wraps[axis]);
@@ -96,13 +93,13 @@ impl<T: Float> ViscousInput<'_, T> {
 
     /// At the face of `cell` on `side`. Values that are bad give a NaN, which fails the step.
     pub fn boundary(&self, side: Side, cell: [usize; 3]) -> ViscousBoundary<T> {
-        let (problem, ghost) = (self.problem, self.ghost_of(side, cell));
-        let (sides, time) = (&problem.boundaries, self.time * problem.units.time());
+        let (problem, sides) = (self.problem, &self.problem.boundaries);
         if side.is_halo(&problem.grid)
             || sides.is_plain(side) && sides.uniform(side) == Some(Boundary::Wall)
         {
             return ViscousBoundary::SLIP_WALL;
         }
+        let (ghost, time) = (self.ghost_of(side, cell), self.time * problem.units.time());
         let segment = sides.segment_at(&problem.grid, ghost, time).ok().flatten();
         if !segment.is_some_and(|own| matches!(own.condition, Condition::Copied(Boundary::Wall))) {
             let gas = self.gas_beyond(ghost);

@@ -132,7 +132,7 @@ where
             for (tracer, sum) in tracers.iter_mut().enumerate() {
                 let beyond = match face.beyond {
                     Beyond::Volume(other) => input.fraction(tracer, volumes[other].cells[0]),
-                    Beyond::Side(slot) if !ghosts.boundaries[slot].is_wall() => {
+                    Beyond::Side(slot) if !input.boundary_in(slot).is_wall() => {
                         ghosts.fractions[tracer][slot]
                     }
                     _ => continue,
@@ -177,7 +177,7 @@ impl<T: Float> ViscousInput<'_, T> {
             problem: self.problem,
             transport: self.problem.transport(),
             state: |volume: usize| states[volume],
-            boundary: |slot: usize| ghosts.boundaries[slot],
+            boundary: |slot| self.boundary_in(slot),
         };
         let mut gradients = vec![[ViscousState::splat(zero); 3]; *sloped];
         executor.fill(&mut gradients, |volume| operator.gradient(volume));

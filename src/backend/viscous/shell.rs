@@ -60,6 +60,7 @@ impl Shell {
     }
 
     /// The way back.
+    #[inline]
     pub fn place(&self, slot: usize) -> [isize; 3] {
         let axis = (0..self.dimensions).rfind(|&axis| self.start(axis) <= slot).unwrap_or(0);
         let (rest, [first, second]) = (slot - self.start(axis), Side::across(axis)[0].tangents());
