@@ -46,6 +46,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let range = if low == high { low } else { format!("{low} to {high}") };
         lines.push(format!("{:9} {range}", format!("{name}:")));
     }
+    if let Some(temperatures) = forecast.viscous_temperatures {
+        let values = temperatures.map(|own| significant(case.viscosity_at(own), 7));
+        let [cold, hot] = temperatures.map(|own| significant(own, 7));
+        lines.push(match values {
+            [low, high] if low == high => format!("viscosity: {low}"),
+            [low, high] => {
+                format!("viscosity: {low} at the temperature {cold}, and {high} at {hot}")
+            }
+        });
+    }
     for Extent { name, x, y, z, area, is_whole, .. } in &forecast.extents {
         let [[left, right], [bottom, top]] = [x, y].map(|range| range.map(rounded));
         let mut line = format!("body:     `{name}`, x from {left} to {right}");

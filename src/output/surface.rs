@@ -9,6 +9,7 @@ use crate::basics::choice::{same_word, unknown};
 use crate::basics::decode::read_text;
 use crate::basics::error::InputError;
 use crate::body::chains::{Link, chains};
+use crate::case::model::side::Side;
 use crate::data::field::Field;
 use crate::data::grid::{AXES, Grid};
 use crate::data::section::Section;
@@ -156,7 +157,7 @@ impl Walls {
 }
 
 impl StoredRun {
-    /// Curves of the gas along each body, against x. Each of `chosen` is an obstacle, a column of `surface.csv`, or `cp`.
+    /// Curves of the gas along each wall, against x, or against y if all are upright sides. Each of `chosen` is an obstacle, a column of `surface.csv`, or `cp`.
     pub(crate) fn surface_traces(
         &self,
         chosen: &[String],
@@ -205,7 +206,13 @@ impl StoredRun {
             columns.extend(walls.gas.iter().position(|(name, _)| name == usual));
         }
 
-        let (across, mut traces) = (slice.unwrap_or_default().axes()[0], Vec::new());
+        let [right, up] = slice.unwrap_or_default().axes();
+        let is_upright = |name: &&String| {
+            run.no_slip_sides.contains(name)
+                && Side::across(right).iter().any(|side| side.name() == *name)
+        };
+        let (across, mut traces) =
+            (if obstacles.iter().all(is_upright) { up } else { right }, Vec::new());
         for obstacle in obstacles {
             let flanks = walls.flanks(obstacle, &run.grid, slice);
             let sides = [true, false]

@@ -12,6 +12,7 @@ use crate::simulation::Simulation;
 use crate::simulation::steady::steps_across;
 use crate::simulation::surface::WallPiece;
 use crate::simulation::viscosity::ViscousGas;
+use crate::simulation::viscous_advice::viscous_crossing;
 
 /// A change is taken over so many steps, since those of `split` take turns.
 const SPAN: u64 = 2;
@@ -119,7 +120,7 @@ impl Residuals {
         if let Some(viscosity) = &case.viscosity {
             let Problem { units, cfl, .. } = simulation.monitors().problem;
             let gas = ViscousGas { case, viscosity, cells, units, time: 0.0 };
-            crossing = gas.survey(cfl, 0.0)?.crossing(case, crossing);
+            crossing = viscous_crossing(case, gas.survey(cfl, 0.0)?, crossing);
         }
         let is_single = cells.precision() == Precision::F32;
         Ok(Check {

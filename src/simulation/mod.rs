@@ -16,6 +16,7 @@ pub(crate) mod steady;
 mod stretched_slab_tests;
 pub mod surface;
 pub(crate) mod viscosity;
+pub(crate) mod viscous_advice;
 mod wave_speed;
 
 use std::fmt;
@@ -68,6 +69,8 @@ pub struct Forecast {
     pub ranges: Vec<(Field, [f64; 2])>,
     /// The same of the mass fraction of [each tracer](Case::tracer_names).
     pub tracer_ranges: Vec<[f64; 2]>,
+    /// In a viscous case, the lowest and highest temperature of the gas at t = 0.
+    pub viscous_temperatures: Option<[f64; 2]>,
     /// Where the obstacles lie. A `where` or a mask that misses the grid is left out.
     pub extents: Vec<Extent>,
 }
@@ -82,7 +85,9 @@ impl Forecast {
         let steps = expected_steps(case, settings, start.dt).ceil() as u64;
         let of_tracer = |tracer| Range::of_tracer(&start.state.cells, tracer).into();
         let tracer_ranges = (0..case.tracer_names().len()).map(of_tracer).collect();
-        Ok(Self { engine, memory, steps, ranges, tracer_ranges, extents: start.extents })
+        let viscous_temperatures = start.viscous_scales.map(|own| own.temperatures.into());
+        let extents = start.extents;
+        Ok(Self { engine, memory, steps, ranges, tracer_ranges, viscous_temperatures, extents })
     }
 }
 

@@ -6,7 +6,8 @@ use kernels::scheme::positivity::is_physical;
 
 use super::forcing::{ForcedState, note_on_round_off, note_on_step};
 use super::saved::{Counters, SavedState};
-use super::viscosity::ViscousGas;
+use super::viscosity::{ViscousGas, ViscousScales};
+use super::viscous_advice::ViscousStart;
 use super::wave_speed::{fastest_rate, rate_in};
 use super::{advice, round_off};
 use crate::backend::cut_cells::mesh::CutCells;
@@ -41,6 +42,7 @@ pub(crate) struct Start {
     pub dt: f64,
     /// Of the initial state.
     pub extremes: Extremes,
+    pub viscous_scales: Option<ViscousScales>,
     pub extents: Vec<Extent>,
     pub warnings: Vec<String>,
 }
@@ -90,13 +92,14 @@ impl Start {
         disturbance.all = communicator.all_reduce(disturbance.all, Extremes::union)?;
         let mut dt = problem.cfl / communicator.all_reduce(rate, f64::max)?;
 
+        let mut viscous_scales = None;
         if let Some(viscosity) = &case.viscosity {
             let gas =
                 ViscousGas { case, viscosity, cells: &cells, units: Units::default(), time: 0.0 };
-            let found = gas.survey(problem.cfl, 0.0)?;
-            warnings.extend(found.note_on_step(dt));
-            warnings.extend(found.note_on_grid(case, all_states.of(Field::Speed)));
-            dt = dt.min(found.rate.recip());
+            let scales = gas.survey(problem.cfl, 0.0)?;
+            let speed = all_states.of(Field::Speed).high.max(scales.wall_speed);
+            warnings.extend(ViscousStart { case, problem, viscosity, scales, speed, dt }.notes());
+            (dt, viscous_scales) = (dt.min(scales.rate.recip()), Some(scales));
         }
 
         warnings.extend(advice::on_sides(case, &cells, &extremes)?);
@@ -157,7 +160,7 @@ impl Start {
             dt = dt.min(source_dt);
         }
         let state = SavedState { cells, counters, outside, bodies: Arc::new(bodies) };
-        Ok(Self { state, cut, dt, extremes, extents, warnings })
+        Ok(Self { state, cut, dt, extremes, viscous_scales, extents, warnings })
     }
 }
 

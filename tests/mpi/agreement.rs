@@ -88,6 +88,24 @@ fn in_3d_with_split() {
 }
 
 #[test]
+fn with_viscosity() {
+    let walls = ["'no-slip'", "{ kind = 'no-slip', u = 'x + t', temperature = 0.02 }"];
+    for (is_3d, sides, integrator) in
+        [(false, walls, "rk3"), (false, PERIODIC, "hancock"), (true, walls, "split")]
+    {
+        let sandbox = Sandbox::new();
+        let gas = "viscosity = '0.002*temperature^0.7'\nschmidt = 1\n";
+        sandbox.write("case.toml", gas.to_owned() + &crowded(is_3d, sides));
+        let line = format!(
+            "run case.toml --backend cpu --precision f64 --integrator {integrator} --steps 12 --out"
+        );
+        sandbox.succeed(&format!("{line} alone"));
+        sandbox.mpirun(3, &format!("{line} shared")).expect(0, &[]);
+        assert_same_folder(&sandbox, ["alone", "shared"]);
+    }
+}
+
+#[test]
 fn in_f32_with_threads_and_round_an_axis_that_the_grid_does_not_touch() {
     let sandbox = Sandbox::new();
     sandbox.write(

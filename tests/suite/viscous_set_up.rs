@@ -103,3 +103,49 @@ fn a_boundary_layer_that_leaves_through_a_far_field_gets_a_note() {
         assert_eq!(notes.contains("use an `outlet`"), is_noted, "{sides}: {notes}");
     }
 }
+
+#[test]
+fn a_set_up_that_would_mislead_gets_a_note() {
+    let air = "t_end = 0.3\ngas_constant = 287.05\nviscosity = 1.8e-5\ngrid = { x = [0, 0.016], cells = [16] }\n\
+        initial = { temperature = 300, p = 101325 }\nboundary.left = { kind = 'no-slip', temperature = 310 }\n";
+    let cavity = "t_end = 100\nviscosity = 0.01\ngrid = { x = [0, 1], y = [0, 1], cells = [32, 32] }\n\
+        initial = { rho = 1, p = 71 }\nboundary = { left = 'no-slip', right = 'no-slip', bottom = 'no-slip', \
+        top = { kind = 'no-slip', u = 1 } }\n";
+    let with = |text: &str, line: &str| text.to_owned() + line;
+    let steady = with(cavity, "steady = true");
+    let oblong = format!("{STREAM}viscosity = 4e-4\nboundary.bottom = 'no-slip'");
+    for (phrase, noted, sound) in [
+        ("--precision f64", air.to_owned(), with(air, "precision = 'f64'")),
+        ("conducts no heat", with(air, "prandtl = inf"), air.to_owned()),
+        ("--low-mach", cavity.to_owned(), with(cavity, "low_mach = true")),
+        ("--low-mach", cavity.to_owned(), cavity.replace("p = 71", "p = 8")),
+        ("too coarse", cavity.replace("0.01", "1e-4"), cavity.to_owned()),
+        (
+            "too coarse",
+            oblong.replace("[20, 20]", "[200, 4]"),
+            oblong.replace("[20, 20]", "[4, 200]"),
+        ),
+        ("without end", steady.clone(), steady.replace("u = 1 ", "u = 1, temperature = 71 ")),
+    ] {
+        let [noted, sound] = [noted, sound].map(|text| notes(&parsed(&text)));
+        assert!(noted.contains(phrase) && !sound.contains(phrase), "{phrase}:\n{noted}\n{sound}");
+    }
+}
+
+#[test]
+fn check_shows_the_viscosity_and_plot_draws_an_upright_side_along_itself() {
+    let sandbox = Sandbox::new();
+    let gas = "viscosity = '0.01*temperature'\nboundary = { left = 'no-slip', top = 'no-slip' }";
+    sandbox.write("case.toml", format!("{STREAM}{gas}"));
+    let printed = sandbox.succeed("check case.toml").stdout;
+    assert!(
+        printed.contains("viscosity: 0.01025 at the temperature 1.025, and 0.01975 at 1.975"),
+        "{printed}"
+    );
+    sandbox.succeed("run case.toml --backend cpu --t-end 0.05 --out run");
+    for (side, axis) in [("left", ">y<"), ("top", ">x<")] {
+        sandbox
+            .succeed(&format!("plot run --series surface --column shear,{side} --out {side}.svg"));
+        assert!(sandbox.text(&format!("{side}.svg")).contains(axis), "{side}");
+    }
+}

@@ -24,7 +24,7 @@ pub struct ViscousState<R, const N: usize = 2> {
     pub temperature: R,
 }
 
-/// What crosses a face, as that sees it. No mass does.
+/// What crosses a face, with the momentum along its normal first. No mass does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ViscousFlux<R, const N: usize = 2> {
     /// The viscosity over the distance between the two cells. Tracers diffuse by it, and it limits dt.
@@ -222,8 +222,8 @@ impl<R: Real> Hoop<R> {
     }
 }
 
-/// The part of dU/dt from a cell's low and high face across one axis, as those see it. Their conductances add up.
-/// Along a radius it takes the geometry, the cell's radius as that has it, and its hoop stress.
+/// The part of dU/dt from a cell's low and high face across one axis, in the order of their fluxes. Their conductances add up.
+/// Along a radius it takes the geometry, the cell's radius over its width, and its hoop stress.
 #[inline(always)]
 pub fn net_inflow<R: Real, const N: usize>(
     [low, high]: [ViscousFlux<R, N>; 2],

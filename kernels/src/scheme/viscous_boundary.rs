@@ -28,7 +28,7 @@ impl<T: Float> ViscousBoundary<T> {
         matches!(self, Self::Wall { .. })
     }
 
-    /// The ghost of a cell with this state. The mean of the two is what a wall holds.
+    /// The ghost of a cell with this state. At a wall, their mean has the wall's velocity and temperature.
     #[inline]
     pub fn ghost(&self, own: ViscousState<T>, normal: [T; 3]) -> ViscousState<T> {
         let (velocity, isothermal) = match *self {
@@ -48,7 +48,7 @@ impl<T: Float> ViscousBoundary<T> {
         (viscosity, u, Tangential([v, w]), temperature).into()
     }
 
-    /// What it leaves of the derivatives in the cell beside it.
+    /// The derivatives along the boundary, given those in the cell beside it.
     #[inline]
     pub fn cross_derivatives(&self, own: CrossDerivatives<T>) -> CrossDerivatives<T> {
         let zero = own.divergence.zero();

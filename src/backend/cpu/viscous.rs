@@ -37,7 +37,7 @@ use crate::backend::viscous::operator::Diffusion;
 
 /// The bytes of one variable in a strip's row. A march has fewer planes than a stage, but does less with each.
 const STRIP_BYTES: usize = 4096;
-/// Those of one march. Its strips are narrower by half as many times.
+/// The layers that one march takes. The more it has, the narrower its strips are, so that its rows stay in cache.
 const MOST_LAYERS: usize = 8;
 const TASKS_PER_THREAD: usize = 8;
 /// Each task loads two rows, or two layers, more than it writes.
@@ -199,14 +199,14 @@ struct March<'a, T> {
 }
 
 /// The rows round row `j` of the second window, or of the only one. Along an axis, all may be moved on by one, to centre on the row beyond.
-fn round<T: Element, const PLANES: usize>(
+fn neighbourhood<T: Element, const PLANES: usize>(
     windows: &[Window<T, PLANES>],
     (j, has_y): (isize, bool),
     [rows_on, layers_on]: [usize; 2],
 ) -> Neighbourhood<'_, T, PLANES> {
     let rows = [0, 1, 2].map(|row| if has_y { j - 1 + (row + rows_on).min(2) as isize } else { j });
     [0, 1, 2].map(|layer| {
-        let window = &windows[(layer + layers_on).min(windows.len() - 1)];
+        let window = &windows[(layer + layers_on).min(2).min(windows.len() - 1)];
         [&window[rows[0]], &window[rows[1]], &window[rows[2]]]
     })
 }
@@ -344,7 +344,7 @@ impl<T: HasPasses> March<'_, T> {
         }
     }
 
-    /// At the faces of row `j` of one of the march's layers, across `axis`: the low ones, or after one of these `steps` the high ones.
+    /// At the faces of row `j` of one of the march's layers, across `axis`. `steps` is 0 for the low faces, and 1 for the high ones.
     fn find_fluxes(&mut self, axis: usize, [j, layer]: [usize; 2], steps: usize) {
         let (problem, first, tables) =
             (self.pass.problem, self.columns.start, &self.pass.problem.viscous);
@@ -373,7 +373,7 @@ impl<T: HasPasses> March<'_, T> {
             1 => (&mut y_fluxes[layer][turn(after[1] as isize)], [steps, 0]),
             _ => (&mut z_fluxes[turn(after[2] as isize)], [0, steps]),
         };
-        let rows = round(&states[layer..], (j as isize, problem.grid.has_y()), moved);
+        let rows = neighbourhood(&states[layer..], (j as isize, problem.grid.has_y()), moved);
         let faces = 0..self.columns.len() + usize::from(axis == 0);
         self.passes.viscous_fluxes(axis, &rows, (problem.transport(), distances), out, faces);
     }
@@ -399,7 +399,7 @@ impl<T: HasPasses> March<'_, T> {
             transport: problem.transport(),
             start: registers[0].row(k * problem.grid.ny() + j).blocks(blocks),
         };
-        let states = &round(&states[layer..], own, [0; 2]);
+        let states = &neighbourhood(&states[layer..], own, [0; 2]);
         let hoops = problem.radial().map(|radial| {
             let [_, along_y, along_z] = problem.viscous.inverse_spans([0, j, 0]).map(T::from_f64);
             let inverse_radii = match radial.axis {
@@ -421,7 +421,7 @@ impl<T: HasPasses> March<'_, T> {
         for (scalar, windows) in (usize::from(problem.grid.is_3d())..).zip(fractions) {
             self.passes.tracer_diffusion(
                 row,
-                &round(&windows[layer..], own, [0; 2]),
+                &neighbourhood(&windows[layer..], own, [0; 2]),
                 output,
                 scalar,
             );

@@ -181,6 +181,7 @@ impl Builder<'_> {
                 let area =
                     widths.product::<f64>() * problem.geometry.depth(middle[grid.radial_axis()]);
                 inverse_distance = problem.units.length / size[axis];
+                // Only a run that was stored without its owners lacks one.
                 self.body(
                     self.owners.get(&solid).copied().unwrap_or(0),
                     [volume, number],

@@ -64,7 +64,7 @@ impl<T: Float> ViscousInput<'_, T> {
         (problem.cell_for(place), [sides.next(), sides.next()])
     }
 
-    /// That with this slot in the shell.
+    /// The boundary that lies between a slot of the shell and the grid.
     pub fn boundary_in(&self, slot: usize) -> ViscousBoundary<T> {
         match self.cell_and_sides(Shell::new(&self.problem.grid).place(slot)) {
             (cell, [Some(side), None]) => self.boundary(side, cell),

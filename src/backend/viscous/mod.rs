@@ -2,8 +2,9 @@
 //! and the stage adds them to L(V).
 //!
 //! `tables` has what is worked out once: the `law` of the viscosity, the distances between cells, and the
-//! `mesh` of the cells near bodies, which `builder` makes. On the host, `ghosts` fills one layer round the grid,
-//! `operator` takes the regular stencil, `near_bodies` takes the mesh, and `friction` finds what walls feel.
+//! `mesh` of the cells near bodies, which `builder` makes. On the host, `input` reads the state, `ghosts` fills the
+//! `shell` of ghost cells round the grid, `operator` takes the regular stencil, `near_bodies` takes the mesh, and
+//! `friction` finds what walls feel.
 
 pub mod builder;
 pub mod friction;

@@ -100,8 +100,7 @@ where
         )
     }
 
-    /// `fraction` gives a tracer's Y in a volume, and `ghosts` have that beyond the sides. Tracers take no shift,
-    /// which could take them out of their range.
+    /// Tracers take no shift, which could take them out of their range.
     fn diffusion(
         &self,
         volume: usize,

@@ -11,7 +11,12 @@ use crate::case::model::viscosity::{NoSlip, Viscosity};
 
 type Result<T> = std::result::Result<T, InputError>;
 
-const TEMPERATURE: Variable = Variable::Gas(GAS_NAMES.len() - 1);
+const LAW_HELP: &str = "it is the dynamic viscosity: a number, or a law such as Sutherland's for air, \
+    \"1.458e-6*temperature^1.5/(temperature + 110.4)\"";
+
+fn is_temperature(variable: Variable) -> bool {
+    matches!(variable, Variable::Gas(number) if GAS_NAMES[number] == "temperature")
+}
 
 impl Reader<'_> {
     /// `None` if it is missing or zero.
@@ -32,17 +37,17 @@ impl Reader<'_> {
             let help = "it sets how fast tracers diffuse; add tracers = [\"dye\"], or leave it out";
             return Err(stray.must_be("beside `tracers`").help(help));
         }
-        let expression = value.expression_of_gas(self.scope)?;
+        let expression =
+            value.expression_of_gas(self.scope).map_err(|error| error.help(LAW_HELP))?;
         if let Expression::Number(number) = expression
             && check_viscosity(number).map_err(value.locate())? == 0.0
         {
             return Ok(None);
         }
-        if expression.uses(&|variable| variable != TEMPERATURE) {
-            let help = "it is the dynamic viscosity, such as \"1.458e-6*temperature^1.5/(temperature + 110.4)\"";
+        if expression.uses(&|variable| !is_temperature(variable)) {
             return Err(value
                 .must_be("a number, or an expression in `temperature` alone")
-                .help(help));
+                .help(LAW_HELP));
         }
         Ok(Some(Viscosity {
             dynamic: Located { expression, span: value.span() },
@@ -55,7 +60,7 @@ impl Reader<'_> {
         self.viscosity()?.map(drop).ok_or_else(|| needs_viscosity(value, what))
     }
 
-    /// The wall whose `kind` says so, with the values in any `table` round that.
+    /// A no-slip wall. Its values are in the `table` that holds its `kind`, unless that stands alone.
     pub(super) fn no_slip(&self, side: Side, kind: Value, table: Option<&Table>) -> Result<NoSlip> {
         self.check_viscous(kind, "no-slip")?;
         let given = |key: &str| table.and_then(|table| table.get(key));
