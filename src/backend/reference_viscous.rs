@@ -35,7 +35,7 @@ pub fn diffuse<T: Float, const N: usize>(
     with_input(problem, stage, [start, input], |input| {
         let states =
             Vec::from_iter((0..grid.cell_count()).map(|index| input.state(grid.place(index))));
-        let (ghosts, mut fastest) = (&input.ghosts(&Serial), T::from_f64(0.0));
+        let (ghosts, mut fastest) = (&input.ghosts(0, &Serial), T::from_f64(0.0));
         let operator = ViscousOperator { input, ghosts, state: &|place| states[grid.index(place)] };
         let mut store = |place, Diffusion { gas, tracers, rate }: &Diffusion<T>| {
             let index = grid.index(place);

@@ -127,7 +127,8 @@ impl<T: HasPasses> ViscousPass<'_, T> {
     pub fn run(&self, output: &mut State<T>) -> (f64, Vec<Diffusion<T>>) {
         let (problem, threads) = (self.problem, &self.workers.threads);
         with_input(problem, self.at, self.registers, |input| {
-            let ghosts = &input.ghosts(threads);
+            // The ghosts at the ends of a row are found with it, while its cells are in cache.
+            let ghosts = &input.ghosts(1, threads);
             let mut found =
                 self.workers.reduce(self.tasks(output), |(rows, mut output), scratch| {
                     let (constants, troubled) =
@@ -246,7 +247,7 @@ impl<T: HasPasses> March<'_, T> {
                 // A low face is known if it was the high one of the row or of the layer before.
                 let known = [false, j > first, layer > 0];
                 self.find_fluxes(0, [j, layer], 0);
-                for axis in 1..problem.grid.dimensions() {
+                for axis in problem.grid.axes().skip(1) {
                     (usize::from(known[axis])..2)
                         .for_each(|steps| self.find_fluxes(axis, [j, layer], steps));
                 }
@@ -333,7 +334,7 @@ impl<T: HasPasses> March<'_, T> {
                 set(
                     row,
                     i,
-                    slot.map_or_else(|| self.input.state(cell), |slot| self.ghosts.states[slot]),
+                    slot.map_or_else(|| self.input.state(cell), |_| self.input.ghost([i, j, k])),
                 );
                 for (tracer, windows) in fractions.iter_mut().enumerate() {
                     let of_cell = || self.input.fraction(tracer, cell);

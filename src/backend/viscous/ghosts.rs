@@ -28,19 +28,23 @@ pub fn normal_of<T: Float>(side: Side) -> [T; 3] {
 }
 
 impl<T: Float> ViscousInput<'_, T> {
-    pub fn ghosts(&self, executor: &impl Executor) -> ViscousGhosts<T> {
+    /// The state at a place in the shell.
+    pub fn ghost(&self, place: [isize; 3]) -> ViscousState<T> {
+        let (cell, sides) = self.cell_and_sides(place);
+        let (own, of) = (self.state(cell), |side| (self.boundary(side, cell), normal_of(side)));
+        match sides {
+            [Some(first), Some(second)] => corner_ghost(own, [of(first), of(second)]),
+            [Some(side), None] => of(side).0.ghost(own, normal_of(side)),
+            [None, _] => own,
+        }
+    }
+
+    /// It leaves out the states beyond the axes before `first_axis`.
+    pub fn ghosts(&self, first_axis: usize, executor: &impl Executor) -> ViscousGhosts<T> {
         let (shell, zero) = (Shell::new(&self.problem.grid), T::from_f64(0.0));
-        let mut states = vec![ViscousState::splat(zero); shell.slots()];
-        executor.fill(&mut states, |slot| {
-            let (cell, sides) = self.cell_and_sides(shell.place(slot));
-            let own = self.state(cell);
-            let of = |side| (self.boundary(side, cell), normal_of(side));
-            match sides {
-                [Some(first), Some(second)] => corner_ghost(own, [of(first), of(second)]),
-                [Some(side), None] => of(side).0.ghost(own, normal_of(side)),
-                [None, _] => own,
-            }
-        });
+        let (mut states, first) =
+            (vec![ViscousState::splat(zero); shell.slots()], shell.start(first_axis));
+        executor.fill(&mut states[first..], |slot| self.ghost(shell.place(first + slot)));
         let of_tracer = |tracer| {
             let mut fractions = vec![zero; shell.slots()];
             executor.fill(&mut fractions, |slot| match self.cell_and_sides(shell.place(slot)) {

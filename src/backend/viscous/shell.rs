@@ -34,7 +34,8 @@ impl Shell {
         Side::across(axis)[0].tangents().map(|tangent| self.padded(tangent)).iter().product()
     }
 
-    fn start(&self, axis: usize) -> usize {
+    /// The first slot of the sides across `axis`.
+    pub fn start(&self, axis: usize) -> usize {
         (0..axis).map(|earlier| 2 * self.area(earlier)).sum()
     }
 

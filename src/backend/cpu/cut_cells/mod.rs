@@ -110,7 +110,7 @@ impl<T: HasPasses> CutCellPasses<T> {
             let mut tendencies = TracerOperator { gas: &operator, tracer, read_tracer }
                 .cut_cell_tendencies(slopes, fluxes, &threads);
             let diffusion = viscous_terms.iter().filter_map(|own| own.tracers.get(tracer));
-            tendencies.iter_mut().zip(diffusion).for_each(|(sum, &own)| *sum = *sum + own);
+            tendencies.iter_mut().zip(diffusion).for_each(|(sum, &own)| *sum += own);
             flushed(|| update_tracer(input, tracer, &tendencies, output));
         }
         flushed(|| update(input, tendencies, output))
