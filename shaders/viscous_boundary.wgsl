@@ -34,7 +34,7 @@ fn viscous_ghost(boundary: ViscousBoundary, own: ViscousState, normal: vec3<real
 
 // What it leaves of the derivatives in the cell beside it.
 fn at_boundary(boundary: ViscousBoundary, own: CrossDerivatives) -> CrossDerivatives {
-    return CrossDerivatives(select(own.shear, vec2<real>(), has(boundary, IS_WALL)), select(own.divergence, real(), has(boundary, IS_NO_SLIP)));
+    return CrossDerivatives(select(own.shear, vec2<real>(0.0), has(boundary, IS_WALL)), select(own.divergence, real(), has(boundary, IS_NO_SLIP)));
 }
 
 // The ghost beyond two sides, if that of `last` is made of the `other` ghost.

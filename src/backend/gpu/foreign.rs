@@ -158,7 +158,12 @@ fn viscous() -> Vec<Variant> {
     let [plain, full, full_3d] = [(false, false), (false, true), (true, true)]
         .map(|(is_3d, has_everything)| viscous_problem(is_3d, has_everything));
     let (rk3, hancock, split) = (Integrator::Rk3, Integrator::Hancock, Integrator::Split);
+    let sides = |ghost_buffers| {
+        Module::GhostsAndDt(GhostsAndDt { ghost_buffers, ..GhostsAndDt::default() })
+    };
     let rows = [
+        (&full, rk3, Kernel::Tiled, sides(2)),
+        (&full_3d, split, Kernel::Tiled, sides(1)),
         (&plain, rk3, Kernel::Columns, Module::Viscous(Stencil, Stage::Second)),
         (&plain, rk3, Kernel::Tiled, Module::Stage(Stage::First)),
         (&full, rk3, Kernel::Tiled, Module::Viscous(Ghosts, Stage::Second)),

@@ -151,10 +151,13 @@ fn so_do_those_of_viscosity() {
             let kernel = [Kernel::Tiled, Kernel::Columns][turn ^ usize::from(has_everything)];
             let problem = Problem { kernel, precision, ..viscous_problem(is_3d, has_everything) };
             let stages = Integrator::Rk3.stages().iter().cycle().skip(turn);
-            for (&stage, kernel) in stages.zip(ViscousKernel::ALL) {
-                for module in [Module::Viscous(kernel, stage), Module::Stage(stage)] {
-                    translate(&module.source(&problem, true), precision);
-                }
+            let modules = stages.zip(ViscousKernel::ALL).flat_map(|(&stage, kernel)| {
+                [Module::Viscous(kernel, stage), Module::Stage(stage)]
+            });
+            let sides =
+                Module::GhostsAndDt(GhostsAndDt { ghost_buffers: 2, ..GhostsAndDt::default() });
+            for module in modules.chain([sides]) {
+                translate(&module.source(&problem, true), precision);
             }
         }
     }
