@@ -7,7 +7,7 @@
 
 struct Volume {
     place: vec3<i32>,
-    is_own_image: bool,
+    @align(16) is_own_image: bool,
     inverse_radius: real,
     // Its faces take two items each. Its cells follow them.
     first_face: i32,
@@ -27,9 +27,9 @@ struct Face {
     beyond: i32,
     number: i32,
     normal: vec3<real>,
-    area_per_volume: real,
+    @align(16) area_per_volume: real,
     weight: vec3<real>,
-    inverse_distance: real,
+    @align(16) inverse_distance: real,
     shifts: vec2<real>,
     curvature: real,
     // Only a body's.

@@ -6,7 +6,7 @@
 // What they need of a cell. A face sees the velocity with its own normal first.
 struct ViscousState {
     velocity: vec3<real>,
-    viscosity: real,
+    @align(16) viscosity: real,
     // It is zero in a solid.
     temperature: real,
 }
@@ -15,7 +15,7 @@ struct ViscousState {
 struct ViscousFlux {
     momentum: vec3<real>,
     // The viscosity over the distance between the two cells. Tracers diffuse by it, and it limits dt.
-    conductance: real,
+    @align(16) conductance: real,
     energy: real,
 }
 

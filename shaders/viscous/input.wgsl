@@ -23,7 +23,7 @@
 struct ViscousHeader {
     // The distances along each axis, with an item for each face and its cell.
     first_distances: vec3<i32>,
-    first_constant: i32,
+    @align(16) first_constant: i32,
     // The volumes that the mesh updates, and those that have a gradient.
     updated: i32,
     sloped: i32,
