@@ -84,7 +84,7 @@ fn gradient_in(volume: i32) -> Gradient {
 @compute @workgroup_size(THREADS)
 fn find_gradients(@builtin(global_invocation_id) id: vec3<u32>) {
     let number = i32(parameters.first_workgroup.x * THREADS + id.x);
-    if clock.state != RUNNING || number >= viscous_header().sloped {
+    if clock.state != RUNNING || number >= viscous_header().with_gradient {
         return;
     }
     let volume = volume_at(number);
@@ -102,21 +102,21 @@ fn find_gradients(@builtin(global_invocation_id) id: vec3<u32>) {
 
 // Out of a volume with this state and gradient, as the face sees it. Each state is first moved to the face's normal.
 fn flux_through_face(face: Face, own: ViscousState, gradient: Gradient) -> ViscousFlux {
-    let frame = frame_of(face.normal);
+    let basis = basis_of(face.normal);
     var before = own;
     var after = state_beyond(face, own);
-    var along = cross_derivatives(frame, gradient);
+    var along = cross_derivatives(basis, gradient);
     if face.beyond == BEYOND_VOLUME {
         let other = gradient_in(face.number);
-        let beyond = cross_derivatives(frame, other);
-        before = state_sum(before, slope_towards(gradient, frame.first), face.shifts.x);
-        after = state_sum(after, slope_towards(other, frame.first), face.shifts.y);
+        let beyond = cross_derivatives(basis, other);
+        before = state_sum(before, slope_towards(gradient, basis.first), face.shifts.x);
+        after = state_sum(after, slope_towards(other, basis.first), face.shifts.y);
         along = CrossDerivatives((along.shear + beyond.shear) * 0.5, (along.divergence + beyond.divergence) * 0.5);
     } else {
         along = at_boundary(boundary_of(face), along);
     }
     along.divergence += (before.velocity[RADIUS] + after.velocity[RADIUS]) * 0.5 * face.curvature;
-    return viscous_flux(in_frame(frame, before), in_frame(frame, after), face.inverse_distance, along);
+    return viscous_flux(in_basis(basis, before), in_basis(basis, after), face.inverse_distance, along);
 }
 
 // Returns its rate.
@@ -144,7 +144,7 @@ fn update_volume(number: i32) -> real {
         #end
         flux.momentum.x -= hoop.pressure;
         flux.conductance = -(flux.conductance + hoop.conductance * 0.5 * face.normal[RADIUS]);
-        inflow = flux_sum(inflow, out_of_frame(frame_of(face.normal), flux), -face.area_per_volume);
+        inflow = flux_sum(inflow, out_of_basis(basis_of(face.normal), flux), -face.area_per_volume);
     }
     for (var index = volume.first_cell; index < volume.end; index++) {
         let place = items[index].ids.xyz;
@@ -210,7 +210,7 @@ fn record_friction(@builtin(local_invocation_index) thread: u32, @builtin(workgr
         let wall = items[index];
         let face = face_at(wall.ids.y);
         let flux = flux_through_face(face, state_at(volume_at(wall.ids.x).place), gradient_in(wall.ids.x));
-        let own = out_of_frame(frame_of(face.normal), flux).momentum * wall.a.w;
+        let own = out_of_basis(basis_of(face.normal), flux).momentum * wall.a.w;
         force += own;
         moment += wall.a.yzx * own.zxy - wall.a.zxy * own.yzx;
     }

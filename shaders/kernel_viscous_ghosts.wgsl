@@ -1,4 +1,4 @@
-// Fills the shell of the viscous terms, with a thread for each slot.
+// Fills the ghost layer of the viscous terms, with a thread for each slot.
 
 #include viscous/input
 
@@ -7,13 +7,13 @@ fn unit_along(axis: i32) -> vec3<real> {
 }
 
 @compute @workgroup_size(THREADS)
-fn fill_shell(@builtin(global_invocation_id) id: vec3<u32>) {
+fn fill_ghost_layer(@builtin(global_invocation_id) id: vec3<u32>) {
     let slot = parameters.first_workgroup.x * THREADS + id.x;
-    let areas = shell_areas();
+    let areas = ghost_layer_areas();
     if clock.state != RUNNING || i32(slot) >= 2 * (areas.x + areas.y + areas.z) {
         return;
     }
-    let place = shell_place(i32(slot));
+    let place = ghost_layer_place(i32(slot));
     let wraps = (vec3(WRAPPING_AXES) & vec3(1u, 2u, 4u)) != vec3(0u);
     let counts = cell_counts();
     let cell = select(clamp(place, vec3(0), counts - 1), (place + counts) % counts, wraps);
@@ -36,11 +36,11 @@ fn fill_shell(@builtin(global_invocation_id) id: vec3<u32>) {
             is_open = !has(boundary, IS_WALL);
         }
     }
-    store_output(parameters.first_shell_cell + slot, packed_state(ghost));
+    store_output(parameters.first_viscous_ghost + slot, packed_state(ghost));
     #if TRACERS_DIFFUSE
         for (var tracer = 0u; tracer < DIFFUSING_TRACERS; tracer++) {
             let fraction = select(fraction_at(tracer, cell, gas.x), recorded_fraction(slot, tracer), is_open);
-            output_numbers[tracer_slot(tracer, parameters.first_shell_cell + slot)] = fraction;
+            output_numbers[tracer_slot(tracer, parameters.first_viscous_ghost + slot)] = fraction;
         }
     #end
 }

@@ -33,7 +33,7 @@ struct Parameters {
     viscosity: real,
     conductivity: real,
     tracer_diffusivity: real,
-    stiffness: real,
+    diffusion_factor: real,
     // Left, right, bottom, top.
     boundaries: vec4<u32>,
     table_starts: vec4<u32>,
@@ -63,10 +63,10 @@ struct Parameters {
     first_rate: u32,
     // Its place among the sweeps of a split step.
     sweep_number: u32,
-    // For the viscous terms: the grid's nz, where their shell starts in a state, and where their two parts of the
+    // For the viscous terms: the grid's nz, where their ghost layer starts in a state, and where their two parts of the
     // boundaries' table start.
     layer_count: u32,
-    first_shell_cell: u32,
+    first_viscous_ghost: u32,
     first_side_record: u32,
     first_gradient: u32,
 }

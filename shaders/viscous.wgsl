@@ -51,8 +51,8 @@ fn flux_sum(a: ViscousFlux, b: ViscousFlux, factor: real) -> ViscousFlux {
 // From the first of two states to the second, which lie on the normal.
 fn viscous_flux(before: ViscousState, after: ViscousState, inverse_distance: real, along: CrossDerivatives) -> ViscousFlux {
     let viscosity = (before.viscosity + after.viscosity) * 0.5;
-    let fall = (before.velocity - after.velocity) * inverse_distance;
-    let momentum = vec3(fall.x * (4.0 / 3.0) + along.divergence * (2.0 / 3.0), fall.yz - along.shear) * viscosity;
+    let decrease = (before.velocity - after.velocity) * inverse_distance;
+    let momentum = vec3(decrease.x * (4.0 / 3.0) + along.divergence * (2.0 / 3.0), decrease.yz - along.shear) * viscosity;
     let power = momentum * ((before.velocity + after.velocity) * 0.5);
     let heat = (viscosity * parameters.conductivity) * ((before.temperature - after.temperature) * inverse_distance);
     return ViscousFlux(momentum, viscosity * inverse_distance, (power.x + (power.y + power.z)) + heat);
@@ -65,7 +65,7 @@ fn diffusive_flux(conductance: real, before: real, after: real) -> real {
 
 // What to add to a cell's signal rate, given the conductance of its net inflow.
 fn diffusion_rate(conductance: real, density: real) -> real {
-    return parameters.stiffness * conductance / density;
+    return parameters.diffusion_factor * conductance / density;
 }
 
 // `planar_divergence` is that of the velocity without the growth of the faces.

@@ -61,35 +61,35 @@ struct Gradient {
 }
 
 // The normal of a face and its two tangents. The normal lies in the plane of x and y, or else along z.
-struct Frame {
+struct FaceBasis {
     normal: vec3<real>,
     first: vec3<real>,
     second: vec3<real>,
 }
 
-fn frame_of(normal: vec3<real>) -> Frame {
-    return Frame(normal, vec3(normal.z - normal.y, normal.x, 0.0), vec3(0.0, abs(normal.z), 1.0 - abs(normal.z)));
+fn basis_of(normal: vec3<real>) -> FaceBasis {
+    return FaceBasis(normal, vec3(normal.z - normal.y, normal.x, 0.0), vec3(0.0, abs(normal.z), 1.0 - abs(normal.z)));
 }
 
 // A state of the grid's, as the face sees it.
-fn in_frame(frame: Frame, state: ViscousState) -> ViscousState {
-    let velocity = vec3(dot_product(state.velocity, frame.normal), dot_product(state.velocity, frame.first), dot_product(state.velocity, frame.second));
+fn in_basis(basis: FaceBasis, state: ViscousState) -> ViscousState {
+    let velocity = vec3(dot_product(state.velocity, basis.normal), dot_product(state.velocity, basis.first), dot_product(state.velocity, basis.second));
     return ViscousState(velocity, state.viscosity, state.temperature);
 }
 
 // The way back, for a flux.
-fn out_of_frame(frame: Frame, flux: ViscousFlux) -> ViscousFlux {
-    let momentum = (frame.normal * flux.momentum.x + frame.first * flux.momentum.y) + frame.second * flux.momentum.z;
+fn out_of_basis(basis: FaceBasis, flux: ViscousFlux) -> ViscousFlux {
+    let momentum = (basis.normal * flux.momentum.x + basis.first * flux.momentum.y) + basis.second * flux.momentum.z;
     return ViscousFlux(momentum, flux.conductance, flux.energy);
 }
 
-fn slope_towards(gradient: Gradient, way: vec3<real>) -> ViscousState {
-    return state_sum(state_sum(state_sum(ViscousState(), gradient.x, way.x), gradient.y, way.y), gradient.z, way.z);
+fn slope_towards(gradient: Gradient, direction: vec3<real>) -> ViscousState {
+    return state_sum(state_sum(state_sum(ViscousState(), gradient.x, direction.x), gradient.y, direction.y), gradient.z, direction.z);
 }
 
 // In a cell that has this `gradient`.
-fn cross_derivatives(frame: Frame, gradient: Gradient) -> CrossDerivatives {
-    let first = in_frame(frame, slope_towards(gradient, frame.first)).velocity;
-    let second = in_frame(frame, slope_towards(gradient, frame.second)).velocity;
+fn cross_derivatives(basis: FaceBasis, gradient: Gradient) -> CrossDerivatives {
+    let first = in_basis(basis, slope_towards(gradient, basis.first)).velocity;
+    let second = in_basis(basis, slope_towards(gradient, basis.second)).velocity;
     return CrossDerivatives(vec2(first.x, second.x), first.y + second.z);
 }

@@ -81,11 +81,12 @@ pub use scene::{
     cut::Cut, options::PlotOptions, saving::Drawing, saving::draw_runs, saving::save_animation,
     saving::save_plot,
 };
+pub use simulation::Simulation;
 pub use simulation::engine::Engine;
+pub use simulation::forecast::Forecast;
 pub use simulation::monitors::Reading;
 pub use simulation::saved::Interventions;
 pub use simulation::surface::WallPiece;
-pub use simulation::{Forecast, Simulation};
 pub use studies::bench::{Benchmark, Speed};
 pub use studies::compare::{Measurement, MethodResult, compare, compare_quantity};
 pub use studies::converge::{Convergence, Level, Orders, converge, converge_quantity, doublings};

@@ -1,4 +1,4 @@
-// The state whose viscous terms are found. Its shell follows its cells in the stage's input buffer, so that one load
+// The state whose viscous terms are found. Its ghost layer follows its cells in the stage's input buffer, so that one load
 // serves either. VISCOSITY_LAW is made from the case file, and defines `viscosity_by_law`.
 
 #include storage
@@ -6,7 +6,7 @@
 #include radial
 #include signal
 #include viscous_boundary
-#include viscous/shell
+#include viscous/ghost_layer
 #include positivity
 #if VARYING_VISCOSITY
 #include elementary
@@ -26,7 +26,7 @@ struct ViscousHeader {
     @align(16) first_constant: i32,
     // The volumes that the mesh updates, and those that have a gradient.
     updated: i32,
-    sloped: i32,
+    with_gradient: i32,
     first_volume: i32,
     // A chunk is a run of walls, whose friction has two columns of the log.
     first_chunk: i32,
@@ -62,7 +62,8 @@ fn distances_at(axis: i32, position: i32) -> Distances {
 fn viscosity_at(temperature: real) -> real {
     #if VARYING_VISCOSITY
         let viscosity = viscosity_by_law(temperature);
-        let is_valid = is_finite(viscosity) && viscosity >= 0.0 && viscosity < FAILED_VISCOSITY;
+        // No `&&`, which would branch: see the development guide.
+        let is_valid = is_finite(viscosity) & (viscosity >= 0.0) & (viscosity < FAILED_VISCOSITY);
         return select(real(), select(real(FAILED_VISCOSITY), viscosity, is_valid), temperature > 0.0);
     #else
         return parameters.viscosity;
@@ -75,7 +76,7 @@ fn in_rows(cell: vec3<i32>) -> vec2<i32> {
 }
 
 fn is_ghost(place: vec3<i32>) -> bool {
-    return !FILLS_SHELL && any(is_outside(place));
+    return !FILLS_GHOST_LAYER && any(is_outside(place));
 }
 
 fn is_folded(place: vec3<i32>) -> bool {
@@ -84,14 +85,14 @@ fn is_folded(place: vec3<i32>) -> bool {
 
 fn stored_index(place: vec3<i32>) -> u32 {
     let cell = in_rows(select(place, place.yxz, is_folded(place)));
-    return select(index_of(cell.x, cell.y), parameters.first_shell_cell + shell_slot(place), is_ghost(place));
+    return select(index_of(cell.x, cell.y), parameters.first_viscous_ghost + ghost_layer_slot(place), is_ghost(place));
 }
 
 // V in a cell. A ghost holds a ViscousState instead.
 fn current_cell(place: vec3<i32>) -> Conserved {
     let index = stored_index(place);
-    // The kernel that fills the shell has the input as its output.
-    #if FILLS_SHELL
+    // The kernel that fills the ghost layer has the input as its output.
+    #if FILLS_GHOST_LAYER
         var cell = output_cell(index);
     #else
         var cell = input_cell(index);
@@ -122,7 +123,7 @@ fn state_at(place: vec3<i32>) -> ViscousState {
 // A tracer's Y, where the gas has this `density`.
 fn fraction_at(tracer: u32, place: vec3<i32>, density: real) -> real {
     let slot = tracer_slot(tracer, stored_index(place));
-    #if FILLS_SHELL
+    #if FILLS_GHOST_LAYER
         let stored = output_numbers[slot];
     #else
         let stored = input_number(slot);
@@ -135,7 +136,7 @@ fn fraction_at(tracer: u32, place: vec3<i32>, density: real) -> real {
 }
 #end
 
-// That of a side, by its slot in the shell.
+// That of a side, by its slot in the ghost layer.
 fn boundary_in(slot: u32) -> ViscousBoundary {
     let first = side_record(slot);
     let velocity = vec3(table[first + 1u], table[first + 2u], table[first + 3u]);

@@ -1,7 +1,7 @@
 // Records, as the ghosts of a stage are filled, what the viscous terms see at each face of a side.
 
 #include viscous
-#include viscous/shell
+#include viscous/ghost_layer
 
 // `ghost` is the first beyond that face, and has been stored with its tracers.
 fn record_side(side: u32, along: i32, ghost: Parts) {

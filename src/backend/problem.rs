@@ -186,9 +186,9 @@ impl Problem {
                 own.largest_diffusivity(self.gamma) * self.cfl / DIFFUSION_NUMBER,
             ]
         });
-        let [conductivity, tracer_diffusivity, stiffness] =
+        let [conductivity, tracer_diffusivity, diffusion_factor] =
             ratios.unwrap_or_default().map(T::from_f64);
-        Transport { conductivity, tracer_diffusivity, stiffness }
+        Transport { conductivity, tracer_diffusivity, diffusion_factor }
     }
 
     /// What the host holds of [`Self::forcing`] for each cell.

@@ -62,12 +62,9 @@ pub(crate) enum SideRows {
 impl SideRows {
     /// None if no gas can leave. Beside sides that are cheap to fill, more rows would slow the run.
     pub(crate) fn of(case: &Case) -> Option<Self> {
-        let is_shut = |&side| {
-            matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic))
-        };
         match case.boundaries.any_opening(|_| true) {
             true => Some(Self::Often),
-            false => (!Side::of(case.grid()).iter().all(is_shut)).then_some(Self::WithHistory),
+            false => (!case.boundaries.are_closed(case.grid())).then_some(Self::WithHistory),
         }
     }
 }

@@ -1,11 +1,9 @@
 //! What a simulation that seeks only the steady state asks of its case.
 
 use crate::basics::error::InputError;
-use crate::case::model::boundary::Boundary;
 use crate::case::model::case::Case;
 use crate::case::model::exact::Exact;
 use crate::case::model::settings::Settings;
-use crate::case::model::side::Side;
 use crate::case::model::source_term::SourceTerm;
 
 /// A flow round a body usually settles in about so many crossings of sound.
@@ -42,10 +40,7 @@ pub fn check(case: &Case, settings: &Settings) -> Result<(), InputError> {
 
 /// Local steps conserve nothing on the way, and a closed domain keeps whatever totals it comes to.
 pub fn note_on_totals(case: &Case, settings: &Settings) -> Option<String> {
-    let is_closed = |&side: &Side| {
-        matches!(case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic))
-    };
-    (settings.steady && case.grid().is_stretched() && Side::of(case.grid()).iter().all(is_closed)).then(|| {
+    (settings.steady && case.grid().is_stretched() && case.boundaries.are_closed(case.grid())).then(|| {
         "local time steps do not conserve mass or energy on the way, and no side of this case is open to set them, \
          so its steady state may have other totals than its start; a run that is not steady keeps them"
             .to_owned()

@@ -2,7 +2,6 @@
 
 use super::viscosity::ViscousScales;
 use crate::backend::problem::Problem;
-use crate::case::model::boundary::Boundary;
 use crate::case::model::case::Case;
 use crate::case::model::side::Side;
 use crate::case::model::viscosity::Viscosity;
@@ -109,10 +108,7 @@ impl ViscousStart<'_> {
 
     fn on_walls(&self) -> Option<String> {
         let conducts = self.viscosity.prandtl.is_finite();
-        let is_shut = |&side: &Side| {
-            matches!(self.case.boundaries.uniform(side), Some(Boundary::Wall | Boundary::Periodic))
-        };
-        let keeps_its_heat = Side::of(self.case.grid()).iter().all(is_shut)
+        let keeps_its_heat = self.case.boundaries.are_closed(self.case.grid())
             && !(self.case.has_sources() || self.has_wall_temperature());
         let note = if self.has_wall_temperature() && !conducts {
             "with `prandtl = inf` the gas conducts no heat, so no wall's `temperature` heats or cools it"

@@ -14,7 +14,7 @@ use crate::data::norms::Norms;
 use crate::data::quantity::Quantity;
 use crate::data::snapshot::Snapshot;
 use crate::figure::series::Series;
-use crate::simulation::Forecast;
+use crate::simulation::forecast::Forecast;
 
 /// Fewer cells than this along a side resolve nothing.
 const COARSEST_SIDE: usize = 16;

@@ -12,7 +12,8 @@ use crate::data::norms::Norms;
 use crate::data::precision::Precision;
 use crate::data::quantity::Quantity;
 use crate::data::snapshot::Snapshot;
-use crate::simulation::{Forecast, Simulation};
+use crate::simulation::Simulation;
+use crate::simulation::forecast::Forecast;
 
 /// What [`converge`] found. For [`converge_quantity`], `F` is [`Quantity`].
 #[derive(Clone, Debug)]

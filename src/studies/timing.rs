@@ -8,7 +8,8 @@ use crate::case::model::case::Case;
 use crate::case::model::settings::{Kernel, Settings};
 use crate::data::snapshot::Snapshot;
 use crate::output::manifest::Manifest;
-use crate::simulation::{Forecast, Simulation};
+use crate::simulation::Simulation;
+use crate::simulation::forecast::Forecast;
 
 /// A run is repeated until this much time has gone by, and its quickest time counts.
 const ENOUGH: Duration = Duration::from_millis(250);

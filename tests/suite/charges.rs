@@ -30,17 +30,12 @@ fn gas_volume(state: &Snapshot) -> f64 {
     cells(state).map(|(i, j)| state.volume(i, j)).sum()
 }
 
-#[track_caller]
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value / expected - 1.0).abs() <= tolerance, "{value}, not {expected}");
-}
-
 /// That `state` has [`CHARGE`] in [`AIR`]. Returns the volume of air that the charge has displaced.
 #[track_caller]
 fn displaced(state: &Snapshot) -> f64 {
     let [mass, _, _, energy] = state.totals();
-    assert_near(state.tracer_totals()[0], 2.0, ROUND_OFF);
-    assert_near(energy - (mass - 2.0), 30.0, ROUND_OFF);
+    assert_within_share(state.tracer_totals()[0], 2.0, ROUND_OFF);
+    assert_within_share(energy - (mass - 2.0), 30.0, ROUND_OFF);
     gas_volume(state) - (mass - 2.0)
 }
 
@@ -61,7 +56,7 @@ fn totals_are_exact_in_every_geometry_and_displace_just_the_regions_air() {
         (with("planar", PLANE), "hypot(x - 0.4, y - 0.53) < 0.25", PI / 16.0, MEASURED_WITHIN),
         (with("axisymmetric", PLANE), "hypot(x, y) < 0.25", ball(0.25) / 2.0, MEASURED_WITHIN),
     ] {
-        assert_near(displaced(&started(&top, region, CHARGE, "")), volume, tolerance);
+        assert_within_share(displaced(&started(&top, region, CHARGE, "")), volume, tolerance);
     }
 }
 
@@ -78,7 +73,7 @@ fn a_region_far_smaller_than_a_cell_is_found_and_leaves_the_cell_its_air() {
         assert_eq!(dyed_cells(&state), expected);
         for &(i, j) in &expected {
             let added = 2.0 / expected.len() as f64 / state.volume(i, j);
-            assert_near(state.conserved(i, j)[0], 1.0 + added, MEASURED_WITHIN);
+            assert_within_share(state.conserved(i, j)[0], 1.0 + added, MEASURED_WITHIN);
         }
     }
 }
@@ -88,7 +83,7 @@ fn cells_share_a_total_by_the_part_that_the_region_covers() {
     // The charge has density 10, in half of one cell, all of the next and half of the third.
     let state = started(LINE, "x > 0.25 and x < 0.45", CHARGE, "");
     for (i, expected) in [1.0, 1.0, 5.5, 10.0, 5.5, 1.0].into_iter().enumerate() {
-        assert_near(state.conserved(i, 0)[0], expected, 1e-8);
+        assert_within_share(state.conserved(i, 0)[0], expected, 1e-8);
     }
     assert_eq!(state.tracer("dye").unwrap()[3], 1.0);
 }
@@ -104,12 +99,12 @@ fn either_total_goes_with_an_ordinary_key_and_motion_adds_its_own_energy() {
     ] {
         let state =
             started(&format!("gas_constant = 2\n{LINE}"), "x < 0.2", keys, "").primitive(1, 0);
-        assert_near(state.rho, expected[0], 1e-8);
-        assert_near(state.p, expected[1], 1e-8);
+        assert_within_share(state.rho, expected[0], 1e-8);
+        assert_within_share(state.p, expected[1], 1e-8);
     }
     let moving = started(LINE, "x < 0.01", "mass = 2\nenergy = 30\nu = 3\nv = 4", "").totals();
     for (total, expected) in moving.into_iter().zip([2.99, 6.0, 8.0, 30.0 + 25.0 + 0.99]) {
-        assert_near(total, expected, 1e-9);
+        assert_within_share(total, expected, 1e-9);
     }
 }
 
@@ -119,21 +114,29 @@ fn totals_need_no_other_entry_where_they_fill_the_grid() {
         [[initial]]\nwhere = 'x + y < 0.77'\nmass = 2\nenergy = 30\ndye = 1";
     let case = parsed(&format!("t_end = 1\ntracers = 'dye'\n{PLANE}\n{entries}"));
     let state = initial(&case, Precision::F64);
-    assert_near(state.totals()[0], 5.0, ROUND_OFF);
-    assert_near(state.totals()[3], 35.0, ROUND_OFF);
-    assert_near(state.tracer_totals()[0], 2.0, ROUND_OFF);
+    assert_within_share(state.totals()[0], 5.0, ROUND_OFF);
+    assert_within_share(state.totals()[3], 35.0, ROUND_OFF);
+    assert_within_share(state.tracer_totals()[0], 2.0, ROUND_OFF);
 }
 
 #[test]
 fn later_entries_take_room_from_a_charge_but_none_of_its_mass() {
     let later = |region: &str| format!("[[initial]]\nwhere = '{region}'\nrho = 1\np = 0.4");
-    assert_near(displaced(&started(LINE, "x < 0.43", CHARGE, &later("x < 0.27"))), 0.16, 1e-8);
+    assert_within_share(
+        displaced(&started(LINE, "x < 0.43", CHARGE, &later("x < 0.27"))),
+        0.16,
+        1e-8,
+    );
     // The later entry holds the centre of the charge's only cell.
-    assert_near(displaced(&started(LINE, "x < 0.01", CHARGE, &later("x > 0.02"))), 0.01, 1e-7);
+    assert_within_share(
+        displaced(&started(LINE, "x < 0.01", CHARGE, &later("x > 0.02"))),
+        0.01,
+        1e-7,
+    );
     let second = "[[initial]]\nwhere = 'abs(x - 0.02) < 0.005'\nmass = 5\nenergy = 5";
     let both = started(LINE, "x < 0.04", CHARGE, second);
-    assert_near(both.tracer_totals()[0], 2.0, ROUND_OFF);
-    assert_near(both.totals()[0], 7.96, 1e-9);
+    assert_within_share(both.tracer_totals()[0], 2.0, ROUND_OFF);
+    assert_within_share(both.totals()[0], 7.96, 1e-9);
 }
 
 #[test]
@@ -143,7 +146,7 @@ fn totals_are_exact_beside_bodies() {
     let disc = "hypot(x - 0.3, y - 0.27) < 0.2";
     // The slope halves the disc, and so do the steps at x = 0.3.
     for obstacle in [body("y - 0.27 < 0.4*(x - 0.3)", "smooth"), body("x > 0.33", "staircase")] {
-        assert_near(
+        assert_within_share(
             displaced(&started(PLANE, disc, CHARGE, &obstacle)),
             PI * 0.02,
             MEASURED_WITHIN,
@@ -154,7 +157,7 @@ fn totals_are_exact_beside_bodies() {
     // A sector of a ball, outside a cone of 45 degrees.
     let volume = 2.0 / 3.0 * PI * 0.027 * (1.0 + 0.5f64.sqrt());
     let state = started(&rings, "hypot(x - 0.52, y) < 0.3", CHARGE, &cone);
-    assert_near(displaced(&state), volume, MEASURED_WITHIN);
+    assert_within_share(displaced(&state), volume, MEASURED_WITHIN);
     // In the gas of a cell whose centre is solid, and on either side of a plate within one row.
     let plate = body("abs(y - 0.52) < 0.005", "smooth");
     for (obstacle, y, row) in
@@ -249,11 +252,11 @@ fn a_kilogram_is_a_kilogram_on_every_grid() {
     let air = 27.0 * PI - 1.0 / 1630.0;
     for cells in [40, 50, 60, 75, 100, 120] {
         let state = initial(&ground_burst(cells), Precision::F64);
-        assert_near(state.tracer_totals()[0], 1.0, ROUND_OFF);
-        assert_near(state.totals()[0] - 1.225 * air, 1.0, 1e-6);
-        assert_near(state.totals()[3] - 101325.0 / 0.4 * air, 4.184e6, 1e-7);
+        assert_within_share(state.tracer_totals()[0], 1.0, ROUND_OFF);
+        assert_within_share(state.totals()[0] - 1.225 * air, 1.0, 1e-6);
+        assert_within_share(state.totals()[3] - 101325.0 / 0.4 * air, 4.184e6, 1e-7);
     }
-    assert_near(initial(&ground_burst(40), Precision::F32).tracer_totals()[0], 1.0, 1e-7);
+    assert_within_share(initial(&ground_burst(40), Precision::F32).tracer_totals()[0], 1.0, 1e-7);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use ldcu::{Axis, Field, Plot, PlotOptions, Precision, Section, Series, Side};
 
-use crate::output_3d::{BLOCK, LINEAR, assert_close, centres, linear, table, with_case};
+use crate::output_3d::{BLOCK, LINEAR, assert_close, centres, linear, with_case};
 use crate::support::*;
 
 const ROUND_OFF: f64 = 1e-12;
@@ -29,7 +29,7 @@ fn cuts_through_sections_and_through_space_have_the_exact_values() {
     ];
     for (options, coordinates, count, place) in cuts {
         sandbox.succeed(&format!("plot run {options} --field density,w --exact --out cut.csv"));
-        let (header, rows) = table(&sandbox, "cut.csv");
+        let (header, rows) = sandbox.table("cut.csv");
         assert!(header.starts_with(&format!("{coordinates},\"density")), "{header}");
         assert_eq!(rows.len(), count, "{options}");
         for row in rows {
@@ -50,7 +50,7 @@ fn a_line_through_space_shares_a_figure_with_a_1d_run() {
     for runs in ["run line", "run --reference line", "line --reference run"] {
         sandbox.succeed(&format!("plot {runs} --cut 1,2,-0.9,1,2,-0.1 --out cut.csv"));
         let expected = [0.1, 0.3, 0.5, 0.7].map(|at| [at, 4.2 + 2.0 * at, 4.2 + 2.0 * at]);
-        assert_close(&table(&sandbox, "cut.csv").1.concat(), expected.concat(), ROUND_OFF);
+        assert_close(&sandbox.table("cut.csv").1.concat(), expected.concat(), ROUND_OFF);
     }
 }
 
@@ -143,7 +143,7 @@ fn a_frame_gives_its_own_sections_or_with_npy_any() {
     sandbox.succeed("run case.toml --frames 2 --formats npy --out volumes");
     for (run, y, tolerance) in [("planes", 2.1, 1e-6), ("volumes", 3.3, ROUND_OFF)] {
         sandbox.succeed(&format!("plot {run} --frame 0 --slice y={y} --cut z=-0.3 --out cut.csv"));
-        let density = Vec::from_iter(table(&sandbox, "cut.csv").1.iter().map(|row| row[2]));
+        let density = Vec::from_iter(sandbox.table("cut.csv").1.iter().map(|row| row[2]));
         assert_close(&density, centres(0).map(|x| linear([x, y, -0.3])[0]), tolerance);
         sandbox.ldcu(&format!("animate {run} --slice y={y} --size 200")).expect(0, &["3 frames"]);
     }

@@ -24,11 +24,6 @@ fn begun(sandbox: &Sandbox, text: &str) -> (Snapshot, String) {
     sandbox.start(text).unwrap_or_else(|error| panic!("{error}"))
 }
 
-#[track_caller]
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value / expected - 1.0).abs() <= tolerance, "{value} is not {expected}");
-}
-
 #[test]
 fn totals_hold_however_small_the_region() {
     for (region, volume) in [
@@ -43,10 +38,10 @@ fn totals_hold_however_small_the_region() {
             begun(&Sandbox::new(), &format!("{}{AMBIENT}{charge}", cube([5, 4, 6])));
         let [mass, _, _, momentum, energy] = state.totals_3d();
         assert_eq!(notes, "");
-        assert_near(state.tracer_totals()[0], 2.0, 1e-12);
-        assert_near(momentum, 1.0, 1e-12);
+        assert_within_share(state.tracer_totals()[0], 2.0, 1e-12);
+        assert_within_share(momentum, 1.0, 1e-12);
         // The rest is the gas that the charge has not displaced.
-        assert_near(energy - 2.5 * (mass - 2.0), 30.25, 1e-12);
+        assert_within_share(energy - 2.5 * (mass - 2.0), 30.25, 1e-12);
         assert!((10.0 - mass - volume).abs() < 0.01 * volume + 1e-7, "{region}: {mass}");
     }
 }
@@ -62,8 +57,8 @@ fn a_charge_keeps_out_of_a_body_and_needs_room() {
     };
     let sandbox = Sandbox::new();
     let (state, _) = begun(&sandbox, &text("hypot(x, y, z) < 0.3"));
-    assert_near(state.tracer_totals()[0], 2.0, 1e-12);
-    assert_near(state.conserved_3d([1, 1, 2])[0], state.conserved_3d([2, 2, 2])[0], 1e-12);
+    assert_within_share(state.tracer_totals()[0], 2.0, 1e-12);
+    assert_within_share(state.conserved_3d([1, 1, 2])[0], state.conserved_3d([2, 2, 2])[0], 1e-12);
     for (region, words) in
         [("z < -0.5", "wholly in an obstacle"), ("z > 2", "empty within the grid")]
     {
@@ -122,7 +117,9 @@ fn every_form_of_file_gives_the_state_of_its_formulas() {
         let (state, notes) =
             begun(&sandbox, &format!("{}initial.file = 'run'", SMALL.replace("[4, 6, 8]", cells)));
         assert!(notes.contains(&format!("has 4x6x8 cells of its own, which are {how}")), "{notes}");
-        (0..5).for_each(|k| assert_near(state.totals_3d()[k], expected.totals_3d()[k], 1e-13));
+        (0..5).for_each(|k| {
+            assert_within_share(state.totals_3d()[k], expected.totals_3d()[k], 1e-13)
+        });
     }
     let flat = "t_end = 1\ngrid = { x = [0, 1], y = [0, 2], cells = [4, 6] }\n";
     for (text, words) in [
@@ -173,7 +170,7 @@ fn data_with_fewer_axes_is_repeated_along_the_others() {
     let (state, notes) = begun(&sandbox, &format!("{SMALL}initial.file = 'column.csv'"));
     assert!(notes.contains("is 1-D: it is laid along z and repeated along x and y"), "{notes}");
     places(&state).for_each(|place| {
-        assert_near(state.conserved_3d(place)[0], state.grid().centre_3d(place)[2], 1e-14)
+        assert_within_share(state.conserved_3d(place)[0], state.grid().centre_3d(place)[2], 1e-14)
     });
 }
 
@@ -208,7 +205,7 @@ fn a_spherical_run_keeps_its_mass_and_energy_on_any_grid() {
     {
         let (state, notes) = turned(&sandbox, cells, &format!("centre = [{centre}]"));
         assert_eq!(notes, "");
-        (0..3).for_each(|k| assert_near(excess(&state)[k], share * source[k], 1e-9));
+        (0..3).for_each(|k| assert_within_share(excess(&state)[k], share * source[k], 1e-9));
     }
 }
 
@@ -246,7 +243,7 @@ fn an_axisymmetric_run_is_turned_round_any_axis() {
     assert!(notes.contains("`axis` chooses"), "{notes}");
     let (along_z, notes) = turned(&sandbox, [6, 7, 8], "centre = [0.1, 0.2, -0.5]\naxis = 'z'");
     assert_eq!(notes, "");
-    (0..3).for_each(|k| assert_near(excess(&along_z)[k], excess(&source)[k], 1e-9));
+    (0..3).for_each(|k| assert_within_share(excess(&along_z)[k], excess(&source)[k], 1e-9));
     for [i, j, k] in places(&along_x) {
         let ([rho, m, n, l, energy], other) =
             (along_x.conserved_3d([i, j, k]), along_z.conserved_3d([j, k, i]));

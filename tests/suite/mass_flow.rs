@@ -21,12 +21,6 @@ pub fn finished(case: &Case, precision: Precision) -> Simulation {
 }
 
 /// The header and the rows.
-pub fn table(sandbox: &Sandbox, file: &str) -> (String, Vec<Vec<f64>>) {
-    let text = sandbox.text(file);
-    let row = |line: &str| line.split(',').map(|field| field.parse().unwrap()).collect();
-    (text.lines().next().unwrap().to_owned(), text.lines().skip(1).map(row).collect())
-}
-
 #[test]
 fn an_inlet_gives_its_mass_flow_at_its_temperature_or_density() {
     for (values, flow, density) in [
@@ -120,7 +114,7 @@ fn an_outlet_draws_its_mass_flow_from_a_reservoir_or_says_that_it_is_choked() {
             share > 1.0,
             "{said}"
         );
-        let last = table(&sandbox, &format!("{name}/sides.csv")).1.pop().unwrap();
+        let last = sandbox.table(&format!("{name}/sides.csv")).1.pop().unwrap();
         assert!((last[3] / (share.min(1.0) * isentropic(1.0)) - 1.0).abs() < 5e-3, "{last:?}");
     }
     sandbox
@@ -218,14 +212,14 @@ fn the_flows_in_the_log_add_up_to_the_change_of_mass_on_every_back_end() {
         let logs = ["reference", "cpu", "gpu"].map(|backend| {
             let out = format!("{backend}{number}");
             sandbox.succeed(&format!("run case.toml --backend {backend} --out {out}"));
-            let (header, rows) = table(&sandbox, &format!("{out}/sides.csv"));
+            let (header, rows) = sandbox.table(&format!("{out}/sides.csv"));
             let more = if number == 3 { ",back,front" } else { "" };
             assert_eq!(header, format!("step,time,left,right,bottom,top{more}"));
             let net = |row: &[f64]| row[2..].iter().sum::<f64>();
             let lost = |pair: &[Vec<f64>]| {
                 (pair[1][1] - pair[0][1]) * net(&pair[0]).midpoint(net(&pair[1]))
             };
-            let history = table(&sandbox, &format!("{out}/history.csv")).1;
+            let history = sandbox.table(&format!("{out}/history.csv")).1;
             let change = history.last().unwrap()[3] - history[0][3];
             // As a share of what the inlet has brought. A predictor moves the flux by a term in dt.
             let tolerance =
@@ -254,10 +248,10 @@ fn free_sides_are_logged_with_the_history_and_a_closed_box_is_not() {
     sandbox.write("case.toml", duct_text("'free'", "'free'", "{ rho = 2, u = 30, p = 1e5 }"));
     sandbox.succeed("run case.toml --backend cpu --steps 100 --out free");
     sandbox.succeed("resume free --steps 75");
-    let (header, rows) = table(&sandbox, "free/sides.csv");
+    let (header, rows) = sandbox.table("free/sides.csv");
     assert_eq!(header, "step,time,left,right");
     let steps = |rows: &[Vec<f64>]| Vec::from_iter(rows.iter().map(|row| row[0]));
-    assert_eq!(steps(&rows), steps(&table(&sandbox, "free/history.csv").1));
+    assert_eq!(steps(&rows), steps(&sandbox.table("free/history.csv").1));
     assert!(rows.iter().all(|row| (row[2] + 60.0).abs() < 1e-4 && (row[3] - 60.0).abs() < 1e-4));
     sandbox.succeed("run blast-waves --backend cpu --steps 1 --out shut");
     assert!(!sandbox.path("shut/sides.csv").exists());
@@ -271,7 +265,7 @@ fn no_log_of_a_steady_run_has_a_time() {
     sandbox.ldcu("run case.toml --backend cpu --steps 5 --out run");
     sandbox.ldcu("resume run --steps 5");
     for log in ["history", "forces", "probes", "sides"] {
-        let (header, rows) = table(&sandbox, &format!("run/{log}.csv"));
+        let (header, rows) = sandbox.table(&format!("run/{log}.csv"));
         assert!(header.starts_with("step,") && !header.contains("time") && !header.contains("dt"));
         assert!(rows.iter().all(|row| row.len() == header.split(',').count()), "{log}");
         assert_eq!(rows.last().unwrap()[0], 10.0, "{log}");

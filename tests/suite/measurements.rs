@@ -8,9 +8,7 @@ use crate::support::*;
 
 /// The numbers under a CSV file's header, after `skipped` columns.
 fn table(sandbox: &Sandbox, name: &str, skipped: usize) -> Vec<Vec<f64>> {
-    let row =
-        |line: &str| line.split(',').skip(skipped).map(|field| field.parse().unwrap()).collect();
-    sandbox.text(name).lines().skip(1).map(row).collect()
+    sandbox.table(name).1.into_iter().map(|row| row[skipped..].to_vec()).collect()
 }
 
 #[test]

@@ -16,11 +16,6 @@ fn integrators() -> impl Iterator<Item = Settings> {
     [usual.clone(), hancock(usual.clone()), split(usual)].into_iter()
 }
 
-#[track_caller]
-fn assert_near(value: f64, exact: f64, tolerance: f64) {
-    assert!((value - exact).abs() <= tolerance, "{value}, not {exact}");
-}
-
 #[test]
 fn couette_flow_has_its_exact_wall_temperature_friction_and_heat() {
     let case = builtin("couette", &[4, 16]);

@@ -62,12 +62,6 @@ pub fn assert_close(values: &[f64], expected: impl IntoIterator<Item = f64>, tol
 }
 
 /// The header of a CSV file, and its rows. A field that is no number is NaN.
-pub fn table(sandbox: &Sandbox, file: &str) -> (String, Vec<Vec<f64>>) {
-    let text = sandbox.text(file);
-    let row = |line: &str| line.split(',').map(|field| field.parse().unwrap_or(f64::NAN)).collect();
-    (text.lines().next().unwrap().to_owned(), text.lines().skip(1).map(row).collect())
-}
-
 fn raw(sandbox: &Sandbox, file: &str) -> Vec<f64> {
     sandbox.read(file).as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes).into()).collect()
 }
@@ -175,7 +169,7 @@ fn logs_and_records_have_their_third_components() {
     let sandbox =
         with_case(&format!("gravity = [0, 0, -2]{LINEAR}{BLOCK}{PROBE}boundary.back = 'wall'"));
     let said = sandbox.succeed("run case.toml --t-end 0 --out run").stderr;
-    let (header, history) = table(&sandbox, "run/history.csv");
+    let (header, history) = sandbox.table("run/history.csv");
     assert!(header.contains(",mass,momentum_x,momentum_y,momentum_z,energy,density_min,"));
     let is_gas = |&[x, y, z]: &[f64; 3]| {
         (x - 1.0).abs() > 0.25 || (y - 2.5).abs() > 0.5 || (z + 0.6).abs() > 0.2
@@ -186,17 +180,17 @@ fn logs_and_records_have_their_third_components() {
     let extremes = [4.475, 9.525, largest(points().map(linear).map(mach)), total(5)];
     assert_close(&history[0][10..], extremes, 1e-10);
 
-    let (header, probes) = table(&sandbox, "run/probes.csv");
+    let (header, probes) = sandbox.table("run/probes.csv");
     assert_eq!(header, "step,time,a_density,a_u,a_v,a_w,a_pressure,a_dye");
     assert_close(&probes[0][2..], linear([0.375, 1.75, -0.1]).into_iter().chain([0.1]), ROUND_OFF);
 
-    let (header, faces) = table(&sandbox, "run/surface.csv");
+    let (header, faces) = sandbox.table("run/surface.csv");
     assert_eq!(header, "obstacle,x,y,z,normal_x,normal_y,normal_z,area,density,u,v,w,pressure");
     // By Gauss's theorem, each of these is the block's volume.
     let volume = |k: usize| faces.iter().map(|face| face[1 + k] * face[4 + k] * face[7]).sum();
     assert_close(&[0, 1, 2].map(volume), [0.2; 3], ROUND_OFF);
 
-    let (header, forces) = table(&sandbox, "run/forces.csv");
+    let (header, forces) = sandbox.table("run/forces.csv");
     assert_eq!(header, "step,time,block_x,block_y,block_z");
     let record = sandbox.manifest("run");
     assert_eq!(record["forces"], json!([forces[0][2..]]));

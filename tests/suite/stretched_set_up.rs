@@ -22,20 +22,15 @@ fn started(text: &str) -> Snapshot {
     initial(&parsed(&format!("t_end = 1\n{text}")), Precision::F64)
 }
 
-#[track_caller]
-fn assert_near(value: f64, expected: f64, share: f64) {
-    assert!((value - expected).abs() <= share * expected.abs(), "{value} is not {expected}");
-}
-
 #[test]
 fn a_fine_region_has_its_share_and_the_rest_grow_by_one_ratio() {
     let case = parsed(&format!("t_end = 1\n{PLANE}{GAS}"));
     let faces = case.grid().faces(0);
     let sizes = Vec::from_iter(faces.windows(2).map(|pair| pair[1] - pair[0]));
     assert_eq!([faces[0], faces[10], faces[30], faces[40]], [-2.0, 0.0, 1.0, 3.0]);
-    sizes[10..30].iter().for_each(|&size| assert_near(size, 0.05, 1e-12));
+    sizes[10..30].iter().for_each(|&size| assert_within_share(size, 0.05, 1e-12));
     for cell in 30..40 {
-        assert_near(sizes[cell] / sizes[cell - 1], sizes[30] / 0.05, 1e-9);
+        assert_within_share(sizes[cell] / sizes[cell - 1], sizes[30] / 0.05, 1e-9);
     }
     let finer = case.clone().with_cells(&[120]).unwrap();
     assert_eq!(finer.grid().counts(), [120, 72, 1]);
@@ -56,7 +51,7 @@ fn a_cluster_narrows_the_cells_at_its_place_smoothly_and_keeps_the_count() {
         assert_eq!((faces[0], faces[200], sizes.len()), (0.0, 10.0, 200));
         let own = faces[1..200].partition_point(|&face| face <= at);
         // A cell's width is the mean over its length, and so up to 12% more than that at one point.
-        assert_near(largest(sizes.iter().copied()) / sizes[own], 12.0, 0.12);
+        assert_within_share(largest(sizes.iter().copied()) / sizes[own], 12.0, 0.12);
         assert_eq!(notes(&case), "");
     }
 }
@@ -166,12 +161,12 @@ fn totals_are_integrals_in_every_geometry() {
         (format!("geometry = \"axisymmetric\"\n{PLANE}"), 20.0 * PI),
         (format!("geometry = \"spherical\"\n{radius}"), 32.0 * PI / 3.0),
     ] {
-        assert_near(started(&(grid.clone() + GAS)).totals()[0], volume, 1e-12);
+        assert_within_share(started(&(grid.clone() + GAS)).totals()[0], volume, 1e-12);
         let charge = "[[initial]]\nrho = 1e-15\np = 1e-15
             [[initial]]\nwhere = \"0.83 < x < 1.7\"\nmass = 3\nenergy = 5";
         let state = started(&(grid + charge));
-        assert_near(state.totals()[0], 3.0, 1e-10);
-        assert_near(state.totals()[3], 5.0, 1e-10);
+        assert_within_share(state.totals()[0], 3.0, 1e-10);
+        assert_within_share(state.totals()[3], 5.0, 1e-10);
     }
 }
 
@@ -179,7 +174,7 @@ fn totals_are_integrals_in_every_geometry() {
 fn a_charge_has_one_density_in_large_and_small_cells() {
     let charge = "[[initial]]\nwhere = \"hypot(x - 1.2, y - 0.8) < 0.7\"\nmass = 30\np = 1";
     let state = started(&format!("{PLANE}{GAS}{charge}"));
-    assert_near(span(&state, Field::Density)[1], 30.0 / (PI * 0.49), 2e-3);
+    assert_within_share(span(&state, Field::Density)[1], 30.0 / (PI * 0.49), 2e-3);
 }
 
 #[test]
@@ -199,7 +194,7 @@ fn derivatives_of_parabolas_are_exact() {
     let ramp = started(&format!("{PLANE}[[initial]]\nrho = \"5 + x + y\"\np = 1"));
     span(&ramp, Field::Schlieren)
         .iter()
-        .for_each(|&shade| assert_near(shade, (-15f64).exp(), 1e-9));
+        .for_each(|&shade| assert_within_share(shade, (-15f64).exp(), 1e-9));
 }
 
 #[test]
@@ -208,14 +203,14 @@ fn errors_and_means_count_each_cell_by_its_size() {
         format!("t_end = 1\n{VOLUME}[[initial]]\nrho = \"5 + x + z\"\np = 1\n[exact]\nrho = 1");
     let case = parsed(&text);
     let state = initial(&case, Precision::F64);
-    assert_near(case.error(&state, Field::Density).unwrap().l1, 4.5, 1e-12);
-    assert_near(state.norms(Field::Density).l1, 5.5, 1e-12);
+    assert_within_share(case.error(&state, Field::Density).unwrap().l1, 4.5, 1e-12);
+    assert_within_share(state.norms(Field::Density).l1, 5.5, 1e-12);
     for (section, z) in [(Section::Projection(Axis::Z), 0.0), (Section::Slice(Axis::Z, 0.37), 0.37)]
     {
         let view = state.view(&Field::Density.into()).unwrap();
         let series = Series::of_section("", view, section).unwrap();
         for (i, &value) in series.values()[..20].iter().enumerate() {
-            assert_near(value, 5.0 + state.grid().centre(i, 0)[0] + z, 1e-12);
+            assert_within_share(value, 5.0 + state.grid().centre(i, 0)[0] + z, 1e-12);
         }
     }
 }
@@ -262,7 +257,7 @@ fn probes_masks_and_small_regions_keep_their_places() {
     sandbox.succeed("run case.toml --steps 0 --backend reference --out r");
     let probes = sandbox.text("r/probes.csv");
     let density = probes.lines().nth(1).unwrap().split(',').nth(2).unwrap();
-    assert_near(density.parse().unwrap(), 5.525, 1e-6);
+    assert_within_share(density.parse().unwrap(), 5.525, 1e-6);
 }
 
 #[test]

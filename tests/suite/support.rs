@@ -270,6 +270,14 @@ impl Sandbox {
         String::from_utf8(self.read(name)).unwrap()
     }
 
+    /// The header of a CSV file, and its rows. A field that is no number is NaN.
+    pub fn table(&self, name: &str) -> (String, Vec<Vec<f64>>) {
+        let text = self.text(name);
+        let row =
+            |line: &str| line.split(',').map(|field| field.parse().unwrap_or(f64::NAN)).collect();
+        (text.lines().next().unwrap().to_owned(), text.lines().skip(1).map(row).collect())
+    }
+
     pub fn manifest(&self, folder: &str) -> serde_json::Value {
         serde_json::from_slice(&self.read(&format!("{folder}/run.json"))).unwrap()
     }
@@ -337,4 +345,14 @@ pub fn hancock(mut settings: Settings) -> Settings {
 pub fn split(mut settings: Settings) -> Settings {
     settings.integrator = ldcu::Integrator::Split;
     settings
+}
+
+#[track_caller]
+pub fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not {expected} within {tolerance}");
+}
+
+#[track_caller]
+pub fn assert_within_share(value: f64, expected: f64, share: f64) {
+    assert_near(value, expected, share * expected.abs());
 }

@@ -43,8 +43,7 @@ fn header(sandbox: &Sandbox, file: &str) -> String {
 }
 
 fn column(sandbox: &Sandbox, file: &str, index: usize) -> Vec<f64> {
-    let value = |row: &str| row.split(',').nth(index).unwrap().parse().unwrap();
-    sandbox.text(file).lines().skip(1).map(value).collect()
+    sandbox.table(file).1.iter().map(|row| row[index]).collect()
 }
 
 /// Both must have their solids in the same places.

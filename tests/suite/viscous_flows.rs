@@ -12,22 +12,13 @@ fn started(name: &str, values: &[(&str, &str)]) -> Simulation {
     start(&case, &settings)
 }
 
-#[track_caller]
-fn assert_within_share(value: f64, published: f64, share: f64) {
-    println!("{value} beside {published}");
-    assert!((value / published - 1.0).abs() < share);
-}
-
 #[test]
 #[ignore = "full size"]
 fn a_flat_plate_has_blasiuss_friction_over_its_rear_half() {
     let sandbox = Sandbox::new();
     sandbox.succeed("run flat-plate --backend cpu --out run");
-    let surface = sandbox.text("run/surface.csv");
-    let rows = surface.lines().skip(1).map(|line| {
-        let fields: Vec<f64> = line.split(',').skip(1).map(|own| own.parse().unwrap()).collect();
-        (fields[0], fields[fields.len() - 2])
-    });
+    let (_, surface) = sandbox.table("run/surface.csv");
+    let rows = surface.iter().map(|row| (row[1], row[row.len() - 2]));
     let rear: Vec<_> = rows.filter(|&(x, _)| x > 0.5).collect();
     assert!(rear.len() > 5);
     for (x, shear) in rear {

@@ -77,7 +77,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         Transport {
             conductivity: self.lanes(own.conductivity),
             tracer_diffusivity: self.lanes(own.tracer_diffusivity),
-            stiffness: self.lanes(own.stiffness),
+            diffusion_factor: self.lanes(own.diffusion_factor),
         }
     }
 

@@ -45,7 +45,7 @@ pub struct Transport<R> {
     /// 1/Sc.
     pub tracer_diffusivity: R,
     /// The largest of 4/3, gamma/Pr and 1/Sc, times the CFL number over the [`DIFFUSION_NUMBER`].
-    pub stiffness: R,
+    pub diffusion_factor: R,
 }
 
 /// The derivatives of the velocity along a face.
@@ -101,15 +101,17 @@ impl<R: Real> Transport<R> {
         inverse_distance: R,
         cross: CrossDerivatives<R, N>,
     ) -> ViscousFlux<R, N> {
-        let (mean, fall) = (
+        let (mean, decrease) = (
             (before + after) * inverse_distance.constant(0.5),
             (before - after) * inverse_distance,
         );
-        let strain = fall.normal_velocity.times(4.0 / 3.0) + cross.divergence.times(2.0 / 3.0);
-        let (normal, tangential) =
-            (strain * mean.viscosity, (fall.tangential_velocity - cross.shear) * mean.viscosity);
+        let strain = decrease.normal_velocity.times(4.0 / 3.0) + cross.divergence.times(2.0 / 3.0);
+        let (normal, tangential) = (
+            strain * mean.viscosity,
+            (decrease.tangential_velocity - cross.shear) * mean.viscosity,
+        );
         let work = normal * mean.normal_velocity + tangential.dot(mean.tangential_velocity);
-        let heat = (mean.viscosity * self.conductivity) * fall.temperature;
+        let heat = (mean.viscosity * self.conductivity) * decrease.temperature;
         (mean.viscosity * inverse_distance, normal, tangential, work + heat).into()
     }
 
@@ -157,7 +159,7 @@ impl<R: Real> Transport<R> {
     /// separate steps, noise would grow.
     #[inline(always)]
     pub fn diffusion_rate(&self, conductance: R, density: R) -> R {
-        self.stiffness * conductance / density
+        self.diffusion_factor * conductance / density
     }
 }
 

@@ -96,9 +96,9 @@ fn dot<T: Float>(a: [T; 3], b: [T; 3]) -> T {
 
 /// The normal of a face and its two tangents. The normal lies in the plane of x and y, or else along z.
 #[derive(Clone, Copy)]
-pub struct Frame<T>([[T; 3]; 3]);
+pub struct FaceBasis<T>([[T; 3]; 3]);
 
-impl<T: Float> Frame<T> {
+impl<T: Float> FaceBasis<T> {
     #[inline]
     pub fn new(normal @ [x, y, z]: [T; 3]) -> Self {
         let zero = x.zero();
@@ -123,8 +123,11 @@ impl<T: Float> Frame<T> {
     /// The derivative along the tangent with this number. The viscosity is left as it is in each cell.
     #[inline]
     pub fn slope(&self, [x, y, z]: &Gradient<T>, tangent: usize) -> ViscousState<T> {
-        let way = self.0[1 + tangent];
-        ViscousState { viscosity: way[0].zero(), ..(*x * way[0] + *y * way[1]) + *z * way[2] }
+        let direction = self.0[1 + tangent];
+        ViscousState {
+            viscosity: direction[0].zero(),
+            ..(*x * direction[0] + *y * direction[1]) + *z * direction[2]
+        }
     }
 
     /// In a cell that has this `gradient`.

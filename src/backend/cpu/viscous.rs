@@ -280,7 +280,7 @@ impl<T: HasPasses> March<'_, T> {
                 true => row.set(place_of(i), state),
                 false => row.set(place_of(i), resized::<T, 2, 1, ViscousState<T, 1>>(state)),
             };
-            if let Some(slot) = self.ghosts.shell.slot([0, j, k]) {
+            if let Some(slot) = self.ghosts.ghost_layer.slot([0, j, k]) {
                 // The ghosts of a row lie side by side.
                 for (i, slot) in halo.map(|i| (i, slot.wrapping_add_signed(i))) {
                     set(row, i, self.ghosts.states[slot]);
@@ -330,7 +330,7 @@ impl<T: HasPasses> March<'_, T> {
                 .filter(|i| halo.contains(i))
             {
                 let (slot, cell) =
-                    (self.ghosts.shell.slot([i, j, k]), [i, j, k].map(|part| part as usize));
+                    (self.ghosts.ghost_layer.slot([i, j, k]), [i, j, k].map(|part| part as usize));
                 set(
                     row,
                     i,

@@ -11,7 +11,7 @@ use super::tiling::Tiling;
 use super::tracers::TracerGroups;
 use crate::backend::memory::Capacity;
 use crate::backend::problem::Problem;
-use crate::backend::viscous::shell::Shell;
+use crate::backend::viscous::ghost_layer::GhostLayer;
 use crate::basics::error::{Error, Result};
 use crate::data::cells::Cells;
 use crate::data::grid::Grid;
@@ -34,9 +34,9 @@ pub struct StateLayout {
     /// If the problem is swept, the layers of ghosts that follow the cells, and the cells on its largest side.
     ghost_layers: u64,
     largest_side: u64,
-    /// The axes of the viscous terms' shell, which follows those, or zero if there is none.
-    shell_axes: usize,
-    shell_slots: u64,
+    /// The axes of the viscous terms' ghost layer, which follows those, or zero if there is none.
+    ghost_layer_axes: usize,
+    ghost_layer_slots: u64,
     states: usize,
     is_3d: bool,
     tracers: usize,
@@ -54,8 +54,8 @@ impl StateLayout {
             precision: problem.precision,
             ghost_layers: if is_swept { 2 * width } else { 0 },
             largest_side: 0,
-            shell_axes: if problem.is_viscous() { grid.dimensions() } else { 0 },
-            shell_slots: 0,
+            ghost_layer_axes: if problem.is_viscous() { grid.dimensions() } else { 0 },
+            ghost_layer_slots: 0,
             states: if is_swept { 3 } else { problem.integrator.registers() },
             is_3d: grid.is_3d(),
             tracers: problem.tracers,
@@ -65,10 +65,10 @@ impl StateLayout {
 
     pub fn resized(self, [nx, ny, nz]: [u64; 3]) -> Self {
         let shortest = if self.is_3d { nx.min(ny).min(nz) } else { nx.min(ny) };
-        let shell_slots =
-            Shell::of_counts([nx, ny, nz].map(|count| count as usize), self.shell_axes).slots()
-                as u64;
-        Self { nx, ny: ny * nz, largest_side: nx * ny * nz / shortest, shell_slots, ..self }
+        let ghost_layer_slots =
+            GhostLayer::of_counts([nx, ny, nz].map(|count| count as usize), self.ghost_layer_axes)
+                .slots() as u64;
+        Self { nx, ny: ny * nz, largest_side: nx * ny * nz / shortest, ghost_layer_slots, ..self }
     }
 
     /// How many of them a device holds.
@@ -82,14 +82,14 @@ impl StateLayout {
         usize::from(self.is_3d) + count * size
     }
 
-    pub fn first_shell_cell(&self) -> u64 {
+    pub fn first_viscous_ghost(&self) -> u64 {
         (self.ny + 2 * self.ghost_rows) * (self.nx + 2 * self.ghost_columns)
             + self.ghost_layers * self.largest_side
     }
 
     /// With ghosts. Planes of whole vectors let a stage read the last tracer as it reads the gas.
     pub fn stored_cells(&self) -> u64 {
-        let count = self.first_shell_cell() + self.shell_slots;
+        let count = self.first_viscous_ghost() + self.ghost_layer_slots;
         if self.scalars() > 0 { count.next_multiple_of(4) } else { count }
     }
 

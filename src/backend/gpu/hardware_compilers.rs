@@ -247,7 +247,7 @@ fn the_hardware_kernel_spills_nothing() {
         let is_used =
             |(module, _): &_| problem.logs && (*module == Module::Record || !problem.is_swept());
         let viscous = [
-            (ViscousKernel::Ghosts, c"fill_shell"),
+            (ViscousKernel::Ghosts, c"fill_ghost_layer"),
             (ViscousKernel::Stencil, c"diffuse"),
             (ViscousKernel::NearBodies, c"find_gradients"),
             (ViscousKernel::NearBodies, c"update_near_bodies"),

@@ -38,7 +38,7 @@ pub struct Parameters<T> {
     pub viscosity: T,
     pub conductivity: T,
     pub tracer_diffusivity: T,
-    pub stiffness: T,
+    pub diffusion_factor: T,
     pub boundaries: [u32; 4],
     pub table_starts: [u32; 4],
     pub table_strides: [u32; 4],
@@ -57,7 +57,7 @@ pub struct Parameters<T> {
     pub first_rate: u32,
     pub sweep_number: u32,
     pub layer_count: u32,
-    pub first_shell_cell: u32,
+    pub first_viscous_ghost: u32,
     pub first_side_record: u32,
     pub first_gradient: u32,
 }
@@ -101,7 +101,7 @@ impl<T: Float> Parameters<T> {
             Tiling::along(problem, axis)
         };
         let (units, [inverse_dx, inverse_dy, inverse_dz]) = (problem.units, spacings);
-        let Transport { conductivity, tracer_diffusivity, stiffness } = problem.transport();
+        let Transport { conductivity, tracer_diffusivity, diffusion_factor } = problem.transport();
         let (layout, first_side_record) =
             (StateLayout::new(problem), boundaries.starts()[6] as u32);
         let is_split = problem.is_swept() && problem.has_predictor();
@@ -147,9 +147,9 @@ impl<T: Float> Parameters<T> {
             viscosity: problem.viscous.law.at(T::zeroed()),
             conductivity,
             tracer_diffusivity,
-            stiffness,
+            diffusion_factor,
             layer_count: grid.nz() as u32,
-            first_shell_cell: layout.first_shell_cell() as u32,
+            first_viscous_ghost: layout.first_viscous_ghost() as u32,
             first_side_record,
             first_gradient: first_side_record + scratch_lengths(problem)[0] as u32,
             least_rate: problem.forcing.least_rate,

@@ -21,7 +21,7 @@ use super::tiling::{
 };
 use super::tracers::TracerGroups;
 use crate::backend::problem::Problem;
-use crate::backend::viscous::shell::Shell;
+use crate::backend::viscous::ghost_layer::GhostLayer;
 
 /// Of a stage, and then of what the cut cells or the viscous terms add.
 const STAGE_KINDS: [wgpu::BufferBindingType; 8] =
@@ -221,24 +221,27 @@ impl<T: Float> Binder<'_, T> {
             Stage::Hancock => Stage::First,
             own => own,
         };
-        // The shell goes into the input, which that kernel cannot then bind a second time.
-        let for_shell = [if stage == Stage::Second { start } else { output }, output, input];
+        // The ghost layer goes into the input, which that kernel cannot then bind a second time.
+        let for_ghost_layer = [if stage == Stage::Second { start } else { output }, output, input];
         let (tiling, near) = (Tiling::of_diffusion(problem), &problem.viscous.mesh);
-        let shell = (Shell::new(&problem.grid).slots() as u32).div_ceil(THREADS);
+        let ghost_layer = (GhostLayer::new(&problem.grid).slots() as u32).div_ceil(THREADS);
         let stencil = [tiling.tiles, tiling.threads * tiling.columns * tiling.rows];
         let of_tracers = if problem.diffusing_tracers() > 0 { stencil } else { [0, 1] };
         let volumes = |count| [cut_cell_workgroups(count), CUT_CELL_THREADS];
         let passes = [
-            (ViscousKernel::Ghosts, "fill_shell", [shell, THREADS]),
+            (ViscousKernel::Ghosts, "fill_ghost_layer", [ghost_layer, THREADS]),
             (ViscousKernel::Stencil, "diffuse", stencil),
             (ViscousKernel::Stencil, "diffuse_tracers", of_tracers),
-            (ViscousKernel::NearBodies, "find_gradients", volumes(near.sloped)),
+            (ViscousKernel::NearBodies, "find_gradients", volumes(near.with_gradient)),
             (ViscousKernel::NearBodies, "update_near_bodies", volumes(near.updated)),
         ];
         let mut dispatches = Vec::new();
         for (kernel, name, [workgroups, cells]) in passes {
-            let [a, b, c] =
-                if kernel == ViscousKernel::Ghosts { for_shell } else { [start, input, output] };
+            let [a, b, c] = if kernel == ViscousKernel::Ghosts {
+                for_ghost_layer
+            } else {
+                [start, input, output]
+            };
             let buffers = [clock, a, b, c, reduction, &mesh.viscous_items, table];
             for Partition { first, workgroups } in partitions_in_a_row(workgroups, cells) {
                 let purpose = Purpose {

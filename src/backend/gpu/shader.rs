@@ -45,7 +45,7 @@ fn files<'a>() -> Vec<File<'a>> {
         "reconstruction/mod" "reconstruction/weno5" "record/faces" "record/panels" "retry" "side"
         "signal" "solid" "source" "stage" "stage_tracers" "state/planar" "state/spatial"
         "storage" "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"
-        "tracer" "update" "viscous" "viscous/input" "viscous/shell" "viscous/sides" "viscous_boundary"
+        "tracer" "update" "viscous" "viscous/input" "viscous/ghost_layer" "viscous/sides" "viscous_boundary"
         "workgroup_maximum"
     })
 }
@@ -295,7 +295,7 @@ impl ViscousKernel {
         vec![
             unsigned("THREADS", threads),
             constant("STAGE", stage as u32 + 1),
-            constant("FILLS_SHELL", self == Self::Ghosts),
+            constant("FILLS_GHOST_LAYER", self == Self::Ghosts),
             constant("WIDE_WORDS", has_int64 && is_software && problem.precision == Precision::F32),
             constant("VARYING_VISCOSITY", matches!(problem.viscous.law, Law::Varying(_))),
             constant("FAILED_VISCOSITY", FAILED_VISCOSITY),

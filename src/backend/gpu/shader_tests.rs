@@ -223,10 +223,10 @@ fn host_and_shader_structs_have_one_layout() {
             host_layout!(Parameters<T>: gravity per_density per_speed per_pressure first_radius gamma
                 gamma_minus_one half_theta central_weight inverse_dx inverse_dy inverse_dz
                 face_count checks_cfl finds_rates cfl time_unit weight
-                step_fraction viscosity conductivity tracer_diffusivity stiffness
+                step_fraction viscosity conductivity tracer_diffusivity diffusion_factor
                 boundaries table_starts table_strides nx ny tile_rows tile_count
                 first_workgroup exponent_bits rate_count first_source_rate first_tracer stored_cells least_rate
-                grid_counts first_rate sweep_number layer_count first_shell_cell first_side_record
+                grid_counts first_rate sweep_number layer_count first_viscous_ghost first_side_record
                 first_gradient)
         );
         let cut_cells = parse(&Module::Record.source(&problem(&implosion(8), precision), false));

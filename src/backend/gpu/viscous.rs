@@ -13,9 +13,9 @@ use super::item::Item;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::forcing::program::Instruction;
 use crate::backend::problem::Problem;
+use crate::backend::viscous::ghost_layer::GhostLayer;
 use crate::backend::viscous::law::Law;
 use crate::backend::viscous::mesh::{Beyond, Face, ViscousMesh};
-use crate::backend::viscous::shell::Shell;
 
 /// The flags of a `ViscousBoundary` in the shaders.
 pub const BOUNDARY_FLAGS: [(&str, u32); 3] =
@@ -38,8 +38,8 @@ pub fn record_length(problem: &Problem) -> usize {
 
 /// What the viscous terms add to the end of the boundaries' table: the numbers of the sides' records, and of the gradients.
 pub fn scratch_lengths(problem: &Problem) -> [usize; 2] {
-    let slots = if problem.is_viscous() { Shell::new(&problem.grid).slots() } else { 0 };
-    [slots * record_length(problem), 12 * problem.viscous.mesh.sloped]
+    let slots = if problem.is_viscous() { GhostLayer::new(&problem.grid).slots() } else { 0 };
+    [slots * record_length(problem), 12 * problem.viscous.mesh.with_gradient]
 }
 
 fn constants_of(law: &Law) -> impl Iterator<Item = f64> {
@@ -158,7 +158,7 @@ pub fn items<T: Float>(problem: &Problem, log: &FrictionLog, columns: [usize; 2]
     let first_constant = items.len();
     items.extend(constants_of(&tables.law).map(|constant| Item::new(&[[constant, 0.0]], &[], &[])));
 
-    let (ViscousMesh { volumes, faces, walls, updated, sloped }, first_volume) =
+    let (ViscousMesh { volumes, faces, walls, updated, with_gradient }, first_volume) =
         (&tables.mesh, items.len());
     items.resize(first_volume + volumes.len(), Item::zeroed());
     for (number, volume) in volumes.iter().enumerate() {
@@ -184,8 +184,11 @@ pub fn items<T: Float>(problem: &Problem, log: &FrictionLog, columns: [usize; 2]
         items.push(Item::new(&[[x, y], [z, wall.area / log.units[0]]], &[wall.volume, face], &[]));
     }
     let [x, y, z] = first_distances;
-    items[0] =
-        Item::new(&[], &[x, y, z, first_constant], &[*updated, *sloped, first_volume, items.len()]);
+    items[0] = Item::new(
+        &[],
+        &[x, y, z, first_constant],
+        &[*updated, *with_gradient, first_volume, items.len()],
+    );
     items[1] = Item::new(&[], &columns, &[]);
     items.extend(
         log.chunks

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::ghost_layer::GhostLayer;
 use super::mesh::{Beyond, BodyWall, Face, ViscousMesh, Volume};
-use super::shell::Shell;
 use super::tables::{ViscousTables, curvature};
 use crate::backend::cut_cells::builder::Solids;
 use crate::backend::cut_cells::mesh::{self as cut, ControlVolume};
@@ -20,7 +20,7 @@ type Result<T> = std::result::Result<T, InputError>;
 
 /// The least distance from a centroid to a wall, in cells. A nearer one would shorten the step, and gain nothing.
 const NEAREST_WALL: f64 = 0.15;
-/// The least share of the way between two centroids that counts as lying along their face's normal.
+/// The least share of the distance between two centroids that counts as lying along their face's normal.
 const LEAST_NORMAL_SHARE: f64 = 0.5;
 
 struct Builder<'a> {
@@ -34,7 +34,7 @@ struct Builder<'a> {
     mesh: ViscousMesh,
 }
 
-/// A face without its weight, and the way from the centroid to what lies beyond.
+/// A face without its weight, and the displacement from the centroid to what lies beyond.
 type Draft = (Face, Position);
 
 /// `problem` has its cut cells.
@@ -61,8 +61,9 @@ pub fn viscous_mesh(
     }
     builder.mesh.updated = builder.mesh.volumes.len();
     (0..builder.mesh.updated).try_for_each(|volume| builder.add_faces(volume))?;
-    builder.mesh.sloped = builder.mesh.volumes.len();
-    (builder.mesh.updated..builder.mesh.sloped).try_for_each(|volume| builder.add_faces(volume))?;
+    builder.mesh.with_gradient = builder.mesh.volumes.len();
+    (builder.mesh.updated..builder.mesh.with_gradient)
+        .try_for_each(|volume| builder.add_faces(volume))?;
     let ViscousMesh { walls, updated, .. } = &mut builder.mesh;
     walls.retain(|wall| wall.volume < *updated);
     walls.sort_by_key(|wall| wall.obstacle);
@@ -172,7 +173,7 @@ impl Builder<'_> {
         after[axis] += is_high;
         let mut inverse_distance = self.tables.distances[axis].inverse_distances[after[axis]];
         let beyond = match grid.neighbour(grid.index(place), side as usize, problem.wraps) {
-            None => Beyond::Side(Shell::new(grid).slot_beyond(side, place)),
+            None => Beyond::Side(GhostLayer::new(grid).slot_beyond(side, place)),
             Some(index) if !(self.solids.is_solid)(index) => Beyond::Volume(self.number_of(index)),
             Some(solid) => {
                 let mut middle = grid.centre_3d(place);
@@ -224,17 +225,17 @@ impl Builder<'_> {
         number: usize,
     ) -> Result<Draft> {
         let (problem, grid) = (self.problem, &self.problem.grid);
-        let way =
+        let displacement =
             |volume, offset: Point| [0, 1].map(|k| 0.5 * offset[k] * self.cell_size(volume)[k]);
         let (normal, to_face, from_beyond) = match problem.cut_cells.faces[face] {
             cut::Face::Inner { volumes, offsets, axis } => {
                 let own = usize::from(inflow > 0.0);
-                let other = (volumes[1 - own], way(volumes[1 - own], offsets[1 - own]));
-                (unit(2 * axis + 1 - own), way(volume, offsets[own]), Some(other))
+                let other = (volumes[1 - own], displacement(volumes[1 - own], offsets[1 - own]));
+                (unit(2 * axis + 1 - own), displacement(volume, offsets[own]), Some(other))
             }
-            cut::Face::Wall { offset, normal, .. } => (normal, way(volume, offset), None),
+            cut::Face::Wall { offset, normal, .. } => (normal, displacement(volume, offset), None),
             cut::Face::Side { offset, side, .. } => {
-                (unit(side as usize), way(volume, offset), None)
+                (unit(side as usize), displacement(volume, offset), None)
             }
             cut::Face::Regular { .. } => {
                 unreachable!("whole cells lie between those and any cut volume")
@@ -251,7 +252,7 @@ impl Builder<'_> {
                     Beyond::Volume(other),
                     apart,
                     distance,
-                    [to_face, from_beyond].map(|way| dot(way, tangent)),
+                    [to_face, from_beyond].map(|displacement| dot(displacement, tangent)),
                 )
             }
             None => {
@@ -270,7 +271,7 @@ impl Builder<'_> {
                         let side = Side::across(axis)[usize::from(normal[axis] > 0.0)];
                         let mut cell = self.mesh.volumes[volume].cells[0];
                         cell[1 - axis] = grid.position_of(1 - axis, middle[1 - axis]);
-                        Beyond::Side(Shell::new(grid).slot_beyond(side, cell))
+                        Beyond::Side(GhostLayer::new(grid).slot_beyond(side, cell))
                     }
                 };
                 (beyond, normal.map(|part| part * distance), distance, [0.0; 2])
@@ -293,16 +294,25 @@ impl Builder<'_> {
 /// Gives the faces of one volume their weights, by least squares. Each counts by one over its distance, which on
 /// whole cells makes central differences. No face is oblique to z.
 fn weighted(drafts: &[Draft]) -> impl Iterator<Item = Face> {
-    let direction = |way: Position| {
-        way.map(|part| part / way[0].hypot(way[1]).hypot(way[2]).max(f64::MIN_POSITIVE))
+    let direction = |displacement: Position| {
+        displacement.map(|part| {
+            part / displacement[0]
+                .hypot(displacement[1])
+                .hypot(displacement[2])
+                .max(f64::MIN_POSITIVE)
+        })
     };
-    let moment =
-        |a: usize, b: usize| drafts.iter().map(|&(_, way)| direction(way)[a] * way[b]).sum::<f64>();
+    let moment = |a: usize, b: usize| {
+        drafts
+            .iter()
+            .map(|&(_, displacement)| direction(displacement)[a] * displacement[b])
+            .sum::<f64>()
+    };
     let [xx, xy, yy, zz] = [moment(0, 0), moment(0, 1), moment(1, 1), moment(2, 2)];
     let over = |part: f64, whole: f64| if whole > 0.0 { part / whole } else { 0.0 };
     let determinant = xx * yy - xy * xy;
-    drafts.iter().map(move |&(face, way)| {
-        let [x, y, z] = direction(way);
+    drafts.iter().map(move |&(face, displacement)| {
+        let [x, y, z] = direction(displacement);
         let [x, y] = match xy == 0.0 {
             true => [over(x, xx), over(y, yy)],
             false => [over(yy * x - xy * y, determinant), over(xx * y - xy * x, determinant)],

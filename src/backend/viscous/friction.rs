@@ -4,7 +4,7 @@ use kernels::scheme::real::Float;
 use kernels::scheme::state::StateVector;
 use kernels::scheme::tangential::Tangential;
 use kernels::scheme::viscous::{CrossDerivatives, ViscousFlux, ViscousState};
-use kernels::scheme::viscous_boundary::{Frame, ViscousBoundary};
+use kernels::scheme::viscous_boundary::{FaceBasis, ViscousBoundary};
 
 use super::ghosts::normal_of;
 use super::input::ViscousInput;
@@ -38,7 +38,7 @@ impl<T: Float> ViscousInput<'_, T> {
         executor.fill(&mut fluxes, |number| {
             let (volume, face) = (walls[number].volume, &faces[walls[number].face]);
             let flux = operator.flux(volume, face, |volume| operator.gradient(volume));
-            Frame::new(face.normal.map(T::from_f64)).on_grid(flux)
+            FaceBasis::new(face.normal.map(T::from_f64)).on_grid(flux)
         });
         fluxes
     }
@@ -52,13 +52,13 @@ impl<T: Float> ViscousInput<'_, T> {
         let (problem, boundary) = (self.problem, self.boundary(side, cell));
         let ViscousBoundary::Wall { velocity: Some(_), .. } = boundary else { return None };
         let normal = normal_of::<T>(side).map(|part| if side.is_low() { -part } else { part });
-        let (own, frame, zero) = (self.state(cell), Frame::new(normal), T::from_f64(0.0));
+        let (own, basis, zero) = (self.state(cell), FaceBasis::new(normal), T::from_f64(0.0));
         let states = [own, boundary.ghost(own, normal)];
         let cross = CrossDerivatives { shear: Tangential::splat(zero), divergence: zero };
         let inverse_distance = problem.inverse_size(side.axis(), cell[side.axis()]);
         let flux =
-            problem.transport().flux(states.map(|own| frame.rotated(own)), inverse_distance, cross);
-        Some((frame.on_grid(flux), (states[0] + states[1]) * T::from_f64(0.5)))
+            problem.transport().flux(states.map(|own| basis.rotated(own)), inverse_distance, cross);
+        Some((basis.on_grid(flux), (states[0] + states[1]) * T::from_f64(0.5)))
     }
 
     /// `sample`, with friction in its forces and moments.

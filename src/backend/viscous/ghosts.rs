@@ -7,17 +7,17 @@ use kernels::scheme::tracer::fraction_or;
 use kernels::scheme::viscous::ViscousState;
 use kernels::scheme::viscous_boundary::{ViscousBoundary, corner_ghost};
 
+use super::ghost_layer::GhostLayer;
 use super::input::ViscousInput;
-use super::shell::Shell;
 use crate::backend::executor::Executor;
 use crate::backend::intermediate::GhostTime;
 use crate::case::model::boundary::{Boundary, Condition, Ghost};
 use crate::case::model::side::Side;
 use crate::case::model::viscosity::WallValues;
 
-/// Each has an entry for each slot of the shell.
+/// Each has an entry for each slot of the ghost layer.
 pub struct ViscousGhosts<T> {
-    pub shell: Shell,
+    pub ghost_layer: GhostLayer,
     pub states: Vec<ViscousState<T>>,
     /// Y, for each tracer that diffuses.
     pub fractions: Vec<Vec<T>>,
@@ -28,7 +28,7 @@ pub fn normal_of<T: Float>(side: Side) -> [T; 3] {
 }
 
 impl<T: Float> ViscousInput<'_, T> {
-    /// The state at a place in the shell.
+    /// The state at a place in the ghost layer.
     pub fn ghost(&self, place: [isize; 3]) -> ViscousState<T> {
         let (cell, sides) = self.cell_and_sides(place);
         let (own, of) = (self.state(cell), |side| (self.boundary(side, cell), normal_of(side)));
@@ -41,36 +41,38 @@ impl<T: Float> ViscousInput<'_, T> {
 
     /// It leaves out the states beyond the axes before `first_axis`.
     pub fn ghosts(&self, first_axis: usize, executor: &impl Executor) -> ViscousGhosts<T> {
-        let (shell, zero) = (Shell::new(&self.problem.grid), T::from_f64(0.0));
+        let (ghost_layer, zero) = (GhostLayer::new(&self.problem.grid), T::from_f64(0.0));
         let (mut states, first) =
-            (vec![ViscousState::splat(zero); shell.slots()], shell.start(first_axis));
-        executor.fill(&mut states[first..], |slot| self.ghost(shell.place(first + slot)));
+            (vec![ViscousState::splat(zero); ghost_layer.slots()], ghost_layer.start(first_axis));
+        executor.fill(&mut states[first..], |slot| self.ghost(ghost_layer.place(first + slot)));
         let of_tracer = |tracer| {
-            let mut fractions = vec![zero; shell.slots()];
-            executor.fill(&mut fractions, |slot| match self.cell_and_sides(shell.place(slot)) {
-                (cell, [Some(side), None]) if !self.boundary(side, cell).is_wall() => {
-                    self.fraction_beyond(tracer, side, cell)
+            let mut fractions = vec![zero; ghost_layer.slots()];
+            executor.fill(&mut fractions, |slot| {
+                match self.cell_and_sides(ghost_layer.place(slot)) {
+                    (cell, [Some(side), None]) if !self.boundary(side, cell).is_wall() => {
+                        self.fraction_beyond(tracer, side, cell)
+                    }
+                    (cell, _) => self.fraction(tracer, cell),
                 }
-                (cell, _) => self.fraction(tracer, cell),
             });
             fractions
         };
         let fractions = (0..self.problem.diffusing_tracers()).map(of_tracer).collect();
-        ViscousGhosts { shell, states, fractions }
+        ViscousGhosts { ghost_layer, states, fractions }
     }
 
     /// The cell that stands for a place, and the first two sides that lie between them and are not periodic.
     #[inline]
     fn cell_and_sides(&self, place: [isize; 3]) -> ([usize; 3], [Option<Side>; 2]) {
-        let (problem, shell) = (self.problem, Shell::new(&self.problem.grid));
+        let (problem, ghost_layer) = (self.problem, GhostLayer::new(&self.problem.grid));
         let axes = problem.grid.axes().filter(|&axis| !problem.wraps[axis]);
-        let mut sides = axes.filter_map(|axis| shell.side(place, axis));
+        let mut sides = axes.filter_map(|axis| ghost_layer.side(place, axis));
         (problem.cell_for(place), [sides.next(), sides.next()])
     }
 
-    /// The boundary that lies between a slot of the shell and the grid.
+    /// The boundary that lies between a slot of the ghost layer and the grid.
     pub fn boundary_in(&self, slot: usize) -> ViscousBoundary<T> {
-        match self.cell_and_sides(Shell::new(&self.problem.grid).place(slot)) {
+        match self.cell_and_sides(GhostLayer::new(&self.problem.grid).place(slot)) {
             (cell, [Some(side), None]) => self.boundary(side, cell),
             _ => ViscousBoundary::SLIP_WALL,
         }

@@ -14,7 +14,7 @@ pub struct ViscousMesh {
     pub volumes: Vec<Volume>,
     /// How many it updates, and how many have a gradient.
     pub updated: usize,
-    pub sloped: usize,
+    pub with_gradient: usize,
     pub faces: Vec<Face>,
     /// In the order of their obstacles.
     pub walls: Vec<BodyWall>,
@@ -57,7 +57,7 @@ pub struct Face {
 #[derive(Clone, Copy, Debug)]
 pub enum Beyond {
     Volume(usize),
-    /// By its slot in the [shell](super::shell).
+    /// By its slot in the [ghost layer](super::ghost_layer).
     Side(usize),
     /// It has a viscosity and a temperature, unless it is adiabatic.
     Body {

@@ -3,16 +3,16 @@
 //!
 //! `tables` has what is worked out once: the `law` of the viscosity, the distances between cells, and the
 //! `mesh` of the cells near bodies, which `builder` makes. On the host, `input` reads the state, `ghosts` fills the
-//! `shell` of ghost cells round the grid, `operator` takes the regular stencil, `near_bodies` takes the mesh, and
+//! `ghost_layer` round the grid, `operator` takes the regular stencil, `near_bodies` takes the mesh, and
 //! `friction` finds what walls feel.
 
 pub mod builder;
 pub mod friction;
+pub mod ghost_layer;
 pub mod ghosts;
 pub mod input;
 pub mod law;
 pub mod mesh;
 pub mod near_bodies;
 pub mod operator;
-pub mod shell;
 pub mod tables;

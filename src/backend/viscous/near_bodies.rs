@@ -5,7 +5,7 @@ use kernels::scheme::real::Float;
 use kernels::scheme::signal::signal_rate;
 use kernels::scheme::state::StateVector;
 use kernels::scheme::viscous::{Hoop, Transport, ViscousFlux, ViscousState};
-use kernels::scheme::viscous_boundary::{Frame, Gradient, ViscousBoundary};
+use kernels::scheme::viscous_boundary::{FaceBasis, Gradient, ViscousBoundary};
 
 use super::ghosts::ViscousGhosts;
 use super::input::ViscousInput;
@@ -14,7 +14,13 @@ use super::operator::Diffusion;
 use crate::backend::executor::Executor;
 use crate::backend::problem::Problem;
 
-/// Its readers take the number of a volume, and a slot in the shell.
+/// What lies beyond a face.
+enum Neighbour<T> {
+    Volume(usize),
+    Boundary(ViscousBoundary<T>),
+}
+
+/// Its readers take the number of a volume, and a slot in the ghost layer.
 pub struct NearBodies<'a, T, S, B> {
     pub problem: &'a Problem,
     pub transport: Transport<T>,
@@ -33,13 +39,12 @@ where
         &faces[volumes[volume].faces.clone()]
     }
 
-    /// The volume beyond a face, or else the boundary there.
     #[inline]
-    fn beyond(&self, face: &Face) -> Result<usize, ViscousBoundary<T>> {
+    fn beyond(&self, face: &Face) -> Neighbour<T> {
         match face.beyond {
-            Beyond::Volume(other) => Ok(other),
-            Beyond::Side(slot) => Err((self.boundary)(slot)),
-            Beyond::Body { slips, isothermal } => Err(ViscousBoundary::Wall {
+            Beyond::Volume(other) => Neighbour::Volume(other),
+            Beyond::Side(slot) => Neighbour::Boundary((self.boundary)(slot)),
+            Beyond::Body { slips, isothermal } => Neighbour::Boundary(ViscousBoundary::Wall {
                 velocity: (!slips).then_some([T::from_f64(0.0); 3]),
                 isothermal: isothermal.map(|values| values.map(T::from_f64)),
             }),
@@ -51,8 +56,8 @@ where
             ((self.state)(volume), [ViscousState::splat(T::from_f64(0.0)); 3]);
         for face in self.faces(volume) {
             let other = match self.beyond(face) {
-                Ok(other) => (self.state)(other),
-                Err(boundary) => boundary.ghost(own, face.normal.map(T::from_f64)),
+                Neighbour::Volume(other) => (self.state)(other),
+                Neighbour::Boundary(boundary) => boundary.ghost(own, face.normal.map(T::from_f64)),
             };
             for (slope, weight) in gradient.iter_mut().zip(face.weight) {
                 *slope = *slope + (other - own) * T::from_f64(weight);
@@ -71,22 +76,22 @@ where
     ) -> ViscousFlux<T> {
         let (normal, own, slopes) =
             (face.normal.map(T::from_f64), (self.state)(volume), gradient(volume));
-        let (frame, half) = (Frame::new(normal), T::from_f64(0.5));
+        let (basis, half) = (FaceBasis::new(normal), T::from_f64(0.5));
         let (states, mut cross) = match self.beyond(face) {
-            Ok(other) => {
+            Neighbour::Volume(other) => {
                 let (others, [near, far]) = (gradient(other), face.shifts.map(T::from_f64));
                 let states = [
-                    own + frame.slope(&slopes, 0) * near,
-                    (self.state)(other) + frame.slope(&others, 0) * far,
+                    own + basis.slope(&slopes, 0) * near,
+                    (self.state)(other) + basis.slope(&others, 0) * far,
                 ];
                 (
                     states,
-                    frame.cross_derivatives(&[0, 1, 2].map(|k| (slopes[k] + others[k]) * half)),
+                    basis.cross_derivatives(&[0, 1, 2].map(|k| (slopes[k] + others[k]) * half)),
                 )
             }
-            Err(boundary) => (
+            Neighbour::Boundary(boundary) => (
                 [own, boundary.ghost(own, normal)],
-                boundary.cross_derivatives(frame.cross_derivatives(&slopes)),
+                boundary.cross_derivatives(basis.cross_derivatives(&slopes)),
             ),
         };
         if let Some(radial) = self.problem.radial() {
@@ -94,7 +99,7 @@ where
             cross.divergence = cross.divergence + mean * T::from_f64(face.curvature);
         }
         self.transport.flux(
-            states.map(|state| frame.rotated(state)),
+            states.map(|state| basis.rotated(state)),
             T::from_f64(face.inverse_distance),
             cross,
         )
@@ -148,7 +153,7 @@ where
                     flux.conductance + hoop.conductance * T::from_f64(0.5 * face.normal[radius]);
             }
             flux.conductance = -flux.conductance;
-            sum = sum - Frame::new(face.normal.map(T::from_f64)).on_grid(flux) * area;
+            sum = sum - FaceBasis::new(face.normal.map(T::from_f64)).on_grid(flux) * area;
         }
         let (cell, mut gas) = (input.cell(place), sum.conserved());
         if problem.symmetric && volumes[volume].is_own_image() {
@@ -168,7 +173,7 @@ impl<T: Float> ViscousInput<'_, T> {
         ghosts: &ViscousGhosts<T>,
         executor: &impl Executor,
     ) -> Vec<Diffusion<T>> {
-        let (ViscousMesh { volumes, updated, sloped, .. }, zero) =
+        let (ViscousMesh { volumes, updated, with_gradient, .. }, zero) =
             (&self.problem.viscous.mesh, T::from_f64(0.0));
         let mut states = vec![ViscousState::splat(zero); volumes.len()];
         executor.fill(&mut states, |volume| self.state(volumes[volume].cells[0]));
@@ -178,7 +183,7 @@ impl<T: Float> ViscousInput<'_, T> {
             state: |volume: usize| states[volume],
             boundary: |slot| self.boundary_in(slot),
         };
-        let mut gradients = vec![[ViscousState::splat(zero); 3]; *sloped];
+        let mut gradients = vec![[ViscousState::splat(zero); 3]; *with_gradient];
         executor.fill(&mut gradients, |volume| operator.gradient(volume));
         let none = Diffusion { gas: StateVector::splat(zero), tracers: Vec::new(), rate: zero };
         let mut all = vec![none; *updated];

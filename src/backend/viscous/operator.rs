@@ -37,7 +37,7 @@ impl<T: Float> ViscousOperator<'_, T> {
 
     fn state_near(&self, place: [usize; 3], offset: [isize; 3]) -> ViscousState<T> {
         let place = self.moved(place, offset);
-        match self.ghosts.shell.slot(place) {
+        match self.ghosts.ghost_layer.slot(place) {
             Some(slot) => self.ghosts.states[slot],
             None => (self.state)(place.map(|position| position as usize)),
         }
@@ -45,7 +45,7 @@ impl<T: Float> ViscousOperator<'_, T> {
 
     fn fraction_near(&self, tracer: usize, place: [usize; 3], offset: [isize; 3]) -> T {
         let place = self.moved(place, offset);
-        match self.ghosts.shell.slot(place) {
+        match self.ghosts.ghost_layer.slot(place) {
             Some(slot) => self.ghosts.fractions[tracer][slot],
             None => self.input.fraction(tracer, place.map(|position| position as usize)),
         }

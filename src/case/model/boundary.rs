@@ -154,6 +154,13 @@ impl Boundaries {
         }
     }
 
+    /// Whether every side is a wall or periodic, so that no gas can leave.
+    pub fn are_closed(&self, grid: &Grid) -> bool {
+        let is_closed =
+            |&side| matches!(self.uniform(side), Some(Boundary::Wall | Boundary::Periodic));
+        Side::of(grid).iter().all(is_closed)
+    }
+
     pub fn has_no_slip(&self, side: Side) -> bool {
         self.segments(side).iter().any(|segment| segment.no_slip.is_some())
     }

@@ -81,6 +81,10 @@ const BUILDING: &str = "t_end = 1\ntracers = 'a'\ngravity = ['-x', 0, 'x*y - 1']
     initial = { rho = '1 + x', u = 'sin(7*y)/2', w = 'y/4', p = '2 - z', a = 'x*y' }\n\
     obstacle.where = 'hypot(x - 0.5, y - 0.5) < 0.2 and z < 0.6'\n\
     source = { heat = '-rho^2', force = ['sin(x - t)', '-v', '-w'] }";
+/// Makes any of those viscous.
+const CONSTANT_VISCOSITY: &str = "viscosity = 0.003\n";
+/// The same for those that have tracers.
+const VARYING_VISCOSITY: &str = "viscosity = '0.01*temperature^0.7'\nschmidt = 0.8\n";
 /// Harsh enough for the safeguards to act.
 const LINE: &str = "t_end = 1\ngrid = { x = [0, 1], cells = [300] }\n\
     boundary = { left = 'periodic', right = 'periodic' }\n\
@@ -136,7 +140,7 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
         ("body", BODY, hancock.clone()),
         ("rings", RINGS, hancock.clone()),
         ("forced", FORCED, usual.clone()),
-        ("forced", FORCED, hancock),
+        ("forced", FORCED, hancock.clone()),
         ("features", FEATURES, sharp),
     ]);
     let split = Settings { integrator: Integrator::Split, ..usual.clone() };
@@ -144,7 +148,15 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
         ("cuboid", CUBOID, Settings { kernel: other_kernel, ..split.clone() }),
         ("cuboid", CUBOID, usual.clone()),
         ("building", BUILDING, split.clone()),
-        ("rings", RINGS, Settings { smooth_walls: false, ..split }),
+        ("rings", RINGS, Settings { smooth_walls: false, ..split.clone() }),
+    ]);
+    let [viscous_box, viscous_forced, viscous_building] =
+        [(CONSTANT_VISCOSITY, BOX), (VARYING_VISCOSITY, FORCED), (VARYING_VISCOSITY, BUILDING)]
+            .map(|(viscosity, text)| viscosity.to_owned() + &text.replace("'wall'", "'no-slip'"));
+    trials.extend([
+        ("viscous box", &*viscous_box, usual.clone()),
+        ("viscous forced", &viscous_forced, hancock),
+        ("viscous building", &viscous_building, split),
     ]);
     trials.push(("stretched", STRETCHED, Settings { low_mach: true, ..usual.clone() }));
     trials.push(("line", LINE, usual.clone()));

@@ -12,7 +12,7 @@ fn cell_counts() -> vec3<i32> {
 }
 
 // The slots of one side across each axis.
-fn shell_areas() -> vec3<i32> {
+fn ghost_layer_areas() -> vec3<i32> {
     let padded = cell_counts() + 2 * RIM;
     return padded.yxx * padded.zzy * RIM;
 }
@@ -23,8 +23,8 @@ fn is_outside(place: vec3<i32>) -> vec3<bool> {
 }
 
 // Of a place that does.
-fn shell_slot(place: vec3<i32>) -> u32 {
-    let areas = shell_areas();
+fn ghost_layer_slot(place: vec3<i32>) -> u32 {
+    let areas = ghost_layer_areas();
     let padded = cell_counts() + 2 * RIM;
     let starts = vec3(0, 2 * areas.x, 2 * (areas.x + areas.y)) + select(areas, vec3(0), place < vec3(0));
     let slots = starts + (place + RIM).zzy * padded.yxx + (place + RIM).yxx;
@@ -33,8 +33,8 @@ fn shell_slot(place: vec3<i32>) -> u32 {
 }
 
 // The way back.
-fn shell_place(slot: i32) -> vec3<i32> {
-    let areas = shell_areas();
+fn ghost_layer_place(slot: i32) -> vec3<i32> {
+    let areas = ghost_layer_areas();
     let axis = i32(slot >= 2 * areas.x) + i32(slot >= 2 * (areas.x + areas.y));
     let rest = slot - select(0, 2 * areas.x, axis > 0) - select(0, 2 * areas.y, axis > 1);
     let width = (cell_counts() + 2 * RIM).yxx[axis];
@@ -46,7 +46,7 @@ fn shell_place(slot: i32) -> vec3<i32> {
 
 // That of the ghost beyond the face of `cell` on a side across `axis`.
 fn slot_beyond(axis: i32, is_high: bool, cell: vec3<i32>) -> u32 {
-    return shell_slot(select(cell, select(vec3(-1), cell_counts(), is_high), vec3(0, 1, 2) == vec3(axis)));
+    return ghost_layer_slot(select(cell, select(vec3(-1), cell_counts(), is_high), vec3(0, 1, 2) == vec3(axis)));
 }
 
 // The boundaries' table has a record for each slot beyond one side: the kind of its ViscousBoundary, the velocity, the

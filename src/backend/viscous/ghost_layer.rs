@@ -1,4 +1,4 @@
-//! The places of the one layer of ghosts that the viscous terms have round the grid: the twin of `shaders/viscous/shell.wgsl`.
+//! The places of the one layer of ghosts that the viscous terms have round the grid: the twin of `shaders/viscous/ghost_layer.wgsl`.
 //!
 //! Each side has a plane of *slots*, with a rim for the ghosts that lie beyond two sides at once. Of those, only the
 //! slot of the later axis is read.
@@ -7,12 +7,12 @@ use crate::case::model::side::Side;
 use crate::data::grid::Grid;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Shell {
+pub struct GhostLayer {
     counts: [usize; 3],
     dimensions: usize,
 }
 
-impl Shell {
+impl GhostLayer {
     pub fn new(grid: &Grid) -> Self {
         Self::of_counts(grid.counts(), grid.dimensions())
     }
