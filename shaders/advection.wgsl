@@ -9,19 +9,20 @@ const LEAST_FRACTION = 0.05;
 fn advected(state: Primitives, half_slope: Primitives, mesh_ratio: real) -> Primitives {
     let carried = state.y * mesh_ratio;
     let expansion = half_slope.y * mesh_ratio;
-    return Primitives(
+    let change = new_state(
         carried * half_slope.x + state.x * expansion,
         state.y * expansion + half_slope.w * ((1.0 / state.x) * mesh_ratio),
         carried * half_slope.z,
-        carried * half_slope.w + parameters.gamma * state.w * expansion,
+        carried * half_slope.w + bulk_modulus(state, state.w) * expansion,
     );
+    return with_composition(change, carried * composition_of(half_slope));
 }
 
 // A ghost after a whole sweep along its side. Gravity is taken to balance the slope of its pressure.
 fn swept_along_side(state: Primitives, half_slope: Primitives, mesh_ratio: real, half_area_change: real, has_gravity: bool) -> Primitives {
-    let widened = Primitives(half_slope.x, half_slope.y + state.y * half_area_change, half_slope.z, half_slope.w);
+    let widened = new_state(half_slope.x, half_slope.y + state.y * half_area_change, half_slope.z, half_slope.w);
     var swept = minus(state, advected(state, widened, 2.0 * mesh_ratio));
     let push = select(half_slope.w / state.x, real(), has_gravity);
     swept.y = state.y - (state.y * half_slope.y + push) * (2.0 * mesh_ratio);
-    return either(state, swept, all(first_four(swept).xw > first_four(state).xw * LEAST_FRACTION));
+    return either(state, swept, all(first_four(shifted_state(swept)).xw > first_four(shifted_state(state)).xw * LEAST_FRACTION));
 }

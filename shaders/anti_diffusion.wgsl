@@ -1,6 +1,6 @@
 // The anti-diffusion that restores the contact and shear waves inside the Riemann fan.
 
-#include fan
+#include mixture
 #include positivity
 
 struct Jump {
@@ -38,7 +38,13 @@ fn complete_anti_diffusion(fan: Fan, edges: vec2<real>, jump: Jump) -> Conserved
     var shear_energy = sum_of(shear * shear) * 0.5 / max(mass_left * mass_right, TINY);
 
     let kinetic_energy = (fan.u_star * fan.u_star + sum_of(fan.v_star * fan.v_star)) * 0.5;
-    let limit = shear_energy_limit(fan.specific_energy - kinetic_energy);
+    let internal_energy = fan.specific_energy - kinetic_energy;
+    var spare_energy = internal_energy;
+    #if MIXED
+        let mean = mean_gas(fan, edges);
+        spare_energy -= mean.y / ((mean.x + 1.0) * fan.star.x);
+    #end
+    let limit = shear_energy_limit(spare_energy);
     if limit < shear_energy {
         shear *= sqrt(limit / shear_energy);
         shear_energy = limit;
@@ -46,7 +52,10 @@ fn complete_anti_diffusion(fan: Fan, edges: vec2<real>, jump: Jump) -> Conserved
     }
 
     // The paper's q_E with its sign corrected and K(b+) - K(b-) multiplied out.
-    let q_energy = kinetic_energy * q_density + sum_of(fan.v_star * shear)
+    var q_energy = kinetic_energy * q_density + sum_of(fan.v_star * shear)
         - shear_energy * ((mass_right - mass_left) - q_density);
-    return Conserved(q_density, fan.u_star * q_density, q_tangential, q_energy);
+    #if MIXED
+        q_energy += interface_energy(fan, edges, internal_energy - shear_energy);
+    #end
+    return new_state(q_density, fan.u_star * q_density, q_tangential, q_energy);
 }

@@ -111,7 +111,14 @@ fn parts_at(place: vec2<i32>) -> Parts {
     #if THREE_D
         last = gathered(vec4(scalar_slot(0u, index)));
     #end
-    let parts = Parts(rotated_to_axis(joined(four.cell, last.cell.x)), rotated_to_axis(joined(four.tendency, last.tendency.x)));
+    var composition = Quartet();
+    #if MIXED
+        composition = gathered(composition_slots(index).xyzz);
+    #end
+    let parts = Parts(
+        rotated_to_axis(with_composition(joined(four.cell, last.cell.x), composition.cell)),
+        rotated_to_axis(with_composition(joined(four.tendency, last.tendency.x), composition.tendency)),
+    );
     if is_folded(place) {
         return Parts(transposed(parts.cell), transposed(parts.tendency));
     }
@@ -185,13 +192,23 @@ fn fail_at(place: vec2<i32>) {
 }
 
 fn in_solver_units(given: Primitives) -> Primitives {
-    return Primitives(given.x * parameters.per_density, given.y * parameters.per_speed, given.z * parameters.per_speed, given.w * parameters.per_pressure);
+    return new_state(given.x * parameters.per_density, given.y * parameters.per_speed, given.z * parameters.per_speed, given.w * parameters.per_pressure);
 }
 
-// A rule's state in the solver's units. A bad one fails the step, at the cell `edge`.
-fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> Primitives {
-    let state = in_solver_units(rule.state);
-    var is_good = state.x > 0.0 && state.w > 0.0 && is_finite(conserved_of(state).w);
+// Of the gas that a rule lets in, as W has it. It may be that of the gas `inside`.
+fn outer_composition(rule: Rule, inside: FourNumbers) -> FourNumbers {
+    #if MIXED
+        let given = FourNumbers(given_fraction(rule, BIG_GAMMA_TRACER), given_fraction(rule, BIG_PI_TRACER), given_fraction(rule, SPECIFIC_HEAT_TRACER), 0.0);
+        return select(given, inside, given.x < 0.5 * NO_FRACTION);
+    #else
+        return inside;
+    #end
+}
+
+// A rule's state in the solver's units, beside gas of the composition `inside`. A bad one fails the step, at the cell `edge`.
+fn given_by(rule: Rule, side: u32, edge: vec2<i32>, inside: FourNumbers) -> Primitives {
+    let state = with_composition(in_solver_units(rule.state), outer_composition(rule, inside));
+    var is_good = state.x > 0.0 && with_p_inf(state, state.w) > 0.0 && is_finite(conserved_of(state).w);
     #if HAS_OPEN_SIDES
         // This one has no pressure, which supersonic inflow needs.
         is_good = is_good && !(rule.kind == INLET && is_supersonic_inflow(outwards(side, state)));
@@ -208,7 +225,7 @@ fn given_by(rule: Rule, side: u32, edge: vec2<i32>) -> Primitives {
 
 #if HAS_OPEN_SIDES
 fn ghost_primitives(cell: Conserved) -> Primitives {
-    return Primitives(cell.x, cell.y / cell.x, cell.z / cell.x, floored_pressure(cell));
+    return in_gas_of(floored_primitives(cell), cell.x, cell.y / cell.x, cell.z / cell.x, floored_pressure(cell));
 }
 #end
 
@@ -263,7 +280,7 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     let rule = present_rule(side, along, layer);
     let edge_place = place_at(side, along, 0);
     if PRESCRIBES && rule.kind == PRESCRIBED {
-        var state = given_by(rule, side, edge_place);
+        var state = given_by(rule, side, edge_place, FourNumbers());
         #if HAS_PROFILE
             state = intermediate_state(state, side, along, layer);
         #end
@@ -273,7 +290,7 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     let parts = parts_at(edge_place);
     let edge = outwards(side, plus(parts.cell, times(parts.tendency, clock.dt)));
     if rule.kind == WALL || (rule.kind == OUTFLOW && edge.y < 0.0) {
-        if potential_drop.acts || HANCOCK {
+        if potential_drop.acts || HANCOCK || MIXED {
             return Parts();
         }
         return copied(WALL, side, parts_at(place_at(side, along, layer)));
@@ -285,16 +302,19 @@ fn ghost_of(side: u32, along: i32, layer: i32) -> Parts {
     var state = on_side(edge, potential_drop);
     #if HAS_OPEN_SIDES
         if rule.kind >= INITIAL_FAR_FIELD {
+            let inside = ghost_primitives(state);
             var given: Primitives;
             if rule.kind == INITIAL_FAR_FIELD {
-                given = ghost_primitives(on_side(outwards(side, rule.state), potential_drop));
+                let composition = outer_composition(rule, FourNumbers());
+                let outside = on_side(outwards(side, with_composition(rule.state, composition)), potential_drop);
+                given = with_composition(ghost_primitives(outside), composition);
             } else {
-                given = outwards(side, given_by(rule, side, edge_place));
+                given = outwards(side, given_by(rule, side, edge_place, composition_of(inside)));
             }
             #if ABSORBS
-                state = conserved_of(absorbing_state(rule.kind, ghost_primitives(state), given, memory_at(side, along)));
+                state = conserved_of(absorbing_state(rule.kind, inside, given, memory_at(side, along)));
             #else
-                state = conserved_of(open_boundary_state(rule.kind, ghost_primitives(state), given));
+                state = conserved_of(open_boundary_state(rule.kind, inside, given));
             #end
         }
     #end

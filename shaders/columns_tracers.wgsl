@@ -16,14 +16,15 @@ struct TracerColumn {
 // The block's columns, with a halo column on each side that only Hancock's predictor needs.
 var<private> tracer_columns: array<TracerColumn, TILE_COLUMNS + 2>;
 
-// The mass fluxes that the gas has found in this turn, and the state at which its sources are taken.
-struct Carrier {
-    along_x: array<real, ROW_FACES>,
-    along_y: array<real, TILE_COLUMNS>,
+// What the gas has found in this turn: its fluxes, the state at which its sources are taken, and the inflow of the row that is stored.
+struct FoundByGas {
+    along_x: array<Carrier, ROW_FACES>,
+    along_y: array<Carrier, TILE_COLUMNS>,
     sources: array<Conserved, TILE_COLUMNS>,
+    inflows: array<Conserved, TILE_COLUMNS>,
 }
 
-var<private> carrier: Carrier;
+var<private> found: FoundByGas;
 
 fn load_clamped_tracers(i: i32, j: i32, gas: Conserved) -> LoadedTracers {
     return load_tracers(index_of(min(i, parameters.nx + GHOST_WIDTH - 1), j), gas.x);
@@ -45,12 +46,12 @@ fn raised(column: TracerColumn, above: LoadedTracers) -> TracerColumn {
 fn load_tracer_row(first_column: i32, j: i32, is_above: bool) {
     const ABOVE = min(MIDDLE + 1, STENCIL - 1);
     #unroll k < TILE_COLUMNS
-        let gas = select(columns[k].cells[MIDDLE].current, columns[k].cells[ABOVE].current, is_above);
+        let gas = either(columns[k].cells[MIDDLE].current, columns[k].cells[ABOVE].current, is_above);
         tracer_columns[k + 1] = raised(tracer_columns[k + 1], load_clamped_tracers(first_column + k, j, gas));
     #end
     if HANCOCK {
-        let left = select(left_halo[MIDDLE].current, left_halo[ABOVE].current, is_above);
-        let right = select(right_halo[MIDDLE].current, right_halo[ABOVE].current, is_above);
+        let left = either(left_halo[MIDDLE].current, left_halo[ABOVE].current, is_above);
+        let right = either(right_halo[MIDDLE].current, right_halo[ABOVE].current, is_above);
         tracer_columns[0] = raised(tracer_columns[0], load_clamped_tracers(first_column - 1, j, left));
         tracer_columns[TILE_COLUMNS + 1] = raised(tracer_columns[TILE_COLUMNS + 1], load_clamped_tracers(first_column + TILE_COLUMNS, j, right));
     }
@@ -77,24 +78,24 @@ fn advance_tracers(first_column: i32, j: i32, row: Row, stored: vec2<i32>) {
     #unroll k < ROW_FACES
         let right = select(far_right, tracer_columns[min(k + 2, LAST)].own.fractions, k < TILE_COLUMNS);
         let own = profile_of(tracer_columns[k + 1], tracer_columns[k].own.fractions, right, row[GHOST_WIDTH + k], vec2(first_column + k, j));
-        fluxes[k] = upwind_flux(carrier.along_x[k], before.middle + before.along_x, own.middle - own.along_x);
+        fluxes[k] = upwind_flux(found.along_x[k], before.middle + before.along_x, own.middle - own.along_x);
         profiles[k] = own;
         before = own;
     #end
     #unroll k < TILE_COLUMNS
         let own = profiles[k];
         let column = tracer_columns[k + 1];
-        let upper = upwind_flux(carrier.along_y[k], column.high, own.middle - own.along_y);
+        let upper = upwind_flux(found.along_y[k], column.high, own.middle - own.along_y);
         if (k >= stored.x) & (k < stored.y) {
             if TWO_D {
                 let inflow = column.x_inflow + radial_scalar_inflow(vec2(first_column + k, j - 1), column.lower_flux, upper);
-                store_tracers(first_column + k, j - 1, column.below, columns[k].source, column.middle, inflow);
+                store_tracers(first_column + k, j - 1, column.below, columns[k].source, column.middle, inflow, found.inflows[k]);
             } else {
                 let inflow = radial_scalar_inflow(vec2(first_column + k, j), fluxes[k], fluxes[k + 1]);
-                store_tracers(first_column + k, j, column.own, carrier.sources[k], own.middle, inflow);
+                store_tracers(first_column + k, j, column.own, found.sources[k], own.middle, inflow, found.inflows[k]);
             }
         }
-        let x_inflow = net_inflow(fluxes[k], fluxes[k + 1], inverse_spacing_at(vec2(first_column + k, j)).x);
+        let x_inflow = (fluxes[k] - fluxes[k + 1]) * inverse_spacing_at(vec2(first_column + k, j)).x;
         tracer_columns[k + 1] = TracerColumn(column.below, column.own, column.above, own.middle, own.middle + own.along_y, upper, x_inflow);
     #end
 }

@@ -36,11 +36,11 @@ fn contrast(states: Neighbourhood) -> real {
 }
 
 fn lesser(a: Primitives, b: Primitives) -> Primitives {
-    return Primitives(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z), min(a.w, b.w));
+    return new_state(min(a.x, b.x), min(a.y, b.y), min(a.z, b.z), min(a.w, b.w));
 }
 
 fn greater(a: Primitives, b: Primitives) -> Primitives {
-    return Primitives(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z), max(a.w, b.w));
+    return new_state(max(a.x, b.x), max(a.y, b.y), max(a.z, b.z), max(a.w, b.w));
 }
 
 // `flux` with the mean G of the cells at a face. Their faces there show which are solid.

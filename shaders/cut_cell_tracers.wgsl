@@ -38,7 +38,8 @@ fn fit_tracers(number: i32) {
     // A retry is first order here.
     for (var k = volume.first_neighbour; k < select(volume.first_far_neighbour, volume.first_neighbour, RETRY); k++) {
         let neighbour = neighbour_at(k);
-        let change = tracers_at(neighbour.place).fractions - profile.middle;
+        // The composition is the same all across a volume.
+        let change = by_kind(parameters.first_tracer, tracers_at(neighbour.place).fractions - profile.middle, Tracers());
         profile.along_x += change * neighbour.weight.x;
         profile.along_y += change * neighbour.weight.y;
         least = min(least, change);
@@ -77,25 +78,29 @@ fn regular_fractions(place: vec2<i32>, axis: i32, side: real) -> Tracers {
     return profile.middle + select(profile.along_x, profile.along_y, axis == 1) * side;
 }
 
-fn tracer_flux(item: Item, mass_flux: real) -> Tracers {
+fn tracer_flux(item: Item, carrier: Carrier) -> Tracers {
     if kind_of(item) == INNER_FACE {
         let face = inner_face(item);
-        return upwind_flux(mass_flux, fractions_at(face.before, face.before_offset), fractions_at(face.after, face.after_offset));
+        return upwind_flux(carrier, fractions_at(face.before, face.before_offset), fractions_at(face.after, face.after_offset));
     }
     // Its flux points out of the volume.
     if kind_of(item) == SIDE_FACE {
         let face = side_face(item);
         let own = fit_of(face.volume).profile.middle;
-        return upwind_flux(mass_flux, own, fractions_or(tracers_at(face.ghost).fractions, own));
+        return upwind_flux(carrier, own, fractions_or(tracers_at(face.ghost).fractions, own));
     }
-    // Only the cell upwind is needed.
+    // With one gas, only the cell upwind is needed.
     let face = regular_face(item);
-    let back = i32(mass_flux > 0.0);
-    return mass_flux * regular_fractions(face.after - vec2(1 - face.axis, face.axis) * back, face.axis, real(2 * back - 1));
+    let upwind = i32(carrier.x > 0.0);
+    var sides: array<Tracers, 2>;
+    for (var back = select(upwind, 0, MIXED); back <= select(upwind, 1, MIXED); back++) {
+        sides[back] = regular_fractions(face.after - vec2(1 - face.axis, face.axis) * back, face.axis, real(2 * back - 1));
+    }
+    return upwind_flux(carrier, sides[1], sides[0]);
 }
 
-// `source` is the gas at which its sources are taken.
-fn update_volume_tracers(number: i32, source: Conserved) {
+// `source` is the gas at which its sources are taken, and `gas_inflow` what flows into that.
+fn update_volume_tracers(number: i32, source: Conserved, gas_inflow: Conserved) {
     let volume = volume_at(number);
     var inflow = Tracers();
     for (var k = volume.first_face; k < volume.first_cell; k++) {
@@ -105,7 +110,7 @@ fn update_volume_tracers(number: i32, source: Conserved) {
     for (var k = volume.first_cell; k < volume.end; k++) {
         let place = place_of(items[k]);
         if place.x >= first_stored(place.y) {
-            store_tracers(place.x, place.y, tracers_at(place), source, fractions_at(number, vec2<real>()), inflow);
+            store_tracers(place.x, place.y, tracers_at(place), source, fractions_at(number, vec2<real>()), inflow, gas_inflow);
         }
     }
 }

@@ -7,7 +7,7 @@
 
 // A stored state as the faces across `axis` see it, and back.
 fn rotated(axis: i32, state: Conserved) -> Conserved {
-    return select(state, transposed(state), axis == 1);
+    return either(state, transposed(state), axis == 1);
 }
 
 // Of a place, or of its mirror image if only that is stored.
@@ -25,7 +25,7 @@ fn load_place(place: vec2<i32>) -> Loaded {
 
 fn conserved_at(place: vec2<i32>) -> Conserved {
     let cell = load_place(place);
-    return select(cell.current, cell.start, HANCOCK);
+    return either(cell.current, cell.start, HANCOCK);
 }
 
 fn slopes_of(volume: ControlVolume) -> VolumeProfile {
@@ -41,20 +41,23 @@ fn slopes_of(volume: ControlVolume) -> VolumeProfile {
         let change = departure(own, here, state, increments(state, potential_drops_at(neighbour.place)), neighbour.offset);
         let weights = quadratic_weights(volume, k);
         quadratic = with_change(quadratic, change, weights.slopes, weights.curvatures);
-        fit = with_neighbour(fit, select(Primitives(), change, k < volume.first_far_neighbour), neighbour.weight);
+        fit = with_neighbour(fit, select(FourNumbers(), change, k < volume.first_far_neighbour), neighbour.weight);
     }
     let unfaded = smooth_fraction(fit, own, volume.fade_threshold);
-    var fractions = Primitives(unfaded);
+    var fractions = FourNumbers(unfaded);
     for (var k = volume.first_neighbour; k < select(volume.first_far_neighbour, volume.first_neighbour, RETRY); k++) {
         fractions = min(fractions, fractions_towards(fit, neighbour_at(k).offset));
     }
     let weight = quadratic_weight(quadratic, own, volume.extent, inverse_spacing_at(volume.place).xy, potential_drops);
     let taken = blended(quadratic, own, Slopes(fit.slopes.x * fractions, fit.slopes.y * fractions), min(weight, unfaded));
     let slopes = bounded_slopes(fit, taken.slopes, own, here, volume.extent);
+    // The composition is the same all across a volume.
+    let along_x = joined(slopes.x, real());
+    let along_y = transposed(joined(slopes.y, real()));
     if HANCOCK {
-        return VolumeProfile(predicted(own, slopes.x, transposed(slopes.y), dt, volume.place), taken.curvatures);
+        return VolumeProfile(predicted(own, along_x, along_y, dt, volume.place), taken.curvatures);
     }
-    return VolumeProfile(Prediction(own, slopes.x, transposed(slopes.y)), taken.curvatures);
+    return VolumeProfile(Prediction(own, along_x, along_y), taken.curvatures);
 }
 
 // The arguments of `low_flux`.
@@ -84,7 +87,7 @@ fn regular_inputs(face: RegularFace) -> FluxInputs {
         inputs.stencil = stencil_at(place, axis);
         #if HANCOCK
             let cell = cell_input(stencil_at(place, 0), stencil_at(place, i32(TWO_D)), place);
-            inputs.faces = predicted_faces(rotated(axis, cell.middle), select(cell.along_x, cell.along_y, axis == 1));
+            inputs.faces = linear_faces(rotated(axis, cell.middle), either(cell.along_x, cell.along_y, axis == 1));
         #else
             inputs.faces = reconstruct(inputs.stencil, potential_drop_along(axis == 1, place));
         #end
@@ -95,8 +98,8 @@ fn regular_inputs(face: RegularFace) -> FluxInputs {
 // Of two states at a face, and the means behind them, as U.
 fn inputs_of(left: FaceState, right: FaceState, before: Conserved, after: Conserved, area_per_volume: real) -> FluxInputs {
     var stencil: Stencil;
-    stencil[GHOST_WIDTH - 2] = select(before, primitives_or_solid(before), HANCOCK);
-    stencil[GHOST_WIDTH - 1] = select(after, primitives_or_solid(after), HANCOCK);
+    stencil[GHOST_WIDTH - 2] = either(before, primitives_or_solid(before), HANCOCK);
+    stencil[GHOST_WIDTH - 1] = either(after, primitives_or_solid(after), HANCOCK);
     // The quarter cancels the four faces that `low_flux` multiplies by.
     return FluxInputs(HighFace(left, Conserved()), CellFaces(right, right, Conserved()), stencil, area_per_volume * 0.25);
 }
@@ -109,8 +112,8 @@ fn side_inputs(face: SideFace) -> FluxInputs {
     var left = own;
     var right = ghost;
     if BALANCES {
-        left += hydrostatic_increment(own, face.potential_drop);
-        right = unless_solid(ghost, ghost - hydrostatic_increment(ghost, face.potential_drop));
+        left = plus(own, hydrostatic_increment(own, face.potential_drop));
+        right = unless_solid(ghost, minus(ghost, hydrostatic_increment(ghost, face.potential_drop)));
     }
     return inputs_of(floored_face_state(left), floored_face_state(right), own, ghost, volume.area_per_volume);
 }

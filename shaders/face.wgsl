@@ -1,7 +1,7 @@
 // What crosses a face, whichever numerical flux is in use.
 
 #include solid
-#include fan
+#include mixture
 #include CHOSEN_FLUX
 #if LOW_MACH
 #include low_mach
@@ -31,5 +31,10 @@ fn face_flux(before: FaceState, after: FaceState) -> FaceFlux {
     if speed < SLOWEST_WAVE {
         return FaceFlux(times(plus(flux_through(left, 0.0), flux_through(right, 0.0)), 0.5), speed);
     }
-    return FaceFlux(numerical_flux(left, right), speed);
+    var flux = numerical_flux(left, right);
+    #if MIXED
+        let volumes = select(volume_fluxes(new_fan(left, right), SMEARS_CONTACTS), vec2<real>(), is_solid(before.conserved) | is_solid(after.conserved));
+        flux = with_composition(flux, carried_composition(volumes, left.conserved, right.conserved));
+    #end
+    return FaceFlux(flux, speed);
 }

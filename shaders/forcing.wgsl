@@ -36,6 +36,8 @@ struct SourceTerms {
     gas: Conserved,
     // The source of a tracer's rho Y is its gain, less the loss times Y.
     gain: vec4<real>,
-    loss: real,
+    loss: vec4<real>,
+    // The source of E for Hancock's predictor, which keeps a cell's gas as it is.
+    predictor_energy: real,
 }
 #end

@@ -11,6 +11,10 @@ fn group_slots(group: u32, index: u32) -> vec4<u32> {
     return tracer_slot(group * GROUP_SIZE, index) + min(vec4(0u, 1u, 2u, 3u), vec4(GROUP_SIZE - 1u)) * parameters.stored_cells;
 }
 
+fn given_fraction(rule: Rule, tracer: u32) -> real {
+    return rule.fractions[tracer / GROUP_SIZE][tracer % GROUP_SIZE];
+}
+
 fn copy_tracers(place: vec2<i32>, source: vec2<i32>) {
     for (var group = 0u; group < GROUPS; group++) {
         scatter(group_slots(group, index_of(place.x, place.y)), gathered(group_slots(group, stored_index(source))), GROUP_SIZE);
@@ -36,8 +40,9 @@ fn fill_tracers(place: vec2<i32>, side: u32, along: i32, layer: i32, gas: Parts)
             fail_at(edge_place);
         }
         let own = gathered(group_slots(group, stored_index(edge_place)));
-        let inside = mass_fractions(edge.cell.x + edge.tendency.x * clock.dt, own.cell + own.tendency * clock.dt);
+        let inside = fractions_of(group * GROUP_SIZE, edge.cell.x + edge.tendency.x * clock.dt, own.cell + own.tendency * clock.dt);
         let fractions = select(inside, select(given, inside, is_missing), enters);
-        scatter(group_slots(group, index_of(place.x, place.y)), Quartet(fractions_or(fractions, Tracers()) * ghost.x, Tracers()), GROUP_SIZE);
+        let factors = by_kind(group * GROUP_SIZE, Tracers(ghost.x), Tracers(select(real(1.0), real(), is_solid(ghost))));
+        scatter(group_slots(group, index_of(place.x, place.y)), Quartet(fractions_or(fractions, Tracers()) * factors, Tracers()), GROUP_SIZE);
     }
 }

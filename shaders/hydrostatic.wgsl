@@ -53,14 +53,15 @@ fn pressure_increment(density: real, pressure: real, potential_drop: real) -> re
 // The same for the whole state, which keeps its entropy and velocity.
 fn hydrostatic_increment(cell: Conserved, potential_drop: real) -> Conserved {
     let pressure = floored_pressure(cell);
-    let compression = pressure_increment(cell.x, pressure, potential_drop) / (parameters.gamma * pressure);
-    return times(Conserved(cell.x, cell.y, cell.z, cell.w + pressure), compression);
+    let compression = pressure_increment(cell.x, with_p_inf(cell, pressure), potential_drop) / bulk_modulus(cell, pressure);
+    let compressed = with_composition(new_state(cell.x, cell.y, cell.z, cell.w + pressure), vec4(0.0, 0.0, composition_of(cell).z, 0.0));
+    return times(compressed, compression);
 }
 
 // The same for W.
 fn primitive_increment(state: Primitives, potential_drop: real) -> Primitives {
-    let pressure = pressure_increment(state.x, state.w, potential_drop);
-    return Primitives(state.x * (pressure / (parameters.gamma * state.w)), 0.0, Tangential(), pressure);
+    let pressure = pressure_increment(state.x, with_p_inf(state, state.w), potential_drop);
+    return new_state(state.x * (pressure / bulk_modulus(state, state.w)), 0.0, Tangential(), pressure);
 }
 
 // The potential drop `there` in `neighbour`; or if that is solid, in the mirror image of the cell `here`.
@@ -70,13 +71,14 @@ fn potential_drop_in(neighbour: Conserved, there: real, here: real) -> real {
 
 // The cell whose low face has the state `face`: the inverse of subtracting its `hydrostatic_increment`.
 fn cell_beyond(face: Conserved, potential_drop: real) -> Conserved {
-    let gamma = parameters.gamma;
-    let pressure = floored_pressure(face);
+    let gamma = gamma_of(face);
+    let pressure = with_p_inf(face, floored_pressure(face));
     // The compression s solves s (1 - s) = a (1 - gamma s). Past this a, its own bound acts.
     let a = clamp_abs(face.x * potential_drop / (gamma * pressure), real(4.0));
     let b = 1.0 + gamma * a;
     let root = a * 2.0 / (b + sqrt(max(b * b - a * 4.0, 0.0)));
     let compression = clamp_abs(root, LARGEST_INCREMENT / gamma);
     let work = compression * pressure / (1.0 - gamma * compression);
-    return times(Conserved(face.x, face.y, face.z, face.w + work), 1.0 / (1.0 - compression));
+    let cell = times(in_gas_of(face, face.x, face.y, face.z, as_ideal(face).w + work), 1.0 / (1.0 - compression));
+    return as_stiffened(with_composition(cell, vec4(composition_of(face).xy, composition_of(cell).zw)));
 }

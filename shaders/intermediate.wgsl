@@ -9,7 +9,7 @@
 fn turned_to(axis: i32, state: Primitives) -> Primitives {
     #if THREE_D
         if axis == 2 {
-            return Primitives(state.x, state.z.y, Tangential(state.z.x, state.y), state.w);
+            return in_gas_of(state, state.x, state.z.y, Tangential(state.z.x, state.y), state.w);
         }
     #end
     return either(state, transposed(state), axis == 1);

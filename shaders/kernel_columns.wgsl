@@ -119,12 +119,12 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
             note_speed(fluxes[k], inverse_at_x_face(place), is_in_row);
             before = high_face_of(faces);
             #if TRACERS
-                carrier.along_x[k] = fluxes[k].flux.x;
+                found.along_x[k] = carrier_of(fluxes[k].flux);
             #end
             if k == OWN {
                 sources[OWN] = source_state(cell);
                 #if TRACERS
-                    carrier.sources[OWN] = sources[OWN];
+                    found.sources[OWN] = sources[OWN];
                 #end
             }
             if TWO_D && k == OWN {
@@ -135,24 +135,30 @@ fn stage(@builtin(global_invocation_id) id: vec3<u32>) {
                 columns[OWN].below = high_face_of(across_y);
                 columns[OWN].lower_flux = upper.flux;
                 #if TRACERS
-                    carrier.along_y[OWN] = upper.flux.x;
+                    found.along_y[OWN] = carrier_of(upper.flux);
                 #end
             }
         #end
-        #if TRACERS
-            advance_tracers(first_column, j, row, vec2(skipped, select(0, count, done >= first_row)));
-        #end
+        var inflows: array<Conserved, TILE_COLUMNS>;
         #unroll k < TILE_COLUMNS
             var x_inflow = net_inflow(fluxes[k].flux, fluxes[k + 1].flux, inverse_spacing_at(vec2(first_column + k, j)).x);
             if !TWO_D {
                 x_inflow = radial_net_inflow(vec2(first_column + k, j), fluxes[k].flux, fluxes[k + 1].flux, sources[k]);
             }
-            if (done >= first_row) & (k >= skipped) & (k < count) {
-                let inflow = select(x_inflow, columns[k].x_inflow + y_inflows[k], TWO_D);
-                let source = select(sources[k], columns[k].source, TWO_D);
-                store_cell(first_column + k, done, columns[k].cells[MIDDLE - i32(TWO_D)], source, inflow);
-            }
+            inflows[k] = either(x_inflow, plus(columns[k].x_inflow, y_inflows[k]), TWO_D);
             columns[k].x_inflow = x_inflow;
+            #if TRACERS
+                found.inflows[k] = inflows[k];
+            #end
+        #end
+        #if TRACERS
+            advance_tracers(first_column, j, row, vec2(skipped, select(0, count, done >= first_row)));
+        #end
+        #unroll k < TILE_COLUMNS
+            if (done >= first_row) & (k >= skipped) & (k < count) {
+                let source = either(sources[k], columns[k].source, TWO_D);
+                store_cell(first_column + k, done, columns[k].cells[MIDDLE - i32(TWO_D)], source, inflows[k]);
+            }
             columns[k].source = sources[k];
         #end
     }

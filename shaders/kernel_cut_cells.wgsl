@@ -9,16 +9,36 @@
 #end
 
 // Six for each VolumeProfile, and then each face's flux.
-@group(0) @binding(7) var<storage, read_write> scratch: array<Conserved>;
+@group(0) @binding(7) var<storage, read_write> scratch: array<FourNumbers>;
 
 fn profile_in(volume: i32) -> VolumeProfile {
     let slot = 6 * volume;
     let curvatures = Curvatures(scratch[slot + 3], scratch[slot + 4], scratch[slot + 5]);
-    return VolumeProfile(Prediction(scratch[slot], scratch[slot + 1], scratch[slot + 2]), curvatures);
+    var middle = joined(scratch[slot], real());
+    #if MIXED
+        middle.composition = primitives_or_solid(conserved_at(volume_at(volume).place)).composition;
+    #end
+    return VolumeProfile(Prediction(middle, joined(scratch[slot + 1], real()), joined(scratch[slot + 2], real())), curvatures);
 }
 
 fn flux_slot(face: i32) -> i32 {
     return 6 * (header().volume_count + 1) + face;
+}
+
+// With several gases, the compositions of the fluxes come last of all.
+fn store_flux(face: i32, flux: Conserved) {
+    scratch[flux_slot(face)] = first_four(flux);
+    #if MIXED
+        scratch[tracer_flux_slot(header().face_count) + face] = flux.composition;
+    #end
+}
+
+fn flux_at(face: i32) -> Conserved {
+    var flux = joined(scratch[flux_slot(face)], real());
+    #if MIXED
+        flux.composition = scratch[tracer_flux_slot(header().face_count) + face];
+    #end
+    return flux;
 }
 
 @compute @workgroup_size(THREADS)
@@ -29,9 +49,9 @@ fn find_slopes(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     dt = clock.dt;
     let profile = slopes_of(volume_at(volume));
-    scratch[6 * volume] = profile.sloped.middle;
-    scratch[6 * volume + 1] = profile.sloped.along_x;
-    scratch[6 * volume + 2] = profile.sloped.along_y;
+    scratch[6 * volume] = first_four(profile.sloped.middle);
+    scratch[6 * volume + 1] = first_four(profile.sloped.along_x);
+    scratch[6 * volume + 2] = first_four(profile.sloped.along_y);
     scratch[6 * volume + 3] = profile.curvatures.xx;
     scratch[6 * volume + 4] = profile.curvatures.xy;
     scratch[6 * volume + 5] = profile.curvatures.yy;
@@ -60,12 +80,11 @@ fn find_fluxes(@builtin(global_invocation_id) id: vec3<u32>) {
     dt = clock.dt;
     let item = items[header().first_face + i32(id.x)];
     let kind = kind_of(item);
-    let slot = flux_slot(i32(id.x));
     // The kinds share one call of `flux_of`, so that the flux is compiled once.
     var inputs: FluxInputs;
     if kind == WALL_FACE {
         let wall = wall_face(item);
-        scratch[slot] = Conserved(0.0, wall.normal * pressure_on(wall, profile_in(wall.volume)), 0.0);
+        store_flux(i32(id.x), joined(vec4(0.0, wall.normal * pressure_on(wall, profile_in(wall.volume)), 0.0), real()));
         #if TRACERS
             scratch[tracer_flux_slot(i32(id.x))] = Tracers();
         #end
@@ -79,18 +98,18 @@ fn find_fluxes(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var flux = flux_of(inputs);
     #if TRACERS
-        scratch[tracer_flux_slot(i32(id.x))] = tracer_flux(item, flux.x);
+        scratch[tracer_flux_slot(i32(id.x))] = tracer_flux(item, carrier_of(flux));
     #end
     if kind != SIDE_FACE {
         // A regular face has its axis in the same place.
-        scratch[slot] = rotated(inner_face(item).axis, flux);
+        store_flux(i32(id.x), rotated(inner_face(item).axis, flux));
         return;
     }
     let face = side_face(item);
     if BALANCES {
-        flux += Conserved(0.0, state_at(profile_in(face.volume), face.offset).w - inputs.before.high.pressure, 0.0, 0.0);
+        flux.y += state_at(profile_in(face.volume), face.offset).w - inputs.before.high.pressure;
     }
-    scratch[slot] = on_grid(face.side, flux);
+    store_flux(i32(id.x), on_grid(face.side, flux));
 }
 
 fn update_volume(number: i32) {
@@ -101,12 +120,12 @@ fn update_volume(number: i32) {
         let residuals = slope_residuals(volume);
         force += residuals.xy * own.along_x.x + residuals.zw * own.along_y.x;
     }
-    var inflow = Conserved(0.0, force, 0.0);
+    var inflow = joined(vec4(0.0, force, 0.0), real());
     for (var k = volume.first_face; k < volume.first_cell; k++) {
         let face = volume_face_at(k);
-        inflow += scratch[flux_slot(face.number)] * face.weight;
+        inflow = plus(inflow, times(flux_at(face.number), face.weight));
     }
-    inflow = select(inflow, inflow.xyyw, SYMMETRIC && volume.is_own_image);
+    inflow.z = select(inflow.z, inflow.y, SYMMETRIC && volume.is_own_image);
     for (var k = volume.first_cell; k < volume.end; k++) {
         let place = place_of(items[k]);
         if place.x >= first_stored(place.y) {
@@ -114,7 +133,7 @@ fn update_volume(number: i32) {
         }
     }
     #if TRACERS
-        update_volume_tracers(number, conserved_of(own.middle));
+        update_volume_tracers(number, conserved_of(own.middle), inflow);
     #end
 }
 

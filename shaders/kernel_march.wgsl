@@ -40,23 +40,25 @@ fn march(line: i32, first: i32, end: i32) {
             low = low_flux(before, faces, stencil, inverse_at_x_face(vec2(i, line)));
             note_speed(low, inverse_at_x_face(vec2(i, line)), AXIS != SLAB_AXIS || is_owned_face(i));
         }
+        var gas_inflow = Conserved();
         if i > first {
             var stored = cells[GHOST_WIDTH - 2];
             // To carry the start states along so wide a stencil would spill registers in f64.
             if GHOST_WIDTH > 2 {
                 stored = load_cell(index_of(i - 1, line));
             }
-            store_cell(i - 1, line, stored, source, radial_net_inflow(vec2(i - 1, line), lower_flux, low.flux, source));
+            gas_inflow = radial_net_inflow(vec2(i - 1, line), lower_flux, low.flux, source);
+            store_cell(i - 1, line, stored, source, gas_inflow);
         }
         #if TRACERS
             fractions.left = fractions.own;
             fractions.own = fractions.right;
             fractions.right = load_tracers(index_of(i + 1, line), stencil[GHOST_WIDTH].x).fractions;
             let profile = tracer_profile(fractions, stencil[GHOST_WIDTH - 1], vec2(i, line));
-            let tracer_flux = upwind_flux(low.flux.x, last_profile.middle + last_profile.along_x, profile.middle - profile.along_x);
+            let tracer_flux = upwind_flux(carrier_of(low.flux), last_profile.middle + last_profile.along_x, profile.middle - profile.along_x);
             if i > first {
                 let inflow = radial_scalar_inflow(vec2(i - 1, line), lower_tracer_flux, tracer_flux);
-                store_tracers(i - 1, line, load_tracers(index_of(i - 1, line), source.x), source, last_profile.middle, inflow);
+                store_tracers(i - 1, line, load_tracers(index_of(i - 1, line), source.x), source, last_profile.middle, inflow, gas_inflow);
             }
             last_profile = profile;
             lower_tracer_flux = tracer_flux;

@@ -28,7 +28,13 @@ fn source_rates(
             let slot = scalar_slot(0u, index);
             z_momentum = cells[slot / 4u][slot % 4u];
         #end
-        let cell = joined(cells[index_of(place.x, place.y)], z_momentum);
+        var cell = joined(cells[index_of(place.x, place.y)], z_momentum);
+        #if MIXED
+            let slots = composition_slots(index_of(place.x, place.y));
+            for (var k = 0; k < 3; k++) {
+                cell.composition[k] = cells[slots[k] / 4u][slots[k] % 4u];
+            }
+        #end
         // One over the longest step, and whether a source has failed.
         let limit = step_limit(place, floored_primitives(cell), stage_time(), real());
         let rate = select(real(FAILED_RATE), limit.x, is_finite(limit.x) && limit.y == 0.0);

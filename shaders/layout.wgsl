@@ -34,6 +34,9 @@ struct Parameters {
     conductivity: real,
     tracer_diffusivity: real,
     diffusion_factor: real,
+    // With several gases, those of the `MixingRule` in `kernels/src/scheme/mixture.rs`.
+    mixing_base: vec4<real>,
+    mixing_range: vec4<real>,
     // Left, right, bottom, top.
     boundaries: vec4<u32>,
     table_starts: vec4<u32>,
@@ -163,4 +166,15 @@ fn index_of(i: i32, j: i32) -> u32 {
 // Where a further variable has its cell `index`, among all the numbers of a state. In 3-D the first is rho w.
 fn scalar_slot(scalar: u32, index: u32) -> u32 {
     return (4u + scalar) * parameters.stored_cells + index;
+}
+
+// That of the tracer with this number.
+fn tracer_slot(tracer: u32, index: u32) -> u32 {
+    return scalar_slot(u32(THREE_D) + tracer, index);
+}
+
+// Those of the composition of a cell. Only sources and viscous terms need its third part, so others load the first twice.
+fn composition_slots(index: u32) -> vec3<u32> {
+    let third = select(BIG_GAMMA_TRACER, SPECIFIC_HEAT_TRACER, SOURCES || VISCOUS);
+    return vec3(tracer_slot(BIG_GAMMA_TRACER, index), tracer_slot(BIG_PI_TRACER, index), tracer_slot(third, index));
 }

@@ -13,7 +13,7 @@ fn mach_squared(side: FaceState) -> real {
 // What the left side's normal velocity gains, and the right side's loses.
 fn velocity_correction(left: FaceState, right: FaceState) -> real {
     let mach = sqrt(max(mach_squared(left), mach_squared(right)));
-    let compression = abs(right.pressure - left.pressure) / (parameters.gamma * min(left.pressure, right.pressure));
+    let compression = abs(right.pressure - left.pressure) / min(bulk_modulus(left.conserved, left.pressure), bulk_modulus(right.conserved, right.pressure));
     return max(1.0 - (mach + compression * SHOCK_SENSITIVITY), 0.0) * ((right.velocity - left.velocity) * 0.5);
 }
 
@@ -21,6 +21,6 @@ fn velocity_correction(left: FaceState, right: FaceState) -> real {
 fn accelerated(side: FaceState, change: real) -> FaceState {
     let cell = side.conserved;
     let impulse = cell.x * change;
-    let conserved = Conserved(cell.x, cell.y + impulse, cell.z, cell.w + impulse * (side.velocity + change * 0.5));
+    let conserved = in_gas_of(cell, cell.x, cell.y + impulse, cell.z, cell.w + impulse * (side.velocity + change * 0.5));
     return FaceState(conserved, side.velocity + change, side.pressure, side.sound_speed);
 }

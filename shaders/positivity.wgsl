@@ -60,7 +60,11 @@ fn is_steep_contact(rho_left: real, rho_star: real, rho_right: real) -> bool {
 // The densities that bound the anti-diffusion at a steep contact. The thin side's rises with the
 // jump in pressure, so that mass comes with the energy which that jump drives across the face.
 fn steep_contact_densities(left: FaceState, right: FaceState) -> vec2<real> {
-    let jump = max(left.pressure, right.pressure) / min(left.pressure, right.pressure);
+    var pressures = vec2(left.pressure, right.pressure);
+    #if MIXED
+        pressures += max(p_inf_of(left.conserved), p_inf_of(right.conserved));
+    #end
+    let jump = max(pressures.x, pressures.y) / min(pressures.x, pressures.y);
     let densities = vec2(left.conserved.x, right.conserved.x);
     return select(densities, densities * jump, densities < densities.yx);
 }

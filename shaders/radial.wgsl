@@ -30,7 +30,7 @@ fn radial_net_inflow(place: vec2<i32>, low_flux: Conserved, high_flux: Conserved
         return net_inflow(low_flux, high_flux, inverse_spacing);
     }
     let faces = areas(radial_position(place));
-    let own = Conserved(0.0, pressure_of(cell), Tangential(), 0.0);
+    let own = new_state(0.0, pressure_of(cell), Tangential(), 0.0);
     return net_inflow(times(minus(low_flux, own), faces.x), times(minus(high_flux, own), faces.y), inverse_spacing);
 }
 

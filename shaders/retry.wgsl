@@ -1,5 +1,6 @@
 // What a retried step adds, when an ordinary one has left a cell unphysical.
 
+#include mixture
 #include positivity
 #include solid
 
@@ -17,22 +18,24 @@ fn limited_flux(flux: Conserved, before: Conserved, after: Conserved, dt_area_pe
         abs(from_left.velocity) + from_left.sound_speed,
         abs(from_right.velocity) + from_right.sound_speed,
     );
-    let safe = times(plus(flux_through(from_left, -speed), flux_through(from_right, speed)), 0.5);
+    let volumes = select(vec2(from_left.velocity + speed, from_right.velocity - speed) * 0.5, vec2<real>(), is_solid(before) | is_solid(after));
+    let safe = with_composition(times(plus(flux_through(from_left, -speed), flux_through(from_right, speed)), 0.5), carried_composition(volumes, left, right));
     let excess = minus(flux, safe);
     let fraction = min(
-        allowed_fraction(minus(left, times(safe, dt_area_per_volume)), times(excess, -dt_area_per_volume)),
-        allowed_fraction(plus(right, times(safe, dt_area_per_volume)), times(excess, dt_area_per_volume)),
+        allowed_fraction(left, minus(left, times(safe, dt_area_per_volume)), times(excess, -dt_area_per_volume)),
+        allowed_fraction(right, plus(right, times(safe, dt_area_per_volume)), times(excess, dt_area_per_volume)),
     );
     // Chosen and not multiplied by zero, since `flux` may be infinite.
     return either(flux, either(safe, plus(safe, times(excess, fraction)), fraction > 0.0), fraction < 1.0);
 }
 
-// How much of `change` may be added to `state`, from 0 to 1.
-fn allowed_fraction(state: Conserved, change: Conserved) -> real {
+// How much of `change` may be added to `moved`, from 0 to 1, in the gas of a `cell`.
+fn allowed_fraction(cell: Conserved, moved: Conserved, change: Conserved) -> real {
+    let state = with_composition(moved, composition_of(cell));
     let by_density = fraction_above_kept(state.x, state.x + change.x);
-    let changed = plus(state, times(change, by_density));
-    let fraction = by_density * fraction_above_kept(pressure_of(state), pressure_of(changed));
-    return select(real(), fraction, is_physical(state) & is_finite(change.x + change.w) & (fraction > 0.0));
+    let changed = with_composition(plus(state, times(change, by_density)), composition_of(cell));
+    let fraction = by_density * fraction_above_kept(with_p_inf(cell, pressure_of(state)), with_p_inf(cell, pressure_of(changed)));
+    return select(real(), fraction, is_physical(as_ideal(state)) & is_finite(change.x + change.w) & (fraction > 0.0));
 }
 
 // How far a straight line from `start` to `end` stays above the fraction that must be kept.
@@ -58,5 +61,5 @@ fn floored(cell: Conserved) -> Floored {
     let round_off = kinetic * EPSILON + vacuum;
     let too_cold = (internal < round_off * 2.0) & (round_off * -64.0 < internal);
     let energy = select(cell.w, kinetic + round_off * 16.0, too_cold);
-    return Floored(Conserved(density, cell.y, cell.z, energy), too_thin || too_cold);
+    return Floored(in_gas_of(cell, density, cell.y, cell.z, energy), too_thin || too_cold);
 }

@@ -26,3 +26,8 @@ fn face_or_mirror(near: FaceState, far: FaceState) -> FaceState {
 fn unless_solid(cell: Conserved, value: Conserved) -> Conserved {
     return either(value, Conserved(), is_solid(cell));
 }
+
+// W, with zeros in a solid.
+fn primitives_or_solid(cell: Conserved) -> Primitives {
+    return unless_solid(cell, floored_primitives(cell));
+}

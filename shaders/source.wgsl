@@ -8,6 +8,11 @@ fn net_inflow(low_flux: Conserved, high_flux: Conserved, inverse_spacing: real) 
     return times(minus(low_flux, high_flux), inverse_spacing);
 }
 
+// With several gases, the volume that such an `inflow` brings. It pushes as much of the cell's own gas out.
+fn volume_inflow(inflow: Conserved) -> real {
+    return composition_of(inflow).z + composition_of(inflow).w;
+}
+
 fn gravity_source(cell: Conserved, g: vec2<real>) -> Conserved {
-    return Conserved(0.0, cell.x * g.x, along_first(cell.x * g.y), cell.y * g.x + first_four(cell).z * g.y);
+    return new_state(0.0, cell.x * g.x, along_first(cell.x * g.y), cell.y * g.x + first_four(cell).z * g.y);
 }

@@ -144,6 +144,8 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     }
     // A cell on the diagonal is its own mirror image, however the hardware rounded.
     var tendency = either(inflow, joined(first_four(inflow).xyyw, real()), SYMMETRIC && i == j);
+    // The tracers find the new composition too, but the checks here need it.
+    tendency = with_composition(tendency, vec4(composition_of(inflow).xy - composition_of(source).xy * volume_inflow(inflow), 0.0, 0.0));
     #if SOURCES
         tendency = plus(tendency, stage_sources(vec2(i, j), source).gas);
     #end
@@ -157,7 +159,9 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
             return;
         }
         if continues_sum(i) {
-            tendency = plus(output_cell(index), tendency);
+            // The viscous terms leave nothing for the composition.
+            let earlier = output_cell(index);
+            tendency = plus(with_composition(earlier, select(FourNumbers(), composition_of(earlier), ADDS_SWEEPS)), tendency);
         }
     #end
     if STAGE == 1 || !ENDS_STAGE {
@@ -170,8 +174,8 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     }
     var result = updated(start, cell.current, tendency);
     if RETRY {
-        let floor = floored(result);
-        result = floor.cell;
+        let floor = floored(as_ideal(result));
+        result = either(result, as_stiffened(floor.cell), floor.was_raised);
         floored_cells += u32(floor.was_raised & !is_solid(start) & is_owned(i, j));
     }
     store_output(index, unless_solid(start, result));
@@ -180,7 +184,7 @@ fn store_cell(i: i32, j: i32, cell: Loaded, source: Conserved, inflow: Conserved
     }
     note_new_cell(unless_solid(start, result), vec2(i, j));
     let given_is_good = (STAGE == 3) | is_physical(cell.current);
-    var is_good = (given_is_good & is_physical(result)) | is_solid(start);
+    var is_good = (given_is_good & is_physical(as_ideal(result))) | is_solid(start);
     var rank = u32(STAGE) - u32(!given_is_good) - 1u;
     #if SPLIT
         is_good &= !exceeds_cfl_limit(cell.current, dt * inverse_spacing_at(vec2(i, j)).x * parameters.checks_cfl);

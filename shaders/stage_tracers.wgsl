@@ -1,5 +1,6 @@
 // What one stage reads and writes of its group of tracers, whatever the shape of its kernel.
 
+#include reconstruction/minmod
 #include tracer
 
 struct LoadedTracers {
@@ -35,7 +36,7 @@ fn load_tracers(index: u32, density: real) -> LoadedTracers {
         start = start_tracers(index);
         current = start + current * dt;
     }
-    return LoadedTracers(mass_fractions(density, current), current, start);
+    return LoadedTracers(fractions_of(parameters.first_tracer, density, current), current, start);
 }
 
 // A cell's Y, and that of its neighbours.
@@ -47,12 +48,20 @@ struct TracerStencil {
     above: Tracers,
 }
 
+// A solid's own value is a minimum, so it has no slope. A fraction by volume slopes as the gas's composition does.
+fn tracer_half_slope(previous: Tracers, own: Tracers, next: Tracers) -> Tracers {
+    let before = fractions_or(previous, own);
+    let after = fractions_or(next, own);
+    return by_kind(parameters.first_tracer, half_slope_by(tracer_limiter(), before, own, after), volume_half_slope(before, own, after));
+}
+
 // What the case's sources add to the `fractions` of a cell with this W, in half of a step.
 fn added_fractions(fractions: Tracers, state: Primitives, place: vec2<i32>) -> Tracers {
     #if SOURCES
         let terms = source_terms(place, state, stage_time(), real());
         let rate = terms.gain - terms.loss * fractions;
-        return select((rate - terms.gas.x * fractions) * (dt * 0.5) / state.x, Tracers(), is_solid(state));
+        let added = select((rate - terms.gas.x * fractions) * (dt * 0.5) / state.x, Tracers(), is_solid(state));
+        return by_kind(parameters.first_tracer, added, Tracers());
     #else
         return Tracers();
     #end
@@ -70,20 +79,21 @@ fn tracer_profile(cells: TracerStencil, gas: Primitives, place: vec2<i32>) -> Tr
     return profile;
 }
 
-// Updates one cell. Its sources are taken at the gas `source`, with these `fractions`.
-fn store_tracers(i: i32, j: i32, cell: LoadedTracers, source: Conserved, fractions: Tracers, inflow: Tracers) {
+// Updates one cell. Its sources are taken at the gas `source`, with these `fractions`. `gas_inflow` is the gas's own.
+fn store_tracers(i: i32, j: i32, cell: LoadedTracers, source: Conserved, fractions: Tracers, inflow: Tracers, gas_inflow: Conserved) {
     if is_cut_cell(i, j) {
         return;
     }
-    var result = inflow;
+    var result = by_kind(parameters.first_tracer, inflow, inflow - fractions * volume_inflow(gas_inflow));
     #if SOURCES
         let terms = stage_sources(vec2(i, j), source);
         result += terms.gain - terms.loss * fractions;
     #end
     let index = index_of(i, j);
-    if TRACERS_CONTINUE_SUM && continues_sum(i) {
+    if (ADDS_SWEEPS || (CONTINUES_SUM && DIFFUSING_TRACERS > 0u)) && continues_sum(i) {
         #unroll k < GROUP_SIZE
-            result[k] += output_numbers[tracer_slot(parameters.first_tracer + k, index)];
+            let tracer = parameters.first_tracer + k;
+            result[k] += select(real(), output_numbers[tracer_slot(tracer, index)], (ADDS_SWEEPS || !MIXED) | (tracer < DIFFUSING_TRACERS));
         #end
     }
     if ENDS_STAGE && STAGE != 1 {

@@ -24,7 +24,12 @@ fn input_cell(index: u32) -> Conserved {
     #if THREE_D
         z_momentum = input_number(scalar_slot(0u, index));
     #end
-    return rotated_to_axis(joined(unpacked(input_cells[index]), z_momentum));
+    var composition = FourNumbers();
+    #if MIXED
+        let slots = composition_slots(index);
+        composition = FourNumbers(input_number(slots.x), input_number(slots.y), input_number(slots.z), 0.0);
+    #end
+    return rotated_to_axis(with_composition(joined(unpacked(input_cells[index]), z_momentum), composition));
 }
 
 fn start_cell(index: u32) -> Conserved {
@@ -32,7 +37,12 @@ fn start_cell(index: u32) -> Conserved {
     #if THREE_D
         z_momentum = start_number(scalar_slot(0u, index));
     #end
-    return rotated_to_axis(joined(unpacked(start_cells[index]), z_momentum));
+    var composition = FourNumbers();
+    #if MIXED
+        let slots = composition_slots(index);
+        composition = FourNumbers(start_number(slots.x), start_number(slots.y), start_number(slots.z), 0.0);
+    #end
+    return rotated_to_axis(with_composition(joined(unpacked(start_cells[index]), z_momentum), composition));
 }
 
 fn store_four(index: u32, four: vec4<real>) {
@@ -46,6 +56,7 @@ fn store_four(index: u32, four: vec4<real>) {
     #end
 }
 
+// The composition is stored with the tracers.
 fn store_output(index: u32, cell: Conserved) {
     store_four(index, first_four(rotated_to_axis(cell)));
     #if THREE_D
@@ -64,5 +75,10 @@ fn output_cell(index: u32) -> Conserved {
     #if THREE_D
         z_momentum = output_numbers[scalar_slot(0u, index)];
     #end
-    return rotated_to_axis(joined(four, z_momentum));
+    var composition = FourNumbers();
+    #if MIXED
+        let slots = composition_slots(index);
+        composition = FourNumbers(output_numbers[slots.x], output_numbers[slots.y], output_numbers[slots.z], 0.0);
+    #end
+    return rotated_to_axis(with_composition(joined(four, z_momentum), composition));
 }

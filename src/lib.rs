@@ -52,6 +52,7 @@ pub use case::model::side::Side;
 pub use case::model::symmetry::Symmetry;
 pub use case::setup::extent::Extent;
 pub use data::field::Field;
+pub use data::gases::NamedGas;
 pub use data::geometry::Geometry;
 pub use data::grid::Grid;
 pub use data::methods::{Integrator, Reconstruction, Scheme};

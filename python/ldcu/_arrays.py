@@ -43,12 +43,12 @@ def gas_components(grid: tuple[int, ...]) -> int:
     return 2 + len(velocity_names(grid))
 
 
-def conserved(values: Any, name: str, grid: tuple[int, ...], tracers: tuple[str, ...]) -> Floats:
-    """rho, the momentum and E along the last axis, alone or followed by each tracer's rho Y."""
+def conserved(values: Any, name: str, grid: tuple[int, ...], components: tuple[str, ...]) -> Floats:
+    """rho, the momentum and E along the last axis, alone or followed by the other `components`."""
     array, own = real(values, name), gas_components(grid)
-    gas, whole = (*grid, own), (*grid, own + len(tracers))
+    gas, whole = (*grid, own), (*grid, len(components))
     if array.shape not in (gas, whole, (1, *gas), (1, *whole)):
-        more = f", or {whole} with the tracers" if tracers else ""
+        more = f", or {whole} with the tracers" if whole != gas else ""
         momentum = ", ".join(f"rho {part}" for part in velocity_names(grid))
         raise ValueError(
             f"`{name}` has the shape {array.shape}, and (rho, {momentum}, E) has {gas}{more}"

@@ -51,6 +51,9 @@ class Case:
     `tracers` lists names. A state gives each one's mass fraction under its name, in any way that it
     can give `rho`. An array of conserved variables may have each one's rho Y after E.
 
+    `gas` is a list of dicts, with the keys of a case file's [[gas]]. A state then names one with
+    `gas`, or gives volume fractions under the gases' names.
+
     `source` is a dict or a list of dicts, with the keys of a case file's [[source]]. As a string it
     is the `citation`.
 
@@ -110,9 +113,11 @@ class Case:
         files = Files()
         stretch = _stretching.in_files(keys["grid"].get("stretch", {}), files)
         grid = {"grid": keys["grid"] | {"stretch": stretch or None}}
-        known = {key: keys.get(key) for key in ("constants", "gamma", "gas_constant", "tracers")}
+        shared = ("constants", "gamma", "gas_constant", "gas", "tracers")
+        known = {key: keys.get(key) for key in shared}
         hold(bare(name, grid | known | {"t_end": 0}))
-        sampler = Sampler(self._centres(), list(self.faces), bool(stretch), self.tracers, files)
+        names = ((*self.tracers, *self.gases), self.components)
+        sampler = Sampler(self._centres(), list(self.faces), bool(stretch), names, files)
         sampled = {
             "initial": [sampler.initial(entry) for entry in keys["initial"]],
             "obstacle": [sampler.obstacle(entry) for entry in keys["obstacle"]] or None,
@@ -270,7 +275,7 @@ class Case:
 
     @property
     def gamma(self) -> float:
-        """The ratio of specific heats."""
+        """The ratio of specific heats. With several gases it is the first's."""
         return float(self._facts["gamma"])
 
     @property
@@ -282,6 +287,16 @@ class Case:
     def tracers(self) -> tuple[str, ...]:
         """The names of its tracers."""
         return tuple(self._facts["tracers"])
+
+    @property
+    def gases(self) -> tuple[str, ...]:
+        """The names of its gases, if it has `gas`."""
+        return tuple(self._facts["gases"])
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names along the last axis of a state."""
+        return tuple(self._facts["components"])
 
     @property
     def cells(self) -> tuple[int, ...]:

@@ -46,11 +46,12 @@ class Sampler:
         centres: list[Floats],
         faces: list[Floats],
         is_stretched: bool,
-        tracers: tuple[str, ...],
+        names: tuple[tuple[str, ...], tuple[str, ...]],
         files: Files,
     ) -> None:
         self.centres, self.faces, self.is_stretched = centres, faces, is_stretched
-        self.tracers, self.files = tracers, files
+        # Of the tracers and the gases, and of what a cell stores.
+        (self.fractions, self.components), self.files = names, files
         self.shape = tuple(len(along) for along in reversed(centres))
 
     def initial(self, entry: Any) -> dict[str, Any]:
@@ -70,21 +71,21 @@ class Sampler:
             return dict(entry)
         arrays: dict[str, Any] = {}
         for key, value in entry.items():
-            if key != "where":
-                name = tracer_named(key, self.tracers) or key
+            if key not in ("where", "gas"):
+                name = tracer_named(key, self.fractions) or key
                 if name in arrays:
                     raise ValueError(f"`{name}` is given twice, in two spellings")
                 arrays[name] = self.quantity(name, value)
         if len(arrays.keys() & {"rho", "p", "temperature"}) < 2:
             raise ValueError("an entry of `initial` needs two of `rho`, `p` and `temperature`")
         path = self.files.saved("initial.npz", lambda file: np.savez(file, **arrays))
-        return {"file": path, "where": entry.get("where")}
+        return {"file": path, "where": entry.get("where"), "gas": entry.get("gas")}
 
     def quantity(self, key: str, value: Any) -> Floats:
         if key in PLAIN_KEYS:
             raise ValueError(f"an entry of `initial` with `{key}` takes no arrays or functions")
         if key not in (
-            known := ("rho", *velocity_names(self.shape), "p", "temperature", *self.tracers)
+            known := ("rho", *velocity_names(self.shape), "p", "temperature", *self.fractions)
         ):
             raise ValueError(f"unknown key `{key}` in `initial`: use {', '.join(known)}")
         if isinstance(value, str):
@@ -92,7 +93,7 @@ class Sampler:
         return on_grid(called(value, self.centres) if callable(value) else value, key, self.shape)
 
     def conserved(self, values: Any) -> Path:
-        array = conserved(values, "initial", self.shape, self.tracers)
+        array = conserved(values, "initial", self.shape, self.components)
         rows = array.reshape(-1, *(self.shape[1:] or self.shape), array.shape[-1])
         return self.files.saved("initial.npy", lambda file: np.save(file, rows))
 

@@ -133,7 +133,7 @@ class Simulation(View):
         """A new array of (rho, rho u, rho v, E): [ny, nx, 4], or [nx, 4] in 1-D. Solids are 0.
 
         In 3-D it is [nz, ny, nx, 5], with rho w before E. Each tracer's rho Y follows E, and makes
-        the last axis longer.
+        the last axis longer. So do several gases; `Case.components` names it all.
         """
         return self._shaped_state(self._native.state())
 
@@ -154,6 +154,7 @@ class Simulation(View):
 
         `density` is `rho`, and `pressure` is `p`. Solids stay so. A refusal changes nothing.
         A tracer's name sets its mass fraction. Tracers that are not given keep theirs.
+        Each cell also keeps its mixture of gases, unless `state` has all components.
         """
         if w is not None and self.z is None:
             raise ValueError(f"{self.case.name} has no `w`, since it is not 3-D")
@@ -171,7 +172,7 @@ class Simulation(View):
             velocity = ", ".join(velocity_names(self.case.shape))
             raise ValueError(f"give either a state, or some of rho, {velocity} and p{others}")
         if state is not None:
-            array = conserved(state, "state", self.case.shape, self.case.tracers)
+            array = conserved(state, "state", self.case.shape, self.case.components)
         else:
             array = self._with_fractions(named, fractions) if fractions else self._conserved(named)
         heard = len(self._native.engine()[1])
@@ -182,6 +183,11 @@ class Simulation(View):
         fractions = {}
         for key, values in keywords.items():
             name = tracer_named(key, self.case.tracers)
+            if name is None and tracer_named(key, self.case.gases):
+                raise ValueError(
+                    f"the volume fraction `{key}` cannot be set alone, since the gas's mass goes "
+                    "with it\nhelp: give a whole `state`, with all of `Case.components`"
+                )
             if name is None:
                 known = f"; the tracers are {', '.join(self.case.tracers)}"
                 raise TypeError(
@@ -198,8 +204,10 @@ class Simulation(View):
         state, first = self.state(), gas_components(self.case.shape)
         if named:
             gas = self._conserved(named)
+            # The later half of the gases' components are fractions of the volume.
+            end = (first + len(self.case.tracers) + len(self.case.components)) // 2
             with np.errstate(all="ignore"):  # Solids have no density.
-                state[..., first:] *= gas[..., :1] / state[..., :1]
+                state[..., first:end] *= gas[..., :1] / state[..., :1]
             state[..., :first] = gas
         for name, values in fractions.items():
             with np.errstate(all="ignore"):
@@ -210,13 +218,17 @@ class Simulation(View):
         keys = ("rho", *velocity_names(self.case.shape), "p")
         fields = named | self._fields([key for key in keys if key not in named])
         rho, *velocity, p = (fields[key] for key in keys)
-        energy = p / (self.case.gamma - 1) + 0.5 * rho * sum(part * part for part in velocity)
+        heat = p / (self.case.gamma - 1)
+        if self.case.gases:
+            coefficients = self._shaped(self._native.energy_coefficients(), 2)
+            heat = coefficients[..., 0] * p + coefficients[..., 1]
+        energy = heat + 0.5 * rho * sum(part * part for part in velocity)
         return np.stack([rho, *(rho * part for part in velocity), energy], axis=-1)
 
     @property
     def totals(self) -> dict[str, float]:
-        """The present mass, momentum_x and so on, energy and TRACER_mass, as in `Run.history`."""
-        tracers = [f"{name}_mass" for name in self.case.tracers]
+        """The present mass, momentum_x and so on, energy and NAME_mass, as in `Run.history`."""
+        tracers = [f"{name}_mass" for name in (*self.case.tracers, *self.case.gases)]
         momenta = [f"momentum_{axis}" for axis in ("xy" if self.z is None else "xyz")]
         names = ["mass", *momenta, "energy", *tracers]
         return dict(zip(names, self._native.totals()))
@@ -246,7 +258,7 @@ class Simulation(View):
 
     @property
     def probes(self) -> dict[str, dict[str, float]]:
-        """The present density, velocity, pressure and tracers at each probe."""
+        """The present density, velocity, pressure, tracers and volume fractions at each probe."""
         states = self._native.reading()[1]
         return {
             name: dict(zip(self._usual_fields(), state))

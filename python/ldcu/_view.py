@@ -40,13 +40,14 @@ class View(ABC):
         """Whether it seeks only the steady state. What it gives as a time is then a step."""
 
     def _usual_fields(self) -> tuple[str, ...]:
-        return ("density", *velocity_names(self.case.shape), "pressure", *self.case.tracers)
+        fractions = (*self.case.tracers, *self.case.gases)
+        return ("density", *velocity_names(self.case.shape), "pressure", *fractions)
 
     def _shaped(self, values: _native.Array, *more: int) -> Floats:
         return np.asarray(values).reshape(*self.case.shape, *more)
 
     def _shaped_state(self, values: _native.Array) -> Floats:
-        return self._shaped(values, gas_components(self.case.shape) + len(self.case.tracers))
+        return self._shaped(values, len(self.case.components))
 
     def _walls(self) -> list[str]:
         """The names of the obstacles, and then of the no-slip sides."""

@@ -75,9 +75,16 @@ impl Case {
     fn exact(&self, py: Python, name: &str, time: f64) -> PyResult<Option<Array>> {
         quickly(py, || {
             let Some(field) =
-                Quantity::from(name).on(self.0.grid(), self.0.tracer_names())?.field()
+                Quantity::from(name).on(self.0.grid(), &self.0.fraction_names())?.field()
             else {
-                let error = InputError::new(format!("the tracer `{name}` has no exact solution"));
+                let error = InputError::new(format!(
+                    "{} `{name}` has no exact solution",
+                    if self.0.gases().iter().any(|gas| gas.name == name) {
+                        "the fraction of"
+                    } else {
+                        "the tracer"
+                    }
+                ));
                 return Err(error.into());
             };
             let grid = self.0.grid();
@@ -115,6 +122,8 @@ impl Case {
             "obstacles": case.obstacle_names(),
             "walls": case.wall_names(),
             "tracers": case.tracer_names(),
+            "gases": Vec::from_iter(case.gases().iter().map(|gas| &gas.name)),
+            "components": case.components(),
             "probes": case.probe_names(),
         });
         facts.to_string()

@@ -107,13 +107,22 @@ impl Simulation {
         self.with(py, |simulation| Ok(simulation.snapshot()?.components().into()))
     }
 
-    /// Of the gas, and then of each tracer.
+    fn energy_coefficients(&self, py: Python) -> PyResult<Array> {
+        self.with(py, |simulation| Ok(simulation.snapshot()?.energy_coefficients().concat().into()))
+    }
+
+    /// Of the state, and then of each tracer and each gas.
     fn totals(&self, py: Python) -> PyResult<Vec<f64>> {
         self.with(py, |simulation| {
             let state = simulation.snapshot()?;
             let totals = state.totals_3d();
-            Ok([&totals[..1 + parts_of_vector(simulation)], &totals[4..], &state.tracer_totals()]
-                .concat())
+            Ok([
+                &totals[..1 + parts_of_vector(simulation)],
+                &totals[4..],
+                &state.tracer_totals(),
+                &state.gas_masses(),
+            ]
+            .concat())
         })
     }
 
@@ -136,10 +145,16 @@ impl Simulation {
         self.with(py, |simulation| {
             let (reading, parts) = (simulation.reading()?, parts_of_vector(simulation));
             let forces = reading.forces_3d.iter().map(|force| force[..parts].to_vec());
-            let row = |(state, tracers)| [numbers(state, parts), tracers].concat();
+            let row = |((state, tracers), gases)| [numbers(state, parts), tracers, gases].concat();
             Ok((
                 forces.collect(),
-                reading.probes_3d.into_iter().zip(reading.tracers).map(row).collect(),
+                reading
+                    .probes_3d
+                    .into_iter()
+                    .zip(reading.tracers)
+                    .zip(reading.volume_fractions)
+                    .map(row)
+                    .collect(),
             ))
         })
     }

@@ -13,7 +13,7 @@ fn numerical_flux(left: FaceState, right: FaceState) -> Conserved {
     let leftward = u_star < 0.0;
     let a = select(speeds.x, speeds.y, leftward);
     let through_wave = either(inflow, outflow, leftward);
-    let through_contact = Conserved(0.0, p_star, Tangential(), p_star * u_star);
+    let through_contact = new_state(0.0, p_star, Tangential(), p_star * u_star);
     let wave_fraction = u_star / (u_star - a);
     return plus(times(through_wave, wave_fraction), times(through_contact, 1.0 - wave_fraction));
 }

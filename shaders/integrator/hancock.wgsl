@@ -22,11 +22,11 @@ fn cell_input(row: Stencil, column: Stencil, place: vec2<i32>) -> CellInput {
 }
 
 fn x_faces(cell: CellInput) -> CellFaces {
-    return predicted_faces(cell.middle, cell.along_x);
+    return linear_faces(cell.middle, cell.along_x);
 }
 
 fn y_faces(cell: CellInput) -> CellFaces {
-    return predicted_faces(transposed(cell.middle), cell.along_y);
+    return linear_faces(transposed(cell.middle), cell.along_y);
 }
 
 // The state at which its sources are taken.

@@ -23,6 +23,11 @@ struct CellFaces {
     correction: Conserved,
 }
 
+// From W and its half slope, as the faces see them.
+fn linear_faces(middle: Primitives, half_slope: Primitives) -> CellFaces {
+    return CellFaces(face_state_from_primitives(minus(middle, half_slope)), face_state_from_primitives(plus(middle, half_slope)), Conserved());
+}
+
 #if CHARACTERISTIC
 // Whether the middle one of five cells must take the paper's reconstruction, lest gas beside a
 // vacuum reach any speed, or a bow shock grow a carbuncle.
@@ -79,6 +84,15 @@ fn reconstruct(stencil: Stencil, potential_drop: PotentialDrop) -> CellFaces {
             return sharp_faces(faces, states, basis_of(stencil, states, faces[2].sound_speed, potential_drop));
         }
     #end
-    return minmod_faces(stencil, potential_drop);
+    #if MIXED
+        // Slopes of U would disturb the pressure at an interface.
+        var states: Stencil;
+        #unroll k < STENCIL
+            states[k] = primitives_or_solid(stencil[k]);
+        #end
+        return linear_faces(states[1], unless_solid(states[1], minmod_half_slope(states, potential_drop)));
+    #else
+        return minmod_faces(stencil, potential_drop);
+    #end
 }
 #end

@@ -26,7 +26,7 @@ fn measured(item: Item) -> vec4<real> {
         }
         pressure = flux.y;
     } else {
-        return conserved_at(place_of(item));
+        return first_four(conserved_at(place_of(item)));
     }
     return load_per_pressure(item) * pressure;
 }

@@ -44,19 +44,20 @@ fn march(thread: Thread, first_row: i32, end_row: i32) {
             upper = low_flux(unpacked_face(below), faces, y_stencil, inverse_at_y_face(vec2(thread.i, j)));
         }
         let y_inflow = transposed(radial_net_inflow(vec2(thread.i, j - 1), lower_flux, upper.flux, source));
-        below = transposed(cell.middle) + cell.along_y;
+        below = plus(transposed(cell.middle), cell.along_y);
         lower_flux = upper.flux;
         #if TRACERS
             find_tracer_profile(thread, j, cells[GHOST_WIDTH - 1].current);
-            find_tracer_y_flux(vec2(thread.i, j), upper.flux.x, tracer_column.profile.middle, tracer_column.profile.along_y);
+            find_tracer_y_flux(vec2(thread.i, j), carrier_of(upper.flux), tracer_column.profile.middle, tracer_column.profile.along_y);
         #end
 
         // 4. Store row j - 1, whose x-fluxes the last turn left in workgroup memory.
         // `store_cell` loads U again, which spares the registers that would hold it.
         if j > first_row && thread.has_cell && is_stored {
-            store_cell(thread.i, j - 1, Loaded(), source, x_inflow(thread, j - 1, row_low_fluxes[thread.index]) + y_inflow);
+            let inflow = plus(x_inflow(thread, j - 1, row_low_fluxes[thread.index]), y_inflow);
+            store_cell(thread.i, j - 1, Loaded(), source, inflow);
             #if TRACERS
-                store_tracer_row(thread, j - 1, source, last_fractions);
+                store_tracer_row(thread, j - 1, source, last_fractions, inflow);
             #end
         }
         source = source_state(cell);

@@ -54,7 +54,7 @@ fn share_x_flux(thread: u32, place: vec2<i32>, cell: CellInput, stencil: Stencil
     note_speed(low, inverse_at_x_face(place), counts);
     row_low_fluxes[thread] = low.flux;
     #if TRACERS
-        share_tracer_x_flux(thread, low.flux.x);
+        share_tracer_x_flux(thread, carrier_of(low.flux));
     #end
     return low.flux;
 }
@@ -83,9 +83,10 @@ fn update_line(thread: Thread, j: i32) {
     workgroupBarrier();
     if thread.has_cell {
         let source = source_state(cell);
-        store_cell(thread.i, j, loaded, source, radial_net_inflow(vec2(thread.i, j), left_flux, right_flux(thread.index), source));
+        let inflow = radial_net_inflow(vec2(thread.i, j), left_flux, right_flux(thread.index), source);
+        store_cell(thread.i, j, loaded, source, inflow);
         #if TRACERS
-            store_tracer_row(thread, j, source, tracer_column.profile.middle);
+            store_tracer_row(thread, j, source, tracer_column.profile.middle, inflow);
         #end
     }
 }

@@ -46,9 +46,10 @@ fn complete_row(thread: Thread, j: i32, y_inflow: Conserved, is_stored: bool) {
         if STAGE == 2 {
             loaded.start = row_starts[thread.index];
         }
-        store_cell(thread.i, j, loaded, loaded.current, x_inflow(thread, j, left_flux) + y_inflow);
+        let inflow = plus(x_inflow(thread, j, left_flux), y_inflow);
+        store_cell(thread.i, j, loaded, loaded.current, inflow);
         #if TRACERS
-            store_tracer_row(thread, j, loaded.current, tracer_column.profile.middle);
+            store_tracer_row(thread, j, loaded.current, tracer_column.profile.middle, inflow);
         #end
     }
 }
@@ -83,7 +84,7 @@ fn march(thread: Thread, first_row: i32, end_row: i32) {
             load_tracer_row(thread.i, j + 1, cells[GHOST_WIDTH]);
             share_tracers(FRACTIONS, thread.index, tracer_column.below);
             let half_slope = tracer_half_slope(tracer_column.below, tracer_column.own, tracer_column.above);
-            find_tracer_y_flux(vec2(thread.i, j), upper.flux.x, fractions_or(tracer_column.own, Tracers()), half_slope);
+            find_tracer_y_flux(vec2(thread.i, j), carrier_of(upper.flux), fractions_or(tracer_column.own, Tracers()), half_slope);
         #end
 
         // 4. Complete row j - 1.

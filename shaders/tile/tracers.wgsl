@@ -62,8 +62,8 @@ fn find_tracer_profile(thread: Thread, j: i32, gas: Conserved) {
 }
 
 // Finds the flux under the cell at `place`, given Y at its middle and its half slope along y.
-fn find_tracer_y_flux(place: vec2<i32>, mass_flux: real, middle: Tracers, half_slope: Tracers) {
-    let upper = upwind_flux(mass_flux, tracer_column.high, middle - half_slope);
+fn find_tracer_y_flux(place: vec2<i32>, carrier: Carrier, middle: Tracers, half_slope: Tracers) {
+    let upper = upwind_flux(carrier, tracer_column.high, middle - half_slope);
     tracer_column.y_inflow = radial_scalar_inflow(place - vec2(0, 1), tracer_column.lower_flux, upper);
     tracer_column.lower_flux = upper;
     tracer_column.high = middle + half_slope;
@@ -74,18 +74,18 @@ fn share_high_fractions(thread: u32) {
 }
 
 // At a cell's left face, after a barrier.
-fn share_tracer_x_flux(thread: u32, mass_flux: real) {
+fn share_tracer_x_flux(thread: u32, carrier: Carrier) {
     let low = tracer_column.profile.middle - tracer_column.profile.along_x;
-    share_tracers(LOW_FLUXES, thread, upwind_flux(mass_flux, shared_tracers(HIGH_FRACTIONS, thread - 1u), low));
+    share_tracers(LOW_FLUXES, thread, upwind_flux(carrier, shared_tracers(HIGH_FRACTIONS, thread - 1u), low));
 }
 
 // Row j, after a barrier. Loading it again, from a cache, spares the registers that would hold it.
-fn store_tracer_row(thread: Thread, j: i32, source: Conserved, fractions: Tracers) {
+fn store_tracer_row(thread: Thread, j: i32, source: Conserved, fractions: Tracers, gas_inflow: Conserved) {
     let left = shared_tracers(LOW_FLUXES, thread.index);
     let right = shared_tracers(LOW_FLUXES, thread.index + 1u);
     var inflow = (left - right) * inverse_spacing_at(vec2(thread.i, j)).x + tracer_column.y_inflow;
     if !TWO_D {
         inflow = radial_scalar_inflow(vec2(thread.i, j), left, right);
     }
-    store_tracers(thread.i, j, load_tracers(index_of(thread.i, j), source.x), source, fractions, inflow);
+    store_tracers(thread.i, j, load_tracers(index_of(thread.i, j), source.x), source, fractions, inflow, gas_inflow);
 }

@@ -109,8 +109,8 @@ fn packed_state(state: ViscousState) -> Conserved {
 
 // Of what `current_cell` gives at a place.
 fn state_of(cell: Conserved, place: vec3<i32>) -> ViscousState {
-    let gas = unless_solid(cell, floored_primitives(cell));
-    let temperature = select(gas.w * (1.0 / cell.x), real(), is_solid(cell));
+    let gas = primitives_or_solid(cell);
+    let temperature = select(temperature_of(gas), real(), is_solid(cell));
     let state = either(packed_state(ViscousState(velocity_of(gas), viscosity_at(temperature), temperature)), cell, is_ghost(place));
     return ViscousState(velocity_of(state), select(parameters.viscosity, state.x, VARYING_VISCOSITY), state.w);
 }

@@ -16,7 +16,7 @@ fn record_side(side: u32, along: i32, ghost: Parts) {
     if rule.kind != WALL && abs(gas.x) >= TINY {
         let state = floored_primitives(gas);
         kind = 0u;
-        values = vec4(velocity_of(state), state.w * (1.0 / state.x));
+        values = vec4(velocity_of(state), temperature_of(state));
     }
     let first = side_record(slot_beyond(AXIS + i32(side / 2u), side % 2u == 1u, vec3<i32>(grid_place(vec2<u32>(edge)))));
     table[first] = real(kind);

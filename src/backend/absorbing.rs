@@ -41,17 +41,20 @@ impl Problem {
         self.units.length / (0..whole.counts()[axis]).map(size).sum::<f64>()
     }
 
-    /// After a step of `dt` from `time`. `cell` reads the state that it began with.
+    /// After a step of `dt` from `time`. `cell` and `stored` read the state that it began with, and its tracers.
     pub fn next_memory(
         &self,
         [time, dt]: [f64; 2],
         cell: impl Fn([usize; 3]) -> [f64; 5],
+        stored: impl Fn(usize, [usize; 3]) -> f64,
     ) -> SideMemory {
         let of_face = |ghost @ Ghost { side, along, .. }, inverse_length: f64| {
             let segment = self.boundaries.segment_at(&self.grid, ghost, time * self.units.time());
             let opening = segment.ok()??.opening()?;
-            let inside = self.gas_inside(ghost, cell(side.cell(&self.grid, along, 0)))?;
-            Some(opening.remembered(self.gamma, inside, self.memory_at(ghost), dt * inverse_length))
+            let edge = side.cell(&self.grid, along, 0);
+            let gas = self.gas_with(|tracer| stored(tracer, edge));
+            let inside = self.state_inside(ghost, gas, cell(edge))?;
+            Some(opening.remembered(&gas, inside, self.memory_at(ghost), dt * inverse_length))
         };
         Arc::new(from_fn(|number| {
             let (side, faces) =

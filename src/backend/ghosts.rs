@@ -3,7 +3,7 @@
 use kernels::scheme::absorbing::Memory;
 use kernels::scheme::gas::Gas;
 use kernels::scheme::hydrostatic::{cell_beyond, hydrostatic_increment};
-use kernels::scheme::open_boundary::{OpenBoundary, State};
+use kernels::scheme::open_boundary::{OpenBoundary, SideGases, State};
 use kernels::scheme::real::Float;
 use kernels::scheme::signal::signal_rate;
 use kernels::scheme::solid::is_solid;
@@ -18,11 +18,13 @@ use crate::case::model::side::Side;
 use crate::data::cells::{narrowed, widened};
 use crate::data::snapshot::Primitive3d;
 
-/// Reads the cell at (i, j), if that is stored.
-pub type CellReader<'a, T> = &'a (dyn Fn(usize, usize) -> Conserved<T> + Sync);
-
-/// Reads a tracer's partial density in the cell at (i, j), if that is stored.
-pub type TracerReader<'a, T> = &'a (dyn Fn(usize, usize, usize) -> T + Sync);
+/// Reads what is stored of a state, by column and row.
+#[derive(Clone, Copy)]
+pub struct StateReader<'a, T> {
+    pub cell: &'a (dyn Fn(usize, usize) -> Conserved<T> + Sync),
+    /// It takes a tracer's number first.
+    pub tracer: &'a (dyn Fn(usize, usize, usize) -> T + Sync),
+}
 
 /// The cell that a ghost copies, on a free, reflecting or periodic side.
 #[derive(Clone, Copy)]
@@ -111,63 +113,74 @@ impl Problem {
         [i as isize, j as isize]
     }
 
-    /// The state at (i, j), which may be a ghost cell. `read_cell` reads the cells that are stored.
+    /// The state at (i, j), which may be a ghost cell.
     pub fn state_at<T: Float>(
         &self,
         place: [isize; 2],
         time: f64,
-        read_cell: CellReader<T>,
+        read: StateReader<T>,
     ) -> Conserved<T> {
-        let state_at = |place| self.state_at(place, time, read_cell);
+        let state_at = |place| self.state_at(place, time, read);
         match self.origin(place) {
-            Origin::Cell([i, j]) if i < self.first_stored(j) => read_cell(j, i).transposed(),
-            Origin::Cell([i, j]) => read_cell(i, j),
+            Origin::Cell([i, j]) if i < self.first_stored(j) => (read.cell)(j, i).transposed(),
+            Origin::Cell([i, j]) => (read.cell)(i, j),
             Origin::Copy(Some(copy), source) => copy.of(state_at(source)),
             Origin::Copy(None, source) => state_at(source),
             Origin::Condition(ghost) => {
-                self.ghost(ghost, GhostTime::at(time), |depth| state_at(self.inside(ghost, depth)))
+                let edge = |tracer| self.fraction_at(tracer, self.inside(ghost, 0), time, read);
+                self.ghost(
+                    ghost,
+                    GhostTime::at(time),
+                    |depth| state_at(self.inside(ghost, depth)),
+                    edge,
+                )
             }
         }
     }
 
-    /// A tracer's [`mass_fraction`] there. Gas that comes in brings what its side gives it; otherwise
+    /// A tracer's [fraction](Self::fraction) there. Gas that comes in brings what its side gives it; otherwise
     /// a ghost has the fraction of the cell on the side.
     pub fn fraction_at<T: Float>(
         &self,
         tracer: usize,
         place: [isize; 2],
         time: f64,
-        read_cell: CellReader<T>,
-        read_tracer: TracerReader<T>,
+        read: StateReader<T>,
     ) -> T {
-        let fraction_at = |place| self.fraction_at(tracer, place, time, read_cell, read_tracer);
+        let fraction_at = |place| self.fraction_at(tracer, place, time, read);
         let ghost = match self.origin(place) {
             Origin::Cell([i, j]) => {
                 let (i, j) = if i < self.first_stored(j) { (j, i) } else { (i, j) };
-                return mass_fraction(read_cell(i, j).density, read_tracer(tracer, i, j));
+                return self.fraction(
+                    tracer,
+                    (read.cell)(i, j).density,
+                    (read.tracer)(tracer, i, j),
+                );
             }
             Origin::Copy(_, source) => return fraction_at(source),
             Origin::Condition(ghost) => ghost,
         };
-        let given = self.given_fraction(tracer, ghost, time, self.state_at(place, time, read_cell));
+        let given = self.given_fraction(tracer, ghost, time, self.state_at(place, time, read));
         given.unwrap_or_else(|| fraction_at(self.inside(ghost, 0)))
     }
 
-    /// A ghost, from the cells of its own line alone. `inside` reads the one that lies so deep inside a side.
+    /// A ghost, from the cells of its own line alone. `inside` reads the one that lies so deep inside a side,
+    /// and `edge` any tracer of that on the ghost's own.
     #[inline]
     pub fn ghost_on_line<T: Float, const N: usize>(
         &self,
         ghost @ Ghost { side, layer, .. }: Ghost,
         time: GhostTime,
         inside: impl Fn(Side, usize) -> Conserved<T, N>,
+        edge: impl Fn(usize) -> T,
     ) -> Conserved<T, N> {
         match self.copies(side).map(|boundary| GhostCopy::new(boundary, side, layer)) {
             Some(copy) => copy.of(inside(copy.from, copy.depth)),
-            None => self.ghost(ghost, time, |depth| inside(side, depth)),
+            None => self.ghost(ghost, time, |depth| inside(side, depth), edge),
         }
     }
 
-    /// Likewise a tracer's mass fraction in a ghost that holds this `gas`.
+    /// Likewise a tracer's fraction in a ghost that holds this `gas`.
     pub fn fraction_on_line<T: Float, const N: usize>(
         &self,
         tracer: usize,
@@ -192,42 +205,72 @@ impl Problem {
         time: f64,
         gas: Conserved<T, N>,
     ) -> Option<T> {
-        let (gas, user_time) = (ghost.side.outwards(gas), time * self.units.time());
+        let gas = ghost.side.outwards(gas);
         if is_solid(gas) {
             return Some(mass_fraction(gas.density, gas.density));
         }
+        self.outer_fraction(tracer, ghost, time, gas.normal_momentum.to_f64() < 0.0)
+            .map(T::from_f64)
+    }
+
+    /// What the side gives it. An opening gives something only where gas `enters`.
+    fn outer_fraction(&self, tracer: usize, ghost: Ghost, time: f64, enters: bool) -> Option<f64> {
+        let user_time = time * self.units.time();
         let segment = self.boundaries.segment_at(&self.grid, ghost, user_time).ok().flatten();
-        let given = match segment.map(|segment| &segment.condition) {
-            Some(Condition::Open(..) | Condition::InitialFarField)
-                if gas.normal_momentum.to_f64() >= 0.0 =>
-            {
-                None
-            }
+        match segment.map(|segment| &segment.condition) {
+            Some(Condition::Open(..) | Condition::InitialFarField) if !enters => None,
             Some(Condition::InitialFarField) => {
                 Some(self.exterior.fraction_at(ghost.side, ghost.along, tracer))
             }
             _ => self.boundaries.given_fraction(&self.grid, ghost, user_time, tracer),
-        };
-        given.map(T::from_f64)
+        }
+    }
+
+    /// The gas in a ghost, given any tracer of the `edge` cell beside it.
+    fn outer_gas<T: Float>(
+        &self,
+        ghost: Ghost,
+        time: f64,
+        enters: bool,
+        edge: impl Fn(usize) -> T,
+    ) -> Gas<T> {
+        self.gas_with(|tracer| {
+            self.outer_fraction(tracer, ghost, time, enters)
+                .map_or_else(|| edge(tracer), T::from_f64)
+        })
+    }
+
+    /// Those on both sides of an opening, likewise.
+    pub fn side_gases(&self, ghost: Ghost, time: f64, edge: impl Fn(usize) -> f64) -> SideGases {
+        SideGases { inside: self.gas_with(&edge), outside: self.outer_gas(ghost, time, true, edge) }
     }
 
     /// The fastest signal in the first ghosts. A side that is not plain may let in faster gas than any
-    /// inside. `cell` reads any cell of the grid.
+    /// inside. `cell` reads any cell of the grid, and `stored` any of its tracers.
     pub fn fastest_ghost<T: Float, const N: usize>(
         &self,
         time: f64,
         cell: impl Fn([usize; 3]) -> Conserved<T, N> + Sync,
+        stored: impl Fn(usize, [usize; 3]) -> T + Sync,
         executor: &impl Executor,
     ) -> T {
-        let (gas, zero) = (Gas::new(self.gamma), T::from_f64(0.0));
+        let zero = T::from_f64(0.0);
         let of_side = |side: Side| {
             let owned = side.owned(&self.grid);
             let mut rates = vec![zero; owned.len()];
             executor.fill(&mut rates, |number| {
                 let along = owned.start + number;
                 let inside = |depth| cell(side.cell(&self.grid, along, depth));
-                let ghost =
-                    self.ghost(Ghost { side, along, layer: 0 }, GhostTime::at(time), inside);
+                let (first, edge) = (Ghost { side, along, layer: 0 }, |tracer| {
+                    stored(tracer, side.cell(&self.grid, along, 0))
+                });
+                let ghost = self.ghost(first, GhostTime::at(time), inside, edge);
+                let gas = self.outer_gas(
+                    first,
+                    time,
+                    side.outwards(ghost).normal_momentum.to_f64() < 0.0,
+                    edge,
+                );
                 let place = side.cell(&self.grid, along, 0).map(|position| position as isize);
                 let spacing = self.spacing_at(place, None).inverse_for_cfl;
                 if is_solid(ghost) { zero } else { signal_rate(&gas, ghost, spacing) }
@@ -245,9 +288,9 @@ impl Problem {
         Some(if side.is_low() { -potential_drop } else { potential_drop })
     }
 
-    /// The gas inside an open side, as that sees it, unless the `edge` cell beside the ghost is solid.
-    pub fn gas_inside(&self, ghost: Ghost, edge: [f64; 5]) -> Option<State> {
-        let (gas, edge) = (Gas::new(self.gamma), ghost.side.outwards(narrowed::<f64, 2>(edge)));
+    /// The state inside an open side, as that sees it, unless the `edge` cell of this `gas` beside the ghost is solid.
+    pub fn state_inside(&self, ghost: Ghost, gas: Gas<f64>, edge: [f64; 5]) -> Option<State> {
+        let edge = ghost.side.outwards(narrowed::<f64, 2>(edge));
         let face = || on_side(&gas, edge, self.outward_potential_drop(ghost));
         (!is_solid(edge)).then(|| state_of(&gas, face()))
     }
@@ -256,23 +299,29 @@ impl Problem {
         self.exterior.memory[side as usize].get(along).copied().unwrap_or_default()
     }
 
-    /// On a side that is not plain. `inside` reads the cell that lies so deep inside it.
+    /// On a side that is not plain. `inside` reads the cell that lies so deep inside it, and `edge_tracer` any
+    /// tracer of the first.
     fn ghost<T: Float, const N: usize>(
         &self,
         ghost: Ghost,
         when @ GhostTime { time, .. }: GhostTime,
         inside: impl Fn(usize) -> Conserved<T, N>,
+        edge_tracer: impl Fn(usize) -> T,
     ) -> Conserved<T, N> {
-        let (side, gas, edge) = (ghost.side, Gas::new(self.gamma), ghost.side.outwards(inside(0)));
+        let (side, edge) = (ghost.side, ghost.side.outwards(inside(0)));
         let potential_drop = self.outward_potential_drop::<T>(ghost);
-        let on_side = |cell| on_side(&gas, cell, potential_drop);
-        let state_on_side = |cell| state_of(&gas, on_side(cell));
+        let gas_of = |enters| self.outer_gas(ghost, time, enters, &edge_tracer);
+        let state_on_side = |gas: &Gas<T>, cell| state_of(gas, on_side(gas, cell, potential_drop));
         let open_boundary_state = |opening: OpenBoundary, given| {
-            let (inside, memory) = (state_on_side(edge), self.memory_at(ghost));
-            let [rho, u, v, w, p] = opening.absorbing_state(self.gamma, inside, given, memory);
-            narrowed(Primitive3d::new(rho, u, v, w, p).conserved(self.gamma))
+            let gases = self.side_gases(ghost, time, |tracer| edge_tracer(tracer).to_f64());
+            let inside = state_on_side(&self.gas_with(&edge_tracer), edge);
+            let [rho, u, v, w, p] =
+                opening.absorbing_state(&gases, inside, given, self.memory_at(ghost));
+            // Its tracers will go by the momentum as it is stored.
+            let gas = gases.of([rho, T::from_f64(rho * u).to_f64(), v, w, p]);
+            narrowed(Primitive3d::new(rho, u, v, w, p).conserved(&gas))
         };
-        let wall = || match potential_drop.is_some() || self.has_predictor() {
+        let wall = || match potential_drop.is_some() || self.has_solid_ghosts() {
             true => Conserved::splat(T::from_f64(0.0)),
             false => side.reflected(inside(ghost.layer)),
         };
@@ -283,8 +332,17 @@ impl Problem {
         };
         let state = match condition {
             Condition::Prescribed(state) => {
-                let state = self.intermediate_state(ghost, state, when);
-                let (cell, units) = (state.conserved(self.gamma), self.units.conserved_3d());
+                let user_time = time * self.units.time();
+                let gas = &self
+                    .gases
+                    .local(|tracer| {
+                        self.boundaries
+                            .given_fraction(&self.grid, ghost, user_time, tracer)
+                            .unwrap_or(0.0)
+                    })
+                    .eos;
+                let state = self.intermediate_state(ghost, (state, gas), when);
+                let (cell, units) = (state.conserved(gas), self.units.conserved_3d());
                 return narrowed(std::array::from_fn(|k| cell[k] / units[k]));
             }
             Condition::Copied(Boundary::Wall) => return wall(),
@@ -293,20 +351,25 @@ impl Problem {
             Condition::Copied(_) | Condition::Outflow if self.exterior.is_falling(side) => {
                 return side.on_grid(edge);
             }
-            Condition::Copied(_) | Condition::Outflow => on_side(edge),
+            Condition::Copied(_) | Condition::Outflow => {
+                on_side(&gas_of(false), edge, potential_drop)
+            }
             Condition::InitialFarField => {
                 let outside = narrowed(self.exterior.at(side, ghost.along));
-                open_boundary_state(OpenBoundary::FarField, state_on_side(side.outwards(outside)))
+                open_boundary_state(
+                    OpenBoundary::FarField,
+                    state_on_side(&gas_of(true), side.outwards(outside)),
+                )
             }
             Condition::Open(opening, given) => {
                 open_boundary_state(opening, side.outward_state(self.units.of_solver(given)))
             }
         };
         let Some(potential_drop) = potential_drop else { return side.on_grid(state) };
-        let first = cell_beyond(&gas, state, potential_drop);
-        side.on_grid(
-            (0..ghost.layer)
-                .fold(first, |cell, _| cell_beyond(&gas, on_side(cell), potential_drop)),
-        )
+        let gas = &gas_of(state.normal_momentum.to_f64() < 0.0);
+        let first = cell_beyond(gas, state, potential_drop);
+        side.on_grid((0..ghost.layer).fold(first, |cell, _| {
+            cell_beyond(gas, on_side(gas, cell, Some(potential_drop)), potential_drop)
+        }))
     }
 }

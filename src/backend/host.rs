@@ -44,6 +44,9 @@ pub trait Stepper: Send + Sync {
     /// U in the cell at (i, j, k).
     fn cell_at(&self, place: [usize; 3]) -> [f64; 5];
 
+    /// What it stores of a tracer.
+    fn tracer_at(&self, tracer: usize, place: [usize; 3]) -> Self::Float;
+
     /// The threads that the stages use. The time loop runs among them, so that none has to sleep.
     fn pool(&mut self) -> Result<Option<Arc<rayon::ThreadPool>>> {
         Ok(None)
@@ -219,7 +222,9 @@ impl<S: Stepper> Host<S> {
         self.samples.extend(self.stepper.problem().logs.then(|| self.stepper.sample(*progress)));
         if self.stepper.problem().has_absorbing_sides {
             let cell = |place| self.stepper.cell_at(place);
-            let memory = self.stepper.problem().next_memory([progress.time, dt.to_f64()], cell);
+            let stored = |tracer, place| self.stepper.tracer_at(tracer, place).to_f64();
+            let memory =
+                self.stepper.problem().next_memory([progress.time, dt.to_f64()], cell, stored);
             self.stepper.set_side_memory(memory);
         }
         self.stepper.accept_step();

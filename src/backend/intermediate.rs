@@ -52,7 +52,7 @@ impl Problem {
     pub(super) fn intermediate_state(
         &self,
         ghost @ Ghost { side, .. }: Ghost,
-        given: Primitive3d,
+        (given, gas): (Primitive3d, &Gas<f64>),
         GhostTime { time, swept }: GhostTime,
     ) -> Primitive3d {
         let (grid, place) = (&self.grid, side.cell(&self.grid, ghost.along, 0));
@@ -74,7 +74,7 @@ impl Problem {
             let [Some(before), Some(own), Some(after)] = near else { continue };
             let radial = self.radial().filter(|radial| radial.axis == axis);
             state = swept_along_side(
-                &Gas::new(self.gamma),
+                gas,
                 state.rotated(axis),
                 self.limiter().half_slopes(before, own, after),
                 swept[axis] * self.step_factor(place) * self.units.time()

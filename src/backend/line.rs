@@ -6,24 +6,31 @@ use std::ops::Range;
 
 use kernels::scheme::constants::Constants;
 use kernels::scheme::face::FaceFlux;
-use kernels::scheme::hancock::{self, Predictor, predicted};
+use kernels::scheme::gas::Gas;
+use kernels::scheme::hancock::{self, Prediction, Predictor, predicted};
 use kernels::scheme::real::Float;
 use kernels::scheme::signal::exceeds_cfl_limit;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::source::{SourceState, Sources};
 use kernels::scheme::spacing::Spacing;
 use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
-use kernels::scheme::tracer::{TracerProfile, mass_fraction};
+use kernels::scheme::tracer::TracerProfile;
 
+use super::faces::{CellPair, flux_between};
 use super::forcing::evaluate::CellSources;
 use super::intermediate::GhostTime;
-use super::operator::{flux_between, half_slope_of};
+use super::operator::half_slope_of;
 use super::problem::Problem;
 use crate::case::model::boundary::Ghost;
 use crate::case::model::side::Side;
 
-/// Reads V, or a tracer's part of it, in the cell with an index.
-pub type Reader<'a, V> = &'a (dyn Fn(usize) -> V + Sync);
+/// Reads V in the cell with an index.
+#[derive(Clone, Copy)]
+pub struct Reader<'a, T, const N: usize> {
+    pub cell: &'a (dyn Fn(usize) -> Conserved<T, N> + Sync),
+    /// It takes a tracer's number first.
+    pub tracer: &'a (dyn Fn(usize, usize) -> T + Sync),
+}
 
 /// What all lines of a sweep share.
 pub struct LineSweep<'a, T, const N: usize> {
@@ -32,7 +39,7 @@ pub struct LineSweep<'a, T, const N: usize> {
     pub constants: Constants<T>,
     pub axis: usize,
     pub when: GhostTime,
-    pub read_cell: Reader<'a, Conserved<T, N>>,
+    pub read: Reader<'a, T, N>,
 }
 
 /// Some cells of a line, and all that their faces depend on.
@@ -54,11 +61,15 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let ghosts = sweep.problem.ghost_width() as isize;
         let first = positions.start - ghosts;
         let mut line = Self { sweep, through, cells: Vec::new(), first };
+        let (grid, Reader { cell, tracer }) = (&sweep.problem.grid, sweep.read);
         let read = |position| match line.ghost(position) {
-            None => (sweep.read_cell)(line.index(position as usize)),
-            Some(ghost) => sweep.problem.ghost_on_line(ghost, sweep.when, |side, depth| {
-                (sweep.read_cell)(side.index(&sweep.problem.grid, ghost.along, depth))
-            }),
+            None => cell(line.index(position as usize)),
+            Some(ghost) => sweep.problem.ghost_on_line(
+                ghost,
+                sweep.when,
+                |side, depth| cell(side.index(grid, ghost.along, depth)),
+                |number| tracer(number, ghost.side.index(grid, ghost.along, 0)),
+            ),
         };
         line.cells = (first..positions.end + ghosts - 1).map(read).collect();
         line
@@ -91,8 +102,27 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
 
     /// W likewise.
     pub fn state(&self, position: isize) -> Primitives<T, N> {
-        let LineSweep { constants, axis, .. } = self.sweep;
-        primitives_or_solid(&constants.gas, self.stored(position), true).rotated(*axis)
+        primitives_or_solid(&self.gas(position), self.stored(position), true)
+            .rotated(self.sweep.axis)
+    }
+
+    fn fraction(&self, tracer: usize, position: isize) -> T {
+        let LineSweep { problem, when, read, .. } = self.sweep;
+        let in_cell = |index| {
+            problem.fraction(tracer, (read.cell)(index).density, (read.tracer)(tracer, index))
+        };
+        match self.ghost(position) {
+            None => in_cell(self.index(position as usize)),
+            Some(ghost) => {
+                let inside =
+                    |side: Side, depth| in_cell(side.index(&problem.grid, ghost.along, depth));
+                problem.fraction_on_line(tracer, ghost, when.time, self.stored(position), inside)
+            }
+        }
+    }
+
+    fn gas(&self, position: isize) -> Gas<T> {
+        self.sweep.constants.gas_with(|tracer| self.fraction(tracer, position))
     }
 
     fn spacing(&self, position: isize) -> Spacing<T> {
@@ -107,7 +137,7 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
     pub fn is_too_fast(&self, position: isize) -> bool {
         let constants = &self.sweep.constants;
         exceeds_cfl_limit(
-            &constants.gas,
+            &self.gas(position),
             self.state(position),
             self.spacing(position).mesh_ratio(constants.update.dt)[0],
         )
@@ -124,7 +154,18 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let (update, step) = (constants.update, constants.update.dt.to_f64());
         let when = if is_for_predictor { [*time, 0.0] } else { [update.source_time(*time), step] };
         let acts = constants.has_prescribed_sources && (step > 0.0 || !is_for_predictor);
-        acts.then(|| problem.forcing.sources_at(self.place(position), state, when))?
+        let composition = || {
+            constants.composition(|tracer| {
+                match !is_for_predictor && constants.is_by_volume(tracer) {
+                    true => self.tracer_profile(position, tracer).middle,
+                    false => self.fraction(tracer, position),
+                }
+            })
+        };
+        let sources = acts.then(|| {
+            problem.forcing.sources_at(self.place(position), (state, composition()), when)
+        })??;
+        Some(if is_for_predictor { sources.for_predictor() } else { sources })
     }
 
     fn sources(&self, position: isize, prescribed: Option<CellSources<T, N>>) -> Sources<T, N> {
@@ -149,18 +190,31 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         let safeguards = &mut constants.safeguards(constants.may_meet_solids_along(0));
         let drop = |steps| problem.potential_drop_at(self.place(position + steps), *axis);
         let drops = drop(0).map(|own| [-2, -1, 0, 1, 2].map(|steps| drop(steps).unwrap_or(own)));
-        if !constants.is_hancock() {
+        if !constants.limits_primitives() {
             let stencil = |steps| self.cell(position + steps);
             let faces = reconstruction.faces(gas, limiter, stencil, drops, safeguards);
             return (faces, SourceState::Conserved(self.cell(position)));
         }
-        let state = self.state(position);
-        let half_slope =
-            half_slope_of(constants, |steps| self.state(position + steps), drops, safeguards);
-        let predictor = self
-            .predictor(position, self.sources(position, self.prescribed(position, state, true)));
-        let cell = predicted(gas, state, [half_slope], predictor, safeguards);
-        let [low, high] = hancock::faces(gas, cell.middle, cell.half_slopes[0]);
+        let (state, fraction) = (
+            |steps| self.state(position + steps),
+            |tracer, steps| self.fraction(tracer, position + steps),
+        );
+        let mut cell = Prediction {
+            middle: state(0),
+            half_slopes: [half_slope_of(constants, state, fraction, drops, safeguards)],
+        };
+        if constants.is_hancock() {
+            let sources = self.sources(position, self.prescribed(position, cell.middle, true));
+            cell = predicted(
+                &self.gas(position),
+                cell.middle,
+                cell.half_slopes,
+                self.predictor(position, sources),
+                safeguards,
+            );
+        }
+        let gases = constants.face_gases(0, |tracer| self.tracer_profile(position, tracer));
+        let [low, high] = hancock::faces(&gases, cell.middle, cell.half_slopes[0]);
         (CellFaces::uncorrected(low, high), SourceState::Primitives(cell.middle))
     }
 
@@ -168,17 +222,17 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
     pub fn flux(&self, position: isize, faces: [&CellFaces<T, N>; 2]) -> FaceFlux<T, N> {
         let constants = &self.sweep.constants;
         // The other back ends keep only W at hand for a predicted step, and so limit by its U.
-        let cell = |position| match constants.is_hancock() {
+        let cell = |position| match constants.loads_primitives() {
             true => constants.gas.conserved(self.state(position)),
             false => self.cell(position),
         };
-        let cells = || {
-            (
-                [cell(position - 1), cell(position)],
-                constants.dt_times_faces() * self.inverse_at_face(position),
-            )
+        let pair = || CellPair {
+            cells: [cell(position - 1), cell(position)],
+            gases: constants
+                .gases_at_face(|tracer, side| self.fraction(tracer, position - 1 + side as isize)),
+            mesh_ratio: constants.dt_times_faces() * self.inverse_at_face(position),
         };
-        flux_between(constants, 0, faces, &cells)
+        flux_between(constants, 0, faces, &pair)
     }
 
     /// This sweep's part of a cell's L(V), as the grid stores states.
@@ -195,30 +249,18 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         sources.tendency(gas, state, inflow).rotated(self.sweep.axis)
     }
 
-    /// A tracer's Y across a cell. In a split step it is half a step on.
-    pub fn tracer_profile(
-        &self,
-        position: isize,
-        tracer: usize,
-        read: Reader<T>,
-    ) -> TracerProfile<T> {
-        let LineSweep { problem, constants, when, read_cell, .. } = self.sweep;
-        let in_cell = |index| mass_fraction(read_cell(index).density, read(index));
-        let fraction = |position| match self.ghost(position) {
-            None => in_cell(self.index(position as usize)),
-            Some(ghost) => {
-                let inside =
-                    |side: Side, depth| in_cell(side.index(&problem.grid, ghost.along, depth));
-                problem.fraction_on_line(tracer, ghost, when.time, self.stored(position), inside)
-            }
-        };
-        let near = [-1, 0, 1].map(|steps| fraction(position + steps));
-        let profile = TracerProfile::along_line(&constants.tracer_limiter, near, true);
+    /// A tracer's fraction across a cell. In a split step it is half a step on.
+    pub fn tracer_profile(&self, position: isize, tracer: usize) -> TracerProfile<T> {
+        let constants = &self.sweep.constants;
+        let near = [-1, 0, 1].map(|steps| self.fraction(tracer, position + steps));
+        let profile = TracerProfile::along_line(&constants.limiter_of(tracer), near, true);
         if !constants.is_hancock() {
             return profile;
         }
         let state = self.state(position);
-        let sources = self.prescribed(position, state, true);
+        let sources = (!constants.is_by_volume(tracer))
+            .then(|| self.prescribed(position, state, true))
+            .flatten();
         let sources = sources.map(|sources| (sources.tracer(tracer), sources.gas().density));
         profile.swept(state, sources, &self.predictor(position, Sources::NONE))
     }
@@ -230,12 +272,17 @@ impl<'a, T: Float, const N: usize> Line<'a, T, N> {
         tracer: usize,
         state: SourceState<T, N>,
         [before, own, after]: [TracerProfile<T>; 3],
-        mass_fluxes: [T; 2],
+        faces: [&FaceFlux<T, N>; 2],
     ) -> T {
         let constants = &self.sweep.constants;
-        let fluxes = own.fluxes(0, [before, after], mass_fluxes);
+        let carriers = faces.map(|face| face.carrier(constants.is_by_volume(tracer)));
         let geometry = self.sweep.problem.uniform_sources::<T, N>(constants, self.place(position));
-        let inflow = geometry.scalar_inflow(0, fluxes, self.spacing(position).inverse[0]);
+        let inflow = own.inflow(
+            0,
+            [before, after],
+            carriers,
+            (&geometry, self.spacing(position).inverse[0]),
+        );
         let sources = self.prescribed(position, state.primitives(&constants.gas), false);
         sources.map_or(inflow, |sources| inflow + sources.tracer(tracer).rate(own.middle))
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use kernels::scheme::open_boundary::OpenBoundary;
+use kernels::scheme::open_boundary::{OpenBoundary, SideGases};
 use kernels::scheme::real::Float;
 
 use super::cut_cells::mesh::{CutCells, SideFace};
@@ -12,6 +12,7 @@ use crate::basics::error::{InputError, Result};
 use crate::case::model::boundary::{Boundaries, Boundary, Condition, Ghost};
 use crate::case::model::case::Case;
 use crate::case::model::side::Side;
+use crate::data::cells::Cells;
 
 /// What passes through a segment that is to hold a mass flow, in the user's units.
 #[derive(Clone, Copy, Debug, Default)]
@@ -146,13 +147,7 @@ impl Problem {
     }
 
     /// For each segment of a side, what all processes pass through it if it is an outlet of a mass flow.
-    /// `cell` reads by index.
-    pub fn held_flows(
-        &self,
-        side: Side,
-        time: f64,
-        cell: &dyn Fn(usize) -> [f64; 5],
-    ) -> Result<Vec<HeldFlow>> {
+    pub fn held_flows(&self, side: Side, time: f64, cells: &Cells) -> Result<Vec<HeldFlow>> {
         let (grid, time, opening) =
             (&self.grid, time * self.units.time(), OpenBoundary::MassFlowOutlet);
         let of_face = |ghost: Ghost| {
@@ -162,16 +157,21 @@ impl Problem {
                 }
                 _ => return None,
             };
-            let inside = self.gas_inside(ghost, cell(side.index(grid, ghost.along, 0)))?;
+            let edge = side.index(grid, ghost.along, 0);
+            let gas = self.gas_with(|tracer| cells.tracer(tracer, edge));
+            let (inside, gases) = (
+                self.state_inside(ghost, gas, cells.cell(edge))?,
+                SideGases { inside: gas, outside: gas },
+            );
             let [possible, present] = [[0.0; 4], self.memory_at(ghost)]
-                .map(|memory| opening.absorbing_state(self.gamma, inside, given, memory))
+                .map(|memory| opening.absorbing_state(&gases, inside, given, memory))
                 .map(|[rho, u, ..]| rho * u);
             Some((
                 self.boundaries.number_at(grid, ghost, time).ok()??,
                 [given[1], possible, present],
             ))
         };
-        let is_solid = |index| cell(index)[0] == 0.0;
+        let is_solid = |index| cells.get(index)[0] == 0.0;
         let faces = self.open_faces(side, &self.cut_cells, &is_solid);
         let own = Vec::from_iter(faces.filter_map(|(ghost, area)| Some((of_face(ghost)?, area))));
         let mut flows = vec![HeldFlow::default(); self.boundaries.segments(side).len()];

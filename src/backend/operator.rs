@@ -1,21 +1,22 @@
 //! The spatial operator L at one cell or one face, from any state on the host.
 
 use kernels::scheme::constants::Constants;
-use kernels::scheme::correction::corrected;
-use kernels::scheme::face::{FaceFlux, face_flux};
-use kernels::scheme::hancock::{self, Prediction, Predictor, predicted};
+use kernels::scheme::gas::Gas;
+use kernels::scheme::hancock::{Prediction, Predictor, predicted};
+use kernels::scheme::mixture::Composition;
 use kernels::scheme::real::Float;
-use kernels::scheme::reconstruction::{ADAPTIVE, MINMOD, ReconstructionKind, half_slope};
-use kernels::scheme::retry::limited_flux;
+use kernels::scheme::reconstruction::{
+    ADAPTIVE, MINMOD, ReconstructionKind, half_slope, plain_half_slope,
+};
 use kernels::scheme::safeguards::Apply;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::source::Sources;
 use kernels::scheme::spacing::Spacing;
-use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
+use kernels::scheme::state::{Conserved, Primitives, StateVector};
 use kernels::scheme::update::Update;
 
 use super::forcing::evaluate::CellSources;
-use super::ghosts::CellReader;
+use super::ghosts::StateReader;
 use super::problem::Problem;
 
 /// One evaluation of L.
@@ -23,7 +24,7 @@ pub struct SpatialOperator<'a, T> {
     pub problem: &'a Problem,
     pub constants: Constants<T>,
     /// V, and the time of its ghosts.
-    pub read_cell: CellReader<'a, T>,
+    pub read: StateReader<'a, T>,
     pub time: f64,
 }
 
@@ -37,13 +38,24 @@ pub fn moved(mut place: [isize; 2], axis: usize, steps: isize) -> [isize; 2] {
     place
 }
 
-/// Of W, for Hancock's predictor. `state` gives that so many cells along the normal.
+/// Of W. `state` gives that so many cells along the normal, and `fraction` any tracer there.
 pub fn half_slope_of<T: Float, const N: usize>(
-    Constants { gas, limiter, reconstruction, .. }: &Constants<T>,
+    constants @ Constants { gas, limiter, reconstruction, .. }: &Constants<T>,
     state: impl Fn(isize) -> Primitives<T, N>,
+    fraction: impl Fn(usize, isize) -> T,
     potential_drops: Option<[T; 5]>,
     safeguards: &mut Apply,
 ) -> Primitives<T, N> {
+    if constants.mixing.is_some() {
+        let gases = &constants.line_gases(fraction);
+        return plain_half_slope(
+            gases,
+            limiter,
+            [-1, 0, 1].map(state),
+            potential_drops,
+            safeguards,
+        );
+    }
     let half_slope = match reconstruction {
         ReconstructionKind::Minmod => half_slope::<MINMOD, T, N>,
         _ => half_slope::<ADAPTIVE, T, N>,
@@ -54,41 +66,19 @@ pub fn half_slope_of<T: Float, const N: usize>(
     half_slope(gas, limiter, line, potential_drops, safeguards)
 }
 
-/// Between the faces of two cells. A retry asks for those `cells`, and for their faces' area times dt
-/// over their volume.
-pub fn flux_between<T: Float, const N: usize>(
-    constants @ Constants { gas, .. }: &Constants<T>,
-    axis: usize,
-    [before, after]: [&CellFaces<T, N>; 2],
-    cells: &dyn Fn() -> ([Conserved<T, N>; 2], T),
-) -> FaceFlux<T, N> {
-    let may_meet_solids = constants.may_meet_solids_along(axis);
-    let safeguards = &mut constants.safeguards(may_meet_solids);
-    let mut face = face_flux(constants.flux, gas, before.high, after.low, safeguards);
-    if constants.reconstruction.corrects_flux() {
-        let sides = may_meet_solids.then_some([before.high.conserved, after.low.conserved]);
-        face.flux = corrected(face.flux, [before.correction, after.correction], sides);
-    }
-    if constants.update.is_retry {
-        let (cells, mesh_ratio) = cells();
-        face.flux = limited_flux(gas, face.flux, cells, mesh_ratio);
-    }
-    face
-}
-
 impl<'a, T: Float> SpatialOperator<'a, T> {
     pub fn new(
         problem: &'a Problem,
-        read_cell: CellReader<'a, T>,
+        read: StateReader<'a, T>,
         update: Update<T>,
         time: f64,
     ) -> Self {
-        Self { problem, constants: problem.constants(update), read_cell, time }
+        Self { problem, constants: problem.constants(update), read, time }
     }
 
     /// For what depends on no time step.
-    pub fn without_step(problem: &'a Problem, read_cell: CellReader<'a, T>, time: f64) -> Self {
-        Self::new(problem, read_cell, problem.first_update(), time)
+    pub fn without_step(problem: &'a Problem, read: StateReader<'a, T>, time: f64) -> Self {
+        Self::new(problem, read, problem.first_update(), time)
     }
 
     /// The cell, or the ghost, at (i, j).
@@ -96,9 +86,29 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
     pub fn cell(&self, place @ [i, j]: [isize; 2]) -> Conserved<T> {
         let (problem, i, j) = (self.problem, i as usize, j as usize);
         if j < problem.grid.ny() && (problem.first_stored(j)..problem.grid.nx()).contains(&i) {
-            return (self.read_cell)(i, j);
+            return (self.read.cell)(i, j);
         }
-        problem.state_at(place, self.time, self.read_cell)
+        problem.state_at(place, self.time, self.read)
+    }
+
+    /// A tracer's fraction there.
+    pub fn fraction(&self, tracer: usize, place: [isize; 2]) -> T {
+        self.problem.fraction_at(tracer, place, self.time, self.read)
+    }
+
+    #[inline]
+    pub fn gas(&self, place: [isize; 2]) -> Gas<T> {
+        self.constants.gas_with(|tracer| self.fraction(tracer, place))
+    }
+
+    pub fn composition(&self, place: [isize; 2]) -> Composition<T> {
+        self.constants.composition(|tracer| self.fraction(tracer, place))
+    }
+
+    /// W, with zeros in a solid.
+    #[inline]
+    pub fn state(&self, place: [isize; 2]) -> Primitives<T> {
+        primitives_or_solid(&self.gas(place), self.cell(place), true)
     }
 
     pub fn spacing(&self, [i, j]: [isize; 2]) -> Spacing<T> {
@@ -126,14 +136,18 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         state: Primitives<T>,
     ) -> Option<CellSources<T>> {
         let has_step = self.constants.update.dt.to_f64() > 0.0;
-        has_step.then(|| self.problem.forcing.sources_at([i, j, 0], state, [self.time, 0.0]))?
+        let forcing =
+            Some(&self.problem.forcing).filter(|_| has_step && self.problem.has_sources)?;
+        let sources =
+            forcing.sources_at([i, j, 0], (state, self.composition([i, j])), [self.time, 0.0]);
+        sources.map(CellSources::for_predictor)
     }
 
     /// The same for L. Hancock's stage takes them half a step on.
     pub fn stage_sources(
         &self,
         [i, j]: [isize; 2],
-        state: Primitives<T>,
+        state: (Primitives<T>, Composition<T>),
     ) -> Option<CellSources<T>> {
         let update = self.constants.update;
         self.problem.forcing.sources_at(
@@ -153,7 +167,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
     }
 
     /// Of the five cells round `place`, along an axis that is balanced.
-    fn potential_drops(&self, place: [isize; 2], axis: usize) -> Option<[T; 5]> {
+    pub fn potential_drops(&self, place: [isize; 2], axis: usize) -> Option<[T; 5]> {
         let uniform = self.constants.potential_drops[axis]?;
         let own = |steps| {
             let [i, j] = moved(place, axis, steps);
@@ -179,7 +193,7 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
         let sources = self.sources(place, self.predictor_sources(place, state));
         let predictor = Predictor { dt, mesh_ratio, sources };
         predicted(
-            &constants.gas,
+            &self.gas(place),
             state,
             slopes,
             predictor,
@@ -189,84 +203,25 @@ impl<'a, T: Float> SpatialOperator<'a, T> {
 
     /// The same by its own slopes.
     pub fn prediction(&self, place: [isize; 2]) -> Prediction<T> {
-        let (Constants { gas, is_2d, .. }, may_meet_solids) =
-            (&self.constants, self.may_meet_any_solids());
-        let state = |place| primitives_or_solid(gas, self.cell(place), may_meet_solids);
-        let (own, mut slopes) = (state(place), [[T::from_f64(0.0); 4].into(); 2]);
-        for (axis, slope) in slopes.iter_mut().enumerate().take(1 + usize::from(*is_2d)) {
-            *slope = half_slope_of(
-                &self.constants,
-                |steps| {
-                    if steps == 0 { own } else { state(moved(place, axis, steps)) }.rotated(axis)
-                },
-                self.potential_drops(place, axis),
-                &mut self.constants.safeguards(may_meet_solids),
-            );
+        let (own, mut slopes) = (self.state(place), [[T::from_f64(0.0); 4].into(); 2]);
+        for (axis, slope) in
+            slopes.iter_mut().enumerate().take(1 + usize::from(self.constants.is_2d))
+        {
+            *slope = self.half_slope(place, axis, own);
         }
         self.half_step(place, own, slopes)
     }
 
-    /// A cell's faces across `axis`: of its `prediction`, or else of the `line` of cells round it.
-    pub fn faces(
-        &self,
-        place: [isize; 2],
-        axis: usize,
-        prediction: Option<&Prediction<T>>,
-        line: &dyn Fn(isize) -> Conserved<T>,
-    ) -> CellFaces<T> {
-        let Constants { gas, limiter, reconstruction, .. } = &self.constants;
-        let Some(Prediction { middle, half_slopes }) = prediction else {
-            let safeguards =
-                &mut self.constants.safeguards(self.constants.may_meet_solids_along(axis));
-            return reconstruction.faces(
-                gas,
-                limiter,
-                line,
-                self.potential_drops(place, axis),
-                safeguards,
-            );
-        };
-        let [low, high] = hancock::faces(gas, middle.rotated(axis), half_slopes[axis]);
-        CellFaces::uncorrected(low, high)
-    }
-
-    /// See [`flux_between`].
-    pub fn flux(
-        &self,
-        axis: usize,
-        faces: [&CellFaces<T>; 2],
-        cells: &dyn Fn() -> ([Conserved<T>; 2], T),
-    ) -> FaceFlux<T> {
-        let constants @ Constants { gas, .. } = &self.constants;
-        // The other back ends keep only W at hand for a predicted step, and so limit by its U.
-        let as_kept = |cell| match constants.is_hancock() {
-            true => {
-                gas.conserved(primitives_or_solid(gas, cell, constants.may_meet_solids_along(axis)))
-            }
-            false => cell,
-        };
-        flux_between(constants, axis, faces, &|| {
-            let (cells, mesh_ratio) = cells();
-            (cells.map(as_kept), mesh_ratio)
-        })
-    }
-
-    /// At the low face of the cell `after`, as that face sees it.
-    pub fn low_face_flux(&self, axis: usize, after: [isize; 2]) -> Conserved<T> {
-        let cell = |steps| self.cell(moved(after, axis, steps)).rotated(axis);
-        let faces = [-1, 0].map(|own| {
-            let prediction =
-                self.constants.is_hancock().then(|| self.prediction(moved(after, axis, own)));
-            self.faces(moved(after, axis, own), axis, prediction.as_ref(), &|steps| {
-                cell(own + steps)
-            })
-        });
-        let cells = || {
-            (
-                [cell(-1), cell(0)],
-                self.constants.dt_times_faces() * self.inverse_at_face(axis, after),
-            )
-        };
-        self.flux(axis, faces.each_ref(), &cells).flux
+    /// Of W, which is `own` at the place itself, as the faces across `axis` see it.
+    pub fn half_slope(&self, place: [isize; 2], axis: usize, own: Primitives<T>) -> Primitives<T> {
+        half_slope_of(
+            &self.constants,
+            |steps| {
+                if steps == 0 { own } else { self.state(moved(place, axis, steps)) }.rotated(axis)
+            },
+            |tracer, steps| self.fraction(tracer, moved(place, axis, steps)),
+            self.potential_drops(place, axis),
+            &mut self.constants.safeguards(self.may_meet_any_solids()),
+        )
     }
 }

@@ -6,10 +6,12 @@ use kernels::scheme::constants::Constants;
 use kernels::scheme::gas::Gas;
 use kernels::scheme::hydrostatic::potential_drop;
 use kernels::scheme::limiter::Limiter;
+use kernels::scheme::mixture::{Composition, MixingRule};
 use kernels::scheme::radial::Radial;
 use kernels::scheme::real::Float;
 use kernels::scheme::spacing::Spacing;
-use kernels::scheme::tracer::LARGEST_THETA;
+use kernels::scheme::state::{Conserved, Primitives};
+use kernels::scheme::tracer::{LARGEST_THETA, fraction_of};
 use kernels::scheme::update::Update;
 use kernels::scheme::viscous::{DIFFUSION_NUMBER, Transport};
 
@@ -25,6 +27,7 @@ use crate::case::model::settings::{Kernel, Settings, TileShape};
 use crate::case::model::side::Side;
 use crate::case::model::viscosity::Viscosity;
 use crate::case::setup::exterior::Exterior;
+use crate::data::gases::Gases;
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::methods::{Integrator, Reconstruction, Scheme};
@@ -39,7 +42,7 @@ pub struct Problem {
     pub grid: Grid,
     pub communicator: Communicator,
     pub geometry: Geometry,
-    pub gamma: f64,
+    pub gases: Gases,
     /// Where it is the same everywhere.
     pub gravity: [f64; 3],
     /// Whether gravity that varies acts along each axis. On a stretched grid any gravity counts as such.
@@ -50,6 +53,7 @@ pub struct Problem {
     pub forcing: Arc<Forcing>,
     /// See [`Forcing::whole_planes`].
     pub whole_planes: u64,
+    /// All that a cell stores, with those of the gases.
     pub tracers: usize,
     pub viscosity: Option<Viscosity>,
     pub viscous: Arc<ViscousTables>,
@@ -97,14 +101,14 @@ impl Problem {
             grid: *case.grid(),
             communicator: case.communicator.clone(),
             geometry: case.geometry(),
-            gamma: case.gamma(),
+            gases: case.gases.clone(),
             gravity: if has_gravity_planes(case) { [0.0; 3] } else { case.gravity_3d() },
             varying_gravity: case.gravity_axes().map(|acts| acts && has_gravity_planes(case)),
             has_sources: case.has_sources(),
             has_sponge: case.has_sponge(),
             forcing: Arc::default(),
             whole_planes: Forcing::whole_planes(case, has_local_steps),
-            tracers: case.tracer_names().len(),
+            tracers: case.gases.tracer_count().all,
             viscosity: case.viscosity.clone(),
             viscous: Arc::default(),
             is_balanced: settings.balanced_gravity && case.has_gravity(),
@@ -167,23 +171,46 @@ impl Problem {
         self.viscosity.is_some()
     }
 
-    /// All tracers, or none.
+    /// All of the case's own, or none.
     pub fn diffusing_tracers(&self) -> usize {
-        self.viscosity.as_ref().and_then(|own| own.schmidt).map_or(0, |_| self.tracers)
+        self.viscosity
+            .as_ref()
+            .and_then(|own| own.schmidt)
+            .map_or(0, |_| self.gases.tracers().start)
     }
 
-    /// Whether the gas has viscous terms, and whether the tracers have.
-    pub fn diffuses(&self) -> [bool; 2] {
-        [self.is_viscous(), self.diffusing_tracers() > 0]
+    /// A tracer's fraction in a cell of this `density`, from what that has `stored`.
+    #[inline]
+    pub fn fraction<T: Float>(&self, tracer: usize, density: T, stored: T) -> T {
+        fraction_of(self.gases.tracer_count().is_by_volume(tracer), density, stored)
+    }
+
+    /// That of a cell, given the `fraction` of any tracer, or what is stored of it.
+    #[inline]
+    pub fn gas_with<T: Float>(&self, fraction: impl Fn(usize) -> T) -> Gas<T> {
+        self.gases.in_solver_units(self.units.conserved()[3], fraction)
+    }
+
+    /// W and the composition of a cell that has `stored` so much of any tracer.
+    pub fn source_state<T: Float, const N: usize>(
+        &self,
+        cell: Conserved<T, N>,
+        stored: impl Fn(usize) -> T,
+    ) -> (Primitives<T, N>, Composition<T>) {
+        self.gases.source_state(self.units.conserved()[3], cell, stored)
+    }
+
+    pub fn mixing<T: Float>(&self) -> Option<MixingRule<T>> {
+        self.gases.rule(self.units.conserved()[3]).map(|rule| rule.map(T::from_f64))
     }
 
     /// They are zero without a viscosity.
     pub fn transport<T: Float>(&self) -> Transport<T> {
         let ratios = self.viscosity.as_ref().map(|own| {
             [
-                self.gamma / ((self.gamma - 1.0) * own.prandtl),
+                self.gases.gamma / ((self.gases.gamma - 1.0) * own.prandtl),
                 own.schmidt.map_or(0.0, f64::recip),
-                own.largest_diffusivity(self.gamma) * self.cfl / DIFFUSION_NUMBER,
+                own.largest_diffusivity(&self.gases) * self.cfl / DIFFUSION_NUMBER,
             ]
         });
         let [conductivity, tracer_diffusivity, diffusion_factor] =
@@ -296,8 +323,7 @@ impl Problem {
     }
 
     /// Whether a stencil along this axis may hold a solid cell. A wall's ghosts are marked as solid
-    /// where a stored mirror image would be wrong: under gravity, and where Hancock's predictor
-    /// would mix them with the ghosts of another kind of boundary.
+    /// where a stored mirror image would be wrong: under gravity, and with [other ghosts](Self::has_solid_ghosts) beside them.
     pub fn may_meet_solids_along(&self, axis: usize) -> bool {
         self.balances(axis) || self.may_meet_solids()
     }
@@ -312,7 +338,13 @@ impl Problem {
                 && self.boundaries.segments(*side).iter().any(|part| is_wall(&part.condition))
         };
         self.has_obstacles
-            || self.has_predictor() && Side::of(&self.grid).iter().any(has_partial_wall)
+            || self.has_solid_ghosts() && Side::of(&self.grid).iter().any(has_partial_wall)
+    }
+
+    /// Whether a wall has them on a side that is not plain. Hancock's predictor would mix mirror images with the ghosts of
+    /// another kind of boundary. And the tracers of such a side are those of its first cell, which could be of another gas.
+    pub fn has_solid_ghosts(&self) -> bool {
+        self.has_predictor() || self.gases.are_mixed()
     }
 
     /// For one stage.
@@ -323,7 +355,9 @@ impl Problem {
             reconstruction: self.reconstruction.kind(),
             is_2d: self.grid.has_y(),
             face_count: 2 * self.grid.dimensions() as u8,
-            gas: Gas::new(self.gamma),
+            gas: Gas::new(self.gases.gamma),
+            mixing: self.mixing(),
+            first_by_volume: self.gases.tracer_count().by_mass(),
             limiter: self.limiter(),
             tracer_limiter: self.tracer_limiter(),
             sweep: None,
@@ -334,7 +368,8 @@ impl Problem {
             is_low_mach: self.is_low_mach,
             radial: self.radial(),
             has_prescribed_sources: self.has_sources,
-            adds_diffusion: self.diffuses(),
+            adds_diffusion: self.is_viscous(),
+            diffused_tracers: self.diffusing_tracers(),
             has_obstacles: self.has_obstacles,
             may_meet_solids: self.may_meet_solids(),
         }
@@ -360,7 +395,8 @@ impl Problem {
                 .filter(|radial| radial.axis == axis)
                 .map(|radial| Radial { axis: 0, ..radial }),
             has_prescribed_sources: self.has_sources && axis == 0,
-            adds_diffusion: [false; 2],
+            adds_diffusion: false,
+            diffused_tracers: 0,
             ..all
         }
     }
@@ -388,6 +424,12 @@ impl Problem {
             self.boundaries.uniform(Side::ALL[2 * self.grid.radial_axis() + end])
                 == Some(Boundary::Wall)
         })
+    }
+
+    /// The column and the row, counted through all layers, where a cell or its mirror image is stored.
+    #[inline]
+    pub fn stored_at(&self, [i, j, k]: [usize; 3]) -> [usize; 2] {
+        if i < self.first_stored(j) { [j, i] } else { [i, k * self.grid.ny() + j] }
     }
 
     /// The first column that is stored of row `j`.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use kernels::scheme::face::FaceFlux;
-use kernels::scheme::gas::Gas;
 use kernels::scheme::hancock::Prediction;
+use kernels::scheme::mixture::Composition;
 use kernels::scheme::real::Float;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::solid::is_solid;
@@ -14,7 +14,7 @@ use kernels::scheme::state::{CellFaces, Conserved, Primitives, StateVector};
 
 use super::cut_cells::monitors::Sample;
 use super::executor::Serial;
-use super::ghosts::TracerReader;
+use super::ghosts::StateReader;
 use super::host::{Host, StageAt, Stepper};
 use super::memory::Capacity;
 use super::operator::{SpatialOperator, place};
@@ -47,8 +47,8 @@ pub fn admit(problem: &Problem) -> Result<u64> {
     };
     // The viscous terms, and the states that they come from.
     let copies = copies + 2 * u64::from(problem.is_viscous());
-    // Tracers also need the mass fluxes, and one tracer's profiles.
-    let extra = 5 * problem.precision.number_bytes() * u64::from(problem.tracers > 0);
+    // Tracers also need the fluxes, and one tracer's profiles.
+    let extra = 17 * problem.precision.number_bytes() * u64::from(problem.tracers > 0);
     let cell_bytes = copies * problem.cell_bytes() + extra + problem.forcing_bytes();
     Capacity::host(&problem.communicator)
         .admit(&problem.grid, |[nx, ny, nz]| nx * ny * nz * cell_bytes)
@@ -83,9 +83,11 @@ struct Reference<T> {
 }
 
 impl<T: Float> Reference<T> {
-    /// Of U. It must be stored.
-    fn cell(&self, i: usize, j: usize) -> Conserved<T> {
-        self.registers[0].gas[j * self.problem.grid.nx() + i]
+    /// U in any cell of the grid.
+    fn cell(&self, place @ [i, j, _]: [usize; 3]) -> Conserved<T> {
+        let [column, row] = self.problem.stored_at(place);
+        self.registers[0].gas[row * self.problem.grid.nx() + column]
+            .rotated(usize::from([column, row] != [i, j]))
     }
 }
 
@@ -114,10 +116,11 @@ where
         let current = |i, j| update.input(start.gas[j * nx + i], input.gas[j * nx + i]);
         let current_tracer =
             |index: usize| update.input(start.tracers[index], input.tracers[index]);
-        let operator = SpatialOperator::new(problem, &current, update, time);
+        let tracer = &|tracer, i, j| current_tracer(tracer * count + j * nx + i);
+        let operator =
+            SpatialOperator::new(problem, StateReader { cell: &current, tracer }, update, time);
         let viscous_terms = problem.is_viscous().then(|| output.clone());
-        let rate =
-            operator.evaluate(&|tracer, i, j| current_tracer(tracer * count + j * nx + i), output);
+        let rate = operator.evaluate(output);
         viscous_terms.iter().for_each(|terms| output.add_diffusion(problem, terms));
         if update.stores_tendency() {
             reduction.note_rate(rate);
@@ -128,20 +131,21 @@ where
                 || index % nx < problem.first_stored(index / nx)
                 || !problem.grid.owned_cells().contains(&index)
         };
+        for (index, (value, &start)) in output.tracers.iter_mut().zip(&start.tracers).enumerate() {
+            *value = if is_idle(index % count) {
+                start
+            } else {
+                update.output(start, current_tracer(index), *value)
+            };
+        }
         for (index, cell) in output.gas.iter_mut().enumerate() {
             let states = [start.gas[index], current(index % nx, index / nx), *cell];
             *cell = if is_idle(index) {
                 states[0]
             } else {
                 let spacing = operator.spacing([index % nx, index / nx].map(|part| part as isize));
-                reduction.update_cell(&operator.constants, (index, spacing), states)
-            };
-        }
-        for (index, (value, &start)) in output.tracers.iter_mut().zip(&start.tracers).enumerate() {
-            *value = if is_idle(index % count) {
-                start
-            } else {
-                update.output(start, current_tracer(index), *value)
+                let gas = problem.gas_with(|tracer| output.tracers[tracer * count + index]);
+                reduction.update_cell((update, &gas), (index, spacing), states)
             };
         }
         reduction
@@ -156,8 +160,10 @@ where
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
-        let (gas, cells) = (Gas::new(self.problem.gamma), &self.registers[0].gas);
-        self.problem.forcing.fastest_source(time, |index| gas.primitives(cells[index])).0
+        let (problem, state) = (&self.problem, &self.registers[0]);
+        let of_cell =
+            |index| problem.source_state(state.gas[index], |tracer| state.tracer(tracer, index));
+        problem.forcing.fastest_source(time, of_cell).0
     }
 
     fn accept_step(&mut self) {
@@ -168,25 +174,27 @@ where
         self.problem.exterior.memory = memory;
     }
 
-    fn cell_at(&self, [i, j, _]: [usize; 3]) -> [f64; 5] {
-        widened(self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| self.cell(i, j)))
+    fn cell_at(&self, place: [usize; 3]) -> [f64; 5] {
+        widened(self.cell(place))
+    }
+
+    fn tracer_at(&self, tracer: usize, place: [usize; 3]) -> T {
+        let [i, j] = self.problem.stored_at(place);
+        self.registers[0].tracer(tracer, j * self.problem.grid.nx() + i)
     }
 
     fn fastest_ghost(&self, time: f64) -> T {
-        let cell = |[i, j, _]: [usize; 3]| {
-            self.problem.state_at([i as isize, j as isize], time, &|i, j| self.cell(i, j))
-        };
-        self.problem.fastest_ghost(time, cell, &Serial)
+        let stored = |tracer, place| self.tracer_at(tracer, place);
+        self.problem.fastest_ghost(time, |place| self.cell(place), stored, &Serial)
     }
 
     fn sample(&self, progress: Progress) -> Sample {
-        let grid = &self.problem.grid;
-        let tracer = |tracer, i, j| {
-            self.registers[0].tracers[tracer * grid.cell_count() + j * grid.nx() + i]
+        let read = StateReader {
+            cell: &|i, j| self.cell([i, j, 0]),
+            tracer: &|tracer, i, j| self.tracer_at(tracer, [i, j, 0]),
         };
-        let sample =
-            SpatialOperator::without_step(&self.problem, &|i, j| self.cell(i, j), progress.time)
-                .sample(progress.steps, &tracer, &Serial);
+        let sample = SpatialOperator::without_step(&self.problem, read, progress.time)
+            .sample(progress.steps, &Serial);
         let start = StageAt::start(&self.problem, progress.time);
         with_input(&self.problem, start, [&self.registers[0]; 2], |input| {
             input.with_friction(sample, &Serial)
@@ -198,13 +206,13 @@ where
     }
 
     fn cells(&self) -> Result<Cells> {
-        Ok(self.registers[0].arrays()?.into())
+        Ok(self.registers[0].arrays(self.problem.gases.tracer_count())?.into())
     }
 }
 
 impl<T: Float> SpatialOperator<'_, T> {
     /// Sets `out` to L(V), and returns the largest wave speed over cell size.
-    fn evaluate(&self, read_tracer: TracerReader<T>, out: &mut State<T>) -> T {
+    fn evaluate(&self, out: &mut State<T>) -> T {
         let State { gas: tendency, tracers } = out;
         let (problem, constants) = (self.problem, &self.constants);
         let counts @ [nx, _] = [problem.grid.nx(), problem.grid.ny()].map(|count| count as isize);
@@ -215,13 +223,17 @@ impl<T: Float> SpatialOperator<'_, T> {
         };
         let source_state = |place| match predicted(place) {
             Some(cell) => SourceState::Primitives(cell.middle),
+            None if constants.limits_primitives() => SourceState::Primitives(self.state(place)),
             None => SourceState::Conserved(self.cell(place)),
+        };
+        let for_sources = |place| {
+            (source_state(place).primitives(&constants.gas), self.source_composition(place))
         };
 
         // The differences of the fluxes, along x and then along y.
         let mut rate = T::from_f64(0.0);
-        // For each axis, those at the faces of each row or column.
-        let mut mass_fluxes = [Vec::new(), Vec::new()];
+        // For each axis, those of each row or column.
+        let mut all_faces = [Vec::new(), Vec::new()];
         for axis in 0..1 + usize::from(constants.is_2d) {
             for across in 0..counts[1 - axis] {
                 let faces =
@@ -242,8 +254,7 @@ impl<T: Float> SpatialOperator<'_, T> {
                         .max(face.speed * self.inverse_at_face(axis, place(axis, along, across)));
                 }
                 if problem.tracers > 0 {
-                    mass_fluxes[axis]
-                        .push(Vec::from_iter(faces.iter().map(|face| face.flux.density)));
+                    all_faces[axis].push(faces);
                 }
             }
         }
@@ -252,9 +263,8 @@ impl<T: Float> SpatialOperator<'_, T> {
         for (index, sum) in (0..).zip(tendency.iter_mut()) {
             let cell = [index % nx, index / nx];
             let state = source_state(cell);
-            let prescribed = problem
-                .has_sources
-                .then(|| self.stage_sources(cell, state.primitives(&constants.gas)));
+            let prescribed =
+                problem.has_sources.then(|| self.stage_sources(cell, for_sources(cell)));
             *sum = self.sources(cell, prescribed.flatten()).tendency(&constants.gas, state, *sum);
         }
 
@@ -266,14 +276,10 @@ impl<T: Float> SpatialOperator<'_, T> {
             volume.cells.iter().for_each(|[i, j]| tendency[j * nx as usize + i] = own);
         }
 
-        // The tracers, which ride on the mass fluxes.
+        // The tracers, which ride on the gas's fluxes.
         for (tracer, tendency) in tracers.chunks_mut(tendency.len()).enumerate() {
-            let operator = TracerOperator { gas: self, tracer, read_tracer };
-            operator.evaluate(
-                &mass_fluxes,
-                |cell| source_state(cell).primitives(&constants.gas),
-                tendency,
-            );
+            let operator = TracerOperator { gas: self, tracer };
+            operator.evaluate(&all_faces, for_sources, tendency);
             for (volume, own) in
                 volumes.iter().zip(operator.cut_cell_tendencies(&slopes, &fluxes, &Serial))
             {
@@ -309,14 +315,9 @@ impl<T: Float> SpatialOperator<'_, T> {
             })
             .collect();
         let flux = |(along, pair): (isize, &[CellFaces<T>])| {
-            let inverse_spacing = || self.inverse_at_face(axis, place(axis, along, across));
-            let cells = || {
-                (
-                    [cell(along - 1), cell(along)],
-                    self.constants.dt_times_faces() * inverse_spacing(),
-                )
-            };
-            self.flux(axis, [&pair[0], &pair[1]], &cells)
+            self.flux(axis, [&pair[0], &pair[1]], &|| {
+                self.pair_at(axis, place(axis, along, across))
+            })
         };
         (0..).zip(faces.windows(2)).map(flux).collect()
     }
@@ -326,23 +327,25 @@ impl<T: Float> TracerOperator<'_, T> {
     /// Sets `tendency` to its part of L(V). `source_state` gives the gas at which a cell's sources are taken.
     fn evaluate(
         &self,
-        mass_fluxes: &[Vec<Vec<T>>; 2],
-        source_state: impl Fn([isize; 2]) -> Primitives<T>,
+        all_faces: &[Vec<Vec<FaceFlux<T>>>; 2],
+        source_state: impl Fn([isize; 2]) -> (Primitives<T>, Composition<T>),
         tendency: &mut [T],
     ) {
         let nx = self.gas.problem.grid.nx() as isize;
-        for (axis, lines) in mass_fluxes.iter().enumerate() {
+        for (axis, lines) in all_faces.iter().enumerate() {
             for (across, line) in (0..).zip(lines) {
                 let profiles = Vec::from_iter(
                     (-1..line.len() as isize).map(|along| self.profile(place(axis, along, across))),
                 );
                 for (along, (near, faces)) in (0..).zip(profiles.windows(3).zip(line.windows(2))) {
                     let cell @ [i, j] = place(axis, along, across);
-                    let fluxes = near[1].fluxes(axis, [near[0], near[2]], [faces[0], faces[1]]);
-                    let inflow = self.gas.uniform_sources(cell).scalar_inflow(
+                    let (geometry, carriers) =
+                        (&self.gas.uniform_sources(cell), [0, 1].map(|k| self.carrier(&faces[k])));
+                    let inflow = near[1].inflow(
                         axis,
-                        fluxes,
-                        self.gas.spacing(cell).inverse[axis],
+                        [near[0], near[2]],
+                        carriers,
+                        (geometry, self.gas.spacing(cell).inverse[axis]),
                     );
                     let sum = &mut tendency[(j * nx + i) as usize];
                     *sum = if axis == 0 { inflow } else { *sum + inflow };

@@ -6,7 +6,7 @@ use kernels::scheme::real::Float;
 use kernels::scheme::state::{Conserved, StateVector};
 
 use crate::basics::error::Result;
-use crate::data::cells::{Arrays, Cells, narrowed, widened};
+use crate::data::cells::{Arrays, Cells, TracerCount, narrowed, widened};
 
 /// Laid out as [`Arrays`] are.
 #[derive(Clone)]
@@ -22,17 +22,23 @@ impl<T: Float, const N: usize> State<T, N> {
             |tracer| indices.clone().map(move |index| T::from_f64(cells.tracer(tracer, index)));
         Self {
             gas: indices.clone().map(|index| narrowed(cells.cell(index))).collect(),
-            tracers: (0..cells.tracer_count()).flat_map(of_tracer).collect(),
+            tracers: (0..cells.tracer_count().all).flat_map(of_tracer).collect(),
         }
     }
 
-    pub fn arrays(&self) -> Result<Arrays<T>> {
-        let mut arrays =
-            Arrays { tracers: self.tracers.clone(), ..Arrays::zeroed(self.gas.len(), N > 1, 0)? };
+    pub fn arrays(&self, tracer_count: TracerCount) -> Result<Arrays<T>> {
+        let mut arrays = Arrays::zeroed(self.gas.len(), N > 1, tracer_count)?;
+        arrays.tracers.copy_from_slice(&self.tracers);
         for (index, &cell) in self.gas.iter().enumerate() {
             arrays.set_cell(index, widened(cell).map(T::from_f64));
         }
         Ok(arrays)
+    }
+
+    /// What the cell with this `index` stores of a tracer.
+    #[inline]
+    pub fn tracer(&self, tracer: usize, index: usize) -> T {
+        self.tracers[tracer * self.gas.len() + index]
     }
 
     /// The numbers of the cells with these `indices`, as the bytes of f64.

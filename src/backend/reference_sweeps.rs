@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::signal::signal_rate;
@@ -17,7 +16,7 @@ use super::cut_cells::staircase::sample_by_sweeps;
 use super::executor::Serial;
 use super::host::{Host, StageAt, Stepper};
 use super::intermediate::GhostTime;
-use super::line::{Line, LineSweep};
+use super::line::{Line, LineSweep, Reader};
 use super::problem::Problem;
 use super::reference_state::State;
 use super::reference_viscous::{diffuse, with_input};
@@ -53,8 +52,11 @@ fn tendency_along<T: Float, const N: usize>(
     checks_cfl: bool,
 ) -> (State<T, N>, Reduction) {
     let (grid, constants) = (&problem.grid, problem.sweep_constants(update, axis));
-    let sweep =
-        LineSweep { problem, constants, axis, when, read_cell: &|index| current.gas[index] };
+    let read = Reader {
+        cell: &|index| current.gas[index],
+        tracer: &|tracer, index| current.tracer(tracer, index),
+    };
+    let sweep = LineSweep { problem, constants, axis, when, read };
     let (mut part, mut reduction) = (current.clone(), Reduction::default());
     let (side, count) = (Side::across(axis)[0], grid.counts()[axis] as isize);
     for along in 0..side.length(grid) {
@@ -81,46 +83,51 @@ fn tendency_along<T: Float, const N: usize>(
             }
         }
 
-        // The tracers ride on the mass fluxes.
-        let tracers = part
-            .tracers
-            .chunks_mut(grid.cell_count())
-            .zip(current.tracers.chunks(grid.cell_count()));
-        for (tracer, (part, values)) in tracers.enumerate() {
-            let profile = |position| line.tracer_profile(position, tracer, &|index| values[index]);
+        // The tracers ride on the gas's fluxes.
+        for (tracer, part) in part.tracers.chunks_mut(grid.cell_count()).enumerate() {
+            let profile = |position| line.tracer_profile(position, tracer);
             let profiles = Vec::from_iter((-1..=count).map(profile));
             for (at, near) in profiles.windows(3).enumerate() {
-                let mass_fluxes = [faces[at].flux.density, faces[at + 1].flux.density];
+                let faces = [&faces[at], &faces[at + 1]];
                 let near = [near[0], near[1], near[2]];
                 part[line.index(at)] =
-                    line.tracer_tendency(at as isize, tracer, cells[at + 1].1, near, mass_fluxes);
+                    line.tracer_tendency(at as isize, tracer, cells[at + 1].1, near, faces);
             }
         }
     }
     (part, reduction)
 }
 
-/// The stage's output, given U, V and L(V). Only the `owned` cells can fail it.
+/// The stage's output, given U, V and L(V). Only the owned cells can fail it.
 fn updated<T: Float, const N: usize>(
-    (update, owned): (Update<T>, Range<usize>),
+    (update, problem): (Update<T>, &Problem),
     [start, current]: [&State<T, N>; 2],
     mut tendency: State<T, N>,
     reduction: &mut Reduction,
 ) -> State<T, N> {
     let is_idle = |index: usize| is_solid(start.gas[index % start.gas.len()]);
-    for (index, cell) in tendency.gas.iter_mut().enumerate() {
-        let (own, current) = (start.gas[index], current.gas[index]);
-        let reduction =
-            if owned.contains(&index) { &mut *reduction } else { &mut Reduction::default() };
-        *cell = match is_idle(index) {
-            true => own,
-            false => reduction.checked(update, index, current, update.output(own, current, *cell)),
-        };
-    }
     for (index, value) in tendency.tracers.iter_mut().enumerate() {
         let own = start.tracers[index];
         *value =
             if is_idle(index) { own } else { update.output(own, current.tracers[index], *value) };
+    }
+    for (index, cell) in tendency.gas.iter_mut().enumerate() {
+        let (own, current) = (start.gas[index], current.gas[index]);
+        let reduction = if problem.grid.owned_cells().contains(&index) {
+            &mut *reduction
+        } else {
+            &mut Reduction::default()
+        };
+        let gas = problem.gas_with(|tracer| tendency.tracers[tracer * start.gas.len() + index]);
+        *cell = match is_idle(index) {
+            true => own,
+            false => reduction.checked(
+                (update, &gas),
+                index,
+                current,
+                update.output(own, current, *cell),
+            ),
+        };
     }
     tendency
 }
@@ -137,15 +144,15 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
                 part.add_diffusion(problem, &self.registers[update.stage.output() as usize]);
             }
             total = total.merge(found);
-            state = updated((update, problem.grid.owned_cells()), [&state; 2], part, &mut total);
+            state = updated((update, problem), [&state; 2], part, &mut total);
             if total.unphysical.is_some() {
                 return (state, total);
             }
         }
-        let gas = Gas::new(problem.gamma);
         for index in problem.grid.owned_cells().filter(|&index| !is_solid(state.gas[index])) {
             let spacing =
                 problem.spacing_at(problem.grid.place(index).map(|part| part as isize), None);
+            let gas = problem.gas_with(|tracer| state.tracer(tracer, index));
             total.note_rate(signal_rate(&gas, state.gas[index], spacing.inverse_for_cfl));
         }
         (state, total)
@@ -174,10 +181,7 @@ impl<T: Float, const N: usize> SweptReference<T, N> {
             *x = symmetric_sum(*x, Tangential([y, z]));
         }
         let mut total = a.merge(b).merge(c);
-        (
-            updated((update, self.problem.grid.owned_cells()), [start, &current], sum, &mut total),
-            total,
-        )
+        (updated((update, &self.problem), [start, &current], sum, &mut total), total)
     }
 }
 
@@ -217,8 +221,10 @@ where
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
-        let (gas, cells) = (Gas::new(self.problem.gamma), &self.registers[0].gas);
-        self.problem.forcing.fastest_source(time, |index| gas.primitives(cells[index])).0
+        let (problem, state) = (&self.problem, &self.registers[0]);
+        let of_cell =
+            |index| problem.source_state(state.gas[index], |tracer| state.tracer(tracer, index));
+        problem.forcing.fastest_source(time, of_cell).0
     }
 
     fn accept_step(&mut self) {
@@ -233,16 +239,27 @@ where
         widened(self.registers[0].gas[self.problem.grid.index(place)])
     }
 
+    fn tracer_at(&self, tracer: usize, place: [usize; 3]) -> T {
+        self.registers[0].tracer(tracer, self.problem.grid.index(place))
+    }
+
     fn fastest_ghost(&self, time: f64) -> T {
         let cell = |place| self.registers[0].gas[self.problem.grid.index(place)];
-        self.problem.fastest_ghost(time, cell, &Serial)
+        self.problem.fastest_ghost(
+            time,
+            cell,
+            |tracer, place| self.tracer_at(tracer, place),
+            &Serial,
+        )
     }
 
     fn sample(&self, progress: Progress) -> Sample {
-        let State { gas, tracers } = &self.registers[0];
-        let tracer = |tracer: usize, index: usize| tracers[tracer * gas.len() + index];
-        let sample =
-            sample_by_sweeps(&self.problem, progress, &|index| gas[index], &tracer, &Serial);
+        let state = &self.registers[0];
+        let read = Reader {
+            cell: &|index| state.gas[index],
+            tracer: &|tracer, index| state.tracer(tracer, index),
+        };
+        let sample = sample_by_sweeps(&self.problem, progress, read, &Serial);
         let start = StageAt::start(&self.problem, progress.time);
         with_input(&self.problem, start, [&self.registers[0]; 2], |input| {
             input.with_friction(sample, &Serial)
@@ -254,6 +271,6 @@ where
     }
 
     fn cells(&self) -> Result<Cells> {
-        Ok(self.registers[0].arrays()?.into())
+        Ok(self.registers[0].arrays(self.problem.gases.tracer_count())?.into())
     }
 }

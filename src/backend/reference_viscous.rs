@@ -66,16 +66,11 @@ pub fn diffuse<T: Float, const N: usize>(
 impl<T: Float, const N: usize> State<T, N> {
     /// Adds to this tendency the viscous `terms`, if `problem` has any.
     pub fn add_diffusion(&mut self, problem: &Problem, terms: &Self) {
-        let [of_gas, of_tracers] = problem.diffuses();
-        self.gas
-            .iter_mut()
-            .zip(&terms.gas)
-            .filter(|_| of_gas)
-            .for_each(|(sum, &own)| *sum = *sum + own);
-        self.tracers
-            .iter_mut()
-            .zip(&terms.tracers)
-            .filter(|_| of_tracers)
+        let of_gas = self.gas.iter_mut().zip(&terms.gas).filter(|_| problem.is_viscous());
+        of_gas.for_each(|(sum, &own)| *sum = *sum + own);
+        let of_tracers = self.tracers.iter_mut().zip(&terms.tracers);
+        of_tracers
+            .take(problem.diffusing_tracers() * terms.gas.len())
             .for_each(|(sum, &own)| *sum = *sum + own);
     }
 }

@@ -1,32 +1,32 @@
 //! One tracer's part of the spatial operator, at one cell or one face, from any state on the host.
 
+use kernels::scheme::face::FaceFlux;
+use kernels::scheme::mixture::Composition;
 use kernels::scheme::real::Float;
-use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::state::Primitives;
-use kernels::scheme::tracer::{TracerProfile, upwind_flux};
+use kernels::scheme::tracer::{Carrier, TracerProfile};
 
-use super::ghosts::TracerReader;
 use super::operator::{SpatialOperator, moved};
 
 pub struct TracerOperator<'a, T> {
     pub gas: &'a SpatialOperator<'a, T>,
     pub tracer: usize,
-    /// Of V.
-    pub read_tracer: TracerReader<'a, T>,
 }
 
 impl<T: Float> TracerOperator<'_, T> {
-    /// Y in the cell, or the ghost, at (i, j).
+    /// Its fraction in the cell, or the ghost, at (i, j).
     pub fn fraction(&self, place: [isize; 2]) -> T {
-        let SpatialOperator { problem, time, read_cell, .. } = *self.gas;
-        problem.fraction_at(self.tracer, place, time, read_cell, self.read_tracer)
+        self.gas.fraction(self.tracer, place)
     }
 
     /// What the flow takes from the `profile` at a place in Hancock's half step, and what sources add.
     pub fn half_step(&self, place: [isize; 2], profile: &TracerProfile<T>) -> [T; 2] {
         let constants = &self.gas.constants;
-        let state = primitives_or_solid(&constants.gas, self.gas.cell(place), true);
-        let added = self.gas.predictor_sources(place, state).map(|sources| {
+        let state = self.gas.state(place);
+        // The gas's own predictor has left out what they do to its composition.
+        let sources = (!constants.is_by_volume(self.tracer))
+            .then(|| self.gas.predictor_sources(place, state));
+        let added = sources.flatten().map(|sources| {
             sources.tracer(self.tracer).half_step(
                 profile.middle,
                 state.density,
@@ -52,7 +52,7 @@ impl<T: Float> TracerOperator<'_, T> {
             })
         });
         let mut profile = TracerProfile::new(
-            &constants.tracer_limiter,
+            &constants.limiter_of(self.tracer),
             own,
             neighbours,
             self.gas.may_meet_any_solids(),
@@ -64,16 +64,37 @@ impl<T: Float> TracerOperator<'_, T> {
         profile
     }
 
+    /// What takes it through a `face`.
+    pub fn carrier(&self, face: &FaceFlux<T>) -> Carrier<T> {
+        face.carrier(self.gas.constants.is_by_volume(self.tracer))
+    }
+
     /// At the low face of the cell `after`.
-    pub fn low_face_flux(&self, axis: usize, after: [isize; 2], mass_flux: T) -> T {
+    pub fn low_face_flux(&self, axis: usize, after: [isize; 2], carrier: Carrier<T>) -> T {
         let [before, after] =
             [moved(after, axis, -1), after].map(|place| self.profile(place).faces(axis));
-        upwind_flux(mass_flux, before[1], after[0])
+        carrier.flux(before[1], after[0])
     }
 
     /// Its part of L, from the `inflow` through all faces. Sources are taken at `state` and `fraction`.
-    pub fn tendency(&self, place: [isize; 2], state: Primitives<T>, fraction: T, inflow: T) -> T {
+    pub fn tendency(
+        &self,
+        place: [isize; 2],
+        state: (Primitives<T>, Composition<T>),
+        fraction: T,
+        inflow: T,
+    ) -> T {
         let sources = self.gas.stage_sources(place, state);
         sources.map_or(inflow, |sources| inflow + sources.tracer(self.tracer).rate(fraction))
+    }
+}
+
+impl<T: Float> SpatialOperator<'_, T> {
+    /// That at which a cell's sources are taken for L. In Hancock's stage its fractions by volume are half a step on.
+    pub fn source_composition(&self, place: [isize; 2]) -> Composition<T> {
+        self.constants.composition(|tracer| match self.constants.is_by_volume(tracer) {
+            true => TracerOperator { gas: self, tracer }.profile(place).middle,
+            false => self.fraction(tracer, place),
+        })
     }
 }

@@ -40,7 +40,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let gas = forecast.ranges.iter().map(|&(field, range)| -> (&str, _) {
         (if field == Field::Speed { "speed" } else { field.name() }, range)
     });
-    let tracers = case.tracer_names().iter().map(String::as_str).zip(forecast.tracer_ranges);
+    let names = case.fraction_names();
+    let tracers = names
+        .iter()
+        .map(String::as_str)
+        .zip([forecast.tracer_ranges, forecast.gas_ranges].concat());
     for (name, [low, high]) in gas.chain(tracers) {
         let [low, high] = [low, high].map(|end| significant(end, 7));
         let range = if low == high { low } else { format!("{low} to {high}") };

@@ -29,7 +29,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let case = arguments.case.load()?;
-    let field = &arguments.field.on(case.grid(), case.tracer_names())?;
+    let field = &arguments.field.on(case.grid(), &case.fraction_names())?;
     let (series, settings) = (arguments.series(&case)?, arguments.solver.over(&case));
     let Convergence { precision, is_against_exact, levels, .. } =
         converge_quantity(&series, &settings, field, &mut Console)?;

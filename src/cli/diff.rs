@@ -102,12 +102,17 @@ impl Arguments {
                 .collect();
         }
         let tracers =
-            |run: &StoredRun| run.manifest().tracers.clone().into_iter().map(Quantity::Tracer);
+            |run: &StoredRun| run.manifest().fraction_names().into_iter().map(Quantity::Tracer);
         for (own, other) in [(a, b), (b, a)] {
             for tracer in tracers(own).filter(|tracer| other.quantity(tracer).is_err()) {
                 say!(
-                    "note: only {} has the tracer `{tracer}`, so that is left out",
-                    own.folder().display()
+                    "note: only {} has the {} `{tracer}`, so that is left out",
+                    own.folder().display(),
+                    if own.manifest().gases.iter().any(|gas| gas.name == tracer.name()) {
+                        "gas"
+                    } else {
+                        "tracer"
+                    }
                 );
             }
         }

@@ -24,6 +24,38 @@ pub fn widened<T: Float, const N: usize>(cell: Conserved<T, N>) -> [f64; 5] {
     all
 }
 
+/// The names along the last axis of a state's .npy file.
+pub fn components(is_3d: bool, tracers: &[String]) -> Vec<String> {
+    let gas = ["rho", "rho_u", "rho_v", "rho_w", "energy"];
+    let gas = gas.into_iter().filter(|&name| is_3d || name != "rho_w");
+    gas.map(str::to_owned).chain(tracers.iter().cloned()).collect()
+}
+
+/// How many tracers a cell stores, with those of its [gases](super::gases). The last are fractions by volume.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct TracerCount {
+    pub all: usize,
+    pub by_volume: usize,
+}
+
+impl TracerCount {
+    #[inline]
+    pub fn by_mass(self) -> usize {
+        self.all - self.by_volume
+    }
+
+    #[inline]
+    pub fn is_by_volume(self, tracer: usize) -> bool {
+        tracer >= self.by_mass()
+    }
+
+    /// What a cell of this `density` stores of a tracer, over its fraction.
+    #[inline]
+    pub fn factor(self, tracer: usize, density: f64) -> f64 {
+        if self.is_by_volume(tracer) { f64::from(density != 0.0) } else { density }
+    }
+}
+
 /// Cells are in the order of their [indices](super::grid::Grid): x runs fastest, and the lowest y comes first.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Arrays<T> {
@@ -31,16 +63,19 @@ pub(crate) struct Arrays<T> {
     pub gas: Vec<[T; 4]>,
     /// rho w for each cell in 3-D, and otherwise empty.
     pub z_momentum: Vec<T>,
-    /// The first tracer's partial density rho Y in every cell, then the second's, and so on.
+    /// The first tracer's partial density rho Y in every cell, then the second's, and so on. A fraction
+    /// by volume is stored as it is.
     pub tracers: Vec<T>,
+    pub tracer_count: TracerCount,
 }
 
 impl<T: Float> Arrays<T> {
-    pub fn zeroed(count: usize, is_3d: bool, tracers: usize) -> Result<Self> {
+    pub fn zeroed(count: usize, is_3d: bool, tracer_count: TracerCount) -> Result<Self> {
         Ok(Self {
             gas: try_zeroed(count)?,
             z_momentum: try_zeroed(if is_3d { count } else { 0 })?,
-            tracers: try_zeroed(count * tracers)?,
+            tracers: try_zeroed(count * tracer_count.all)?,
+            tracer_count,
         })
     }
 
@@ -50,6 +85,7 @@ impl<T: Float> Arrays<T> {
             gas: self.gas.iter().map(|cell| cell.map(&convert)).collect(),
             z_momentum: self.z_momentum.iter().copied().map(&convert).collect(),
             tracers: self.tracers.iter().copied().map(&convert).collect(),
+            tracer_count: self.tracer_count,
         }
     }
 
@@ -101,7 +137,8 @@ impl<T: Float> Arrays<T> {
             *cell = std::array::from_fn(|k| scaled(cell[k], factors[k]));
         }
         self.z_momentum.iter_mut().for_each(|value| *value = scaled(*value, factors[1]));
-        self.tracers.iter_mut().for_each(|value| *value = scaled(*value, factors[0]));
+        let by_mass = &mut self.tracers[..self.tracer_count.by_mass() * self.gas.len()];
+        by_mass.iter_mut().for_each(|value| *value = scaled(*value, factors[0]));
     }
 }
 
@@ -142,14 +179,14 @@ impl Cells {
     /// The same for cells that make up no grid.
     pub fn zeroed_cells(precision: Precision, count: usize, is_3d: bool) -> Result<Self> {
         Ok(match precision {
-            Precision::F32 => Self::F32(Arrays::zeroed(count, is_3d, 0)?),
-            Precision::F64 => Self::F64(Arrays::zeroed(count, is_3d, 0)?),
+            Precision::F32 => Self::F32(Arrays::zeroed(count, is_3d, TracerCount::default())?),
+            Precision::F64 => Self::F64(Arrays::zeroed(count, is_3d, TracerCount::default())?),
         })
     }
 
     /// The same gas with so many tracers, all zero.
-    pub fn with_tracers(mut self, count: usize) -> Result<Self> {
-        in_either!(&mut self, arrays => arrays.tracers = try_zeroed(count * arrays.gas.len())?);
+    pub fn with_tracers(mut self, count: TracerCount) -> Result<Self> {
+        in_either!(&mut self, arrays => (arrays.tracers, arrays.tracer_count) = (try_zeroed(count.all * arrays.gas.len())?, count));
         Ok(self)
     }
 
@@ -164,8 +201,9 @@ impl Cells {
         in_either!(self, arrays => arrays.gas.len())
     }
 
-    pub fn tracer_count(&self) -> usize {
-        in_either!(self, arrays => arrays.tracers.len()) / self.count().max(1)
+    #[inline]
+    pub fn tracer_count(&self) -> TracerCount {
+        in_either!(self, arrays => arrays.tracer_count)
     }
 
     /// The variables of the gas that are stored: 5 in 3-D, and otherwise 4.
@@ -193,7 +231,7 @@ impl Cells {
         in_either!(self, arrays => arrays.gas[index] = cell.map(Float::from_f64));
     }
 
-    /// rho Y.
+    /// rho Y, or a fraction by volume.
     #[inline]
     pub fn tracer(&self, tracer: usize, index: usize) -> f64 {
         in_either!(self, arrays => arrays.tracers[tracer * arrays.gas.len() + index].to_f64())
@@ -210,9 +248,9 @@ impl Cells {
         in_either!(self, arrays => arrays.component(component, index))
     }
 
-    /// Y, which is NaN in a solid.
+    /// Of either kind. It is NaN in a solid.
     pub fn fraction(&self, tracer: usize, index: usize) -> f64 {
-        self.tracer(tracer, index) / self.get(index)[0]
+        self.tracer(tracer, index) / self.tracer_count().factor(tracer, self.get(index)[0])
     }
 
     /// The gas in each cell.

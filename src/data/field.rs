@@ -1,7 +1,6 @@
 //! Quantities derived from the conserved variables.
 
-use kernels::scheme::gas::Gas;
-
+use super::gases::LocalGas;
 use super::geometry::Geometry;
 use super::grid::Grid;
 use super::snapshot::{Primitive3d, Snapshot};
@@ -27,11 +26,12 @@ choice! {
         Vorticity = "vorticity",
         /// Numerical schlieren: 1 where the density is flat, and near 0 where it is steep.
         Schlieren = "schlieren",
-        /// p/(rho R), with R the case's [gas constant](crate::Case::gas_constant).
+        /// p/(rho R), with R the case's [gas constant](crate::Case::gas_constant). With several gases it is the mean
+/// of their temperatures in a cell, weighted by heat capacity.
         Temperature = "temperature",
-        /// ln(p/rho^gamma).
+        /// ln((p + p_inf)/rho^gamma), with p_inf zero in an ideal gas.
         Entropy = "entropy",
-        /// Per unit mass: p/((gamma - 1) rho).
+        /// Per unit mass: (p + gamma p_inf)/((gamma - 1) rho).
         InternalEnergy = "internal-energy",
         /// Velocity along z.
         VelocityZ = "w",
@@ -92,12 +92,7 @@ impl Field {
     }
 
     /// The value in a state, for a field that needs no neighbours.
-    pub(crate) fn at(
-        self,
-        state: impl Into<Primitive3d>,
-        gamma: f64,
-        gas_constant: f64,
-    ) -> Option<f64> {
+    pub(crate) fn at(self, state: impl Into<Primitive3d>, gas: &LocalGas) -> Option<f64> {
         let state = state.into();
         Some(match self {
             Self::Density => state.rho,
@@ -106,10 +101,10 @@ impl Field {
             Self::VelocityY => state.v,
             Self::VelocityZ => state.w,
             Self::Speed => state.speed(),
-            Self::Mach => state.speed() / state.sound_speed(gamma),
-            Self::Temperature => state.p / (state.rho * gas_constant),
-            Self::Entropy => Gas::new(gamma).entropy(state.variables()),
-            Self::InternalEnergy => Gas::new(gamma).specific_internal_energy(state.variables()),
+            Self::Mach => state.speed() / state.sound_speed(&gas.eos),
+            Self::Temperature => gas.temperature(state.rho, state.p),
+            Self::Entropy => gas.eos.entropy(state.variables()),
+            Self::InternalEnergy => gas.eos.specific_internal_energy(state.variables()),
             _ => return None,
         })
     }
@@ -150,13 +145,10 @@ impl Snapshot {
                 Field::VorticityX => self.curl(index)[0],
                 Field::VorticityY => self.curl(index)[1],
                 Field::VorticityZ => self.curl(index)[2],
-                _ => field
-                    .at(
-                        Primitive3d::from_conserved(cell, self.gamma),
-                        self.gamma,
-                        self.gas_constant,
-                    )
-                    .unwrap_or_else(|| self.q_criterion(index)),
+                _ => {
+                    let (state, gas) = self.state(index);
+                    field.at(state, &gas).unwrap_or_else(|| self.q_criterion(index))
+                }
             }
         }
     }

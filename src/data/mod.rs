@@ -3,6 +3,7 @@
 pub mod bodies;
 pub mod cells;
 pub mod field;
+pub mod gases;
 pub mod geometry;
 pub mod grid;
 pub mod halos;

@@ -9,7 +9,7 @@ use super::grid::Grid;
 use crate::basics::choice::{same_word, unknown};
 use crate::basics::error::InputError;
 
-/// What the key `fields` and the flag `--field` name: a [`Field`], or a tracer's mass fraction.
+/// What the key `fields` and the flag `--field` name: a [`Field`], a tracer's mass fraction, or a gas's volume fraction.
 ///
 /// Any word converts to one, since only a case knows its tracers. What takes it then refuses an
 /// unknown name.
@@ -26,7 +26,7 @@ use crate::basics::error::InputError;
 pub enum Quantity {
     /// One that follows from the gas's state.
     Field(Field),
-    /// The mass fraction of the tracer of this name.
+    /// The mass fraction of the tracer of this name, or the volume fraction of the gas.
     Tracer(String),
 }
 
@@ -47,7 +47,7 @@ impl Quantity {
         }
     }
 
-    /// The same as a case with these `tracers` spells it, if such a case has it.
+    /// The same as a case spells it, if that has it. `tracers` are its [`fraction_names`](crate::Case::fraction_names).
     pub fn among(&self, tracers: &[String]) -> Result<Self, InputError> {
         self.spelt(Field::ALL, tracers)
     }

@@ -7,6 +7,7 @@ use kernels::scheme::state::Primitives;
 
 use super::bodies::Bodies;
 use super::cells::Cells;
+use super::gases::{Gases, LocalGas, NamedGas};
 use super::geometry::Geometry;
 use super::grid::Grid;
 use crate::basics::choice::same_word;
@@ -35,13 +36,9 @@ impl Primitive {
         [self.rho, self.u, self.v, self.p].into()
     }
 
-    pub(crate) fn sound_speed(self, gamma: f64) -> f64 {
-        Gas::new(gamma).sound_speed(self.variables())
-    }
-
     /// (rho, rho u, rho v, E).
-    pub(crate) fn conserved(self, gamma: f64) -> [f64; 4] {
-        Gas::new(gamma).conserved_of_input(self.variables()).to_array()
+    pub(crate) fn conserved(self, gas: &Gas<f64>) -> [f64; 4] {
+        gas.conserved_of_input(self.variables()).to_array()
     }
 }
 
@@ -94,17 +91,24 @@ impl Primitive3d {
         Self { rho, u, v, w, p }
     }
 
-    pub(crate) fn sound_speed(self, gamma: f64) -> f64 {
-        Gas::new(gamma).sound_speed(self.variables())
+    pub(crate) fn sound_speed(self, gas: &Gas<f64>) -> f64 {
+        gas.sound_speed(self.variables())
     }
 
     /// (rho, rho u, rho v, rho w, E).
-    pub(crate) fn conserved(self, gamma: f64) -> [f64; 5] {
-        Gas::new(gamma).conserved_of_input(self.variables()).to_array()
+    pub(crate) fn conserved(self, gas: &Gas<f64>) -> [f64; 5] {
+        gas.conserved_of_input(self.variables()).to_array()
     }
 
-    pub(crate) fn from_conserved(cell: [f64; 5], gamma: f64) -> Self {
-        Self::of(Gas::new(gamma).primitives_for_output(cell.into()))
+    pub(crate) fn from_conserved(cell: [f64; 5], gas: &Gas<f64>) -> Self {
+        Self::of(gas.primitives_for_output(cell.into()))
+    }
+
+    /// Of one of `cells` that are in the user's units, with the gas that it holds.
+    #[inline]
+    pub(crate) fn in_cell(gases: &Gases, cells: &Cells, index: usize) -> (Self, LocalGas) {
+        let gas = gases.at(cells, index);
+        (Self::from_conserved(cells.cell(index), &gas.eos), gas)
     }
 }
 
@@ -114,8 +118,7 @@ pub struct Snapshot {
     pub(crate) grid: Grid,
     pub(crate) geometry: Geometry,
     pub(crate) bodies: Arc<Bodies>,
-    pub(crate) gamma: f64,
-    pub(crate) gas_constant: f64,
+    pub(crate) gases: Gases,
     pub(crate) time: f64,
     pub(crate) steps: u64,
     pub(crate) cells: Cells,
@@ -171,7 +174,13 @@ impl Snapshot {
     /// # Panics
     /// If the cell is outside the grid.
     pub fn primitive_3d(&self, place: [usize; 3]) -> Primitive3d {
-        Primitive3d::from_conserved(self.conserved_3d(place), self.gamma)
+        self.state(self.index(place)).0
+    }
+
+    /// The same by index, with the gas that the cell holds.
+    #[inline]
+    pub(crate) fn state(&self, index: usize) -> (Primitive3d, LocalGas) {
+        Primitive3d::in_cell(&self.gases, &self.cells, index)
     }
 
     #[inline]
@@ -193,10 +202,40 @@ impl Snapshot {
         Some((0..self.grid.cell_count()).map(|index| self.cells.fraction(tracer, index)).collect())
     }
 
-    /// (rho, rho u, rho v, E), in 3-D with rho w before E, and then each tracer's rho Y, for one cell
-    /// after another, as `final.npy` has them.
+    /// The case's `[[gas]]` entries.
+    pub fn gases(&self) -> &[NamedGas] {
+        self.gases.list()
+    }
+
+    /// The share of each cell's volume that the gas `name` fills, as [`tracer`](Self::tracer) has a mass fraction.
+    pub fn volume_fraction(&self, name: &str) -> Option<Vec<f64>> {
+        let gas = self.gases.find(name)?;
+        Some(
+            (0..self.grid.cell_count())
+                .map(|index| self.gases.volume_fraction_in(gas, &self.cells, index))
+                .collect(),
+        )
+    }
+
+    /// Gamma and Pi for each cell, such that its internal energy per unit volume would be Gamma p + Pi at any pressure p.
+    pub fn energy_coefficients(&self) -> Vec<[f64; 2]> {
+        let of_cell = |index| {
+            let gas = self.gases.in_solver_units(1.0, |tracer| self.cells.tracer(tracer, index));
+            gas.stiffened
+                .map_or([gas.gamma_minus_one.recip(), 0.0], |own| [own.big_gamma, own.big_pi])
+        };
+        (0..self.grid.cell_count()).map(of_cell).collect()
+    }
+
+    /// The names of the tracers, and then those of the gases.
+    pub(crate) fn fraction_names(&self) -> Vec<String> {
+        self.gases.after(&self.tracer_names)
+    }
+
+    /// (rho, rho u, rho v, E), in 3-D with rho w before E, then each tracer's rho Y, and then what several
+    /// gases need, for one cell after another, as `final.npy` has them.
     pub fn components(&self) -> Vec<f64> {
-        let count = self.cells.gas_components() + self.tracer_names.len();
+        let count = self.cells.gas_components() + self.cells.tracer_count().all;
         let of_cell = |index| (0..count).map(move |k| self.cells.component(k, index));
         (0..self.grid.cell_count()).flat_map(of_cell).collect()
     }
@@ -238,12 +277,12 @@ impl Snapshot {
     /// A 1-D or 2-D state with at most so many cells a side, each a copy of the one at its centre.
     pub(crate) fn thinned(&self, most: usize) -> Result<Self> {
         let (grid, nearest) = self.grid.thinned(most)?;
-        let mut cells =
-            Cells::zeroed(self.cells.precision(), &grid)?.with_tracers(self.tracer_names.len())?;
+        let mut cells = Cells::zeroed(self.cells.precision(), &grid)?
+            .with_tracers(self.cells.tracer_count())?;
         for index in 0..grid.cell_count() {
             let source = nearest(index);
             cells.set(index, self.cells.get(source));
-            for tracer in 0..self.tracer_names.len() {
+            for tracer in 0..self.cells.tracer_count().all {
                 cells.set_tracer(tracer, index, self.cells.tracer(tracer, source));
             }
         }
@@ -251,6 +290,7 @@ impl Snapshot {
             grid,
             cells,
             bodies: self.bodies.clone(),
+            gases: self.gases.clone(),
             tracer_names: self.tracer_names.clone(),
             ..*self
         })
@@ -270,6 +310,13 @@ impl Snapshot {
     pub fn tracer_totals(&self) -> Vec<f64> {
         let total = |tracer| self.integrals(|index| [self.cells.tracer(tracer, index)])[0];
         (0..self.tracer_names.len()).map(total).collect()
+    }
+
+    /// The mass of each of the [gases](Self::gases), likewise.
+    pub fn gas_masses(&self) -> Vec<f64> {
+        let total =
+            |gas| self.integrals(|index| [self.gases.partial_density(gas, &self.cells, index)])[0];
+        (0..self.gases().len()).map(total).collect()
     }
 
     /// Of the `densities` in the cell with each index.

@@ -3,9 +3,11 @@
 //! Products of 1e-24 g/cm^3 would leave f32's range, and the scheme's thresholds would depend on
 //! the user's units. The scales are powers of two, so converting changes no digit.
 
+use kernels::scheme::gas::Gas;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Cells;
+use super::gases::{Gases, LocalGas};
 use super::grid::Grid;
 use super::range::Range;
 use super::snapshot::Primitive3d;
@@ -71,6 +73,25 @@ impl Units {
     pub fn of_solver(&self, state: Primitive3d) -> Primitive3d {
         let [u, v, w] = state.velocity().map(|part| part / self.speed);
         Primitive3d::new(state.rho / self.density, u, v, w, state.p / self.conserved()[3])
+    }
+
+    /// Of one of `cells` that are in these units, with its gas in the same.
+    #[inline]
+    pub fn state_in(&self, gases: &Gases, cells: &Cells, index: usize) -> (Primitive3d, Gas<f64>) {
+        let gas = gases.in_solver_units(self.conserved()[3], |tracer| cells.tracer(tracer, index));
+        (Primitive3d::from_conserved(cells.cell(index), &gas), gas)
+    }
+
+    /// The same in the user's.
+    #[inline]
+    pub fn user_state_in(
+        &self,
+        gases: &Gases,
+        cells: &Cells,
+        index: usize,
+    ) -> (Primitive3d, LocalGas) {
+        let (gas, cell, scales) = (gases.at(cells, index), cells.cell(index), self.conserved_3d());
+        (Primitive3d::from_conserved(std::array::from_fn(|k| cell[k] * scales[k]), &gas.eos), gas)
     }
 
     pub fn to_solver(self, cells: &mut Cells) {

@@ -15,17 +15,18 @@ pub struct FieldView<'a> {
 #[derive(Clone, Copy, Debug)]
 enum Content {
     Field(Field),
-    /// Its place among the snapshot's.
-    Tracer(usize),
+    /// Its place among the snapshot's tracers and then its gases.
+    Fraction(usize),
 }
 
 impl Snapshot {
-    /// A field or a tracer. The error for an unknown name says what there is.
+    /// A field, a tracer, or a gas's volume fraction. The error for an unknown name says what there is.
     pub fn view(&self, quantity: &Quantity) -> Result<FieldView<'_>, InputError> {
-        let content = match quantity.on(&self.grid, &self.tracer_names)? {
+        let names = self.fraction_names();
+        let content = match quantity.on(&self.grid, &names)? {
             Quantity::Field(field) => Content::Field(field),
             Quantity::Tracer(name) => {
-                Content::Tracer(find_tracer(&name, Field::of(&self.grid), &self.tracer_names)?)
+                Content::Fraction(find_tracer(&name, Field::of(&self.grid), &names)?)
             }
         };
         Ok(FieldView { snapshot: self, content })
@@ -41,7 +42,9 @@ impl<'a> FieldView<'a> {
     pub fn quantity(self) -> Quantity {
         match self.content {
             Content::Field(field) => field.into(),
-            Content::Tracer(tracer) => Quantity::Tracer(self.snapshot.tracer_names[tracer].clone()),
+            Content::Fraction(tracer) => {
+                Quantity::Tracer(self.snapshot.fraction_names().swap_remove(tracer))
+            }
         }
     }
 
@@ -54,8 +57,12 @@ impl<'a> FieldView<'a> {
     pub(crate) fn by_index(self) -> Box<dyn Fn(usize) -> f64 + 'a> {
         match self.content {
             Content::Field(field) => Box::new(self.snapshot.values(field)),
-            Content::Tracer(tracer) => {
-                Box::new(move |index| self.snapshot.cells.fraction(tracer, index))
+            Content::Fraction(tracer) => {
+                let Snapshot { cells, gases, tracer_names, .. } = self.snapshot;
+                match tracer.checked_sub(tracer_names.len()) {
+                    None => Box::new(move |index| cells.fraction(tracer, index)),
+                    Some(gas) => Box::new(move |index| gases.volume_fraction_in(gas, cells, index)),
+                }
             }
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::shared_file::SharedFile;
 use crate::basics::text::exact_number;
-use crate::data::cells::Cells;
+use crate::data::cells::{Cells, TracerCount, components};
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 use crate::data::snapshot::{Primitive, Snapshot};
@@ -17,13 +17,6 @@ fn field_shape(grid: &Grid) -> Vec<usize> {
     grid.counts()[..grid.dimensions().max(2)].iter().rev().copied().collect()
 }
 
-/// The names along the last axis of a state's .npy file.
-pub fn components(is_3d: bool, tracers: &[String]) -> Vec<String> {
-    let gas = ["rho", "rho_u", "rho_v", "rho_w", "energy"];
-    let gas = gas.into_iter().filter(|&name| is_3d || name != "rho_w");
-    gas.map(str::to_owned).chain(tracers.iter().cloned()).collect()
-}
-
 /// That of a state's .npy file.
 pub fn state_shape(grid: &Grid, tracers: usize) -> Vec<usize> {
     [field_shape(grid), vec![components(grid.is_3d(), &[]).len() + tracers]].concat()
@@ -31,7 +24,7 @@ pub fn state_shape(grid: &Grid, tracers: usize) -> Vec<usize> {
 
 /// The [`components`] of each cell, along the last axis.
 pub fn write_npy(file: &mut SharedFile, Snapshot { grid, cells, .. }: &Snapshot) -> io::Result<()> {
-    let shape = state_shape(&grid.whole(), cells.tracer_count());
+    let shape = state_shape(&grid.whole(), cells.tracer_count().all);
     file.write_once(&npy::header(&shape, cells.precision()))?;
     // As in a checkpoint, these are the processor's bytes, and all that we run on are little-endian.
     let [gas, z_momentum, tracers] = cells.planes(grid.owned_cells());
@@ -105,8 +98,8 @@ pub fn read_field(path: &Path) -> io::Result<Vec<f64>> {
 }
 
 /// Reads what [`write_npy`] wrote of `grid` and so many `tracers`. In 1-D the first axis may be missing.
-pub fn read_npy(path: &Path, grid: &Grid, tracers: usize) -> io::Result<Cells> {
-    let (array, shape) = (Array::open(path)?, state_shape(grid, tracers));
+pub fn read_npy(path: &Path, grid: &Grid, tracers: TracerCount) -> io::Result<Cells> {
+    let (array, shape) = (Array::open(path)?, state_shape(grid, tracers.all));
     let components = shape[shape.len() - 1];
     if array.shape() != shape && (grid.has_y() || array.shape() != &shape[1..]) {
         let cause =
@@ -121,18 +114,22 @@ pub fn read_npy(path: &Path, grid: &Grid, tracers: usize) -> io::Result<Cells> {
         let component = |k| array.get(components * index + k);
         // Without a z, rho w is not kept.
         cells.set_cell(index, [0, 1, 2, 3, gas - 1].map(component));
-        (0..tracers).for_each(|tracer| cells.set_tracer(tracer, index, component(gas + tracer)));
+        (0..tracers.all)
+            .for_each(|tracer| cells.set_tracer(tracer, index, component(gas + tracer)));
     }
     Ok(cells)
 }
 
-/// `x,rho,u,p` and each tracer's Y of a 1-D state, with as many digits as its precision has.
+/// `x,rho,u,p`, each tracer's Y and each gas's volume fraction of a 1-D state, with as many digits as its precision has.
 pub fn write_csv(mut writer: impl Write, snapshot: &Snapshot) -> io::Result<()> {
-    let (cells, names) = (&snapshot.cells, &snapshot.tracer_names);
+    let (cells, names) = (&snapshot.cells, &snapshot.fraction_names());
     writeln!(writer, "{}", [&["x,rho,u,p".to_owned()], &names[..]].concat().join(","))?;
     for i in 0..snapshot.grid.nx() {
         let Primitive { rho, u, p, .. } = snapshot.primitive(i, 0);
-        let fractions = (0..names.len()).map(|tracer| cells.fraction(tracer, i));
+        let volumes =
+            (0..snapshot.gases().len()).map(|gas| snapshot.gases.volume_fraction_in(gas, cells, i));
+        let fractions =
+            (0..snapshot.tracer_names.len()).map(|tracer| cells.fraction(tracer, i)).chain(volumes);
         let values =
             [rho, u, p].into_iter().chain(fractions).map(|value| match cells.precision() {
                 Precision::F32 => exact_number(value as f32),

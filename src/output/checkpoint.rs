@@ -8,7 +8,6 @@ use std::sync::Arc;
 use crc32fast::Hasher;
 use serde::{Deserialize, Serialize};
 
-use super::arrays::components;
 use super::folder::Folder;
 use super::manifest::Manifest;
 use super::shared_file::SharedFile;
@@ -21,7 +20,7 @@ use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
 use crate::case::setup::exterior::Exterior;
 use crate::data::bodies::Bodies;
-use crate::data::cells::Cells;
+use crate::data::cells::{Cells, components};
 use crate::data::grid::Grid;
 use crate::data::halos::fill_halos;
 use crate::simulation::saved::{Counters, SavedState};
@@ -178,7 +177,7 @@ fn read_header(mut reader: impl Read, size: u64) -> io::Result<Header> {
     require(solver.are_sound(), || "its time or units make no sense".to_owned())?;
 
     let (precision, count) = (run.settings.precision(), run.grid.cell_count());
-    let tracers = run.tracers.len();
+    let tracers = run.equation_of_state().tracer_count().all;
     let is_3d = run.grid.is_3d();
     let state_bytes = (count * (4 + usize::from(is_3d) + tracers)) as u64
         * precision.number_bytes()
@@ -251,8 +250,9 @@ fn decode(
     let grid =
         &run.grid.cut(communicator, run.settings.reconstruction.ghost_width(), is_periodic)?;
     grid.check_count()?;
-    let (precision, tracers) = (run.settings.precision(), run.tracers.len());
-    let cell_bytes = components(grid.is_3d(), &run.tracers).len() as u64 * precision.number_bytes();
+    let (precision, tracers) = (run.settings.precision(), run.equation_of_state().tracer_count());
+    let cell_bytes =
+        (components(grid.is_3d(), &[]).len() + tracers.all) as u64 * precision.number_bytes();
     let mut read_state = || -> Result<Cells, Refusal> {
         communicator.agree(
             Capacity::host(communicator).admit(grid, |[nx, ny, nz]| nx * ny * nz * cell_bytes),

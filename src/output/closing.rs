@@ -64,7 +64,8 @@ pub fn is_whole(folder: &Path, file: &str, run: &Manifest) -> bool {
         let size = reader.get_ref().metadata()?.len();
         Ok(match file {
             STATE => {
-                Header::read(&mut reader, size)?.shape == state_shape(&run.grid, run.tracers.len())
+                Header::read(&mut reader, size)?.shape
+                    == state_shape(&run.grid, run.equation_of_state().tracer_count().all)
             }
             TABLE => {
                 reader.bytes().map_while(io::Result::ok).filter(|&byte| byte == b'\n').count()

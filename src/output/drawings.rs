@@ -23,7 +23,7 @@ pub fn save_drawing(path: &Path, save: impl FnOnce(&Path) -> Result<()>) -> Resu
     // Windows and macOS ignore letter case.
     let lower = name.to_lowercase();
     let respelt = |tracer: &String| lower.replacen(&tracer.to_lowercase(), tracer, 1);
-    if run.owns(&lower) || run.tracers.iter().any(|tracer| run.owns(&respelt(tracer))) {
+    if run.owns(&lower) || run.fraction_names().iter().any(|tracer| run.owns(&respelt(tracer))) {
         let error = InputError::new(format!("{} is one of the run's own files", path.display()));
         return Err(error.help("choose another --out").into());
     }

@@ -17,7 +17,7 @@ use crate::data::snapshot::{Primitive3d, Snapshot};
 const EXTREMES: [&str; 5] =
     ["density_min", "density_max", "pressure_min", "pressure_max", "mach_max"];
 
-/// The column of a tracer's total mass.
+/// The column of the total mass of a tracer or a gas.
 pub fn tracer_column(tracer: &str) -> String {
     format!("{tracer}_mass")
 }
@@ -26,7 +26,7 @@ fn header(run: &Manifest) -> String {
     let dt = (!run.settings.steady).then_some("dt");
     let totals = of_state(["mass", "momentum_x", "momentum_y", "momentum_z", "energy"], &run.grid);
     let of_gas = dt.into_iter().chain(totals).chain(EXTREMES).map(str::to_owned);
-    let of_tracers = run.tracers.iter().map(|tracer| tracer_column(tracer));
+    let of_tracers = run.fraction_names().into_iter().map(|name| tracer_column(&name));
     log_file::header(run, &Vec::from_iter(of_gas.chain(of_tracers)))
 }
 
@@ -73,16 +73,18 @@ impl History {
             return Ok(());
         }
         let union = |a: [Range; 3], b: [Range; 3]| [0, 1, 2].map(|k| a[k].union(b[k]));
-        let cells = snapshot.grid.owned_cells().map(|index| snapshot.cells.cell(index));
-        let values = cells.filter(|cell| cell[0] > 0.0).map(|cell| {
-            let Primitive3d { rho, u, v, w, p } = Primitive3d::from_conserved(cell, snapshot.gamma);
-            [rho, p, rho * (u * u + v * v + w * w) / (snapshot.gamma * p)]
+        let cells = snapshot.grid.owned_cells().filter(|&index| snapshot.cells.get(index)[0] > 0.0);
+        let values = cells.map(|index| {
+            let (Primitive3d { rho, u, v, w, p }, gas) = snapshot.state(index);
+            [rho, p, rho * (u * u + v * v + w * w) / gas.eos.bulk_modulus(p)]
                 .map(|own| [own; 2].into())
         });
         let [density, pressure, mach_squared] =
             communicator.all_reduce(values.fold([Range::EMPTY; 3], union), union)?;
         let totals = Vec::from_iter(
-            of_state(snapshot.totals_3d(), &snapshot.grid).chain(snapshot.tracer_totals()),
+            of_state(snapshot.totals_3d(), &snapshot.grid)
+                .chain(snapshot.tracer_totals())
+                .chain(snapshot.gas_masses()),
         );
         let totals = communicator
             .all_reduce(totals, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())?;

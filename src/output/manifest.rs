@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::arrays::components;
 use super::folder::Folder;
 use super::settling::Settling;
 use super::shared_keys as keys;
@@ -20,7 +19,9 @@ use crate::case::model::settings::Settings;
 use crate::case::model::side::Side;
 use crate::case::model::symmetry::Symmetry;
 use crate::case::model::tracers::MOST_TRACERS;
+use crate::data::cells::components;
 use crate::data::field::Field;
+use crate::data::gases::{Gases, MOST_GASES, NamedGas};
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::norms::Norms;
@@ -177,10 +178,13 @@ pub struct Manifest {
     /// The names of the tracers, in the order of their components.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tracers: Vec<String>,
+    /// The case's `[[gas]]` entries.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gases: Vec<NamedGas>,
     /// The names along the last axis of `final.npy`. A tracer's stands for its rho Y.
     #[serde(default = "gas_components")]
     pub components: Vec<String>,
-    /// The ratio of specific heats.
+    /// The ratio of specific heats. With several gases, this and R are the first's.
     pub gamma: f64,
     /// R in p = rho R T.
     #[serde(default = "one")]
@@ -358,9 +362,12 @@ impl Manifest {
         if self.tracers.len() > MOST_TRACERS {
             return Err("it has too many `tracers`");
         }
+        if self.gases.len() > MOST_GASES || !self.gases.iter().all(NamedGas::is_sound) {
+            return Err("it has too many `gases`, or one that cannot be");
+        }
+        let names = self.fraction_names();
         let framed = self.frames.iter().flat_map(|frame| frame.quantity_ranges.keys());
-        let is_known =
-            |own: &Quantity| own.on(&self.grid, &self.tracers).is_ok_and(|known| known == *own);
+        let is_known = |own: &Quantity| own.on(&self.grid, &names).is_ok_and(|known| known == *own);
         if !self.quantities.iter().chain(framed).all(is_known) {
             return Err(
                 "its `fields` or `ranges` name what is neither a field nor one of its `tracers`",
@@ -390,6 +397,15 @@ impl Manifest {
         }
     }
 
+    /// The names of the tracers, and then those of the gases: all that can stand in place of a field.
+    pub fn fraction_names(&self) -> Vec<String> {
+        self.equation_of_state().after(&self.tracers)
+    }
+
+    pub(crate) fn equation_of_state(&self) -> Gases {
+        Gases::ideal(self.gamma, self.gas_constant, self.tracers.len()).with_list(&self.gases)
+    }
+
     /// The case that was run. One that came from a closure has lost its initial state.
     pub fn case(&self) -> Result<Case, InputError> {
         let mut case = match &self.case_toml {
@@ -406,6 +422,9 @@ impl Manifest {
         if case.gamma() != self.gamma {
             case = case.with_gamma(self.gamma)?;
         }
+        if case.gas_constant() != self.gas_constant {
+            case = case.with_gas_constant(self.gas_constant)?;
+        }
         if let Some(constants @ [viscosity, prandtl]) = self.constant_viscosity()
             && case.constant_viscosity() != Some(constants)
         {
@@ -418,14 +437,13 @@ impl Manifest {
         }
         case = case
             .with_recorded_symmetry(self.declared_symmetry)
-            .with_gas_constant(self.gas_constant)?
             .with_cells(&self.grid.counts()[..self.grid.dimensions()])?;
         if *case.grid() != self.grid {
             return Err(InputError::new("the recorded grid is not that of the recorded case file"));
         }
-        if case.tracer_names() != self.tracers {
+        if case.tracer_names() != self.tracers || case.gases() != self.gases {
             return Err(InputError::new(
-                "the recorded tracers are not those of the recorded case file",
+                "the recorded tracers or gases are not those of the recorded case file",
             ));
         }
         if !self.has_varying_gravity {

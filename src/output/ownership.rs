@@ -39,7 +39,7 @@ impl Manifest {
         let stem =
             name.strip_suffix(".gif").or_else(|| name.strip_prefix("plot_")?.strip_suffix(".png"));
         Field::of(&self.grid).iter().any(|field| Some(field.name()) == stem)
-            || self.tracers.iter().any(|tracer| Some(tracer.as_str()) == stem)
+            || self.fraction_names().iter().any(|tracer| Some(tracer.as_str()) == stem)
     }
 }
 

@@ -100,7 +100,7 @@ fn forces(reading: &Reading, grid: &Grid) -> Vec<f64> {
 
 fn probes(reading: &Reading, grid: &Grid) -> Vec<f64> {
     let gas = reading.probes_3d.iter().flat_map(|state| parts(state, grid));
-    gas.chain(reading.tracers.concat()).collect()
+    gas.chain(reading.tracers.concat()).chain(reading.volume_fractions.concat()).collect()
 }
 
 /// `NAME_ENDING` for each of `names`, and within that for each of `endings`.
@@ -109,10 +109,15 @@ fn columns(names: &[String], endings: &[impl AsRef<str>]) -> Vec<String> {
     names.iter().flat_map(of_one).collect()
 }
 
-/// The tracers come last, so that the gas has the same columns with them and without.
-fn probe_columns(Manifest { probes, tracers, grid, .. }: &Manifest) -> Vec<String> {
-    [columns(probes, &Vec::from_iter(of_state(STATE_NAMES, grid))), columns(probes, tracers)]
-        .concat()
+/// The tracers and the gases come last, so that the state has the same columns with them and without.
+fn probe_columns(run @ Manifest { probes, tracers, grid, .. }: &Manifest) -> Vec<String> {
+    let gases = &run.fraction_names()[tracers.len()..];
+    [
+        columns(probes, &Vec::from_iter(of_state(STATE_NAMES, grid))),
+        columns(probes, tracers),
+        columns(probes, gases),
+    ]
+    .concat()
 }
 
 /// Refuses names such as the probes `a` and `a_b` beside the tracer `b_u`.
@@ -120,7 +125,7 @@ pub fn check_probe_columns(manifest: &Manifest) -> Result<(), InputError> {
     let mut seen = BTreeSet::new();
     match probe_columns(manifest).into_iter().find(|column| !seen.insert(column.clone())) {
         Some(column) => Err(InputError::new(format!("{PROBES} would have two columns `{column}`"))
-            .help("rename a probe or a tracer")),
+            .help("rename a probe, a tracer or a gas")),
         None => Ok(()),
     }
 }

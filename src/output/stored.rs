@@ -91,8 +91,7 @@ impl StoredRun {
 
     /// The state in `final.npy`.
     pub fn final_state(&self) -> Result<Snapshot> {
-        let Manifest { status, grid, geometry, gamma, gas_constant, time, steps, .. } =
-            self.manifest;
+        let Manifest { status, grid, geometry, time, steps, .. } = self.manifest;
         if !self.has_ended() {
             let error = InputError::new(format!(
                 "{} has no final state: its status is `{status}`",
@@ -101,7 +100,8 @@ impl StoredRun {
             return Err(error.help("let it finish or resume it, or plot a --frame"));
         }
         let path = self.folder.join(closing::STATE);
-        let cells = read_npy(&path, &grid, self.manifest.tracers.len())
+        let gases = self.manifest.equation_of_state();
+        let cells = read_npy(&path, &grid, gases.tracer_count())
             .map_err(|cause| InputError::unreadable(&path, cause).help(REWRITE))?;
         let mut bodies = self.bodies()?;
         if self.manifest.has_cut_cells {
@@ -118,8 +118,7 @@ impl StoredRun {
             grid,
             geometry,
             bodies: Arc::new(bodies),
-            gamma,
-            gas_constant,
+            gases,
             time,
             steps,
             cells,
@@ -157,7 +156,7 @@ impl StoredRun {
     pub fn quantity(&self, quantity: &Quantity) -> Result<Quantity> {
         let folder = self.folder.to_string_lossy();
         quantity
-            .on(&self.manifest.grid, &self.manifest.tracers)
+            .on(&self.manifest.grid, &self.manifest.fraction_names())
             .map_err(|error| error.in_key(&folder))
     }
 

@@ -15,7 +15,7 @@ const USUAL_HISTORY: [&str; 6] =
 
 /// The probe, if any, and the tracer that a column is of. Either name may have a `_` of its own.
 fn tracer_parts<'a>(run: &'a Manifest, log: Log, column: &'a str) -> Option<(&'a str, &'a str)> {
-    run.tracers.iter().find_map(|tracer| {
+    run.tracers.iter().chain(run.gases.iter().map(|gas| &gas.name)).find_map(|tracer| {
         let owner = match log {
             Log::History => (column == tracer_column(tracer)).then_some(""),
             Log::Probes => (column.strip_suffix(tracer)?.strip_suffix('_'))

@@ -16,7 +16,6 @@ use crate::data::grid::Grid;
 use crate::data::methods::Integrator;
 use crate::data::quantity::Quantity;
 use crate::data::section::Section;
-use crate::output::arrays::components;
 use crate::output::manifest::{Manifest, SideRows, Status};
 use crate::output::measurements::of_vector;
 use crate::output::settling::Settling;
@@ -117,10 +116,13 @@ impl RunOptions {
             return Err(InputError::new("`history-every` must be at least 1"));
         }
         let (grid, tracers) = (case.grid(), case.tracer_names());
-        let usual =
-            Vec::from_iter([Field::Density.into()].into_iter().chain(Quantity::tracers(tracers)));
+        // The first gas fills what the others leave.
+        let gases = case.gases.names().skip(1).map(|name| Quantity::Tracer(name.to_owned()));
+        let usual = Vec::from_iter(
+            [Field::Density.into()].into_iter().chain(Quantity::tracers(tracers)).chain(gases),
+        );
         let quantities = distinct(
-            &asked(&self.fields, &self.quantities, grid, tracers)?,
+            &asked(&self.fields, &self.quantities, grid, &case.fraction_names())?,
             &distinct(&own.fields, &usual),
         );
         let middle = Vec::from_iter(grid.is_3d().then(Section::default));
@@ -157,7 +159,8 @@ impl RunOptions {
             gravity_components: of_vector(&case.gravity_3d(), grid).to_vec(),
             has_varying_gravity: case.gravity_field.is_some(),
             tracers: tracers.to_vec(),
-            components: components(grid.is_3d(), tracers),
+            gases: case.gases().to_vec(),
+            components: case.components(),
             boundaries: std::array::from_fn(|side| sides[side]),
             sides,
             declared_symmetry: case.symmetry(),
@@ -240,7 +243,8 @@ impl ResumeOptions {
         (settings.kernel, settings.threads) =
             (self.kernel.unwrap_or(settings.kernel), manifest.thread_limit);
 
-        let asked = asked(&self.fields, &self.quantities, &manifest.grid, &manifest.tracers)?;
+        let asked =
+            asked(&self.fields, &self.quantities, &manifest.grid, &manifest.fraction_names())?;
         let (quantities, formats) =
             (distinct(&asked, &manifest.quantities), distinct(&self.formats, &manifest.formats));
         if (&quantities, &formats) != (&manifest.quantities, &manifest.formats) {

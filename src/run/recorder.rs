@@ -110,8 +110,12 @@ impl Recorder {
             }
             surface = self.monitors.surface(&state.cells, counters.solver_progress)?;
         }
+        let tension = counters.tension.map(|own| own.note(&self.case));
+        self.manifest.notices.extend(tension.filter(|note| !self.manifest.notices.contains(note)));
         if job.status.has_final_state() {
-            self.manifest.notices.extend(advice::on_escape_speed(&self.case, &state.cells)?);
+            self.manifest
+                .notices
+                .extend(advice::on_escape_speed(&self.case, (&state.cells, counters.units))?);
             let cfl = self.manifest.settings.cfl();
             self.manifest.notices.extend(advice::on_overshoot(&self.case, &state.cells, cfl)?);
         }

@@ -94,7 +94,7 @@ impl Residuals {
     fn check(&self, simulation: &mut Simulation, steps: u64, before: Cells) -> Result<Check> {
         let (state, case) = (simulation.save()?, simulation.subdomain());
         let (cells, progress) = (&state.cells, state.counters.solver_progress);
-        let own = Sums::over_cells(case, cells, &before);
+        let own = Sums::over_cells((case, state.counters.units), cells, &before);
         let sums = case.communicator.all_reduce(own, Sums::merged)?;
 
         let tolerance =

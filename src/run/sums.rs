@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::model::case::Case;
 use crate::data::cells::Cells;
-use crate::data::snapshot::Primitive3d;
+use crate::data::units::Units;
 
 /// Slower flow than this is waited for no longer.
 const SLOWEST_MACH: f64 = 0.01;
@@ -29,8 +29,8 @@ fn add(sums: &mut [f64], terms: &[f64]) {
 
 impl Sums {
     /// Over those that this process owns.
-    pub fn over_cells(case: &Case, now: &Cells, before: &Cells) -> Self {
-        let mut sums = Self { tracers: vec![0.0; now.tracer_count()], ..Self::default() };
+    pub fn over_cells((case, units): (&Case, Units), now: &Cells, before: &Cells) -> Self {
+        let mut sums = Self { tracers: vec![0.0; now.tracer_count().by_mass()], ..Self::default() };
         for index in case.grid().owned_cells() {
             let (cell @ [rho, .., energy], old) = (now.cell(index), before.cell(index));
             if rho <= 0.0 {
@@ -45,12 +45,11 @@ impl Sums {
             add(&mut sums.squared_changes, &[d_rho, dm + dn + dl, d_energy]);
             add(&mut sums.squared_sizes, &[rho * rho, rho * energy, energy * energy]);
             add(&mut sums.conserved, &cell);
-            let gas = Primitive3d::from_conserved(cell, case.gamma());
+            let (gas, eos) = units.state_in(&case.gases, now, index);
             sums.count += 1.0;
             sums.pressure += gas.p;
             sums.squared_pressure += gas.p * gas.p;
-            sums.inverse_mach +=
-                (gas.speed() / gas.sound_speed(case.gamma())).max(SLOWEST_MACH).recip();
+            sums.inverse_mach += (gas.speed() / gas.sound_speed(&eos)).max(SLOWEST_MACH).recip();
         }
         sums
     }

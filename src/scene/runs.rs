@@ -100,7 +100,7 @@ impl<'a> Scene<'a> {
             Some(Log::Probes) => PROBED
                 .map(Quantity::from)
                 .into_iter()
-                .chain(Quantity::tracers(&first.tracers))
+                .chain(Quantity::tracers(&first.fraction_names()))
                 .collect(),
             Some(Log::Surface) => PROBED.map(Quantity::from).into(),
             Some(_) => Vec::new(),
@@ -239,8 +239,15 @@ impl<'a> Scene<'a> {
                 let label = self.reference_label("exact", &when, &moment.part, moments);
                 for quantity in &self.fields {
                     let field = quantity.field().ok_or_else(|| {
-                        InputError::new(format!("the tracer `{quantity}` has no exact solution"))
-                            .help("draw it against a finer run, with --reference")
+                        InputError::new(format!(
+                            "the {} `{quantity}` has no exact solution",
+                            if case.gases.find(quantity.name()).is_some() {
+                                "fraction of"
+                            } else {
+                                "tracer"
+                            }
+                        ))
+                        .help("draw it against a finer run, with --reference")
                     })?;
                     let exact = match moment.part.section {
                         Some(own) => Series::exact_section(&label, case, field, moment.time, own),

@@ -7,6 +7,7 @@ use std::time::Instant;
 use super::Simulation;
 use super::forcing::ForcedState;
 use super::saved::{Counters, SavedState};
+use super::tension::{Tension, WATCHED_STEPS};
 use super::viscosity::ViscousGas;
 use crate::backend::forcing::tables::{Forcing, places};
 use crate::backend::solver::{Goal, Halt, Progress};
@@ -78,7 +79,18 @@ impl Simulation {
             _ => ControlFlow::Break(()),
         };
         loop {
-            match self.solver.advance(&mut self.counters.solver_progress, goal, &mut watch)? {
+            let is_watched = self.case.gases.stiffness() > 0.0 && self.counters.tension.is_none();
+            let look = (self.counters.solver_progress.steps + 1).next_multiple_of(WATCHED_STEPS);
+            let leg =
+                Goal { steps: if is_watched { goal.steps.min(look) } else { goal.steps }, ..goal };
+            match self.solver.advance(&mut self.counters.solver_progress, leg, &mut watch)? {
+                Halt::Reached if is_watched => {
+                    self.look_for_tension()?;
+                    if goal.is_reached(&self.counters.solver_progress) {
+                        return Ok(());
+                    }
+                    continue;
+                }
                 Halt::Reached | Halt::Interrupted => return Ok(()),
                 Halt::Stalled => return self.blame_stall(goal),
                 Halt::Unphysical { cell, stable_dt } => self.retry(goal, cell, stable_dt)?,
@@ -87,6 +99,14 @@ impl Simulation {
                 return Ok(());
             }
         }
+    }
+
+    fn look_for_tension(&mut self) -> Result<()> {
+        let SavedState { cells, counters, .. } = self.save()?;
+        self.counters.tension =
+            Tension::find(&self.case, (&cells, counters.units), counters.progress().time)?;
+        self.engine.notices.extend(self.counters.tension.map(|own| own.note(&self.case)));
+        Ok(())
     }
 
     /// Always an error, which names the cause if the case's own formulas are at fault.
@@ -141,7 +161,7 @@ impl Simulation {
         let interval = [0.0, dt]
             .map(|ahead| (self.counters.solver_progress.time + ahead) * self.counters.units.time());
         let layers = self.settings.reconstruction.ghost_width();
-        let survey = self.case.boundaries.survey(self.case.grid(), interval, layers, |_, _| ());
+        let survey = self.case.boundaries.survey(self.case.grid(), interval, layers, |_, _, _| ());
         self.case
             .communicator
             .agree(survey.map_err(|error| Error::Boundary(self.case.with_source(error))))

@@ -1,6 +1,7 @@
 //! Notes on a set-up that will run, but may not give what its user meant.
 
-use kernels::scheme::open_boundary::{OpenBoundary, is_supersonic_inflow};
+use kernels::scheme::gas::Gas;
+use kernels::scheme::open_boundary::{OpenBoundary, SideGases, is_supersonic_inflow};
 
 use crate::backend::problem::Problem;
 use crate::basics::error::{InputError, Result};
@@ -14,6 +15,7 @@ use crate::data::field::Field;
 use crate::data::methods::{Integrator, Scheme};
 use crate::data::range::Range;
 use crate::data::snapshot::Primitive3d;
+use crate::data::units::Units;
 
 /// After so many crossings of sound, the first waves have left and what remains is the sides' doing.
 const LATE_CROSSINGS: f64 = 3.0;
@@ -84,16 +86,15 @@ impl Sides {
         &mut self,
         case: &Case,
         side: Side,
-        edge: Primitive3d,
+        (edge, gases): (Primitive3d, SideGases),
         condition: Condition<Primitive3d>,
     ) {
-        let gamma = case.gamma();
         let is_at_rest = |state: Primitive3d| state.velocity() == [0.0; 3];
         let enters = |state| side.outward_state(state)[1] < 0.0;
-        let is_subsonic = |state: Primitive3d| state.speed() < state.sound_speed(gamma);
+        let is_subsonic = |state: Primitive3d| state.speed() < state.sound_speed(&gases.outside);
         match condition {
             Condition::Copied(Boundary::Free) | Condition::Outflow => {
-                let values = [edge.p, edge.sound_speed(gamma)];
+                let values = [edge.p, edge.sound_speed(&gases.inside)];
                 self.loose = [0, 1].map(|k| self.loose[k].union([values[k]; 2].into()));
                 self.has_subsonic_inflow |=
                     case.has_obstacles() && enters(edge) && is_subsonic(edge);
@@ -131,7 +132,7 @@ impl Sides {
     }
 
     fn of(case: &Case, cells: &Cells) -> Result<Self, InputError> {
-        let (grid, gamma) = (case.grid(), case.gamma());
+        let grid = case.grid();
         let mut sides = Self {
             loose: [Range::EMPTY; 2],
             has_subsonic_inflow: false,
@@ -146,8 +147,8 @@ impl Sides {
             for (side, along) in
                 Side::outer(grid).flat_map(|side| side.owned(grid).map(move |along| (side, along)))
             {
-                let edge =
-                    Primitive3d::from_conserved(cells.cell(side.index(grid, along, 0)), gamma);
+                let (edge, inside) =
+                    Primitive3d::in_cell(&case.gases, cells, side.index(grid, along, 0));
                 if edge.rho > 0.0 {
                     let ghost = Ghost { side, along, layer: 0 };
                     let condition = case.boundaries.condition(grid, ghost, t)?;
@@ -158,8 +159,14 @@ impl Sides {
                     if is_far_field && side.outward_state(edge)[1] > 0.0 {
                         sides.cuts_boundary_layer |= meets_no_slip_side(case, ghost, t)?;
                     }
-                    check_inlet(gamma, side, edge, condition)?;
-                    sides.add(case, side, edge, condition);
+                    let outside = case.boundaries.given_gas(grid, ghost, t).unwrap_or(inside).eos;
+                    check_inlet(&outside, side, edge, condition)?;
+                    sides.add(
+                        case,
+                        side,
+                        (edge, SideGases { inside: inside.eos, outside }),
+                        condition,
+                    );
                 }
             }
         }
@@ -183,7 +190,7 @@ fn meets_no_slip_side(case: &Case, ghost: Ghost, t: f64) -> Result<bool, InputEr
 
 /// An inlet with a density alone shows its Mach number only beside the pressure inside.
 fn check_inlet(
-    gamma: f64,
+    gas: &Gas<f64>,
     side: Side,
     edge: Primitive3d,
     condition: Condition<Primitive3d>,
@@ -192,11 +199,7 @@ fn check_inlet(
         Condition::Open(
             OpenBoundary::Inlet { holds_density: true, has_pressure: false },
             state,
-        ) if is_supersonic_inflow(
-            gamma,
-            side.outward_state(Primitive3d { p: edge.p, ..state }),
-        ) =>
-        {
+        ) if is_supersonic_inflow(gas, side.outward_state(Primitive3d { p: edge.p, ..state })) => {
             let message = format!(
                 "the inlet on the `{side}` side is supersonic at the initial pressure, and has no `p`"
             );
@@ -260,7 +263,8 @@ pub fn on_slow_vortices(case: &Case, initial: &Extremes) -> Option<String> {
 /// A face that is predicted across a whole cell has that cell's own state, whatever its slopes.
 pub fn on_vacuum(problem: &Problem, states: &Extremes) -> Option<String> {
     let Range { low, high } = states.of(Field::Pressure);
-    (problem.has_predictor() && problem.cfl > LONGEST_STEP_INTO_VACUUM && low < VACUUM * high).then(|| {
+    let is_near_vacuum = low > 0.0 && low < VACUUM * high;
+    (problem.has_predictor() && problem.cfl > LONGEST_STEP_INTO_VACUUM && is_near_vacuum).then(|| {
         format!(
             "with `{}` and a CFL number above {LONGEST_STEP_INTO_VACUUM}, gas that expands into \
              a near vacuum can pass its escape speed; lower the CFL number", problem.integrator
@@ -269,20 +273,21 @@ pub fn on_vacuum(problem: &Problem, states: &Extremes) -> Option<String> {
 }
 
 /// Of a state whose thinnest gas is faster than any expansion of the rest could make it.
-pub fn on_escape_speed(case: &Case, cells: &Cells) -> Result<Option<String>> {
+pub fn on_escape_speed(case: &Case, (cells, units): (&Cells, Units)) -> Result<Option<String>> {
     let densities = cells.iter().map(|cell| cell[0]).filter(|&density| density > 0.0);
     let Range { low, high } = case.communicator.all_reduce(Range::of(densities), Range::union)?;
     if low >= VACUUM * high || case.has_gravity() || case.has_sources() {
         return Ok(None);
     }
-    let (gamma, mut fastest, mut escape_speed) = (case.gamma(), 0.0f64, 0.0f64);
-    for cell in (0..cells.count()).map(|index| cells.cell(index)).filter(|cell| cell[0] > 0.0) {
-        let state = Primitive3d::from_conserved(cell, gamma);
+    let (mut fastest, mut escape_speed) = (0.0f64, 0.0f64);
+    for index in (0..cells.count()).filter(|&index| cells.get(index)[0] > 0.0) {
+        let (state, gas) = units.state_in(&case.gases, cells, index);
         let speed = state.speed();
         if state.rho < VACUUM * high {
             fastest = fastest.max(speed);
         } else if state.rho > VACUUM.sqrt() * high {
-            escape_speed = escape_speed.max(speed + 2.0 * state.sound_speed(gamma) / (gamma - 1.0));
+            escape_speed =
+                escape_speed.max(speed + 2.0 * state.sound_speed(&gas) / gas.gamma_minus_one);
         }
     }
     let greater = |a: [f64; 2], b: [f64; 2]| [0, 1].map(|k| a[k].max(b[k]));
@@ -304,7 +309,7 @@ pub fn on_overshoot(case: &Case, cells: &Cells, cfl: f64) -> Result<Vec<String>>
     };
     let of_all =
         |tracer| case.communicator.all_reduce(Range::of_tracer(cells, tracer), Range::union);
-    let ranges: Vec<_> = (0..cells.tracer_count()).map(of_all).collect::<Result<_>>()?;
+    let ranges: Vec<_> = (0..case.tracer_names().len()).map(of_all).collect::<Result<_>>()?;
     let note = |(Range { low, high }, name)| {
         (low < -SLIGHT_OVERSHOOT || high > 1.0 + SLIGHT_OVERSHOOT).then(|| {
             format!(

@@ -25,7 +25,7 @@ pub fn update_notes(
         if segments.iter().all(|segment| segment.opening() != Some(OpenBoundary::MassFlowOutlet)) {
             continue;
         }
-        let flows = problem.held_flows(side, progress.time, &|index| cells.cell(index))?;
+        let flows = problem.held_flows(side, progress.time, cells)?;
         for (index, HeldFlow { wanted, possible, present }) in flows.into_iter().enumerate() {
             let is_off = |flow: f64| wanted > 0.0 && (flow - wanted).abs() > TOLERANCE * wanted;
             let (fault, flow, help) = match () {

@@ -42,7 +42,7 @@ const LISTS: &[&[Choice]] = &[
     ],
     &[
         ("", None),
-        ("reconstruction = 'adaptive'", None),
+        ("reconstruction = 'adaptive'", Some(Feature::Adaptive)),
         ("reconstruction = 'weno5'", Some(Feature::Weno5)),
     ],
     &[
@@ -92,6 +92,23 @@ const LISTS: &[&[Choice]] = &[
         ("", None),
         ("viscosity = 0.01", None),
         ("viscosity = '0.02*temperature^1.5/(temperature + 0.4)'\nprandtl = 1.1 # diffusive", None),
+    ],
+    &[
+        ("", None),
+        (
+            "gas = [{ name = 'first', gamma = 1.4, gas_constant = 1 }, { name = 'second', gamma = 1.67, gas_constant = 1.5 }]",
+            Some(Feature::SeveralGases),
+        ),
+        (
+            "gas = [{ name = 'first', gamma = 1.4 }, { name = 'second', gamma = 2.5, p_inf = 0.7 }, { name = 'third', gamma = 1.2 }]",
+            Some(Feature::SeveralGases),
+        ),
+    ],
+    &[
+        ("", None),
+        ("scheme = 'cu'", None),
+        ("scheme = 'ldcu-old'", Some(Feature::LdcuOld)),
+        ("scheme = 'cu-kl'", Some(Feature::CuKl)),
     ],
     &[("", None), ("# stretched", Some(Feature::Stretched))],
     &[("", None), ("low_mach = true", Some(Feature::LowMach))],
@@ -146,6 +163,10 @@ fn text_of(row: &Row) -> String {
     let text = text.replace("cells = ", &format!("{stretches}cells = "));
     let text = with_viscous_walls(text);
     let dye = if text.contains("tracers") { ", dye = '0.8 - x*Y/3'" } else { "" };
+    let dye =
+        &if text.contains("second") { format!("{dye}, gas = 'second'") } else { dye.to_owned() };
+    let text =
+        if text.contains("third") { text.replace(" W }", ", third = 'x*Y/2' W }") } else { text };
     let [w, z] =
         if dimensions == 3 { [", w = 'sin(4*z + x - y)/2' }", "z"] } else { [" }", "0.5"] };
     let text = text.replace(" DYE", dye).replace(" W }", w).replace('Z', z);
@@ -194,10 +215,13 @@ fn drawn_rows() -> (Vec<Row>, Vec<Row>) {
     let choices: usize = LISTS.iter().map(|list| list.len()).sum();
     let all_pairs = LISTS.iter().map(|list| list.len() * (choices - list.len())).sum::<usize>() / 2;
     // A sphere is 1-D, and so has no diagonal and no second process either. Two processes need
-    // 2-D or 3-D, and neither then has smooth walls.
+    // 2-D or 3-D, and neither then has smooth walls. Two choices have several gases, and so its four conflicts count twice.
     assert_eq!(
         missing.len(),
-        all_pairs - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count() - 3,
+        all_pairs
+            - CONFLICTS.iter().filter(|conflict| conflict.features.len() == 2).count()
+            - 3
+            - 4,
         "the table alone must keep choices apart"
     );
     let mut chosen = Vec::new();
@@ -236,14 +260,21 @@ fn outcome(row: &Row, backend: Backend, processes: usize) -> (Precision, [Vec<f6
     let state = all.iter().flat_map(|(snapshot, _)| {
         let (cells, each) = (
             snapshot.grid.owned_cells(),
-            snapshot.cells.gas_components() + snapshot.cells.tracer_count(),
+            snapshot.cells.gas_components() + snapshot.cells.tracer_count().all,
         );
         snapshot.components()[cells.start * each..cells.end * each].to_vec()
     });
     let reading = all[0].1.as_ref().unwrap();
     let read = [reading.time, reading.probes[0].p, reading.probes_3d[0].w];
     let loads = [reading.forces_3d.concat(), reading.moments.concat()].concat();
-    let read = [&read[..], &loads, &reading.mass_flows, &reading.tracers.concat()].concat();
+    let read = [
+        &read[..],
+        &loads,
+        &reading.mass_flows,
+        &reading.tracers.concat(),
+        &reading.volume_fractions.concat(),
+    ]
+    .concat();
     (all[0].0.cells.precision(), [state.collect(), read])
 }
 

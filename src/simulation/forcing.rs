@@ -1,8 +1,9 @@
 //! Checks gravity and sources against a state, and names the one that is at fault.
 
-use kernels::scheme::gas::Gas;
+use kernels::scheme::mixture::Composition;
 use kernels::scheme::positivity::is_physical;
 use kernels::scheme::real::Float;
+use kernels::scheme::state::Primitives;
 
 use crate::backend::forcing::evaluate::FAILED_RATE;
 use crate::backend::forcing::plane::Places;
@@ -39,12 +40,9 @@ pub struct ForcedState<'a> {
 impl ForcedState<'_> {
     /// With the gas that the cell at an index has, in the user's units.
     fn point(&self, index: usize) -> Point {
-        let (cell, units) = (self.cells.cell(index), self.units.conserved_3d());
-        let Primitive3d { rho, u, v, w, p } = Primitive3d::from_conserved(
-            std::array::from_fn(|k| cell[k] * units[k]),
-            self.case.gamma(),
-        );
-        let gas = [rho, u, v, w, p, p / (rho * self.case.gas_constant())];
+        let (Primitive3d { rho, u, v, w, p }, gas) =
+            self.units.user_state_in(&self.case.gases, self.cells, index);
+        let gas = [rho, u, v, w, p, gas.temperature(rho, p)];
         Point { t: self.time * self.units.time(), gas, ..self.places.point(index) }
     }
 
@@ -97,18 +95,22 @@ impl ForcedState<'_> {
     }
 
     fn later<const N: usize>(&self, forcing: &Forcing, dt: f64) -> Cells {
-        let (gas, mut cells) = (Gas::new(self.case.gamma()), self.cells.clone());
+        let mut cells = self.cells.clone();
         for index in 0..cells.count() {
             let (place, cell) =
                 (self.case.grid().place(index), narrowed::<f64, N>(cells.cell(index)));
             let later = forcing
                 .sources_at(
                     place.map(|position| position as isize),
-                    gas.primitives(cell),
+                    self.source_state(index),
                     [self.time, 0.0],
                 )
-                .map(|sources| cell + sources.gas() * dt);
-            if let Some(later) = later.filter(|&later| is_physical(later)) {
+                .map(|sources| cell + sources.for_predictor().gas() * dt);
+            if let Some(later) = later.filter(|&later| {
+                is_physical(
+                    self.units.state_in(&self.case.gases, self.cells, index).1.as_ideal(later),
+                )
+            }) {
                 cells.set_cell(index, widened(later));
             }
         }
@@ -127,10 +129,19 @@ impl ForcedState<'_> {
     }
 
     fn fastest_in<T: Float, const N: usize>(&self, forcing: &Forcing) -> (f64, usize) {
-        let gas = Gas::new(self.case.gamma());
-        forcing.fastest_source(self.time, |index| {
-            gas.primitives(narrowed::<T, N>(self.cells.cell(index)))
-        })
+        forcing.fastest_source(self.time, |index| self.source_state::<T, N>(index))
+    }
+
+    fn source_state<T: Float, const N: usize>(
+        &self,
+        index: usize,
+    ) -> (Primitives<T, N>, Composition<T>) {
+        let stored = |tracer| T::from_f64(self.cells.tracer(tracer, index));
+        self.case.gases.source_state(
+            self.units.conserved()[3],
+            narrowed(self.cells.cell(index)),
+            stored,
+        )
     }
 
     /// For a cell whose sources allow no useful step. `rate` is one over that step.

@@ -24,6 +24,8 @@ pub struct Forecast {
     pub ranges: Vec<(Field, [f64; 2])>,
     /// The same of the mass fraction of [each tracer](Case::tracer_names).
     pub tracer_ranges: Vec<[f64; 2]>,
+    /// The same of the volume fraction of [each gas](Case::gases).
+    pub gas_ranges: Vec<[f64; 2]>,
     /// In a viscous case, the lowest and highest temperature of the gas at t = 0.
     pub viscous_temperatures: Option<[f64; 2]>,
     /// Where the obstacles lie. A `where` or a mask that misses the grid is left out.
@@ -40,9 +42,26 @@ impl Forecast {
         let steps = expected_steps(case, settings, start.dt).ceil() as u64;
         let of_tracer = |tracer| Range::of_tracer(&start.state.cells, tracer).into();
         let tracer_ranges = (0..case.tracer_names().len()).map(of_tracer).collect();
+        let cells = &start.state.cells;
+        let of_gas = |gas| {
+            Range::of(
+                (0..cells.count()).map(|index| case.gases.volume_fraction_in(gas, cells, index)),
+            )
+            .into()
+        };
+        let gas_ranges = (0..case.gases().len()).map(of_gas).collect();
         let viscous_temperatures = start.viscous_scales.map(|own| own.temperatures.into());
         let extents = start.extents;
-        Ok(Self { engine, memory, steps, ranges, tracer_ranges, viscous_temperatures, extents })
+        Ok(Self {
+            engine,
+            memory,
+            steps,
+            ranges,
+            tracer_ranges,
+            gas_ranges,
+            viscous_temperatures,
+            extents,
+        })
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) mod steady;
 #[cfg(test)]
 mod stretched_slab_tests;
 pub mod surface;
+mod tension;
 pub(crate) mod viscosity;
 pub(crate) mod viscous_advice;
 mod wave_speed;
@@ -81,7 +82,7 @@ impl Simulation {
         let plan = Plan::new(case, settings)?;
         let interval = [state.counters.progress().time, case.t_end()];
         let checked =
-            case.boundaries.survey(case.grid(), interval, plan.problem.ghost_width(), |_, _| ());
+            case.boundaries.survey(case.grid(), interval, plan.problem.ghost_width(), |_, _, _| ());
         let checked = checked.and_then(|()| {
             if plan.problem.symmetric { case.check_symmetric_set_up() } else { Ok(()) }
         });
@@ -132,7 +133,7 @@ impl Simulation {
             bodies,
             monitors,
             expected_steps: 0,
-            fractions_seen: vec![Range::EMPTY; case.tracer_names().len()],
+            fractions_seen: vec![Range::EMPTY; case.gases.tracer_count().all],
         })
     }
 

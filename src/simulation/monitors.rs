@@ -5,6 +5,8 @@ use kernels::scheme::state::Conserved;
 use crate::backend::cut_cells::monitors::Sample;
 use crate::backend::cut_cells::staircase::sample_by_sweeps;
 use crate::backend::executor::Serial;
+use crate::backend::ghosts::StateReader;
+use crate::backend::line::Reader;
 use crate::backend::operator::SpatialOperator;
 use crate::backend::problem::Problem;
 use crate::backend::solver::Progress;
@@ -39,6 +41,8 @@ pub struct Reading {
     pub probes_3d: Vec<Primitive3d>,
     /// For each probe, the mass fraction of [each tracer](crate::Case::tracer_names) in that cell.
     pub tracers: Vec<Vec<f64>>,
+    /// Likewise the volume fraction of [each gas](crate::Case::gases).
+    pub volume_fractions: Vec<Vec<f64>>,
 }
 
 /// Reads states that are on the host.
@@ -76,9 +80,15 @@ impl Monitors {
         Sample { steps, time, forces, moments, mass_flows, probes }: Sample,
     ) -> Reading {
         let (units, scales) = (self.problem.units, self.problem.units.conserved_3d());
+        let gases = &self.problem.gases;
         let state = |cell: &Vec<f64>| {
-            let cell = std::array::from_fn(|k| cell[k] * scales[k]);
-            Primitive3d::from_conserved(cell, self.problem.gamma)
+            let gas = gases.in_solver_units(1.0, |tracer| cell[5 + tracer]);
+            Primitive3d::from_conserved(std::array::from_fn(|k| cell[k] * scales[k]), &gas)
+        };
+        let volumes = |cell: &Vec<f64>| {
+            (0..gases.list().len())
+                .map(|gas| gases.volume_fraction(gas, |tracer| cell[5 + tracer]))
+                .collect()
         };
         let forces_3d =
             Vec::from_iter(forces.iter().map(|force| force.map(|part| part * scales[4])));
@@ -97,8 +107,11 @@ impl Monitors {
             probes_3d,
             tracers: probes
                 .iter()
-                .map(|cell| cell[5..].iter().map(|part| part / cell[0]).collect())
+                .map(|cell| {
+                    cell[5..][..gases.tracers().start].iter().map(|part| part / cell[0]).collect()
+                })
                 .collect(),
+            volume_fractions: probes.iter().map(volumes).collect(),
         }
     }
 
@@ -109,8 +122,11 @@ impl Monitors {
         progress: Progress,
         read: impl FnOnce(&SpatialOperator<f64>) -> R,
     ) -> R {
-        let stored = |i, j| Conserved::from(cells.get(self.cut_grid.index([i, j])));
-        read(&SpatialOperator::without_step(&self.problem, &stored, progress.time))
+        let stored = StateReader {
+            cell: &|i, j| Conserved::from(cells.get(self.cut_grid.index([i, j]))),
+            tracer: &|tracer, i, j| cells.tracer(tracer, self.cut_grid.index([i, j])),
+        };
+        read(&SpatialOperator::without_step(&self.problem, stored, progress.time))
     }
 
     /// The same for the viscous terms.
@@ -128,12 +144,11 @@ impl Monitors {
 
     /// Only the root gets one.
     pub fn reading(&self, cells: &Cells, progress: Progress) -> Result<Option<Reading>> {
-        let tracer = |tracer, i, j| cells.tracer(tracer, self.cut_grid.index([i, j]));
         let sample = match (self.problem.is_swept(), self.problem.grid.is_3d()) {
             (true, true) => self.sample_by_sweeps::<2>(cells, progress),
             (true, false) => self.sample_by_sweeps::<1>(cells, progress),
             (false, _) => self.with_operator(cells, progress, |operator| {
-                operator.sample(progress.steps, &tracer, &Serial)
+                operator.sample(progress.steps, &Serial)
             }),
         };
         let sample =
@@ -142,8 +157,19 @@ impl Monitors {
     }
 
     fn sample_by_sweeps<const N: usize>(&self, cells: &Cells, progress: Progress) -> Sample {
-        let (cell, tracer) =
-            (|index| narrowed(cells.cell(index)), |tracer, index| cells.tracer(tracer, index));
-        sample_by_sweeps::<f64, N>(&self.problem, progress, &cell, &tracer, &Serial)
+        with_reader(cells, |read| {
+            sample_by_sweeps::<f64, N>(&self.problem, progress, read, &Serial)
+        })
     }
+}
+
+/// Gives `work` a reader of `cells`.
+pub(super) fn with_reader<const N: usize, R>(
+    cells: &Cells,
+    work: impl FnOnce(Reader<f64, N>) -> R,
+) -> R {
+    work(Reader {
+        cell: &|index| narrowed(cells.cell(index)),
+        tracer: &|tracer, index| cells.tracer(tracer, index),
+    })
 }

@@ -26,7 +26,7 @@ fn allowed_fractions(seen: Range) -> Range {
 
 impl Simulation {
     /// Replaces the gas by (rho, rho u, rho v, E) for each cell, x fastest and lowest y first.
-    /// Each cell keeps its tracers' mass fractions. Solid cells stay so, and cells that a smooth
+    /// Each cell keeps its tracers' mass fractions, and its mixture of gases. Solid cells stay so, and cells that a smooth
     /// wall has joined take their mean. A state that lacks a declared symmetry turns that off. If
     /// it is refused, nothing changes.
     pub fn set_state(&mut self, cells: &[[f64; 4]]) -> Result<()> {
@@ -48,6 +48,7 @@ impl Simulation {
         self.check_count("the state", cells.len())?;
         self.replace(|present, k, index| match cells[index].get(k) {
             Some(&given) => given,
+            None if present.tracer_count().is_by_volume(k - N) => present.component(k, index),
             None => present.component(k, index) * (cells[index][0] / present.get(index)[0]),
         })
     }
@@ -75,7 +76,7 @@ impl Simulation {
     /// Both at once, from what [`Snapshot::components`](crate::Snapshot::components) gives.
     pub fn set_components(&mut self, components: &[f64]) -> Result<()> {
         let (grid, each) =
-            (self.case.grid(), self.gas_components() + self.case.tracer_names().len());
+            (self.case.grid(), self.gas_components() + self.monitors.problem.tracers);
         if components.len() != each * grid.cell_count() {
             let count = components.len();
             let error =
@@ -96,8 +97,8 @@ impl Simulation {
     /// `component` gives the k-th of the cell at an index, from the present state if that has
     /// tracers. All is in the user's units.
     fn replace(&mut self, component: impl Fn(&Cells, usize, usize) -> f64) -> Result<()> {
-        let (grid, gamma, precision) =
-            (*self.case.grid(), self.case.gamma(), self.engine.precision);
+        let (grid, gases, precision) =
+            (*self.case.grid(), self.case.gases.clone(), self.engine.precision);
         let (has_obstacles, tracers) =
             (self.monitors.problem.has_obstacles, self.monitors.problem.tracers);
         // Only the present state tells which cells are solid, and what tracers they hold.
@@ -112,25 +113,32 @@ impl Simulation {
             [value(0), value(1), value(2), z_momentum, value(first_tracer - 1)]
         };
         let allowed = Vec::from_iter(self.fractions_seen.iter().copied().map(allowed_fractions));
-        let mut new = Cells::zeroed(precision, &grid)?.with_tracers(tracers)?;
+        let mut new = Cells::zeroed(precision, &grid)?.with_tracers(gases.tracer_count())?;
+        let names = [self.case.tracer_names(), &gases.component_names()].concat();
         let is_gas = |&index: &usize| !has_obstacles || present.get(index)[0] != 0.0;
         for index in (0..grid.cell_count()).filter(is_gas) {
             let place = || format!("at cell {}", grid.describe_cell(index));
             let cell = gas(&|k| component(&present, k, index));
-            check(Primitive3d::from_conserved(cell, gamma), place).map_err(|(_, error)| error)?;
+            let stored = |tracer| component(&present, first_tracer + tracer, index);
+            let fraction = |tracer| stored(tracer) / gases.tracer_count().factor(tracer, cell[0]);
+            let local = &gases.local(fraction).eos;
+            let checked = check(Primitive3d::from_conserved(cell, local), local, place)
+                .map_err(|(_, error)| error);
+            // A fraction that is out of range may be why the gas fails, unless it has no density.
+            for (tracer, allowed) in
+                allowed.iter().enumerate().filter(|_| cell[0] > 0.0 && cell[0].is_finite())
+            {
+                if !(allowed.low..=allowed.high).contains(&fraction(tracer)) {
+                    check_fraction(&names[tracer], fraction(tracer), place)?;
+                }
+                new.set_tracer(tracer, index, stored(tracer));
+            }
+            checked?;
             match precision {
                 Precision::F32 => _ = rounded::<f32>(cell, place)?,
                 Precision::F64 => _ = rounded::<f64>(cell, place)?,
             }
             new.set_cell(index, cell);
-            for (tracer, allowed) in allowed.iter().enumerate() {
-                let partial_density = component(&present, first_tracer + tracer, index);
-                let fraction = partial_density / cell[0];
-                if !(allowed.low..=allowed.high).contains(&fraction) {
-                    check_fraction(&self.case.tracer_names()[tracer], fraction, place)?;
-                }
-                new.set_tracer(tracer, index, partial_density);
-            }
         }
         for volume in
             self.monitors.problem.cut_cells.volumes.iter().filter(|volume| volume.cells.len() > 1)
@@ -151,7 +159,7 @@ impl Simulation {
         drop(present);
         let breaks_symmetry = self.settings.symmetry && self.case.symmetrise(&mut new).is_err();
         self.counters.units.to_solver(&mut new);
-        check_held(&self.case, &new, |cell| cell == [0.0; 5])?;
+        check_held(&self.case, (&new, self.counters.units), |cell| cell == [0.0; 5])?;
         if !breaks_symmetry {
             return self.solver.load(&new);
         }

@@ -1,5 +1,7 @@
 //! Warns of a case that its numbers cannot carry.
 
+use kernels::scheme::gas::Gas;
+
 use crate::basics::error::Result;
 use crate::basics::text::number;
 use crate::case::expression::function::EQUAL_WITHIN;
@@ -58,10 +60,9 @@ impl<'a> Disturbance<'a> {
 
     /// The state on an open side follows from a cell that has been rounded to f32. On a steady
     /// side, what that rounding adds to the initial range is no disturbance.
-    pub fn add(&mut self, mut state: Primitive3d, is_open: bool) {
-        let gamma = self.case.gamma();
+    pub fn add(&mut self, (mut state, gas): (Primitive3d, &Gas<f64>), is_open: bool) {
         if is_open && !self.case.boundaries.depend_on_time() {
-            let (sound, speed) = (state.sound_speed(gamma), state.speed());
+            let (sound, speed) = (state.sound_speed(gas), state.speed());
             let rounding = 4.0 * EPSILON * (1.0 + (speed / sound).powi(2));
             let unrounded = |Range { low, high }, value: f64, scale: f64| {
                 let nearest = value.max(low).min(high);
@@ -76,7 +77,7 @@ impl<'a> Disturbance<'a> {
                 unrounded(self.initial.of(Field::Pressure), state.p, state.p),
             );
         }
-        self.all.add(state, gamma);
+        self.all.add(state, gas);
     }
 
     /// For f32.
@@ -121,6 +122,26 @@ fn of_weak_disturbance(states: &Extremes, gamma: f64) -> Option<String> {
     })
 }
 
+/// For f32, where nearly all the energy of a stiffened gas is its gamma p_inf/(gamma - 1).
+pub fn of_liquid(case: &Case, states: &Extremes, steps: f64) -> Option<String> {
+    let error = roundings(steps) * EPSILON * case.gases.stiffness();
+    let lowest = states.of(Field::Pressure).low.abs();
+    (error > 0.01 * lowest).then(|| {
+        format!(
+            "f32 cannot hold this case's pressure to 1%: in a stiffened gas its round-off may grow to {}, \
+             and the pressure is as low as {}; --precision f64 can",
+            rough(error),
+            rough(lowest)
+        )
+    })
+}
+
+/// Where the stream varies, each step rounds it anew. In trials of a density wave at Mach 20 to
+/// 120, the pressure's error mostly stayed below this many roundings.
+fn roundings(steps: f64) -> f64 {
+    2.0 * steps.sqrt()
+}
+
 /// For f32, where the pressure is a small difference of energies.
 pub fn of_fast_flow(
     case: &Case,
@@ -130,10 +151,7 @@ pub fn of_fast_flow(
 ) -> Result<Option<String>> {
     let gamma = case.gamma();
     let least = 1.0 / (1.0 + 0.5 * gamma * (gamma - 1.0) * states.of(Field::Mach).high.powi(2));
-    // Where the stream varies, each step rounds it anew. In trials of a density wave at Mach 20 to
-    // 120, the pressure's error mostly stayed below this many roundings.
-    let roundings = 2.0 * steps.sqrt();
-    let drifts = |share: f64| roundings * EPSILON > 0.01 * share;
+    let drifts = |share: f64| roundings(steps) * EPSILON > 0.01 * share;
     let is_lost =
         least < RESOLVED || drifts(least) && drifts(least_share_where_varying(cells, case.grid()));
     Ok(case.communicator.any(is_lost)?.then(|| {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::tension::Tension;
 use super::wave_speed::fastest_rate;
 use crate::backend::cut_cells::builder::Solids;
 use crate::backend::cut_cells::mesh::CutCells;
@@ -47,6 +48,9 @@ pub(crate) struct Counters {
     /// Whether its steps stand in for the time. That of the solver is then just the smallest cell's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_steady: bool,
+    /// The first that has been seen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tension: Option<Tension>,
 }
 
 impl Counters {
@@ -93,21 +97,19 @@ impl SavedState {
 
     /// The step that the cells of all processes allow, in the user's units.
     pub fn stable_dt(&self, case: &Case, cfl: f64) -> Result<f64> {
-        let rate = fastest_rate(&self.cells, case.grid(), case.gamma());
+        let rate = fastest_rate((&self.cells, self.counters.units), case.grid(), &case.gases);
         Ok(cfl / (case.communicator.all_reduce(rate, f64::max)? * self.counters.units.speed))
     }
 
     pub fn into_snapshot(mut self, case: &Case) -> Snapshot {
         let Progress { time, steps, .. } = self.counters.progress();
         self.counters.units.to_user(&mut self.cells);
-        let (gamma, gas_constant) = (case.gamma(), case.gas_constant());
         let (grid, geometry) = (*case.grid(), case.geometry());
         Snapshot {
             grid,
             geometry,
             bodies: self.bodies,
-            gamma,
-            gas_constant,
+            gases: case.gases.clone(),
             time,
             steps,
             cells: self.cells,

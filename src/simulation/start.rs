@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use kernels::scheme::open_boundary::SideGases;
 use kernels::scheme::positivity::is_physical;
+use kernels::scheme::real::Float;
 
 use super::forcing::{ForcedState, note_on_round_off, note_on_step};
 use super::saved::{Counters, SavedState};
@@ -53,30 +55,33 @@ impl Start {
         problem: &Problem,
         may_cut: bool,
     ) -> crate::basics::error::Result<Self> {
-        let (grid, gamma, communicator) = (case.grid(), case.gamma(), &case.communicator);
+        let (grid, gases, communicator) = (case.grid(), &case.gases, &case.communicator);
         let InitialCondition { mut cells, extremes, notes: mut warnings, bodies, cut, extents } =
             case.initial_condition(problem.precision, may_cut)?;
         if problem.symmetric && cut.as_ref().is_none_or(Cut::is_symmetric) {
             case.symmetrise(&mut cells)?;
         }
 
-        let (mut rate, mut all_states) = (fastest_rate(&cells, grid, gamma), extremes);
+        let (mut rate, mut all_states) =
+            (fastest_rate((&cells, Units::default()), grid, gases), extremes);
         let mut disturbance = round_off::Disturbance::new(case, extremes);
-        let prescribed = |Ghost { side, along, .. }, condition| {
-            let edge = Primitive3d::from_conserved(cells.cell(side.index(grid, along, 0)), gamma);
-            let state = match condition {
-                Condition::Prescribed(state) => state,
+        let prescribed = |ghost @ Ghost { side, along, .. }, t, condition| {
+            let (edge, inside) = Primitive3d::in_cell(gases, &cells, side.index(grid, along, 0));
+            let outside = || case.boundaries.given_gas(grid, ghost, t).unwrap_or(inside).eos;
+            let (state, gas) = match condition {
+                Condition::Prescribed(state) => (state, outside()),
                 Condition::Open(opening, given) if edge.rho > 0.0 => {
+                    let gases = &SideGases { inside: inside.eos, outside: outside() };
                     let held =
-                        opening.state(gamma, side.outward_state(edge), side.outward_state(given));
+                        opening.state(gases, side.outward_state(edge), side.outward_state(given));
                     let [rho, u, v, w, p] = side.on_grid(held.into()).to_array();
-                    Primitive3d::new(rho, u, v, w, p)
+                    (Primitive3d::new(rho, u, v, w, p), gases.of(held))
                 }
                 _ => return,
             };
-            rate = rate.max(rate_in(grid, side.cell(grid, along, 0), state, gamma));
-            all_states.add(state, gamma);
-            disturbance.add(state, matches!(condition, Condition::Open(..)));
+            rate = rate.max(rate_in(grid, side.cell(grid, along, 0), state, &gas));
+            all_states.add(state, &gas);
+            disturbance.add((state, &gas), matches!(condition, Condition::Open(..)));
         };
         // Cut cells change an area too little to matter here.
         problem
@@ -117,12 +122,16 @@ impl Start {
             // Round-off does not add up on the way to a steady state.
             let steps = if problem.is_steady { 1.0 } else { case.t_end() / dt };
             let fast = round_off::of_fast_flow(case, &all_states, &cells, steps)?;
-            warnings.extend(fast.or_else(|| disturbance.note()));
+            warnings.extend(
+                round_off::of_liquid(case, &all_states, steps)
+                    .or(fast)
+                    .or_else(|| disturbance.note()),
+            );
         }
 
         let units = Units::suiting(&cells, grid, communicator)?;
         units.to_solver(&mut cells);
-        check_held(case, &cells, |cell| problem.has_obstacles && cell == [0.0; 5])?;
+        check_held(case, (&cells, units), |cell| problem.has_obstacles && cell == [0.0; 5])?;
         let is_solid = |index| cells.get(index)[0] == 0.0;
         let places = places(case, cut.as_ref(), &is_solid);
         let forced = ForcedState { case, places: &places, units, cells: &cells, time: 0.0 };
@@ -135,7 +144,7 @@ impl Start {
             [0, 1, 2].map(|axis| gravity[axis] * size[axis] / units.speed.powi(2))
         };
         let (outside, counters) = (
-            Exterior::new(case, &cells, weights)?,
+            Exterior::new(case, (&cells, units), weights)?,
             Counters { units, has_bow_shock, is_steady: problem.is_steady, ..Counters::default() },
         );
         if case.has_sources() || case.has_gravity() {
@@ -167,17 +176,18 @@ impl Start {
 /// Checks that cells in the solver's units are still physical in their precision.
 pub fn check_held(
     case: &Case,
-    cells: &Cells,
+    (cells, units): (&Cells, Units),
     is_solid: impl Fn([f64; 5]) -> bool,
 ) -> Result<(), InputError> {
     let (grid, precision) = (case.grid(), cells.precision());
-    let fails = |cell: [f64; 5]| match (precision, grid.is_3d()) {
-        (Precision::F32, false) => !is_physical(narrowed::<f32, 1>(cell)),
-        (Precision::F32, true) => !is_physical(narrowed::<f32, 2>(cell)),
-        (Precision::F64, false) => !is_physical(narrowed::<f64, 1>(cell)),
-        (Precision::F64, true) => !is_physical(narrowed::<f64, 2>(cell)),
+    let holds = match (precision, grid.is_3d()) {
+        (Precision::F32, false) => is_held::<f32, 1>,
+        (Precision::F32, true) => is_held::<f32, 2>,
+        (Precision::F64, false) => is_held::<f64, 1>,
+        (Precision::F64, true) => is_held::<f64, 2>,
     };
-    let is_bad = |&index: &usize| fails(cells.cell(index)) && !is_solid(cells.cell(index));
+    let is_bad =
+        |&index: &usize| !holds(case, (cells, units), index) && !is_solid(cells.cell(index));
     let Some(index) = grid.owned_cells().find(is_bad) else {
         return Ok(());
     };
@@ -186,4 +196,15 @@ pub fn check_held(
         "{precision} cannot hold the state at cell {place} beside the others"
     ));
     Err(case.with_source(error.help("use --precision f64, or less extreme ratios")))
+}
+
+fn is_held<T: Float, const N: usize>(
+    case: &Case,
+    (cells, units): (&Cells, Units),
+    index: usize,
+) -> bool {
+    let gas = case
+        .gases
+        .in_solver_units(units.conserved()[3], |tracer| T::from_f64(cells.tracer(tracer, index)));
+    is_physical(gas.as_ideal(narrowed::<T, N>(cells.cell(index))))
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use kernels::scheme::state::StateVector;
 use kernels::scheme::viscous::ViscousFlux;
 
-use super::monitors::Monitors;
+use super::monitors::{Monitors, with_reader};
 use crate::backend::cut_cells::mesh::{WallFace, WallPanel};
 use crate::backend::cut_cells::staircase::wall_pressures;
 use crate::backend::executor::Serial;
@@ -16,7 +16,7 @@ use crate::backend::viscous::input::ViscousInput;
 use crate::backend::viscous::mesh::{Beyond, Face, ViscousMesh};
 use crate::basics::error::Result;
 use crate::body::{dot, length};
-use crate::data::cells::{Cells, narrowed};
+use crate::data::cells::Cells;
 use crate::data::snapshot::{Primitive, Primitive3d};
 
 /// A straight piece of an obstacle's wetted wall, or of a no-slip side, about a cell long. In 3-D it is a face of a cell.
@@ -103,16 +103,13 @@ impl WallPiece {
 impl Monitors {
     /// In 3-D.
     fn wall_faces(&self, cells: &Cells, progress: Progress) -> Vec<WallPiece> {
-        let Problem { grid, units, gamma, cut_cells, .. } = &self.problem;
-        let pressures = wall_pressures::<f64, 2>(
-            &self.problem,
-            progress.time,
-            &|index| narrowed(cells.cell(index)),
-            &Serial,
-        );
+        let Problem { grid, units, gases, cut_cells, .. } = &self.problem;
+        let pressures = with_reader::<2, _>(cells, |read| {
+            wall_pressures(&self.problem, progress.time, read, &Serial)
+        });
         let piece =
             |(&WallFace { cell, axis, obstacle, force_per_pressure, .. }, pressure): (_, f64)| {
-                let gas = Primitive3d::from_conserved(cells.cell(cell), *gamma);
+                let gas = units.state_in(gases, cells, cell).0;
                 let (mut middle, mut normal, mut velocity) =
                     (grid.centre_3d(grid.place(cell)), [0.0; 3], gas.velocity());
                 normal[axis] = -force_per_pressure.signum();
@@ -181,7 +178,10 @@ impl Monitors {
                 let cell = std::array::from_fn(|k| {
                     input.cell(place).component(k) * units.conserved_3d()[k]
                 });
-                let state = Primitive3d::from_conserved(cell, problem.gamma);
+                let state = Primitive3d::from_conserved(
+                    cell,
+                    &problem.gases.local(|tracer| input.fraction(tracer, place)).eos,
+                );
                 let velocity = [0, 1, 2].map(|axis| on_wall.velocity(axis));
                 let piece = WallPiece::new(wall, middle, normal, size.product(), state);
                 pieces.push(piece.with_friction(

@@ -10,7 +10,6 @@ use crate::case::model::side::Side;
 use crate::case::model::viscosity::Viscosity;
 use crate::data::cells::Cells;
 use crate::data::range::Range;
-use crate::data::snapshot::Primitive3d;
 use crate::data::units::Units;
 use kernels::scheme::viscous::DIFFUSION_NUMBER;
 
@@ -88,12 +87,10 @@ impl ViscousGas<'_> {
         if cell[0] == 0.0 {
             return Ok(ViscousScales::NONE);
         }
-        let scales = self.units.conserved_3d();
-        let state =
-            Primitive3d::from_conserved(std::array::from_fn(|k| cell[k] * scales[k]), case.gamma());
+        let (state, gas) = self.units.user_state_in(&case.gases, self.cells, index);
         let place =
             || format!("in cell {}, at t = {}", grid.describe_cell(index), number(self.time));
-        let temperature = state.p / (state.rho * case.gas_constant());
+        let temperature = gas.temperature(state.rho, state.p);
         let at = |factor: f64| self.viscosity.checked_at(factor * temperature, place);
         let kinematic = at(1.0)? / state.rho;
         if margin > 0.0 {
@@ -103,9 +100,9 @@ impl ViscousGas<'_> {
         // The solvers find the same rate face by face, in `Transport::diffusion_rate`.
         let diffusion = 2.0
             * kinematic
-            * self.viscosity.largest_diffusivity(case.gamma())
+            * self.viscosity.largest_diffusivity(&case.gases)
             * grid.axes().map(|axis| sizes[axis].powi(-2)).sum::<f64>();
-        let wave_rate = rate_in(grid, grid.place(index), state, case.gamma()) / cfl;
+        let wave_rate = rate_in(grid, grid.place(index), state, &gas.eos) / cfl;
         let rate = wave_rate + diffusion / DIFFUSION_NUMBER;
         Ok(ViscousScales {
             rate,

@@ -36,6 +36,7 @@ impl ViscousStart<'_> {
             self.on_slow_flow(),
             self.on_walls(),
             self.on_round_off(),
+            self.on_gases(),
         ];
         notes.into_iter().flatten()
     }
@@ -46,6 +47,18 @@ impl ViscousStart<'_> {
             format!(
                 "diffusion sets the time step: the first steps are {shortening:.1} times shorter than the waves need, \
                  and cells of half the size take four times as many"
+            )
+        })
+    }
+
+    fn on_gases(&self) -> Option<String> {
+        let (spread, first) =
+            (self.case.gases.spread_of_specific_heat(), self.case.gases().first()?);
+        (spread > 1.1 && self.viscosity.prandtl.is_finite()).then(|| {
+            format!(
+                "all gases have the one `viscosity`, and the conductivity of `{}`; their specific heats differ by a factor of \
+                 {spread:.1}, and so do their Prandtl numbers",
+                first.name
             )
         })
     }

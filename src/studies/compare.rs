@@ -68,7 +68,7 @@ pub fn compare_quantity(
     out: &Path,
     observer: &mut dyn Observer,
 ) -> Result<Vec<MethodResult>> {
-    let field = quantity.on(case.grid(), case.tracer_names())?;
+    let field = quantity.on(case.grid(), &case.fraction_names())?;
     let comparison = Comparison { case, coarser: coarser_cases(case, &field, levels)?, field, out };
     // What can be refused is refused before anything runs.
     methods.iter().try_for_each(|settings| Forecast::new(case, settings).map(drop))?;

@@ -107,7 +107,7 @@ pub fn converge_quantity(
         &Settings { precision: settings.precision.or(Some(Precision::F64)), ..settings.clone() };
     let finest =
         series.last().ok_or_else(|| InputError::new("a study of convergence needs a grid"))?;
-    let quantity = &quantity.on(finest.grid(), finest.tracer_names())?;
+    let quantity = &quantity.on(finest.grid(), &finest.fraction_names())?;
     let exact = quantity.field().filter(|&field| finest.has_exact(field));
     let is_against_exact = exact.is_some();
     series

@@ -19,6 +19,8 @@ mod figures;
 mod figures_3d;
 mod figures_of_bodies;
 mod figures_stretched;
+mod gases;
+mod gases_set_up;
 mod gravity_fields;
 mod hancock;
 mod initial_3d;

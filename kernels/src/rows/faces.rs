@@ -6,18 +6,25 @@ use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes};
 use super::loops::{ALL_COLUMNS, Loops, align_stack, for_lanes, with_fallback};
-use super::metric::RowMetric;
+use super::mixture::{CompositionLine, CompositionProfiles};
 use super::planes::{CellRow, FaceRow, Line, MARGIN};
 use super::sources::{GravityRow, RowSources};
+use crate::scheme::gas::Gas;
 use crate::scheme::hancock::{self, predicted};
-use crate::scheme::reconstruction::{self, ADAPTIVE, MINMOD, ReconstructionKind, WENO5};
+use crate::scheme::limiter::Limiter;
+use crate::scheme::reconstruction::{
+    self, ADAPTIVE, MINMOD, ReconstructionKind, WENO5, plain_half_slope,
+};
 use crate::scheme::safeguards::{Detect, Safeguards};
+use crate::scheme::state::Primitives;
 
 /// Where a row's reconstruction goes.
 pub struct Reconstructed<'a, T> {
     pub low: &'a mut FaceRow<T>,
     pub high: &'a mut FaceRow<T>,
     pub corrections: &'a mut CellRow<T>,
+    /// What gives those faces their gases.
+    pub composition: CompositionProfiles<'a, T>,
 }
 
 /// A row half a step on.
@@ -38,14 +45,21 @@ pub struct Stencil<'a, T> {
     pub(super) cells: [Line<'a, T>; 5],
     /// Their potential drops, if gravity varies.
     pub(super) drops: Option<[&'a [T]; 5]>,
+    /// With several gases, that of the three in the middle.
+    pub(super) composition: [CompositionLine<'a, T>; 3],
 }
 
 impl<'a, T: Element> Stencil<'a, T> {
+    pub fn with_composition(self, composition: [CompositionLine<'a, T>; 3]) -> Self {
+        Self { composition, ..self }
+    }
+
     /// Along x, with column `at - 1` in its middle, so that the halo cell has a place.
     pub fn along_row(cells: &'a CellRow<T>, gravity: Option<&'a GravityRow<T>>) -> Self {
         Self {
             cells: std::array::from_fn(|k| cells.starting_at(MARGIN + k - 3)),
             drops: gravity.map(|row| std::array::from_fn(|k| &row.0[2][MARGIN + k - 3..])),
+            composition: [[&[]; 2]; 3],
         }
     }
 
@@ -54,6 +68,7 @@ impl<'a, T: Element> Stencil<'a, T> {
         Self {
             cells: rows.map(|row| row.starting_at(MARGIN)),
             drops: gravity.map(|rows| rows.map(|row| &row.0[2][MARGIN..])),
+            composition: [[&[]; 2]; 3],
         }
     }
 
@@ -66,6 +81,7 @@ impl<'a, T: Element> Stencil<'a, T> {
         Self {
             cells: rows.map(|row| row.starting_at(MARGIN - shift).rotated(1)),
             drops: gravity.map(|rows| rows.map(|row| &row.0[3][MARGIN - shift..])),
+            composition: [[&[]; 2]; 3],
         }
     }
 }
@@ -79,6 +95,9 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         range: Range<usize>,
     ) {
         match self.constants.reconstruction {
+            _ if self.constants.mixing.is_some() => {
+                self.reconstruct_mixture(axis, stencil, out, range)
+            }
             ReconstructionKind::Minmod => self.reconstruct_by::<MINMOD>(axis, stencil, out, range),
             ReconstructionKind::Adaptive => {
                 self.reconstruct_by::<ADAPTIVE>(axis, stencil, out, range)
@@ -91,7 +110,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         self,
         axis: usize,
         stencil: &Stencil<T>,
-        Reconstructed { low, high, corrections }: Reconstructed<T>,
+        Reconstructed { low, high, corrections, .. }: Reconstructed<T>,
         range: Range<usize>,
     ) {
         with_fallback! {
@@ -122,33 +141,87 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             },
         }
     }
+
+    /// From a stencil that holds W.
+    fn reconstruct_mixture(
+        self,
+        axis: usize,
+        stencil: &Stencil<T>,
+        Reconstructed { low, high, composition, .. }: Reconstructed<T>,
+        range: Range<usize>,
+    ) {
+        with_fallback! {
+            loops: self,
+            fallback_only: self.solids_along(axis),
+            outputs: [low, high],
+            set_up: {
+                let (gases, limiter) = (self.gases::<true>(), self.limiter(self.constants.limiter));
+                let (cells, drops) = (stencil.cells, stencil.drops.as_ref());
+            },
+            for at in range, with safeguards,
+            compute: faces = {
+                let near = [cells[1].load(self.simd, at), cells[2].load(self.simd, at), cells[3].load(self.simd, at)];
+                let drops = self.potential_drops(axis, drops, at, safeguards);
+                let half_slope = plain_half_slope::<_, N>(&gases.of_lines(&stencil.composition, at), &limiter, near, drops, safeguards);
+                hancock::faces(&gases.of_faces(&composition, at), near[1], half_slope)
+            },
+            store: {
+                low.store_face(at, faces[0]);
+                high.store_face(at, faces[1]);
+            },
+        }
+    }
+
+    /// [`reconstruction::half_slope`] of five `cells`, given the `gases` of the three in the middle.
+    #[inline(always)]
+    pub(super) fn half_slope<const METHOD: usize>(
+        gases: &[Gas<Lanes<S, T>>; 3],
+        limiter: &Limiter<Lanes<S, T>>,
+        cells: [Primitives<Lanes<S, T>, N>; 5],
+        drops: Option<[Lanes<S, T>; 5]>,
+        safeguards: &mut impl Safeguards<Lanes<S, T>>,
+    ) -> Primitives<Lanes<S, T>, N> {
+        if const { METHOD == MINMOD } {
+            plain_half_slope(gases, limiter, [cells[1], cells[2], cells[3]], drops, safeguards)
+        } else {
+            reconstruction::half_slope::<METHOD, _, N>(&gases[1], limiter, cells, drops, safeguards)
+        }
+    }
 }
 
 impl<S: Simd, T: Element> Loops<'_, S, T> {
     pub fn predict(
         self,
-        rows: [&CellRow<T>; 5],
-        gravity: Option<[&GravityRow<T>; 5]>,
-        prescribed: Option<&CellRow<T>>,
-        metric: RowMetric<T>,
+        stencils: [&Stencil<T>; 2],
+        sources: RowSources<T>,
         out: &mut Predictions<T>,
         range: Range<usize>,
     ) {
-        let [along_x, along_y] = &mut out.half_slopes;
-        let stencil = Stencil::along_row(rows[2], gravity.map(|rows| rows[2]));
-        let sources =
-            RowSources { metric, gravity: gravity.map(|rows| (rows[2], MARGIN - 1)), prescribed };
-        self.slopes(0, &stencil, along_x, range.clone());
-        if self.constants.is_2d {
-            self.slopes(1, &Stencil::along_columns(rows, gravity, 1), along_y, range.clone());
+        for axis in 0..1 + usize::from(self.constants.is_2d) {
+            self.slopes(axis, stencils[axis], &mut out.half_slopes[axis], range.clone());
         }
-        let (cells, middle) = (stencil.cells[2], &mut *out.middle);
+        match self.constants.mixing {
+            Some(_) => self.half_step::<true>(stencils[0], sources, out, range),
+            None => self.half_step::<false>(stencils[0], sources, out, range),
+        }
+    }
+
+    fn half_step<const MIXED: bool>(
+        self,
+        stencil: &Stencil<T>,
+        sources: RowSources<T>,
+        out: &mut Predictions<T>,
+        range: Range<usize>,
+    ) {
+        let ([along_x, along_y], metric) = (&mut out.half_slopes, sources.metric);
+        let (cells, composition, middle) =
+            (stencil.cells[2], stencil.composition[1], &mut *out.middle);
         let (along_x, along_y) = (&mut **along_x, &mut **along_y);
         with_fallback! {
             loops: self,
             fallback_only: if self.constants.has_sources() { ALL_COLUMNS } else { self.near_solids() },
             outputs: [middle, along_x, along_y],
-            set_up: { let (simd, gas, plain) = (self.simd, self.gas(), self.predictor()); },
+            set_up: { let (simd, gases, plain) = (self.simd, self.gases::<MIXED>(), self.predictor()); },
             for at in range, with safeguards,
             compute: cell = {
                 let mut predictor = self.predictor_at(plain, &metric, at);
@@ -156,7 +229,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                     predictor.sources = self.sources_at(&sources, at);
                 }
                 let slopes = [along_x.load(simd, at), along_y.load(simd, at)];
-                predicted(&gas, cells.load(simd, at), slopes, predictor, safeguards)
+                predicted(&gases.of_cells(composition, at), cells.load(simd, at), slopes, predictor, safeguards)
             },
             store: {
                 middle.store(at, cell.middle);
@@ -171,12 +244,17 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
 
     fn slopes(self, axis: usize, stencil: &Stencil<T>, out: &mut CellRow<T>, range: Range<usize>) {
         match self.constants.reconstruction {
-            ReconstructionKind::Minmod => self.slopes_by::<MINMOD>(axis, stencil, out, range),
-            _ => self.slopes_by::<ADAPTIVE>(axis, stencil, out, range),
+            _ if self.constants.mixing.is_some() => {
+                self.slopes_by::<MINMOD, true>(axis, stencil, out, range)
+            }
+            ReconstructionKind::Minmod => {
+                self.slopes_by::<MINMOD, false>(axis, stencil, out, range)
+            }
+            _ => self.slopes_by::<ADAPTIVE, false>(axis, stencil, out, range),
         }
     }
 
-    fn slopes_by<const METHOD: usize>(
+    fn slopes_by<const METHOD: usize, const MIXED: bool>(
         self,
         axis: usize,
         stencil: &Stencil<T>,
@@ -188,7 +266,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
             fallback_only: self.solids_along(axis),
             outputs: [out],
             set_up: {
-                let (simd, gas, limiter) = (self.simd, self.gas(), self.limiter(self.constants.limiter));
+                let (simd, gases, limiter) = (self.simd, self.gases::<MIXED>(), self.limiter(self.constants.limiter));
                 let ([a, b, c, d, e], drops) = (stencil.cells, stencil.drops.as_ref());
             },
             for at in range, with safeguards,
@@ -196,7 +274,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                 let cells =
                     [a.load(simd, at), b.load(simd, at), c.load(simd, at), d.load(simd, at), e.load(simd, at)];
                 let drops = self.potential_drops(axis, drops, at, safeguards);
-                reconstruction::half_slope::<METHOD, _, 1>(&gas, &limiter, cells, drops, safeguards)
+                Self::half_slope::<METHOD>(&gases.of_lines(&stencil.composition, at), &limiter, cells, drops, safeguards)
             },
             store: { out.store(at, half_slope) },
         }
@@ -209,15 +287,29 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
         out: Reconstructed<T>,
         range: Range<usize>,
     ) {
+        match self.constants.mixing {
+            Some(_) => self.faces_of::<true>(axis, row, out, range),
+            None => self.faces_of::<false>(axis, row, out, range),
+        }
+    }
+
+    fn faces_of<const MIXED: bool>(
+        self,
+        axis: usize,
+        row: &Predictions<T>,
+        out: Reconstructed<T>,
+        range: Range<usize>,
+    ) {
         let (simd, middle, half_slopes) =
             (self.simd, row.middle.starting_at(0), &*row.half_slopes[axis]);
         let middle = middle.rotated(axis);
         simd.vectorize(
             #[inline(always)]
             move || {
-                let gas = self.gas();
+                let gases = self.gases::<MIXED>();
                 for_lanes!(at in range, {
-                    let [low, high] = hancock::faces::<_, 1>(&gas, middle.load(simd, at), half_slopes.load(simd, at));
+                    let gases = gases.of_faces(&out.composition, at);
+                    let [low, high] = hancock::faces::<_, 1>(&gases, middle.load(simd, at), half_slopes.load(simd, at));
                     out.low.store_face(at, low);
                     out.high.store_face(at, high);
                 });

@@ -10,20 +10,56 @@ use super::metric::RowMetric;
 use super::planes::{CellRow, FaceRow, Line, Planes};
 use super::prefetch::Prefetch;
 use crate::scheme::correction::corrected;
-use crate::scheme::face::face_flux;
+use crate::scheme::face::{FaceFlux, face_flux};
 use crate::scheme::flux::{NumericalFlux, PerFlux};
 use crate::scheme::real::Real;
 use crate::scheme::retry::limited_flux;
 use crate::scheme::safeguards::Detect;
+use crate::scheme::tracer::Carrier;
 
 pub struct Fluxes<T> {
     pub flux: Box<CellRow<T>>,
     pub speed: Box<Planes<T, 1>>,
+    /// With several gases, the [`volume_fluxes`](crate::scheme::mixture::volume_fluxes).
+    pub volumes: Box<Planes<T, 2>>,
 }
 
 impl<T: Element> Default for Fluxes<T> {
     fn default() -> Self {
-        Self { flux: CellRow::new(), speed: Planes::new() }
+        Self { flux: CellRow::new(), speed: Planes::new(), volumes: Planes::new() }
+    }
+}
+
+impl<T: Element> Fluxes<T> {
+    /// What carries a tracer through the faces from `at` on.
+    #[inline(always)]
+    pub(super) fn carrier<S: Simd>(
+        &self,
+        simd: S,
+        is_by_volume: bool,
+        at: usize,
+    ) -> Carrier<Lanes<S, T>> {
+        let [from_left, from_right] = &self.volumes.0;
+        match is_by_volume {
+            true => Carrier::Volume([
+                Lanes::load(simd, from_left, at),
+                Lanes::load(simd, from_right, at),
+            ]),
+            false => Carrier::Mass(Lanes::load(simd, &self.flux.0[0], at)),
+        }
+    }
+
+    /// One face, without its speed.
+    pub fn get<const N: usize>(&self, at: usize) -> FaceFlux<T, N> {
+        FaceFlux {
+            volumes: [0, 1].map(|k| self.volumes.0[k][at]),
+            ..FaceFlux::bare(self.flux.get(at))
+        }
+    }
+
+    pub fn set<const N: usize>(&mut self, at: usize, face: FaceFlux<T, N>) {
+        self.flux.set(at, face.flux);
+        (0..2).for_each(|k| self.volumes.0[k][at] = face.volumes[k]);
     }
 }
 
@@ -38,21 +74,34 @@ struct FluxPass<'a, S, T, const N: usize> {
 
 impl<S: Simd, T: Element, const N: usize> PerFlux for FluxPass<'_, S, T, N> {
     fn run(self, scheme: impl NumericalFlux) {
+        match self.loops.constants.mixing {
+            Some(_) => self.run_with::<true>(scheme),
+            None => self.run_with::<false>(scheme),
+        }
+    }
+}
+
+impl<S: Simd, T: Element, const N: usize> FluxPass<'_, S, T, N> {
+    fn run_with<const MIXED: bool>(self, scheme: impl NumericalFlux) {
         let Self { loops, axis, faces: [left, right], out, range, prefetch } = self;
-        let (flux, speed) = (&mut *out.flux, &mut out.speed.0[0]);
+        let (flux, speed, volumes) = (&mut *out.flux, &mut out.speed.0[0], &mut *out.volumes);
         with_fallback! {
             loops: loops,
             fallback_only: if loops.constants.is_balanced || loops.constants.is_low_mach { ALL_COLUMNS } else { loops.solids_along(axis) },
-            outputs: [flux, speed],
+            outputs: [flux, speed, volumes],
             set_up: { let (simd, gas, shift) = (loops.simd, loops.gas(), usize::from(axis == 0)); },
             for at in range, with safeguards,
             compute: face = {
-                let (left, right) = (left.load_face::<S, N>(simd, at), right.load_face(simd, at + shift));
+                let (left, right) = (left.load_face::<S, N, MIXED>(simd, at), right.load_face::<S, N, MIXED>(simd, at + shift));
                 face_flux(scheme, &gas, left, right, safeguards)
             },
             store: {
                 face.speed.store(speed, at);
                 flux.store(at, face.flux);
+                if MIXED {
+                    face.volumes[0].store(&mut volumes.0[0], at);
+                    face.volumes[1].store(&mut volumes.0[1], at);
+                }
                 prefetch[0].request(at, Lanes::<S, T>::COUNT);
                 prefetch[1].request(at, Lanes::<S, T>::COUNT);
             },
@@ -114,7 +163,8 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                         false => [before.load(simd, at), after.load(simd, at)],
                     };
                     let mesh_ratio = dt_times_faces * self.inverse_at_faces(axis, metrics, at);
-                    fluxes.store(at, limited_flux::<_, N>(&gas, fluxes.load(simd, at), cells, mesh_ratio));
+                    let face = FaceFlux::bare(fluxes.load(simd, at));
+                    fluxes.store(at, limited_flux::<_, N>(&[gas; 2], face, cells, mesh_ratio).flux);
                 });
             },
         );

@@ -83,7 +83,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     )
                 },
             );
-        } else if self.constants.is_hancock() {
+        } else if self.constants.loads_primitives() {
             self.load(
                 count,
                 cells,

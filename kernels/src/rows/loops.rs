@@ -164,8 +164,12 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
 
     #[inline(always)]
     pub fn gas(&self) -> Gas<Lanes<S, T>> {
-        let Gas { gamma, gamma_minus_one } = self.constants.gas;
-        Gas { gamma: self.lanes(gamma), gamma_minus_one: self.lanes(gamma_minus_one) }
+        let Gas { gamma, gamma_minus_one, .. } = self.constants.gas;
+        Gas {
+            gamma: self.lanes(gamma),
+            gamma_minus_one: self.lanes(gamma_minus_one),
+            stiffened: None,
+        }
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ pub mod lanes;
 mod load;
 pub mod loops;
 pub mod metric;
+pub mod mixture;
 pub mod passes;
 pub mod planes;
 pub mod prefetch;

@@ -16,9 +16,10 @@ use super::instruction_set::InstructionSet;
 use super::lanes::Element;
 use super::loops::{Loops, TroubledCells};
 use super::metric::RowMetric;
+use super::mixture::CompositionLine;
 use super::planes::{CellRow, FaceRow, Line, Planes};
 use super::prefetch::Prefetch;
-use super::sources::{CHUNK, GravityRow, RowSources};
+use super::sources::{CHUNK, RowSources};
 use super::sweep::{Predicted, SweptRow};
 use super::swept_tracers::{SweptProfiles, TracerInflow, TracerUpdate};
 use super::tracers::{FractionRow, ProfileRow, TracerRow, TracerSources};
@@ -55,8 +56,15 @@ passes! {
     fn lane_count() -> usize;
 
     /// Fills `cells` from `first` on with V as the faces across `axis` see it, given the `rows` of U and
-    /// of the stage's input. Hancock's stage gets W.
+    /// of the stage's input. Hancock's stage gets W, unless there are several gases.
     fn load_state(rows: [StoredRow<T>; 2], axis: usize, cells: &mut CellRow<T>, first: usize);
+
+    /// With several gases: W in these `places` of a row that holds V, as the faces across `axis` see both.
+    fn mixed_primitives(axis: usize, cells: &CellRow<T>, composition: CompositionLine<T>, out: &mut CellRow<T>, places: Range<usize>);
+
+    /// With several gases, once a row of the `output` has its tracers: the signal rate of each cell if there is a `metric`, and
+    /// otherwise zero. It is infinite in a cell that needs a check.
+    fn mixed_rates(output: StoredRow<T>, metric: Option<RowMetric<T>>, rates: &mut Planes<T, 1>, range: Range<usize>);
 
     /// From the first to the last of those vectors of `cells` that have a solid.
     fn solid_span(cells: &CellRow<T>, places: Range<usize>) -> [usize; 2];
@@ -71,7 +79,7 @@ passes! {
     /// Adds the cells' A-WENO corrections to the fluxes between the same faces.
     fn correct(axis: usize, faces: [&FaceRow<T>; 2], corrections: [&CellRow<T>; 2], fluxes: &mut CellRow<T>, range: Range<usize>);
 
-    /// For a retry, limits the fluxes across `axis` between two lines of cells.
+    /// For a retry with one gas, limits the fluxes across `axis` between two lines of cells.
     fn limit(axis: usize, cells: [Line<T>; 2], metrics: &[RowMetric<T>; 2], fluxes: &mut CellRow<T>, range: Range<usize>);
 
     /// On a stretched grid, divides the `speeds` at those faces by the size of the smaller cell.
@@ -88,7 +96,7 @@ passes! {
 
     /// Fills `places` with one tracer's Y, given its blocks in U and in the stage's input from the
     /// first of those places on, and the `cells` that have been loaded there.
-    fn load_fractions(blocks: [ScalarBlocks<T>; 2], cells: &CellRow<T>, out: &mut FractionRow<T>, places: Range<usize>);
+    fn load_fractions(tracer: usize, blocks: [ScalarBlocks<T>; 2], cells: &CellRow<T>, out: &mut FractionRow<T>, places: Range<usize>);
 
     /// Advances the middle line of `stencil`, which holds W, by half a step, and finds its faces.
     fn predict_faces(stencil: &Stencil<T>, sources: RowSources<T>, out: Predicted<T>, range: Range<usize>);
@@ -104,8 +112,8 @@ passes! {
     /// [needs a check](crate::scheme::update::Update::needs_check).
     fn advance(row: SweptRow<T>, count: usize) -> bool;
 
-    /// The profiles of the middle one of three lines of `fractions`. A split step advances them by W in `cells`.
-    fn swept_profiles(fractions: [&[T]; 3], cells: Line<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut SweptProfiles<T>, range: Range<usize>);
+    /// The profiles of the middle one of three lines of a tracer's `fractions`. A split step advances them by W in `cells`.
+    fn swept_profiles(fractions: (usize, [&[T]; 3]), cells: Line<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut SweptProfiles<T>, range: Range<usize>);
 
     /// One tracer's part of L(V) along the axis of the sweep.
     fn tracer_inflow(row: TracerInflow<T>, out: &mut Planes<T, 1>, range: Range<usize>);
@@ -136,9 +144,8 @@ passes! {
     /// Those of a stage that takes x and y at once.
     trait Passes: LinePasses for Loops;
 
-    /// Advances the middle one of `rows`, which hold W, by half a step. Its column `at - 1` goes to
-    /// `at`. The `prescribed` sources and the `metric` start at the halo cell too.
-    fn predict(rows: [&CellRow<T>; 5], gravity: Option<[&GravityRow<T>; 5]>, prescribed: Option<&CellRow<T>>, metric: RowMetric<T>, out: &mut Predictions<T>, range: Range<usize>);
+    /// Advances a row by half a step, from its `stencils` of W along x and y. Those and the `sources` start at its halo cell.
+    fn predict(stencils: [&Stencil<T>; 2], sources: RowSources<T>, out: &mut Predictions<T>, range: Range<usize>);
 
     /// The faces across `axis` of a row that has been predicted.
     fn predicted_faces(axis: usize, row: &Predictions<T>, out: Reconstructed<T>, range: Range<usize>);
@@ -150,9 +157,9 @@ passes! {
     /// The state, the two half slopes and the three curvatures of as many cut cells as a block has lanes.
     fn cut_cell_slopes(volumes: &VolumeLanes<T>, neighbours: &[NeighbourLanes<T>], states: &[Block<T>], prescribed: Option<&Block<T>>, out: &mut [Block<T>; 6]);
 
-    /// The profiles of the middle one of `rows`, in the columns one before those of `range`. Hancock's stage
+    /// The profiles of the middle one of a tracer's `rows`, in the columns one before those of `range`. Hancock's stage
     /// advances them by W in `cells`, and by a `metric` and `sources` that start at the halo cell.
-    fn tracer_profiles(rows: [&FractionRow<T>; 3], cells: &CellRow<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut ProfileRow<T>, range: Range<usize>);
+    fn tracer_profiles(rows: (usize, [&FractionRow<T>; 3]), cells: &CellRow<T>, metric: RowMetric<T>, sources: Option<TracerSources<T>>, out: &mut ProfileRow<T>, range: Range<usize>);
 
     /// Writes one tracer's part of the stage's output.
     fn update_tracer(row: TracerRow<T>, range: Range<usize>);

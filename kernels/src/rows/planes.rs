@@ -6,6 +6,7 @@ use fearless_simd::Simd;
 
 use super::lanes::{Element, Lanes, MOST_LANES};
 use crate::scheme::state::{Conserved, FaceState, StateVector};
+use crate::scheme::stiffened::StiffenedGas;
 
 /// The most bytes of one variable in a strip's row: few enough that all planes stay in a core's
 /// own cache, and enough to make up for starting each pass.
@@ -22,13 +23,13 @@ pub struct Planes<T, const COUNT: usize>(pub [[T; PLANE_LENGTH]; COUNT]);
 
 /// U, W or a flux, in the order of their components. Only 3-D uses the last plane.
 pub type CellRow<T> = Planes<T, 5>;
-/// The fields of a [`FaceState`].
-pub type FaceRow<T> = Planes<T, 8>;
+/// The fields of a [`FaceState`]. Only several gases use the last two planes.
+pub type FaceRow<T> = Planes<T, 10>;
 
 impl<T: Element, const COUNT: usize> Planes<T, COUNT> {
     /// Lanes past the end of a row are computed too, so they start as a harmless gas.
     pub fn new() -> Box<Self> {
-        let harmless = [1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 1.0, 1.0];
+        let harmless = [1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.0];
         // Made on the heap, since a few copies of it would fill a small stack.
         let mut planes = bytemuck::zeroed_box::<Self>();
         planes.0.iter_mut().zip(harmless).for_each(|(plane, value)| plane.fill(T::from_f64(value)));
@@ -62,11 +63,24 @@ impl<T: Element, const COUNT: usize> Planes<T, COUNT> {
     pub fn set<const N: usize>(&mut self, at: usize, cell: impl StateVector<T, N>) {
         cell.for_each(|k, value| self.0[k][at] = value);
     }
+
+    /// The lanes beside those that count must hold some gas, or they would set safeguards off.
+    #[inline]
+    pub fn pad(&mut self, components: usize, places: Range<usize>) {
+        for plane in &mut self.0[..components] {
+            let (before, rest) = plane.split_at_mut(places.start);
+            let (own, after) = rest.split_at_mut(places.len());
+            if let Some(before) = before.last_chunk_mut() {
+                *before = [own[0]; MOST_LANES];
+            }
+            after[..MOST_LANES].fill(own[own.len() - 1]);
+        }
+    }
 }
 
 /// The variables of a row of cells from some column on, as a face of any direction sees them.
 #[derive(Clone, Copy)]
-pub struct Line<'a, T>([&'a [T; LINE_LENGTH]; 5]);
+pub struct Line<'a, T, const LENGTH: usize = LINE_LENGTH>([&'a [T; LENGTH]; 5]);
 
 /// A whole row to write to, as a face of any direction sees it.
 pub struct LineMut<'a, T>([&'a mut [T; PLANE_LENGTH]; 5]);
@@ -84,6 +98,12 @@ impl<T: Element> CellRow<T> {
         )
     }
 
+    /// All of it, [rotated](StateVector::rotated).
+    #[inline(always)]
+    pub fn rotated(&self, axis: usize) -> Line<'_, T, PLANE_LENGTH> {
+        Line(self.0.each_ref()).rotated(axis)
+    }
+
     /// What is stored in that arrives [rotated](StateVector::rotated).
     #[inline(always)]
     pub fn rotated_mut(&mut self, axis: usize) -> LineMut<'_, T> {
@@ -91,22 +111,9 @@ impl<T: Element> CellRow<T> {
         planes.swap(1, 1 + axis);
         LineMut(planes)
     }
-
-    /// The lanes beside those that count must hold some gas, or they would set safeguards off.
-    #[inline]
-    pub fn pad(&mut self, components: usize, places: Range<usize>) {
-        for plane in &mut self.0[..components] {
-            let (before, rest) = plane.split_at_mut(places.start);
-            let (own, after) = rest.split_at_mut(places.len());
-            if let Some(before) = before.last_chunk_mut() {
-                *before = [own[0]; MOST_LANES];
-            }
-            after[..MOST_LANES].fill(own[own.len() - 1]);
-        }
-    }
 }
 
-impl<T: Element> Line<'_, T> {
+impl<T: Element, const LENGTH: usize> Line<'_, T, LENGTH> {
     /// See [`StateVector::rotated`].
     #[inline(always)]
     pub fn rotated(mut self, axis: usize) -> Self {
@@ -143,7 +150,7 @@ impl<T: Element> LineMut<'_, T> {
 
 impl<T: Element> FaceRow<T> {
     #[inline(always)]
-    pub fn load_face<S: Simd, const N: usize>(
+    pub fn load_face<S: Simd, const N: usize, const MIXED: bool>(
         &self,
         simd: S,
         at: usize,
@@ -153,6 +160,13 @@ impl<T: Element> FaceRow<T> {
             velocity: Lanes::load(simd, &self.0[5], at),
             pressure: Lanes::load(simd, &self.0[6], at),
             sound_speed: Lanes::load(simd, &self.0[7], at),
+            gas: match MIXED {
+                true => Some(StiffenedGas {
+                    big_gamma: Lanes::load(simd, &self.0[8], at),
+                    big_pi: Lanes::load(simd, &self.0[9], at),
+                }),
+                false => None,
+            },
         }
     }
 
@@ -166,6 +180,10 @@ impl<T: Element> FaceRow<T> {
         face.velocity.store(&mut self.0[5], at);
         face.pressure.store(&mut self.0[6], at);
         face.sound_speed.store(&mut self.0[7], at);
+        if let Some(gas) = face.gas {
+            gas.big_gamma.store(&mut self.0[8], at);
+            gas.big_pi.store(&mut self.0[9], at);
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use super::planes::{CellRow, Line, Planes, WIDEST_STRIP};
 use super::sources::RowSources;
 use crate::scheme::hancock::{self, predicted};
 use crate::scheme::real::Real;
-use crate::scheme::reconstruction::{self, ADAPTIVE, MINMOD, ReconstructionKind};
+use crate::scheme::reconstruction::{ADAPTIVE, MINMOD, ReconstructionKind};
 use crate::scheme::safeguards::{Detect, Safeguards};
 use crate::scheme::signal::{exceeds_cfl_limit, signal_rate};
 use crate::scheme::solid::{is_solid, unless_solid};
@@ -70,16 +70,21 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
         range: Range<usize>,
     ) {
         match self.constants.reconstruction {
-            ReconstructionKind::Minmod => self.predict_by::<MINMOD>(stencil, sources, out, range),
-            _ => self.predict_by::<ADAPTIVE>(stencil, sources, out, range),
+            _ if self.constants.mixing.is_some() => {
+                self.predict_by::<MINMOD, true>(stencil, sources, out, range)
+            }
+            ReconstructionKind::Minmod => {
+                self.predict_by::<MINMOD, false>(stencil, sources, out, range)
+            }
+            _ => self.predict_by::<ADAPTIVE, false>(stencil, sources, out, range),
         }
     }
 
-    fn predict_by<const METHOD: usize>(
+    fn predict_by<const METHOD: usize, const MIXED: bool>(
         self,
         stencil: &Stencil<T>,
         row: RowSources<T>,
-        Predicted { faces: Reconstructed { low, high, .. }, middle, is_too_fast }: Predicted<T>,
+        Predicted { faces: Reconstructed { low, high, composition, .. }, middle, is_too_fast }: Predicted<T>,
         range: Range<usize>,
     ) {
         with_fallback! {
@@ -87,7 +92,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             fallback_only: if self.constants.has_sources() { ALL_COLUMNS } else { self.solids_along(0) },
             outputs: [low, high, middle],
             set_up: {
-                let (simd, gas, limiter) = (self.simd, self.gas(), self.limiter(self.constants.limiter));
+                let (simd, gases, limiter) = (self.simd, self.gases::<MIXED>(), self.limiter(self.constants.limiter));
                 let ([a, b, c, d, e], drops, plain) = (stencil.cells, stencil.drops.as_ref(), self.predictor());
             },
             for at in range, with safeguards,
@@ -96,20 +101,20 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     [a.load(simd, at), b.load(simd, at), c.load(simd, at), d.load(simd, at), e.load(simd, at)];
                 let mut predictor = self.predictor_at(plain, &row.metric, at);
                 let checked_ratio = if is_too_fast.is_some() { predictor.mesh_ratio[0] } else { self.splat(0.0) };
+                let near @ [_, gas, _] = gases.of_lines(&stencil.composition, at);
                 let exceeds = exceeds_cfl_limit(&gas, cells[2], checked_ratio);
                 if Safeguards::<Lanes<S, T>>::trigger(safeguards, exceeds) && let Some(flag) = is_too_fast {
                     flag.set(true);
                 }
                 let drops = self.potential_drops(0, drops, at, safeguards);
-                let half_slope =
-                    reconstruction::half_slope::<METHOD, _, N>(&gas, &limiter, cells, drops, safeguards);
+                let half_slope = Self::half_slope::<METHOD>(&near, &limiter, cells, drops, safeguards);
                 if Safeguards::<Lanes<S, T>>::are_applied(safeguards) {
                     predictor.sources = self.sources_at(&row, at);
                 }
                 predicted(&gas, cells[2], [half_slope], predictor, safeguards)
             },
             store: {
-                let faces = hancock::faces(&gas, cell.middle, cell.half_slopes[0]);
+                let faces = hancock::faces(&gases.of_faces(&composition, at), cell.middle, cell.half_slopes[0]);
                 low.store_face(at, faces[0]);
                 high.store_face(at, faces[1]);
                 if Safeguards::<Lanes<S, T>>::are_applied(safeguards) {
@@ -138,7 +143,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                 for_lanes!(at in range, {
                     let inverse_spacing = self.spacing_at(&row.metric, at).unwrap_or(uniform).inverse[0];
                     let fluxes = [low.load(simd, at), high.load(simd, at)];
-                    let state = match constants.is_hancock() {
+                    let state = match constants.limits_primitives() {
                         true => SourceState::Primitives(states.load(simd, at)),
                         false => SourceState::Conserved(states.load(simd, at)),
                     };
@@ -163,7 +168,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             move || {
                 for_lanes!(at in 0..output.gas.len() * MOST_LANES, {
                     let (block, lane, mut part) = (at / MOST_LANES, at % MOST_LANES, cells.load(self.simd, at));
-                    if self.constants.adds_diffusion[0] {
+                    if self.constants.adds_diffusion {
                         part = part + output.shared().load(self.simd, block, lane);
                     }
                     output.store::<S, N>(block, lane, part);
@@ -191,7 +196,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     (row, Lanes::<S, T>::COUNT);
                 let is_plain = const { COPY != GENERAL };
                 let start = start.filter(|_| const { COPY == FIRST_SWEEP || COPY == GENERAL });
-                let adds_diffusion = start.is_some() && constants.adds_diffusion[0];
+                let adds_diffusion = start.is_some() && constants.adds_diffusion;
                 let mut rates = rates.filter(|_| const { COPY == LAST_SWEEP || COPY == GENERAL });
                 let blocks = output.gas.len().min(WIDEST_STRIP / MOST_LANES);
                 let mut output = output.blocks(0..blocks);

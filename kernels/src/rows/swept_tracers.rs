@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::blocks::{ScalarBlocks, StoredRowMut};
+use super::fluxes::Fluxes;
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{Loops, for_lanes};
 use super::metric::RowMetric;
@@ -22,11 +23,12 @@ pub type SweptProfiles<T> = Planes<T, 2>;
 
 /// A row of one tracer and what flows into it.
 pub struct TracerInflow<'a, T> {
+    pub tracer: usize,
     /// Of the cells before, the row's own, and those after, each with the place of the first column.
     pub profiles: [(&'a SweptProfiles<T>, usize); 3],
-    /// The gas in this row, which shows its solids, and its fluxes at the low and the high faces.
+    /// The gas in this row, which shows its solids, and its fluxes at the low and the high faces, each with the place of the first.
     pub cells: Line<'a, T>,
-    pub fluxes: [Line<'a, T>; 2],
+    pub fluxes: [(&'a Fluxes<T>, usize); 2],
     pub sources: Option<TracerSources<'a, T>>,
     pub metric: RowMetric<'a, T>,
 }
@@ -46,7 +48,7 @@ pub enum TracerUpdate<'a, T> {
 impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     pub fn swept_profiles(
         self,
-        [before, row, after]: [&[T]; 3],
+        (tracer, [before, row, after]): (usize, [&[T]; 3]),
         cells: Line<T>,
         metric: RowMetric<T>,
         sources: Option<TracerSources<T>>,
@@ -59,7 +61,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             #[inline(always)]
             move || {
                 let (limiter, predictor) =
-                    (self.limiter(constants.tracer_limiter), self.predictor());
+                    (self.limiter(constants.limiter_of(tracer)), self.predictor());
                 for_lanes!(at in range, {
                     let near = [Lanes::load(simd, before, at), Lanes::load(simd, row, at), Lanes::load(simd, after, at)];
                     let mut profile = TracerProfile::along_line(&limiter, near, may_meet_solids);
@@ -79,7 +81,26 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     }
 
     pub fn tracer_inflow(self, row: TracerInflow<T>, out: &mut Planes<T, 1>, range: Range<usize>) {
-        let TracerInflow { profiles: [before, own, after], cells, fluxes, sources, metric } = row;
+        match self.constants.is_by_volume(row.tracer) {
+            true => self.inflow_by::<true>(row, out, range),
+            false => self.inflow_by::<false>(row, out, range),
+        }
+    }
+
+    fn inflow_by<const BY_VOLUME: bool>(
+        self,
+        row: TracerInflow<T>,
+        out: &mut Planes<T, 1>,
+        range: Range<usize>,
+    ) {
+        let TracerInflow {
+            profiles: [before, own, after],
+            cells,
+            fluxes: [low, high],
+            sources,
+            metric,
+            ..
+        } = row;
         let simd = self.simd;
         simd.vectorize(
             #[inline(always)]
@@ -89,9 +110,8 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     let (geometry, spacing) = (self.sources_in(&metric, at), self.spacing_at(&metric, at).unwrap_or(uniform));
                     let profile = profile_at(simd, own, at);
                     let neighbours = [profile_at(simd, before, at), profile_at(simd, after, at)];
-                    let [low, high]: [Conserved<_, N>; 2] = [fluxes[0].load(simd, at), fluxes[1].load(simd, at)];
-                    let fluxes = profile.fluxes(0, neighbours, [low.density, high.density]);
-                    let mut inflow = geometry.scalar_inflow(0, fluxes, spacing.inverse[0]);
+                    let carriers = [low.0.carrier(simd, BY_VOLUME, low.1 + at), high.0.carrier(simd, BY_VOLUME, high.1 + at)];
+                    let mut inflow = profile.inflow(0, neighbours, carriers, (&geometry, spacing.inverse[0]));
                     if let Some(sources) = sources {
                         inflow = inflow + sources.load(simd, at).rate(profile.middle);
                     }
@@ -117,7 +137,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                 for_lanes!(at in 0..output.gas.len() * MOST_LANES, {
                     let block = &mut output.scalars[at / MOST_LANES * output.scalar_count + scalar];
                     let (inflow, held) = (Lanes::load(simd, &inflow.0[0], at), Lanes::load(simd, block, at % MOST_LANES));
-                    let inflow = if self.constants.adds_diffusion[1] { inflow + held } else { inflow };
+                    let inflow = if scalar + 1 - N < self.constants.diffused_tracers { inflow + held } else { inflow };
                     let result = match how {
                         TracerUpdate::Store => inflow,
                         TracerUpdate::Split(None) => update.output(held, held, inflow),

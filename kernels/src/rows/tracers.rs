@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::blocks::{ScalarBlock, ScalarBlocks};
+use super::fluxes::Fluxes;
 use super::lanes::{Element, Lanes, MOST_LANES};
 use super::loops::{Loops, for_lanes};
 use super::metric::RowMetric;
@@ -14,7 +15,7 @@ use crate::scheme::solid::is_solid;
 use crate::scheme::source::Sources;
 use crate::scheme::stage::Stage;
 use crate::scheme::state::Conserved;
-use crate::scheme::tracer::{TracerProfile, TracerSource, mass_fraction};
+use crate::scheme::tracer::{TracerProfile, TracerSource, fraction_of};
 use crate::scheme::update::Update;
 
 /// Y, with its columns as in a row of cells.
@@ -42,6 +43,7 @@ impl<T: Element> TracerSources<'_, T> {
 
 /// A row of one tracer and what flows into it, from the strip's first column on.
 pub struct TracerRow<'a, T> {
+    pub tracer: usize,
     pub metric: RowMetric<'a, T>,
     /// In U, and in the stage's input register.
     pub blocks: [ScalarBlocks<'a, T>; 2],
@@ -49,8 +51,8 @@ pub struct TracerRow<'a, T> {
     pub profiles: [&'a ProfileRow<T>; 3],
     /// The gas in this row, which shows its solids, and its fluxes.
     pub cells: &'a CellRow<T>,
-    pub x_fluxes: &'a CellRow<T>,
-    pub y_fluxes: Option<[&'a CellRow<T>; 2]>,
+    pub x_fluxes: &'a Fluxes<T>,
+    pub y_fluxes: Option<[&'a Fluxes<T>; 2]>,
     pub sources: Option<TracerSources<'a, T>>,
     /// Laid out as `blocks`.
     pub output: &'a mut [ScalarBlock<T>],
@@ -70,12 +72,14 @@ impl<T: Element> ProfileRow<T> {
 impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
     pub fn load_fractions(
         self,
+        tracer: usize,
         [start, input_register]: [ScalarBlocks<T>; 2],
         cells: &CellRow<T>,
         out: &mut FractionRow<T>,
         places: Range<usize>,
     ) {
         let (simd, Update { stage, is_retry, dt }) = (self.simd, self.constants.update);
+        let is_by_volume = self.constants.is_by_volume(tracer);
         simd.vectorize(
             #[inline(always)]
             move || {
@@ -88,7 +92,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     if update.loads_tendency() {
                         current = update.input(start.load(simd, at), current);
                     }
-                    mass_fraction(Lanes::load(simd, &cells.0[0], place), current)
+                    fraction_of(is_by_volume, Lanes::load(simd, &cells.0[0], place), current)
                         .store(&mut out.0[0], place);
                 }
             },
@@ -99,7 +103,7 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
 impl<S: Simd, T: Element> Loops<'_, S, T> {
     pub fn tracer_profiles(
         self,
-        [below, row, above]: [&FractionRow<T>; 3],
+        (tracer, [below, row, above]): (usize, [&FractionRow<T>; 3]),
         cells: &CellRow<T>,
         metric: RowMetric<T>,
         sources: Option<TracerSources<T>>,
@@ -113,7 +117,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
             #[inline(always)]
             move || {
                 let (limiter, predictor) =
-                    (self.limiter(constants.tracer_limiter), self.predictor());
+                    (self.limiter(constants.limiter_of(tracer)), self.predictor());
                 let (mut place, end) =
                     (MARGIN - 1 + range.start, MARGIN - 1 + range.end.min(WIDEST_STRIP + 2));
                 while place < end {
@@ -163,16 +167,24 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
     }
 
     pub fn update_tracer(self, row: TracerRow<T>, range: Range<usize>) {
-        let diffuses = self.constants.adds_diffusion[1];
-        match self.constants.has_sources() || diffuses || !self.near_solids().is_empty() {
-            true => self.update_tracer_by::<true>(row, range),
-            false => self.update_tracer_by::<false>(row, range),
+        let diffuses = row.tracer < self.constants.diffused_tracers;
+        let is_general = self.constants.has_sources() || diffuses || !self.near_solids().is_empty();
+        match (is_general, self.constants.is_by_volume(row.tracer)) {
+            (true, true) => self.update_tracer_by::<true, true>(row, range),
+            (true, false) => self.update_tracer_by::<true, false>(row, range),
+            (false, true) => self.update_tracer_by::<false, true>(row, range),
+            (false, false) => self.update_tracer_by::<false, false>(row, range),
         }
     }
 
     /// Only the `GENERAL` copy has code for sources, diffusion and solids.
-    fn update_tracer_by<const GENERAL: bool>(self, row: TracerRow<T>, range: Range<usize>) {
+    fn update_tracer_by<const GENERAL: bool, const BY_VOLUME: bool>(
+        self,
+        row: TracerRow<T>,
+        range: Range<usize>,
+    ) {
         let TracerRow {
+            tracer,
             metric,
             blocks: [start, input_register],
             profiles,
@@ -197,19 +209,19 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                     let place = MARGIN + at;
                     let own = row.profile(simd, place);
                     let neighbours = [row.profile(simd, place - 1), row.profile(simd, place + 1)];
-                    let mass_fluxes = [Lanes::load(simd, &x_fluxes.0[0], at), Lanes::load(simd, &x_fluxes.0[0], at + 1)];
-                    let mut tendency = sources.scalar_inflow(0, own.fluxes(0, neighbours, mass_fluxes), inverse_dx);
+                    let carriers = [x_fluxes.carrier(simd, BY_VOLUME, at), x_fluxes.carrier(simd, BY_VOLUME, at + 1)];
+                    let mut tendency = own.inflow(0, neighbours, carriers, (&sources, inverse_dx));
                     if let Some([lower, upper]) = y_fluxes {
                         let neighbours = [below.profile(simd, place), above.profile(simd, place)];
-                        let mass_fluxes = [Lanes::load(simd, &lower.0[0], at + shift), Lanes::load(simd, &upper.0[0], at + shift)];
-                        tendency = tendency + sources.scalar_inflow(1, own.fluxes(1, neighbours, mass_fluxes), inverse_dy);
+                        let carriers = [lower.carrier(simd, BY_VOLUME, at + shift), upper.carrier(simd, BY_VOLUME, at + shift)];
+                        tendency = tendency + own.inflow(1, neighbours, carriers, (&sources, inverse_dy));
                     }
                     let block = &mut output[at / MOST_LANES * input_register.count];
                     if GENERAL {
                         if let Some(prescribed) = prescribed {
                             tendency = tendency + prescribed.load(simd, at).rate(own.middle);
                         }
-                        if constants.adds_diffusion[1] {
+                        if tracer < constants.diffused_tracers {
                             tendency = tendency + Lanes::load(simd, block, at % MOST_LANES);
                         }
                         let is_solid = is_solid(cells.load::<S, Conserved<_>, 1>(simd, place));

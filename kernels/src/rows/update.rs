@@ -27,6 +27,8 @@ pub struct Row<'a, T> {
     pub start: &'a [Block<T>],
     /// V; in Hancock's stage, W half a step on, laid out as a prediction.
     pub current: &'a CellRow<T>,
+    /// W of V, in a Runge-Kutta stage with several gases.
+    pub primitives: Option<&'a CellRow<T>>,
     pub x_fluxes: &'a CellRow<T>,
     /// Those below the row and above it. A 1-D problem has none.
     pub y_fluxes: Option<[&'a CellRow<T>; 2]>,
@@ -52,7 +54,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
 
     /// Each stage has a `COPY` of the loop for the plain scheme.
     fn update_by<const COPY: usize>(self, row: Row<T>, columns: Range<usize>) -> bool {
-        let Row { start, current, x_fluxes, y_fluxes, sources, output, rates } = row;
+        let Row { start, current, primitives, x_fluxes, y_fluxes, sources, output, rates } = row;
         let (simd, constants, count) = (self.simd, self.constants, Lanes::<S, T>::COUNT);
         let (first, last) = (columns.start / MOST_LANES, (columns.end - 1) / MOST_LANES);
         let blocks = start[first..=last]
@@ -67,7 +69,7 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                 let is_general = const { COPY == GENERAL };
                 let stage = if is_general { stage } else { STAGES[COPY] };
                 let update = Update { stage, is_retry: is_general && is_retry, dt: self.lanes(dt) };
-                let (gas, uniform, [adds_diffusion, _]) =
+                let (gas, uniform, adds_diffusion) =
                     (self.gas(), self.spacing(), constants.adds_diffusion);
                 // A predicted row starts with its halo cell.
                 let (own, shift) = if stage == Stage::Hancock { (1, 1) } else { (MARGIN, 0) };
@@ -86,7 +88,12 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
                             }
                             _ => {
                                 let current = current.load(simd, own + at);
-                                (current, SourceState::Conserved(current))
+                                match primitives.filter(|_| is_general) {
+                                    Some(row) => {
+                                        (current, SourceState::Primitives(row.load(simd, own + at)))
+                                    }
+                                    None => (current, SourceState::Conserved(current)),
+                                }
                             }
                         };
                         let Spacing { inverse: [inverse_dx, inverse_dy], inverse_for_cfl } =

@@ -94,6 +94,19 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
 
     pub fn viscous_states(
         self,
+        rows: [StoredRow<T>; 2],
+        viscosity: T,
+        out: &mut CellRow<T>,
+        first: usize,
+    ) {
+        match self.constants.mixing {
+            Some(_) => self.viscous_states_of::<true>(rows, viscosity, out, first),
+            None => self.viscous_states_of::<false>(rows, viscosity, out, first),
+        }
+    }
+
+    fn viscous_states_of<const MIXED: bool>(
+        self,
         [start, input]: [StoredRow<T>; 2],
         viscosity: T,
         out: &mut CellRow<T>,
@@ -108,12 +121,33 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
             #[inline(always)]
             |block, lane| {
                 let mut cell = input.load::<S, N>(simd, block, lane);
+                let update = Update {
+                    stage: Stage::Second,
+                    is_retry: false,
+                    dt: self.lanes(constants.update.dt),
+                };
                 if let Some(start) = &start {
-                    let dt = self.lanes(constants.update.dt);
-                    let update = Update { stage: Stage::Second, is_retry: false, dt };
                     cell = update.input(start.load(simd, block, lane), cell);
                 }
-                ViscousState::new(&self.gas(), cell, self.lanes(viscosity), constants.has_obstacles)
+                let (mut gas, mut parts) = (self.gas(), [self.splat(0.0); 3]);
+                if MIXED {
+                    let (rule, at) = (self.gases::<true>().rule, block * MOST_LANES + lane);
+                    for (part, tracer) in parts.iter_mut().zip(rule.tracers) {
+                        *part = input.scalar(N - 1 + tracer).load(simd, at);
+                        if let Some(start) = &start {
+                            *part =
+                                update.input(start.scalar(N - 1 + tracer).load(simd, at), *part);
+                        }
+                    }
+                    gas = rule.gas([parts[0], parts[1]]);
+                    parts[2] = rule.specific_heat(mass_fraction(cell.density, parts[2]));
+                }
+                ViscousState::new(
+                    (&gas, parts[2]),
+                    cell,
+                    self.lanes(viscosity),
+                    constants.has_obstacles,
+                )
             },
         );
     }
@@ -224,7 +258,11 @@ impl<S: Simd, T: Element, const N: usize> Loops<'_, S, T, N> {
                     output.store(block, lane, tendency);
                     if let Some(rates) = &mut rates {
                         let cell = start.load::<S, N>(simd, block, lane);
-                        let rate = signal_rate(&gas, cell, inverse) + transport.diffusion_rate(sum.conductance, cell.density);
+                        let signals = match constants.mixing {
+                            Some(_) => signal_rate(&self.gases::<true>().of_stored::<N>(&start, at), cell, inverse),
+                            None => signal_rate(&gas, cell, inverse),
+                        };
+                        let rate = signals + transport.diffusion_rate(sum.conductance, cell.density);
                         Real::select(is_solid(cell), rate.zero(), rate).store(&mut rates.0[0], at);
                     }
                 });

@@ -1,6 +1,7 @@
 //! The anti-diffusion that restores the contact and shear waves inside the Riemann fan.
 
 use super::fan::Fan;
+use super::mixture::{interface_energy, mean_gas};
 use super::positivity::{is_steep_contact, shear_energy_limit, steep_contact_densities};
 use super::real::Real;
 use super::safeguards::Safeguards;
@@ -57,11 +58,17 @@ pub fn complete_anti_diffusion<R: Real, const N: usize>(
     let mut shear_energy = shear.dot(shear).times(0.5) / mass_product;
 
     let kinetic_energy = (u_star * u_star + v_star.dot(v_star)).times(0.5);
+    let internal_energy = fan.specific_energy - kinetic_energy;
+    let spare_energy = match mean_gas(fan, [b_minus, b_plus]) {
+        Some(gas) => {
+            internal_energy
+                - gas.big_pi / ((gas.big_gamma + u_star.constant(1.0)) * fan.star.density)
+        }
+        None => internal_energy,
+    };
     // A cheap test first, which holds wherever the limit acts.
-    if safeguards
-        .trigger((fan.specific_energy - kinetic_energy).less_than(shear_energy + shear_energy))
-    {
-        let limit = shear_energy_limit(fan.specific_energy - kinetic_energy);
+    if safeguards.trigger(spare_energy.less_than(shear_energy + shear_energy)) {
+        let limit = shear_energy_limit(spare_energy);
         let too_sharp = limit.less_than(shear_energy);
         shear = Tangential::select(too_sharp, shear * (limit / shear_energy).sqrt(), shear);
         shear_energy = R::select(too_sharp, limit, shear_energy);
@@ -69,8 +76,11 @@ pub fn complete_anti_diffusion<R: Real, const N: usize>(
     }
 
     // The paper's q_E with its sign corrected and K(b+) - K(b-) multiplied out.
-    let q_energy = kinetic_energy * q_density + v_star.dot(shear)
+    let mut q_energy = kinetic_energy * q_density + v_star.dot(shear)
         - shear_energy * ((mass_right - mass_left) - q_density);
+    if let Some(jump) = interface_energy(fan, [b_minus, b_plus], internal_energy - shear_energy) {
+        q_energy = q_energy + jump;
+    }
     Conserved {
         density: q_density,
         normal_momentum: u_star * q_density,

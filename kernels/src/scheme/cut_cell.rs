@@ -78,7 +78,7 @@ impl<R: Real> LeastSquares<R> {
         fit
     }
 
-    /// The `potential_drops` are the neighbour's.
+    /// The `gas` and the `potential_drops` are the neighbour's.
     #[inline(always)]
     pub fn add(
         &mut self,
@@ -125,7 +125,8 @@ impl<R: Real> LeastSquares<R> {
         [extent, inverse_spacing]: [[R; 2]; 2],
         fade_threshold: R,
     ) -> VolumeProfile<R> {
-        let ([rho, _, _, p], one) = (self.own.to_array(), fade_threshold.constant(1.0));
+        let (rho, p, one) =
+            (self.own.density, gas.shifted(self.own.pressure), fade_threshold.constant(1.0));
         let [d_rho, du, dv, dp] = (Primitives::from(self.most) - self.least.into()).to_array();
         let ratio = (d_rho / rho).max((dp + rho * (du * du + dv * dv)) / p);
         let (smooth, [a, b, c, d]) =
@@ -167,15 +168,17 @@ impl<R: Real> LeastSquares<R> {
 /// W at an offset from the centroid.
 #[inline(always)]
 pub fn state_at<T: Float>(
+    gas: &Gas<T>,
     VolumeProfile { linear: Prediction { middle, half_slopes }, curvatures: [xx, xy, yy] }: &VolumeProfile<T>,
     [x, y]: [T; 2],
 ) -> Primitives<T> {
     let curved = (*xx * (x * x) + *yy * (y * y)) + *xy * (x * y);
     let state = *middle + ((half_slopes[0] * x + half_slopes[1].transposed() * y) + curved);
-    let least = *middle * x.constant(LEAST_FRACTION);
     Primitives {
-        density: state.density.max(least.density),
-        pressure: state.pressure.max(least.pressure),
+        density: state.density.max(middle.density.times(LEAST_FRACTION)),
+        pressure: state
+            .pressure
+            .max(gas.unshifted(gas.shifted(middle.pressure).times(LEAST_FRACTION))),
         ..state
     }
 }
@@ -184,14 +187,16 @@ pub fn state_at<T: Float>(
 /// at their face. `potential_drop` is that over the offset.
 #[inline(always)]
 pub fn balanced_state_at<T: Float>(
+    gas: &Gas<T>,
     volume: &VolumeProfile<T>,
     offset: [T; 2],
     potential_drop: T,
 ) -> Primitives<T> {
-    let state = state_at(volume, offset);
+    let state = state_at(gas, volume, offset);
     let excess = (state.density - volume.linear.middle.density).times(0.5);
     Primitives {
-        pressure: state.pressure + pressure_increment(excess, state.pressure, potential_drop),
+        pressure: state.pressure
+            + pressure_increment(excess, gas.shifted(state.pressure), potential_drop),
         ..state
     }
 }
@@ -208,5 +213,5 @@ pub fn wall_pressure<T: Float>(
     let [rho, u, v, p] = state.to_array();
     let approach = u * normal[0] + v * normal[1];
     (p + stiffness * rho * approach * (approach + approach.abs() + gas.sound_speed(state)))
-        .max(p.zero())
+        .max(gas.unshifted(p.zero()))
 }

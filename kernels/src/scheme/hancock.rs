@@ -52,7 +52,7 @@ fn advected<R: Real, const N: usize>(
         carried * d_rho + rho * expansion,
         u * expansion + dp * (rho.inverse() * mesh_ratio),
         dv * carried,
-        carried * dp + gas.gamma * p * expansion,
+        carried * dp + gas.bulk_modulus(p) * expansion,
     )
         .into()
 }
@@ -72,7 +72,8 @@ pub fn swept_along_side(
     let push = if has_gravity { 0.0 } else { half_slope.pressure / state.density };
     swept.normal_velocity = u - (u * du + push) * (2.0 * mesh_ratio);
     let keeps = |now: f64, before: f64| now > before * LEAST_FRACTION;
-    let is_positive = keeps(swept.density, state.density) && keeps(swept.pressure, state.pressure);
+    let is_positive = keeps(swept.density, state.density)
+        && keeps(gas.shifted(swept.pressure), gas.shifted(state.pressure));
     if is_positive { swept } else { state }
 }
 
@@ -86,6 +87,7 @@ fn cooled_towards_vacuum<R: Real, const N: usize>(
     half_slope: Primitives<R, N>,
 ) -> Primitives<R, N> {
     let ((rho, u, _, p), (d_rho, du, dv, dp)) = (state.parts(), half_slope.parts());
+    let p = gas.shifted(p);
     let (zero, downhill) = (p.zero(), R::select(dp.less_than(p.zero()), u, -u));
     let escapes = gas.sound_speed(state).less_than(R::select(du.less_than(zero), zero, downhill));
     let is_edge = p.times(STEEP_PRESSURE).less_than(dp.abs())
@@ -105,10 +107,8 @@ pub fn predicted<R: Real, const N: usize, const AXES: usize>(
     Predictor { dt, mesh_ratio, sources }: Predictor<R, N>,
     safeguards: &mut impl Safeguards<R>,
 ) -> Prediction<R, N, AXES> {
-    let (has_y, y) = (AXES > 1, AXES - 1);
-    if safeguards
-        .trigger(state.pressure.times(STEEP_PRESSURE).less_than(steepest(half_slopes, N + 2)))
-    {
+    let (has_y, y, pressure) = (AXES > 1, AXES - 1, gas.shifted(state.pressure));
+    if safeguards.trigger(pressure.times(STEEP_PRESSURE).less_than(steepest(half_slopes, N + 2))) {
         half_slopes[0] = cooled_towards_vacuum(gas, state, half_slopes[0]);
         if has_y {
             half_slopes[y] = cooled_towards_vacuum(gas, state.transposed(), half_slopes[y]);
@@ -122,9 +122,9 @@ pub fn predicted<R: Real, const N: usize, const AXES: usize>(
     }
     let middle = sources.after_half_step(gas, state, state - change, dt, mesh_ratio);
     let lowest_density = middle.density - steepest(half_slopes, 0);
-    let lowest_pressure = middle.pressure - steepest(half_slopes, N + 2);
+    let lowest_pressure = gas.shifted(middle.pressure) - steepest(half_slopes, N + 2);
     let mut is_flat = lowest_density.less_than(state.density.times(LEAST_FRACTION))
-        | lowest_pressure.less_than(state.pressure.times(LEAST_FRACTION));
+        | lowest_pressure.less_than(pressure.times(LEAST_FRACTION));
     if safeguards.may_meet_solids() {
         is_flat |= is_solid(state);
     }
@@ -152,12 +152,12 @@ fn steepest<R: Real, const N: usize, const AXES: usize>(
 /// The low and the high face of a cell, which is given as they see it.
 #[inline(always)]
 pub fn faces<R: Real, const N: usize>(
-    gas: &Gas<R>,
+    [low, high]: &[Gas<R>; 2],
     middle: Primitives<R, N>,
     half_slope: Primitives<R, N>,
 ) -> [FaceState<R, N>; 2] {
     [
-        gas.face_state_from_primitives(middle - half_slope),
-        gas.face_state_from_primitives(middle + half_slope),
+        low.face_state_from_primitives(middle - half_slope),
+        high.face_state_from_primitives(middle + half_slope),
     ]
 }

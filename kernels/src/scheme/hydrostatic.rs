@@ -35,8 +35,8 @@ pub fn hydrostatic_increment<R: Real, const N: usize>(
     potential_drop: R,
 ) -> Conserved<R, N> {
     let pressure = gas.floored_pressure(cell);
-    let compression =
-        pressure_increment(cell.density, pressure, potential_drop) / (gas.gamma * pressure);
+    let compression = pressure_increment(cell.density, gas.shifted(pressure), potential_drop)
+        / gas.bulk_modulus(pressure);
     Conserved { energy: cell.energy + pressure, ..cell } * compression
 }
 
@@ -48,8 +48,8 @@ pub fn primitive_increment<R: Real, const N: usize>(
     potential_drop: R,
 ) -> Primitives<R, N> {
     let (rho, _, _, p) = state.parts();
-    let increment = pressure_increment(rho, p, potential_drop);
-    let density = rho * (increment / (gas.gamma * p));
+    let increment = pressure_increment(rho, gas.shifted(p), potential_drop);
+    let density = rho * (increment / gas.bulk_modulus(p));
     Primitives { density, pressure: increment, ..Primitives::splat(rho.zero()) }
 }
 
@@ -69,7 +69,8 @@ pub fn cell_beyond<R: Real, const N: usize>(
     face: Conserved<R, N>,
     potential_drop: R,
 ) -> Conserved<R, N> {
-    let (pressure, one) = (gas.floored_pressure(face), potential_drop.constant(1.0));
+    let (pressure, one) = (gas.shifted(gas.floored_pressure(face)), potential_drop.constant(1.0));
+    let face = gas.as_ideal(face);
     // The compression s solves s (1 - s) = a (1 - gamma s). Past this a, its own bound acts.
     let a = clamp_abs(
         face.density * potential_drop / (gas.gamma * pressure),
@@ -79,7 +80,9 @@ pub fn cell_beyond<R: Real, const N: usize>(
     let root = a.times(2.0) / (b + (b * b - a.times(4.0)).max(a.zero()).sqrt());
     let compression = clamp_abs(root, potential_drop.constant(LARGEST_INCREMENT) / gas.gamma);
     let work = compression * pressure / (one - gas.gamma * compression);
-    Conserved { energy: face.energy + work, ..face } * (one - compression).inverse()
+    gas.as_stiffened(
+        Conserved { energy: face.energy + work, ..face } * (one - compression).inverse(),
+    )
 }
 
 /// The pressures of five cells in equilibrium with the middle one, less its own.

@@ -17,12 +17,21 @@ pub fn with_smaller_jump<R: Real, const N: usize>(
     gamma: R,
 ) -> (FaceState<R, N>, FaceState<R, N>) {
     let mach = mach_squared(&left).max(mach_squared(&right)).sqrt();
-    let compression =
-        (right.pressure - left.pressure).abs() / (gamma * left.pressure.min(right.pressure));
+    let compression = (right.pressure - left.pressure).abs()
+        / bulk_modulus(&left, gamma).min(bulk_modulus(&right, gamma));
     let removed =
         (mach.constant(1.0) - (mach + compression.times(SHOCK_SENSITIVITY))).max(mach.zero());
     let change = removed * (right.velocity - left.velocity).times(0.5);
     (accelerated(left, change), accelerated(right, -change))
+}
+
+/// rho c^2. `gamma` serves in a case with one ideal gas.
+#[inline(always)]
+fn bulk_modulus<R: Real, const N: usize>(side: &FaceState<R, N>, gamma: R) -> R {
+    match side.gas {
+        Some(_) => side.conserved.density * (side.sound_speed * side.sound_speed),
+        None => gamma * side.pressure,
+    }
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! The numerics, as pure functions that are generic over the number type.
 //!
 //! `docs/scheme.md` states the formulas. Each file of them has a twin of the same name in `shaders/`,
-//! except that `tangential` is in `state/` there, `reduction` in `stage.wgsl`, and `arithmetic` is WGSL's own. All that the SIMD loops
+//! except that `tangential` is in `state/` there, `reduction` in `stage.wgsl`, `stiffened` in `gas.wgsl`, and `arithmetic` is WGSL's own. All that the SIMD loops
 //! call is `#[inline(always)]`, because SIMD instructions are only emitted for code that is inlined
 //! into a function compiled for them.
 //!
@@ -24,6 +24,7 @@ pub mod hancock;
 pub mod hydrostatic;
 pub mod limiter;
 mod low_mach;
+pub mod mixture;
 pub mod open_boundary;
 pub mod positivity;
 mod quadratic_fit;
@@ -39,6 +40,7 @@ pub mod source;
 pub mod spacing;
 pub mod stage;
 pub mod state;
+pub mod stiffened;
 pub mod tangential;
 pub mod tracer;
 pub mod update;

@@ -99,7 +99,13 @@ pub fn steep_contact_densities<R: Real, const N: usize>(
     right: &FaceState<R, N>,
     is_steep: R::Mask,
 ) -> (R, R) {
-    let jump = left.pressure.max(right.pressure) / left.pressure.min(right.pressure);
+    let (mut highest, mut lowest) =
+        (left.pressure.max(right.pressure), left.pressure.min(right.pressure));
+    if let (Some(left), Some(right)) = (left.gas, right.gas) {
+        let p_inf = left.p_inf().max(right.p_inf());
+        (highest, lowest) = (highest + p_inf, lowest + p_inf);
+    }
+    let jump = highest / lowest;
     let (rho_left, rho_right) = (left.conserved.density, right.conserved.density);
     (
         R::select(is_steep & rho_left.less_than(rho_right), rho_left * jump, rho_left),

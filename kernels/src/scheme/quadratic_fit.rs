@@ -51,7 +51,8 @@ impl<R: Real> QuadraticFit<R> {
     ) -> R {
         let ([_, u_x, v_x, p_x], [_, u_y, v_y, p_y]) =
             ((self.0[0] * inverse_dx).to_array(), (self.0[1] * inverse_dy).to_array());
-        let of_pressure = (p_x * p_x + p_y * p_y) / (gas.gamma * own.density * own.pressure);
+        let of_pressure =
+            (p_x * p_x + p_y * p_y) / (gas.gamma * own.density * gas.shifted(own.pressure));
         let whole =
             (u_x * u_x + v_y * v_y) + (v_x * v_x + u_y * u_y) + of_pressure.times(PRESSURE_WEIGHT);
         (u_y * v_x - u_x * v_y).times(2.0) / whole.max(whole.constant(R::TINY))
@@ -70,7 +71,7 @@ impl<R: Real> QuadraticFit<R> {
         let [_, _, xx, xy, yy] = self.0;
         let curved =
             (xx.pressure.abs() * x * x + yy.pressure.abs() * y * y) + xy.pressure.abs() * (x * y);
-        let mut most = capped_ratio(own.pressure.times(LARGEST_CURVED_CHANGE), curved);
+        let mut most = capped_ratio(gas.shifted(own.pressure).times(LARGEST_CURVED_CHANGE), curved);
         if let Some([along_x, along_y]) = potential_drops {
             let [_, u, v, _] = own.to_array();
             most = most.min(capped_ratio(
@@ -90,7 +91,8 @@ impl<R: Real> QuadraticFit<R> {
         limited: [Primitives<R>; 2],
         weight: R,
     ) -> ([Primitives<R>; 2], [Primitives<R>; 3]) {
-        let ([x, y, xx, xy, yy], per_pressure) = (self.0, own.density / (gas.gamma * own.pressure));
+        let ([x, y, xx, xy, yy], per_pressure) =
+            (self.0, own.density / gas.bulk_modulus(own.pressure));
         (
             [
                 limited[0] + isentropic(x - limited[0], per_pressure) * weight,

@@ -1,6 +1,6 @@
 //! What a stage gathers from all its cells: the fastest wave, the first failure, and the floors.
 
-use super::constants::Constants;
+use super::gas::Gas;
 use super::positivity::is_physical;
 use super::real::Float;
 use super::retry::floored;
@@ -39,18 +39,18 @@ impl Reduction {
         }
     }
 
-    /// The stage's output for the cell with this `index` and `spacing`, given its U, V and L(V).
+    /// The stage's output for the cell with this `index` and `spacing`, given its U, V and L(V), and the `gas` that it then has.
     #[inline]
     pub fn update_cell<T: Float, const N: usize>(
         &mut self,
-        constants: &Constants<T>,
+        (update, gas): (Update<T>, &Gas<T>),
         (index, spacing): (usize, Spacing<T>),
         [start, current, tendency]: [Conserved<T, N>; 3],
     ) -> Conserved<T, N> {
-        let update = constants.update;
-        let output = self.checked(update, index, current, update.output(start, current, tendency));
+        let output =
+            self.checked((update, gas), index, current, update.output(start, current, tendency));
         if update.stage == Stage::Hancock {
-            self.note_rate(signal_rate(&constants.gas, output, spacing.inverse_for_cfl));
+            self.note_rate(signal_rate(gas, output, spacing.inverse_for_cfl));
         }
         output
     }
@@ -59,21 +59,22 @@ impl Reduction {
     #[inline]
     pub fn checked<T: Float, const N: usize>(
         &mut self,
-        update: Update<T>,
+        (update, gas): (Update<T>, &Gas<T>),
         index: usize,
         current: Conserved<T, N>,
         output: Conserved<T, N>,
     ) -> Conserved<T, N> {
-        if update.stores_tendency() || !update.needs_check(current, output) {
+        let ideal = gas.as_ideal(output);
+        if update.stores_tendency() || !update.needs_check(current, ideal) {
             return output;
         }
-        let (output, was_floored) = if update.is_retry { floored(output) } else { (output, false) };
+        let (ideal, was_floored) = if update.is_retry { floored(ideal) } else { (ideal, false) };
         let failed_stage = match update.loads_tendency() && !is_physical(current) {
             true => Some(Stage::First),
-            false => (!is_physical(output)).then_some(update.stage),
+            false => (!is_physical(ideal)).then_some(update.stage),
         };
         let unphysical = failed_stage.map(|stage| (stage, index));
         *self = self.merge(Self { rate: 0.0, unphysical, floored_cells: was_floored.into() });
-        output
+        if was_floored { gas.as_stiffened(ideal) } else { output }
     }
 }

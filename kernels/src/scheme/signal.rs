@@ -29,5 +29,5 @@ pub fn exceeds_cfl_limit<R: Real, const N: usize>(
 ) -> R::Mask {
     let slack = mesh_ratio.constant(1.0) - state.normal_velocity.abs() * mesh_ratio;
     (state.density * (slack * slack.abs()))
-        .less_than(state.pressure * (gas.gamma * (mesh_ratio * mesh_ratio)))
+        .less_than(gas.shifted(state.pressure) * (gas.gamma * (mesh_ratio * mesh_ratio)))
 }

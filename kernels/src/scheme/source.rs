@@ -127,7 +127,7 @@ impl<R: Real, const N: usize> Sources<R, N> {
                 _ => state.tangential_velocity.0[0] * ratio_y,
             } * radial.half_area_change(radius);
             predicted.density = predicted.density - state.density * expansion;
-            predicted.pressure = predicted.pressure - gas.gamma * state.pressure * expansion;
+            predicted.pressure = predicted.pressure - gas.bulk_modulus(state.pressure) * expansion;
         }
         if let Some([along_x, along_y]) = self.gravity {
             let half_dt = dt.times(0.5);

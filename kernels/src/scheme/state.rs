@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul, Sub};
 
 use super::real::Real;
+use super::stiffened::StiffenedGas;
 use super::tangential::Tangential;
 
 /// U = (rho, m, n, E), as seen from a face: m is normal to it and n runs along it.
@@ -218,6 +219,8 @@ pub struct FaceState<R, const N: usize = 1> {
     pub velocity: R,
     pub pressure: R,
     pub sound_speed: R,
+    /// `None` in a case with one ideal gas.
+    pub gas: Option<StiffenedGas<R>>,
 }
 
 impl<R: Real, const N: usize> FaceState<R, N> {
@@ -229,6 +232,13 @@ impl<R: Real, const N: usize> FaceState<R, N> {
             velocity: R::select(mask, a.velocity, b.velocity),
             pressure: R::select(mask, a.pressure, b.pressure),
             sound_speed: R::select(mask, a.sound_speed, b.sound_speed),
+            gas: match (a.gas, b.gas) {
+                (Some(a), Some(b)) => Some(StiffenedGas {
+                    big_gamma: R::select(mask, a.big_gamma, b.big_gamma),
+                    big_pi: R::select(mask, a.big_pi, b.big_pi),
+                }),
+                _ => None,
+            },
         }
     }
 

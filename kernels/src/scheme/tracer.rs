@@ -1,9 +1,13 @@
 //! Passive tracers. A cell stores the partial density rho Y, and the mass fraction Y is what is
 //! reconstructed. It is carried by the gas's own mass flux (Larrouturou 1991), so a uniform Y stays so.
+//!
+//! With [several gases](super::mixture), some tracers are fractions *by volume*. A cell stores such a fraction itself. It
+//! moves with the contact at each face, and is not conserved, since gas that is compressed keeps its share of a cell.
 
 use super::hancock::Predictor;
 use super::limiter::{Limiter, clamp_abs};
 use super::real::Real;
+use super::source::Sources;
 use super::state::Primitives;
 
 /// Steeper slopes would take Y out of [0, 1] with Hancock's integrator.
@@ -16,6 +20,15 @@ const SOLID: f64 = -1e30;
 #[inline(always)]
 pub fn mass_fraction<R: Real>(density: R, partial_density: R) -> R {
     R::select(has_no_gas(density), density.constant(SOLID), partial_density / density)
+}
+
+/// A tracer's fraction, of either kind, from what a cell has `stored`.
+#[inline(always)]
+pub fn fraction_of<R: Real>(is_by_volume: bool, density: R, stored: R) -> R {
+    match is_by_volume {
+        true => R::select(has_no_gas(density), density.constant(SOLID), stored),
+        false => mass_fraction(density, stored),
+    }
 }
 
 #[inline(always)]
@@ -100,24 +113,57 @@ impl<R: Real> TracerProfile<R> {
         [self.middle - self.half_slopes[axis], self.middle + self.half_slopes[axis]]
     }
 
-    /// The fluxes at those faces, given the cells before and after, and the mass fluxes.
+    /// Its part of L(V) from those faces, given the cells before and after. `geometry` has any radial one.
     #[inline(always)]
-    pub fn fluxes(&self, axis: usize, [before, after]: [Self; 2], mass_fluxes: [R; 2]) -> [R; 2] {
+    pub fn inflow<const N: usize>(
+        &self,
+        axis: usize,
+        [before, after]: [Self; 2],
+        [lower, upper]: [Carrier<R>; 2],
+        (geometry, inverse_spacing): (&Sources<R, N>, R),
+    ) -> R {
         let [low, high] = self.faces(axis);
-        [
-            upwind_flux(mass_fluxes[0], before.faces(axis)[1], low),
-            upwind_flux(mass_fluxes[1], high, after.faces(axis)[0]),
-        ]
+        let fluxes =
+            [lower.flux(before.faces(axis)[1], low), upper.flux(high, after.faces(axis)[0])];
+        let inflow = geometry.scalar_inflow(axis, fluxes, inverse_spacing);
+        match (lower.volume(), upper.volume()) {
+            (Some(lower), Some(upper)) => {
+                inflow - self.middle * geometry.scalar_inflow(axis, [lower, upper], inverse_spacing)
+            }
+            _ => inflow,
+        }
     }
 }
 
-/// The flux of rho Y, given Y on both sides of a face.
-#[inline(always)]
-pub fn upwind_flux<R: Real>(mass_flux: R, left: R, right: R) -> R {
-    mass_flux * R::select(mass_flux.zero().less_than(mass_flux), left, right)
+/// What takes a tracer through a face.
+#[derive(Clone, Copy)]
+pub enum Carrier<R> {
+    Mass(R),
+    /// The [`volume_fluxes`](super::mixture::volume_fluxes).
+    Volume([R; 2]),
 }
 
-/// What a case's sources do to one tracer in one cell.
+impl<R: Real> Carrier<R> {
+    /// The tracer's flux, given its fraction on both sides.
+    #[inline(always)]
+    pub fn flux(self, left: R, right: R) -> R {
+        match self {
+            Self::Mass(flux) => flux * R::select(flux.zero().less_than(flux), left, right),
+            Self::Volume([from_left, from_right]) => from_left * left + from_right * right,
+        }
+    }
+
+    /// All the volume that crosses, if that is what carries the tracer.
+    #[inline(always)]
+    pub fn volume(self) -> Option<R> {
+        match self {
+            Self::Mass(_) => None,
+            Self::Volume([from_left, from_right]) => Some(from_left + from_right),
+        }
+    }
+}
+
+/// What a case's sources do to one tracer in one cell. For a fraction by volume, read volume for mass.
 #[derive(Clone, Copy)]
 pub struct TracerSource<R> {
     /// The mass of it that arrives, per unit volume and time.

@@ -69,10 +69,20 @@ pub struct FaceMetric<R> {
 }
 
 impl<R: Real, const N: usize> ViscousState<R, N> {
+    /// With several gases, `specific_heat` is that of the [mixing rule](super::mixture::MixingRule).
     #[inline(always)]
-    pub fn new(gas: &Gas<R>, cell: Conserved<R, N>, viscosity: R, may_be_solid: bool) -> Self {
+    pub fn new(
+        (gas, specific_heat): (&Gas<R>, R),
+        cell: Conserved<R, N>,
+        viscosity: R,
+        may_be_solid: bool,
+    ) -> Self {
         let (_, u, v, p) = gas.primitives(cell).parts();
-        let state = Self::from((viscosity, u, v, p * cell.density.inverse()));
+        let temperature = match gas.stiffened {
+            Some(gas) => gas.enthalpy(p) / (cell.density * specific_heat),
+            None => p * cell.density.inverse(),
+        };
+        let state = Self::from((viscosity, u, v, temperature));
         let solid = Self { viscosity, ..Self::splat(viscosity.zero()) };
         if may_be_solid { Self::select(is_solid(cell), solid, state) } else { state }
     }

@@ -6,6 +6,8 @@ use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::state::StateVector;
 
 use super::metric::find_potential_drops;
+use super::mixture::find_primitives;
+use super::scratch::Scratch;
 use super::strip::Strip;
 use crate::backend::ghosts::GhostCopy;
 use crate::case::model::side::Side;
@@ -49,6 +51,15 @@ impl<T: Element> Strip<'_, '_, T> {
         }
         self.load_gravity(j);
         let places = index(places.start)..index(places.end);
+        if let Scratch { cells, conserved: Some(conserved), tracers, .. } = &mut *self.scratch {
+            find_primitives(
+                (self.passes, self.input.constants),
+                [cells, conserved],
+                tracers,
+                (j, 0),
+                places.clone(),
+            );
+        }
         self.scratch.cells[j].pad(4, places.clone());
         if self.input.constants.may_meet_solids {
             let span = self.passes.solid_span(&self.scratch.cells[j], places);
@@ -102,6 +113,7 @@ impl<T: Element> Strip<'_, '_, T> {
             if j == source as isize
                 && across >= self.lowest_row.max(j - ghosts).max(0)
                 && stored.start < end
+                && input.constants.mixing.is_none()
             {
                 let image = self.scratch.cells[across].get::<1>(index(stored.start));
                 self.scratch.cells[j].set(index(at), image.transposed());
@@ -131,8 +143,8 @@ impl<T: Element> Strip<'_, '_, T> {
     fn load_cell(&mut self, j: isize, at: isize, source: isize) {
         let (input, row) = (self.input, &mut self.scratch.cells[j]);
         let place = [self.columns.start as isize + at, source];
-        let cell = input.problem.state_at(place, input.time, &|i, j| input.current(i, j));
-        match input.constants.is_hancock() {
+        let cell = input.reading(|read| input.problem.state_at(place, input.time, read));
+        match input.constants.loads_primitives() {
             true => row.set(index(at), primitives_or_solid(&input.constants.gas, cell, true)),
             false => row.set(index(at), cell),
         }

@@ -91,6 +91,16 @@ pub fn inverse_size<T: Element>(
         [axis]
 }
 
+/// The same for the smaller of the two cells at a face, which lie in these `rows`.
+pub fn inverse_at_face<T: Element>(
+    constants: &Constants<T>,
+    rows: &[RowMetric<T>; 2],
+    at: usize,
+    axis: usize,
+) -> T {
+    inverse_size(constants, &rows[0], at, axis).max(inverse_size(constants, &rows[1], at, axis))
+}
+
 /// Fills `drops` with those of the `accelerations` along `axis`.
 pub fn find_potential_drops<T: Element>(
     constants: &Constants<T>,

@@ -9,6 +9,7 @@ mod cut_cells;
 mod denormals;
 mod load;
 mod metric;
+mod mixture;
 mod pool;
 mod scratch;
 mod sources;
@@ -35,6 +36,7 @@ use kernels::rows::passes::HasPasses;
 use kernels::scheme::constants::Constants;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::stage::{Register, Stage};
+use kernels::scheme::state::{Conserved, StateVector};
 use metric::Metric;
 use pool::{Pool, Threads, Workers};
 use scratch::Scratch;
@@ -48,7 +50,9 @@ use viscous::{ViscousPass, ViscousScratch, with_input};
 
 use super::cut_cells::monitors::Sample;
 use super::cut_cells::staircase::sample_by_sweeps;
+use super::ghosts::StateReader;
 use super::host::{Host, StageAt, Stepper};
+use super::line::Reader;
 use super::memory::Capacity;
 use super::operator::SpatialOperator;
 use super::problem::Problem;
@@ -157,7 +161,7 @@ impl<T: HasPasses> Cpu<T> {
                 let sweeps = if problem.has_predictor() { 0..1 } else { 0..2 };
                 problem.is_swept().then(|| sweeps.map(|_| SweepScratch::new(&problem)).collect())
             }),
-            source_scratch: each(threads, || SourceRows::new(&problem.forcing, &problem.grid)),
+            source_scratch: each(threads, || SourceRows::new(&problem.forcing)),
             viscous_scratch: each(threads, || ViscousScratch::new(&problem)),
             near_bodies: Vec::new(),
             outer_faces: OuterFaces::new(&problem),
@@ -229,15 +233,34 @@ impl<T: HasPasses> Cpu<T> {
         found.merge(cut_cells.run_stage(&input, &self.near_bodies, output, Threads(pool.threads())))
     }
 
+    /// U in any cell of the grid.
+    fn cell<const N: usize>(&self, place @ [i, j, _]: [usize; 3]) -> Conserved<T, N> {
+        let [column, row] = self.problem.stored_at(place);
+        self.registers[0]
+            .view()
+            .get(column, row)
+            .rotated(usize::from(i < self.problem.first_stored(j)))
+    }
+
+    /// [`Stepper::source_rate`] with several gases, by the plain loops.
+    fn mixed_source_rate<const N: usize>(&self, time: f64) -> f64 {
+        let (problem, state, nx) =
+            (&self.problem, self.registers[0].view(), self.problem.grid.nx());
+        let of_cell = |index: usize| {
+            let (i, row) = (index % nx, index / nx);
+            problem
+                .source_state(state.get::<N>(i, row), |tracer| state.scalar(N - 1 + tracer, i, row))
+        };
+        problem.forcing.fastest_source(time, of_cell).0
+    }
+
     fn sample_by_sweeps<const N: usize>(&self, progress: Progress) -> Sample {
         let (state, nx) = (self.registers[0].view(), self.problem.grid.nx());
-        sample_by_sweeps::<T, N>(
-            &self.problem,
-            progress,
-            &|index| state.get(index % nx, index / nx),
-            &|tracer, index| state.scalar(N - 1 + tracer, index % nx, index / nx),
-            &Threads(self.pool.threads()),
-        )
+        let read = Reader {
+            cell: &|index| state.get(index % nx, index / nx),
+            tracer: &|tracer, index| state.scalar(N - 1 + tracer, index % nx, index / nx),
+        };
+        sample_by_sweeps::<T, N>(&self.problem, progress, read, &Threads(self.pool.threads()))
     }
 
     /// Makes U of the cells at each index, and of each tracer there.
@@ -327,6 +350,11 @@ where
     }
 
     fn source_rate(&mut self, time: f64) -> f64 {
+        match (self.problem.gases.are_mixed(), self.problem.grid.is_3d()) {
+            (true, true) => return self.mixed_source_rate::<2>(time),
+            (true, false) => return self.mixed_source_rate::<1>(time),
+            (false, _) => {}
+        }
         let (state, grid, mut constants) =
             (self.registers[0].view(), &self.problem.grid, self.constants);
         constants.update.stage = Stage::Hancock;
@@ -360,26 +388,30 @@ where
         self.problem.exterior.memory = memory;
     }
 
-    fn cell_at(&self, [i, j, k]: [usize; 3]) -> [f64; 5] {
-        let state = self.registers[0].view();
-        match self.problem.grid.is_3d() {
-            true => widened(state.get::<2>(i, k * self.problem.grid.ny() + j)),
-            false => widened(
-                self.problem.state_at([i as isize, j as isize], 0.0, &|i, j| state.get(i, j)),
-            ),
+    fn cell_at(&self, place: [usize; 3]) -> [f64; 5] {
+        if self.problem.grid.is_3d() {
+            widened(self.cell::<2>(place))
+        } else {
+            widened(self.cell::<1>(place))
         }
     }
 
+    fn tracer_at(&self, tracer: usize, place: [usize; 3]) -> T {
+        let [i, row] = self.problem.stored_at(place);
+        self.registers[0].view().scalar(usize::from(self.problem.grid.is_3d()) + tracer, i, row)
+    }
+
     fn fastest_ghost(&self, time: f64) -> T {
-        let (state, threads) = (self.registers[0].view(), &Threads(self.pool.threads()));
-        if self.problem.grid.is_3d() {
-            let cell = |[i, j, k]: [usize; 3]| state.get::<2>(i, k * self.problem.grid.ny() + j);
-            return self.problem.fastest_ghost(time, cell, threads);
+        let (stored, threads) =
+            (|tracer, place| self.tracer_at(tracer, place), &Threads(self.pool.threads()));
+        match self.problem.grid.is_3d() {
+            true => {
+                self.problem.fastest_ghost(time, |place| self.cell::<2>(place), stored, threads)
+            }
+            false => {
+                self.problem.fastest_ghost(time, |place| self.cell::<1>(place), stored, threads)
+            }
         }
-        let cell = |[i, j, _]: [usize; 3]| {
-            self.problem.state_at([i as isize, j as isize], time, &|i, j| state.get(i, j))
-        };
-        self.problem.fastest_ghost(time, cell, threads)
     }
 
     fn sample(&self, progress: Progress) -> Sample {
@@ -389,8 +421,12 @@ where
             (true, true) => self.sample_by_sweeps::<2>(progress),
             (true, false) => self.sample_by_sweeps::<1>(progress),
             (false, _) => {
-                SpatialOperator::without_step(problem, &|i, j| state.get(i, j), progress.time)
-                    .sample(progress.steps, &|tracer, i, j| state.scalar(tracer, i, j), threads)
+                let read = StateReader {
+                    cell: &|i, j| state.get(i, j),
+                    tracer: &|tracer, i, j| state.scalar(tracer, i, j),
+                };
+                SpatialOperator::without_step(problem, read, progress.time)
+                    .sample(progress.steps, threads)
             }
         };
         with_input(problem, StageAt::start(problem, progress.time), [state; 2], |input| {
@@ -408,7 +444,8 @@ where
     fn cells(&self) -> Result<Cells> {
         let state = self.registers[0].view();
         let (nx, count) = (self.problem.grid.nx(), self.problem.grid.cell_count());
-        let mut cells = Arrays::zeroed(count, self.problem.grid.is_3d(), self.problem.tracers)?;
+        let mut cells =
+            Arrays::zeroed(count, self.problem.grid.is_3d(), self.problem.gases.tracer_count())?;
         let first_tracer = self.problem.scalars() - self.problem.tracers;
         for j in 0..self.problem.grid.row_count() {
             for i in self.problem.first_stored(j)..nx {

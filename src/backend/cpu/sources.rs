@@ -10,15 +10,14 @@ use kernels::rows::sources::CHUNK;
 use kernels::rows::tracers::TracerSources;
 
 use crate::backend::forcing::evaluate::{Chunk, Registers};
+use crate::backend::forcing::program::Outputs;
 use crate::backend::forcing::tables::{CompiledSources, Forcing};
-use crate::data::grid::Grid;
 
 /// The outputs of the sources' terms for one row.
 pub struct SourceRows<T> {
     pub gas: Box<CellRow<T>>,
-    /// How many of its planes are in use.
-    components: usize,
-    /// The tracers' loss, and then the gain of each.
+    outputs: Outputs,
+    /// All that follow those.
     tracers: Vec<Box<Planes<T, 1>>>,
     primitives: Box<CellRow<T>>,
     terms: Registers<T, CHUNK>,
@@ -34,40 +33,43 @@ pub enum GasRow<'a, T> {
 }
 
 /// Some cells of one row.
-pub struct Stretch {
+pub struct Stretch<'a, T> {
     /// (i, j, k) of the first.
     pub first: [isize; 3],
     pub count: usize,
     pub time: f64,
     /// That of the stage, if its length is to be judged, and otherwise zero.
     pub step: f64,
+    /// From the first cell on. It is empty with one gas.
+    pub composition: [&'a [T]; 3],
 }
 
-impl Stretch {
+impl<'a, T> Stretch<'a, T> {
     /// Those where a source may act, with their places in the stretch. `row` has W from its place `offset` on.
-    fn chunks<'a, T>(
+    fn chunks(
         &self,
         forcing: &'a Forcing,
         row: &'a CellRow<T>,
         offset: usize,
-    ) -> impl Iterator<Item = (Range<usize>, Chunk<'a, T>)> {
-        let Self { first: [i, j, k], count, time, step } = *self;
+    ) -> impl Iterator<Item = (Range<usize>, Chunk<'a, T>)> + use<'a, T> {
+        let Self { first: [i, j, k], count, time, step, composition } = *self;
         forcing.pieces(i..i + count as isize, [j, k], CHUNK).map(move |columns| {
             let places = (columns.start - i) as usize..(columns.end - i) as usize;
             let gas = row.0.each_ref().map(|plane| &plane[offset..][places.clone()]);
-            (places, Chunk { first: [columns.start, j, k], gas, time, step })
+            let composition = composition.map(|part| part.get(places.start..).unwrap_or_default());
+            (places, Chunk { first: [columns.start, j, k], gas, composition, time, step })
         })
     }
 }
 
 impl<T: Element> SourceRows<T> {
     /// `None` if the case has no sources of its own.
-    pub fn new(forcing: &Forcing, grid: &Grid) -> Option<Self> {
+    pub fn new(forcing: &Forcing) -> Option<Self> {
         let sources = forcing.sources.as_ref()?;
-        let components = 4 + usize::from(grid.is_3d());
+        let outputs @ Outputs { components, .. } = sources.outputs;
         Some(Self {
             gas: CellRow::new(),
-            components,
+            outputs,
             tracers: sources.terms.outputs[components..].iter().map(|_| Planes::new()).collect(),
             primitives: CellRow::new(),
             terms: Registers::new(&sources.terms),
@@ -76,10 +78,24 @@ impl<T: Element> SourceRows<T> {
     }
 
     pub fn of_tracer(&self, tracer: usize) -> TracerSources<'_, T> {
+        let row = |output: usize| &self.tracers[output - self.outputs.components].0[0];
         TracerSources {
-            gain: &self.tracers[1 + tracer].0[0],
-            loss: &self.tracers[0].0[0],
+            gain: row(self.outputs.gain(tracer)),
+            loss: row(self.outputs.loss(tracer)),
             mass: &self.gas.0[0],
+        }
+    }
+
+    /// The same for the half step of its profile, which a fraction by volume takes without them.
+    pub fn for_profile(&self, tracer: usize) -> Option<TracerSources<'_, T>> {
+        (!self.outputs.tracers.is_by_volume(tracer)).then(|| self.of_tracer(tracer))
+    }
+
+    /// Once they are evaluated, makes them [those of the predictor](Outputs::predictor_energy) in so many places.
+    pub fn suit_predictor(&mut self, count: usize) {
+        let components = self.outputs.components;
+        if let Some(row) = self.outputs.predictor_energy().checked_sub(components) {
+            self.gas.0[components - 1][..count].copy_from_slice(&self.tracers[row].0[0][..count]);
         }
     }
 
@@ -88,7 +104,7 @@ impl<T: Element> SourceRows<T> {
         &mut self,
         passes: &dyn LinePasses<T>,
         forcing: &Forcing,
-        stretch: Stretch,
+        stretch: Stretch<T>,
         gas: GasRow<T>,
     ) {
         let Some(CompiledSources { terms, .. }) = &forcing.sources else { return };
@@ -109,7 +125,7 @@ impl<T: Element> SourceRows<T> {
                     passes.arithmetic(operation, operands, out)
                 });
             }
-            let planes = self.gas.0[..self.components]
+            let planes = self.gas.0[..self.outputs.components]
                 .iter_mut()
                 .chain(self.tracers.iter_mut().map(|planes| &mut planes.0[0]));
             for (output, plane) in planes.enumerate() {
@@ -121,7 +137,7 @@ impl<T: Element> SourceRows<T> {
         }
     }
 
-    /// One over the longest step that they allow in a `row` of U. `passes` must be Hancock's, which load W.
+    /// One over the longest step that they allow in a `row` of U, with one gas. `passes` must be Hancock's, which load W.
     pub fn fastest(
         &mut self,
         passes: &dyn LinePasses<T>,
@@ -143,6 +159,7 @@ impl<T: Element> SourceRows<T> {
                 count: WIDEST_STRIP.min(forcing.nx() - i),
                 time,
                 step: 0.0,
+                composition: [&[]; 3],
             };
             for (_, chunk) in stretch.chunks(forcing, &self.primitives, MARGIN) {
                 let (rate, _) =

@@ -13,6 +13,7 @@ use kernels::scheme::state::Conserved;
 use super::cut_cells::outer_faces::OuterFaces;
 use super::metric::Metric;
 use super::state::View;
+use crate::backend::ghosts::StateReader;
 use crate::backend::problem::Problem;
 use crate::case::model::boundary::Boundary;
 
@@ -38,7 +39,16 @@ impl<T: Element> StageInput<'_, T> {
         self.constants.update.input(self.start.get(i, j), self.input_register.get(i, j))
     }
 
-    /// A tracer's partial density in V.
+    /// Gives `work` a reader of V.
+    #[inline(always)]
+    pub fn reading<R>(&self, work: impl FnOnce(StateReader<T>) -> R) -> R {
+        work(StateReader {
+            cell: &|i, j| self.current(i, j),
+            tracer: &|tracer, i, j| self.current_tracer(tracer, i, j),
+        })
+    }
+
+    /// What V stores of a tracer.
     #[inline(always)]
     pub fn current_tracer(&self, tracer: usize, i: usize, j: usize) -> T {
         self.constants

@@ -12,8 +12,8 @@
 
 use std::ops::Range;
 
+use kernels::rows::blocks::{ScalarBlocks, StoredRow};
 use kernels::rows::faces::{Reconstructed, Stencil};
-use kernels::rows::fluxes::Fluxes;
 use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::loops::TroubledCells;
 use kernels::rows::passes::Passes;
@@ -25,7 +25,8 @@ use kernels::scheme::reduction::Reduction;
 use kernels::scheme::solid::is_solid;
 use kernels::scheme::stage::Stage;
 
-use super::metric::fastest_rate;
+use super::metric::{fastest_rate, inverse_at_face};
+use super::mixture::{CompositionRows, fastest_or_failed};
 use super::scratch::{Scratch, turn};
 use super::sources::{GasRow, Stretch};
 use super::stage::{StageInput, Tile};
@@ -79,16 +80,19 @@ impl<T: Element> Strip<'_, '_, T> {
         self.find_faces(0, j);
         self.find_fluxes(0, j);
         self.find_sources(j);
-        if self.update(j) {
+        let needs_check = self.update(j);
+        self.update_tracers(j);
+        if self.find_rates(j) | needs_check {
             self.check_cells(j as usize);
         }
-        self.update_tracers(j);
     }
 
     /// The case's own, for the update of row `j`.
     fn find_sources(&mut self, j: isize) {
         let StageInput { problem, constants, time, .. } = self.input;
-        let Scratch { cells, predictions, sources: Some(sources), .. } = &mut *self.scratch else {
+        let Scratch { cells, predictions, tracers, sources: Some(sources), .. } =
+            &mut *self.scratch
+        else {
             return;
         };
         let stretch = Stretch {
@@ -96,9 +100,12 @@ impl<T: Element> Strip<'_, '_, T> {
             count: self.columns.len(),
             time: constants.update.source_time(*time),
             step: constants.update.dt.to_f64(),
+            composition: CompositionRows::new(&constants.mixing, tracers)
+                .for_sources(j, [MARGIN; 2]),
         };
         let gas = match constants.is_hancock() {
             true => GasRow::Primitives(&predictions[turn(j)].middle, 1),
+            false if constants.limits_primitives() => GasRow::Primitives(&cells[j], MARGIN),
             false => GasRow::Conserved(&cells[j]),
         };
         sources.evaluate(self.passes, &problem.forcing, stretch, gas);
@@ -108,29 +115,42 @@ impl<T: Element> Strip<'_, '_, T> {
     fn predict(&mut self, j: isize) {
         if self.input.constants.is_hancock() {
             let (span, halo) = (self.span(j - 1, 2), [self.columns.start as isize - 1, j, 0]);
-            let Scratch { cells, predictions, gravity, sources, .. } = &mut *self.scratch;
+            let Scratch { cells, predictions, gravity, sources, tracers, .. } = &mut *self.scratch;
+            let composition = CompositionRows::new(&self.input.constants.mixing, tracers);
             if let Some(sources) = sources {
-                let stretch =
-                    Stretch { first: halo, count: span.end, time: self.input.time, step: 0.0 };
+                let stretch = Stretch {
+                    first: halo,
+                    count: span.end,
+                    time: self.input.time,
+                    step: 0.0,
+                    composition: composition.parts(j, MARGIN - 1),
+                };
                 sources.evaluate(
                     self.passes,
                     &self.input.problem.forcing,
                     stretch,
                     GasRow::Primitives(&cells[j], MARGIN - 1),
                 );
+                sources.suit_predictor(span.end);
             }
             let is_2d = self.input.constants.is_2d;
-            let (rows, gravity) =
+            let (rows, gravities) =
                 (cells.round(j, is_2d), gravity.as_ref().map(|rows| rows.round(j, is_2d)));
-            let prescribed = sources.as_ref().map(|sources| &*sources.gas);
-            self.passes.predict(
-                rows,
-                gravity,
-                prescribed,
-                self.input.metric.row(halo),
-                &mut predictions[turn(j)],
-                span,
-            );
+            let along_x = Stencil::along_row(rows[2], gravities.map(|rows| rows[2]));
+            let stencils = [
+                along_x.with_composition(composition.lines(j, MARGIN - 1, true)),
+                Stencil::along_columns(rows, gravities, 1).with_composition(composition.lines(
+                    j,
+                    MARGIN - 1,
+                    !is_2d,
+                )),
+            ];
+            let sources = RowSources {
+                metric: self.input.metric.row(halo),
+                gravity: gravities.map(|rows| (rows[2], MARGIN - 1)),
+                prescribed: sources.as_ref().map(|sources| &*sources.gas),
+            };
+            self.passes.predict(stencils.each_ref(), sources, &mut predictions[turn(j)], span);
         }
     }
 
@@ -138,17 +158,34 @@ impl<T: Element> Strip<'_, '_, T> {
     /// spent, so both have one place.
     fn find_faces(&mut self, axis: usize, j: isize) {
         let span = if axis == 0 { self.span(j, 2) } else { self.span(j - 1, self.y_shift()) };
-        let Scratch { cells, low_faces, high_faces, corrections, predictions, gravity, .. } =
-            &mut *self.scratch;
+        let Scratch {
+            cells,
+            low_faces,
+            high_faces,
+            corrections,
+            predictions,
+            gravity,
+            tracers,
+            ..
+        } = &mut *self.scratch;
+        let constants = self.input.constants;
+        let composition = CompositionRows::new(&constants.mixing, tracers);
+        let first = MARGIN - usize::from(axis == 0 || constants.is_hancock());
         let (high, corrections) = (&mut high_faces[turn(j)], &mut corrections[turn(j)]);
-        let faces = Reconstructed { low: low_faces, high, corrections };
-        if self.input.constants.is_hancock() {
+        let faces = Reconstructed {
+            low: low_faces,
+            high,
+            corrections,
+            composition: composition.profiles(j, first, axis),
+        };
+        if constants.is_hancock() {
             return self.passes.predicted_faces(axis, &predictions[turn(j)], faces, span);
         }
         let stencil = match axis {
             0 => Stencil::along_row(&cells[j], gravity.as_ref().map(|rows| &rows[j])),
             _ => Stencil::along_columns(cells.stencil(), gravity.as_ref().map(Window::stencil), 0),
         };
+        let stencil = stencil.with_composition(composition.lines(j, first, axis == 0));
         self.passes.reconstruct(axis, &stencil, faces, span);
     }
 
@@ -169,42 +206,46 @@ impl<T: Element> Strip<'_, '_, T> {
             x_fluxes,
             y_fluxes,
             outer_fluxes,
+            conserved,
+            tracers,
             ..
         } = &mut *self.scratch;
-        let Fluxes { flux, speed } = {
-            let fluxes = if axis == 0 { x_fluxes } else { &mut y_fluxes[turn(j)] };
-            passes.flux(
-                axis,
-                [&high_faces[turn(before)], low_faces],
-                fluxes,
-                span.clone(),
-                prefetch,
-            );
-            fluxes
-        };
+        let fluxes = if axis == 0 { x_fluxes } else { &mut y_fluxes[turn(j)] };
+        passes.flux(axis, [&high_faces[turn(before)], low_faces], fluxes, span.clone(), prefetch);
         if constants.reconstruction.corrects_flux() {
             let corrections = [before, j].map(|j| &*corrections[turn(j)]);
             passes.correct(
                 axis,
                 [&high_faces[turn(before)], low_faces],
                 corrections,
-                flux,
+                &mut fluxes.flux,
                 span.clone(),
             );
         }
         if constants.update.is_retry {
-            let cells = match axis {
-                0 => [MARGIN - 1, MARGIN].map(|first| cells[j].starting_at(first)),
-                _ => [before, j].map(|j| cells[j].starting_at(MARGIN - shift).rotated(1)),
-            };
-            passes.limit(axis, cells, &metric.at_faces(axis, first), flux, span);
+            let lines = [(before, MARGIN - shift - extra), (j, MARGIN - shift)];
+            let metrics = metric.at_faces(axis, first);
+            if let Some(conserved) = conserved {
+                let inverse_spacing = |at| inverse_at_face(constants, &metrics, at, axis);
+                let composition = CompositionRows::new(&constants.mixing, tracers);
+                composition.limit::<1>(
+                    (constants, conserved),
+                    (lines, axis),
+                    inverse_spacing,
+                    fluxes,
+                    span,
+                );
+            } else {
+                let cells = lines.map(|(j, first)| cells[j].starting_at(first).rotated(axis));
+                passes.limit(axis, cells, &metrics, &mut fluxes.flux, span);
+            }
         }
         if constants.update.stores_tendency() {
             let (metrics, faces) = (metric.at_faces(axis, first), stored.start..stored.end + extra);
             self.reduction.note_rate(fastest_rate(
                 (passes, constants),
                 (&metrics, axis),
-                speed,
+                &mut fluxes.speed,
                 faces,
             ));
         }
@@ -212,7 +253,7 @@ impl<T: Element> Strip<'_, '_, T> {
             let first = self.columns.start;
             let faces =
                 self.input.outer_faces.among(axis, j as usize, first..=self.columns.end - axis);
-            outer_fluxes.extend(faces.map(|(index, i)| (index, flux.get(i - first + shift))));
+            outer_fluxes.extend(faces.map(|(index, i)| (index, fluxes.get(i - first + shift))));
         }
     }
 
@@ -220,11 +261,16 @@ impl<T: Element> Strip<'_, '_, T> {
     fn update(&mut self, j: isize) -> bool {
         let (input, stored, offset) = (self.input, self.stored(j), self.output_offset(j) as usize);
         let is_hancock = input.constants.is_hancock();
-        let Scratch { cells, predictions, y_fluxes, x_fluxes, gravity, sources, .. } =
+        let Scratch { cells, conserved, predictions, y_fluxes, x_fluxes, gravity, sources, .. } =
             &mut *self.scratch;
         let row = Row {
             start: &input.start.row(j as usize).gas[self.columns.start / MOST_LANES..],
-            current: if is_hancock { &predictions[turn(j)].middle } else { &cells[j] },
+            current: if is_hancock {
+                &predictions[turn(j)].middle
+            } else {
+                &conserved.as_ref().unwrap_or(cells)[j]
+            },
+            primitives: conserved.is_some().then(|| &cells[j]),
             x_fluxes: &x_fluxes.flux,
             y_fluxes: input.constants.is_2d.then(|| [j, j + 1].map(|j| &*y_fluxes[turn(j)].flux)),
             sources: RowSources {
@@ -235,16 +281,36 @@ impl<T: Element> Strip<'_, '_, T> {
             output: &mut self.tile.output[offset..],
             rates: &mut x_fluxes.speed,
         };
-        let needs_check = self.passes.update(row, stored.clone());
-        if is_hancock {
-            // The cut cells are updated later, and give their own rates then.
-            let first = j as usize * input.problem.grid.nx() + self.columns.start;
-            for index in input.problem.cut_cells.cells_in(first..first + stored.end) {
-                x_fluxes.speed.0[0][index - first] = T::from_f64(0.0);
-            }
-            self.reduction.note_rate(self.passes.fastest(&mut x_fluxes.speed, stored));
+        self.passes.update(row, stored)
+    }
+
+    /// Notes the signal rates of the output for row `j`, in Hancock's stage. With several gases only this can tell whether
+    /// any cell needs a check, and it returns that.
+    fn find_rates(&mut self, j: isize) -> bool {
+        let (StageInput { problem, constants, metric, .. }, stored) = (self.input, self.stored(j));
+        let (offset, rates) = (self.output_offset(j) as usize, &mut self.scratch.x_fluxes.speed);
+        // The cut cells are updated later, and give their own rates then.
+        let first = j as usize * problem.grid.nx() + self.columns.start;
+        let cut = || {
+            problem.cut_cells.cells_in(first..first + stored.end).iter().map(|index| index - first)
+        };
+        if constants.mixing.is_some() && !constants.update.stores_tendency() {
+            let scalars = ScalarBlocks {
+                blocks: &self.tile.tracer_output[offset * problem.tracers..],
+                count: problem.tracers,
+            };
+            let output = StoredRow { gas: &self.tile.output[offset..], scalars };
+            let metric =
+                constants.is_hancock().then(|| metric.row([self.columns.start as isize, j, 0]));
+            let fastest =
+                fastest_or_failed(self.passes, (output, metric), rates, stored.clone(), cut());
+            return fastest.map(|rate| self.reduction.note_rate(rate)).is_none();
         }
-        needs_check
+        if constants.is_hancock() {
+            cut().for_each(|at| rates.0[0][at] = T::from_f64(0.0));
+            self.reduction.note_rate(self.passes.fastest(rates, stored));
+        }
+        false
     }
 
     /// Floors and checks the output of row `j`, cell by cell.
@@ -259,8 +325,11 @@ impl<T: Element> Strip<'_, '_, T> {
             if !is_solid(input.start.get::<1>(i, j))
                 && problem.cut_cells.cells_in(index..index + 1).is_empty()
             {
+                let blocks =
+                    &self.tile.tracer_output[(offset + at / MOST_LANES) * problem.tracers..];
+                let gas = constants.gas_with(|tracer| blocks[tracer][at % MOST_LANES]);
                 let cell = self.reduction.checked(
-                    constants.update,
+                    (constants.update, &gas),
                     index,
                     input.current(i, j),
                     cell_of(output, at),

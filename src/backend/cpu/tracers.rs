@@ -6,7 +6,8 @@ use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::planes::MARGIN;
 use kernels::rows::tracers::TracerRow;
 
-use super::scratch::{Scratch, TracerRows, turn};
+use super::mixture::TracerRows;
+use super::scratch::{Scratch, turn};
 use super::strip::Strip;
 use crate::case::model::boundary::Boundary;
 use crate::case::model::side::Side;
@@ -32,6 +33,7 @@ impl<T: Element> Strip<'_, '_, T> {
                 let blocks = [input.start, input.input_register]
                     .map(|state| state.scalar_blocks(tracer, first, source));
                 self.passes.load_fractions(
+                    tracer,
                     blocks,
                     &cells[j],
                     row,
@@ -52,13 +54,8 @@ impl<T: Element> Strip<'_, '_, T> {
                     match input.copies[side as usize].filter(|_| !(0..nx).contains(&i)) {
                         Some(Boundary::Wall) if stored.contains(&image) => row.0[0][index(image)],
                         Some(Boundary::Free) if stored.contains(&edge) => row.0[0][index(edge)],
-                        _ => problem.fraction_at(
-                            tracer,
-                            [i, j],
-                            input.time,
-                            &|i, j| input.current(i, j),
-                            &|tracer, i, j| input.current_tracer(tracer, i, j),
-                        ),
+                        _ => input
+                            .reading(|read| problem.fraction_at(tracer, [i, j], input.time, read)),
                     };
             }
         }
@@ -72,9 +69,9 @@ impl<T: Element> Strip<'_, '_, T> {
         for (tracer, TracerRows { fractions, profiles }) in tracers.iter_mut().enumerate() {
             profiles.move_up_to(j);
             let rows = [-1, 0, 1].map(|steps| &fractions[if is_2d { j + steps } else { j }]);
-            let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
+            let sources = sources.as_ref().and_then(|sources| sources.for_profile(tracer));
             self.passes.tracer_profiles(
-                rows,
+                (tracer, rows),
                 &cells[j],
                 metric,
                 sources,
@@ -91,13 +88,14 @@ impl<T: Element> Strip<'_, '_, T> {
             (&*self.scratch, input.constants.is_2d);
         for (tracer, TracerRows { profiles, .. }) in tracers.iter().enumerate() {
             let row = TracerRow {
+                tracer,
                 metric: input.metric.row([self.columns.start as isize, j, 0]),
                 blocks: [input.start, input.input_register]
                     .map(|state| state.scalar_blocks(tracer, self.columns.start, j as usize)),
                 profiles: [-1, 0, 1].map(|steps| &profiles[if is_2d { j + steps } else { j }]),
                 cells: &cells[j],
-                x_fluxes: &x_fluxes.flux,
-                y_fluxes: is_2d.then(|| [j, j + 1].map(|j| &*y_fluxes[turn(j)].flux)),
+                x_fluxes,
+                y_fluxes: is_2d.then(|| [j, j + 1].map(|j| &y_fluxes[turn(j)])),
                 sources: sources.as_ref().map(|sources| sources.of_tracer(tracer)),
                 output: &mut self.tile.tracer_output[offset * tracers.len() + tracer..],
             };

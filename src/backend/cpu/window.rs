@@ -28,6 +28,12 @@ impl<T: Element, const N: usize> Window<T, N> {
         self.lowest = j + 1 - self.rows.len() as isize;
     }
 
+    /// Exchanges the highest rows of two windows.
+    pub fn swap_latest(&mut self, other: &mut Self) {
+        let last = self.rows.len() - 1;
+        std::mem::swap(&mut self.rows[last], &mut other.rows[last]);
+    }
+
     /// Takes the span of the highest row's solids. Returns the columns that any row's may reach.
     pub fn note_solids(&mut self, span: [usize; 2]) -> [usize; 2] {
         self.solids.rotate_left(1);

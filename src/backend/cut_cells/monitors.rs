@@ -7,7 +7,6 @@ use kernels::scheme::state::Primitives;
 
 use super::mesh::{CutCells, Face, WallPanel, rounded, signed};
 use crate::backend::executor::Executor;
-use crate::backend::ghosts::TracerReader;
 use crate::backend::operator::{SpatialOperator, moved};
 use crate::case::model::side::Side;
 use crate::data::cells::widened;
@@ -21,7 +20,7 @@ pub struct Sample {
     pub moments: Vec<[f64; 3]>,
     /// Out through each side.
     pub mass_flows: [f64; 6],
-    /// For each probe, (rho, rho u, rho v, rho w, E) and then each tracer's rho Y.
+    /// For each probe, (rho, rho u, rho v, rho w, E) and then what it stores of each tracer.
     pub probes: Vec<Vec<f64>>,
 }
 
@@ -29,17 +28,19 @@ pub struct Sample {
 impl<T: Float> SpatialOperator<'_, T> {
     /// The gas on a wall, with the pressure that the wall feels.
     pub fn panel_state(&self, panel: &WallPanel) -> Primitives<T> {
-        let gas = &self.constants.gas;
         match panel.face {
             Face::Wall { volume, offset, normal, stiffness } => {
-                let slopes = self.cut_cell_slopes(&self.problem.cut_cells.volumes[volume]);
-                let state = state_at(&slopes, rounded(offset));
+                let (slopes, gas) = (
+                    self.cut_cell_slopes(&self.problem.cut_cells.volumes[volume]),
+                    &self.gas_in(volume),
+                );
+                let state = state_at(gas, &slopes, rounded(offset));
                 let pressure = wall_pressure(gas, state, rounded(normal), T::from_f64(stiffness));
                 Primitives { pressure, ..state }
             }
             Face::Regular { after, axis } => Primitives {
-                pressure: self.low_face_flux(axis, after).normal_momentum,
-                ..gas.primitives(self.cell(signed(panel.place)))
+                pressure: self.low_face_flux(axis, after).flux.normal_momentum,
+                ..self.state(signed(panel.place))
             },
             Face::Inner { .. } | Face::Side { .. } => unreachable!("gas passes through those"),
         }
@@ -49,18 +50,18 @@ impl<T: Float> SpatialOperator<'_, T> {
         let whole = |side: Side, [i, j, _]: [usize; 3]| {
             let after = moved(signed([i, j]), side.axis(), isize::from(!side.is_low()));
             (!is_solid(self.cell(signed([i, j]))))
-                .then(|| self.low_face_flux(side.axis(), after).density)
+                .then(|| self.low_face_flux(side.axis(), after).flux.density)
         };
         let mut flows = self.problem.flows_through_whole_faces(whole, executor);
         for own in &self.problem.cut_cells.side_faces {
             let flux = match own.face {
                 Face::Side { volume, side, ghost, potential_drop, .. } => {
-                    self.outward_flux(volume, side, ghost, potential_drop).0.density
+                    self.outward_flux(volume, side, ghost, potential_drop).0.flux.density
                 }
                 Face::Regular { after, axis } if own.side.is_low() => {
-                    -self.low_face_flux(axis, after).density
+                    -self.low_face_flux(axis, after).flux.density
                 }
-                Face::Regular { after, axis } => self.low_face_flux(axis, after).density,
+                Face::Regular { after, axis } => self.low_face_flux(axis, after).flux.density,
                 Face::Inner { .. } | Face::Wall { .. } => unreachable!("those lie on no side"),
             };
             flows[own.side as usize] += own.area * flux.to_f64();
@@ -68,12 +69,7 @@ impl<T: Float> SpatialOperator<'_, T> {
         flows
     }
 
-    pub fn sample(
-        &self,
-        steps: u64,
-        read_tracer: TracerReader<T>,
-        executor: &impl Executor,
-    ) -> Sample {
+    pub fn sample(&self, steps: u64, executor: &impl Executor) -> Sample {
         let problem = self.problem;
         let CutCells { panels, obstacles, probes, .. } = &*problem.cut_cells;
         let mut pressures = vec![T::from_f64(0.0); panels.len()];
@@ -89,7 +85,7 @@ impl<T: Float> SpatialOperator<'_, T> {
         }
         let probes = probes.iter().map(|&place @ [i, j]| {
             let (i, j) = if i < problem.first_stored(j) { (j, i) } else { (i, j) };
-            let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, i, j));
+            let tracers = (0..problem.tracers).map(|tracer| (self.read.tracer)(tracer, i, j));
             widened(self.cell(signed(place))).into_iter().chain(tracers.map(T::to_f64)).collect()
         });
         Sample {

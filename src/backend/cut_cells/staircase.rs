@@ -78,11 +78,11 @@ pub fn faces_of_panels(problem: &Problem, cut_cells: &CutCells) -> Vec<WallFace>
 fn face_fluxes<'a, T: Float, const N: usize>(
     problem: &'a Problem,
     time: f64,
-    read_cell: Reader<'a, Conserved<T, N>>,
+    read: Reader<'a, T, N>,
 ) -> impl Fn([usize; 3], usize, bool) -> Conserved<T, N> + Sync {
     let sweeps = [0, 1, 2].map(|axis| {
         let constants = problem.sweep_constants(problem.first_update(), axis);
-        LineSweep { problem, constants, axis, when: GhostTime::at(time), read_cell }
+        LineSweep { problem, constants, axis, when: GhostTime::at(time), read }
     });
     move |place, axis, is_high| {
         let after = (place[axis] + usize::from(is_high)) as isize;
@@ -96,10 +96,10 @@ fn face_fluxes<'a, T: Float, const N: usize>(
 pub fn wall_pressures<T: Float, const N: usize>(
     problem: &Problem,
     time: f64,
-    read_cell: Reader<Conserved<T, N>>,
+    read: Reader<T, N>,
     executor: &impl Executor,
 ) -> Vec<T> {
-    let (faces, flux) = (&problem.cut_cells.wall_faces, face_fluxes(problem, time, read_cell));
+    let (faces, flux) = (&problem.cut_cells.wall_faces, face_fluxes(problem, time, read));
     let mut pressures = vec![T::from_f64(0.0); faces.len()];
     executor.fill(&mut pressures, |number| {
         let WallFace { cell, axis, is_high, .. } = faces[number];
@@ -108,19 +108,16 @@ pub fn wall_pressures<T: Float, const N: usize>(
     pressures
 }
 
-/// The forces and the probes. `read_tracer` takes a tracer's number and a cell's index.
+/// The forces and the probes.
 pub fn sample_by_sweeps<T: Float, const N: usize>(
     problem: &Problem,
     Progress { steps, time, .. }: Progress,
-    read_cell: Reader<Conserved<T, N>>,
-    read_tracer: &dyn Fn(usize, usize) -> T,
+    read: Reader<T, N>,
     executor: &impl Executor,
 ) -> Sample {
     let CutCells { wall_faces, obstacles, probes, .. } = &*problem.cut_cells;
     let [mut forces, mut moments] = [(); 2].map(|()| vec![[0.0; 3]; *obstacles]);
-    for (face, pressure) in
-        wall_faces.iter().zip(wall_pressures(problem, time, read_cell, executor))
-    {
+    for (face, pressure) in wall_faces.iter().zip(wall_pressures(problem, time, read, executor)) {
         forces[face.obstacle][face.axis] += pressure.to_f64() * face.force_per_pressure;
         (0..3).for_each(|k| {
             moments[face.obstacle][k] += pressure.to_f64() * face.moment_per_pressure[k]
@@ -128,12 +125,12 @@ pub fn sample_by_sweeps<T: Float, const N: usize>(
     }
     let probes = probes.iter().map(|&[i, row]| {
         let index = row * problem.grid.nx() + i;
-        let tracers = (0..problem.tracers).map(|tracer| read_tracer(tracer, index).to_f64());
-        widened(read_cell(index)).into_iter().chain(tracers).collect()
+        let tracers = (0..problem.tracers).map(|tracer| (read.tracer)(tracer, index).to_f64());
+        widened((read.cell)(index)).into_iter().chain(tracers).collect()
     });
-    let flux = face_fluxes(problem, time, read_cell);
+    let flux = face_fluxes(problem, time, read);
     let through = |side: Side, place| {
-        let is_gas = !is_solid(read_cell(problem.grid.index(place)));
+        let is_gas = !is_solid((read.cell)(problem.grid.index(place)));
         is_gas.then(|| flux(place, side.axis(), !side.is_low()).density)
     };
     let mass_flows = match problem.measures_flows(steps) {

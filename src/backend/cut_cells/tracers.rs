@@ -1,9 +1,9 @@
 //! A tracer's part of L on the cut cells, on the host: the twin of `shaders/cut_cell_tracers.wgsl`.
 
 use kernels::scheme::cut_cell::VolumeProfile;
+use kernels::scheme::face::FaceFlux;
 use kernels::scheme::real::Float;
-use kernels::scheme::state::Conserved;
-use kernels::scheme::tracer::{FittedTracer, fraction_or, upwind_flux};
+use kernels::scheme::tracer::{Carrier, FittedTracer, fraction_or};
 
 use super::mesh::{ControlVolume, CutCells, Face, rounded, signed};
 use crate::backend::executor::Executor;
@@ -14,7 +14,7 @@ impl<T: Float> TracerOperator<'_, T> {
     pub fn cut_cell_tendencies(
         &self,
         slopes: &[VolumeProfile<T>],
-        fluxes: &[Conserved<T>],
+        fluxes: &[FaceFlux<T>],
         executor: &impl Executor,
     ) -> Vec<T> {
         let (CutCells { volumes, faces, .. }, zero) =
@@ -29,18 +29,20 @@ impl<T: Float> TracerOperator<'_, T> {
             (vec![flat; volumes.len()], vec![zero; faces.len()], vec![zero; volumes.len()]);
         executor.fill(&mut fits, |number| self.fit(&volumes[number]));
         executor.fill(&mut carried, |number| {
-            self.cut_cell_flux(&faces[number], &fits, fluxes[number].density)
+            self.cut_cell_flux(&faces[number], &fits, self.carrier(&fluxes[number]))
         });
         executor.fill(&mut tendencies, |number| {
             let volume = &volumes[number];
-            let inflow = volume
-                .faces
-                .iter()
-                .fold(zero, |sum, &(face, weight)| sum + carried[face] * T::from_f64(weight));
+            let (place, own) = (signed(volume.cells[0]), fits[number].at([zero; 2]));
+            let inflow = volume.faces.iter().fold(zero, |sum, &(face, weight)| {
+                let displaced = self.carrier(&fluxes[face]).volume().map(|volume| volume * own);
+                sum + displaced.map_or(carried[face], |own| carried[face] - own)
+                    * T::from_f64(weight)
+            });
             self.tendency(
-                signed(volume.cells[0]),
-                slopes[number].linear.middle,
-                fits[number].at([zero; 2]),
+                place,
+                (slopes[number].linear.middle, self.gas.composition(place)),
+                own,
                 inflow,
             )
         });
@@ -49,8 +51,9 @@ impl<T: Float> TracerOperator<'_, T> {
 
     fn fit(&self, volume: &ControlVolume) -> FittedTracer<T> {
         let (constants, place) = (&self.gas.constants, signed(volume.cells[0]));
-        // A retry is first order here.
-        let neighbours = if constants.update.is_retry { &[] } else { &volume.neighbours[..] };
+        // A retry is first order here, and so is the composition.
+        let is_flat = constants.update.is_retry || constants.is_by_volume(self.tracer);
+        let neighbours = if is_flat { &[] } else { &volume.neighbours[..] };
         let neighbours = neighbours
             .iter()
             .map(|neighbour| (self.fraction(signed(neighbour.place)), rounded(neighbour.weight)));
@@ -66,20 +69,17 @@ impl<T: Float> TracerOperator<'_, T> {
         fit
     }
 
-    fn cut_cell_flux(&self, face: &Face, fits: &[FittedTracer<T>], mass_flux: T) -> T {
+    fn cut_cell_flux(&self, face: &Face, fits: &[FittedTracer<T>], carrier: Carrier<T>) -> T {
         match *face {
-            Face::Inner { volumes: [before, after], offsets, .. } => upwind_flux(
-                mass_flux,
-                fits[before].at(rounded(offsets[0])),
-                fits[after].at(rounded(offsets[1])),
-            ),
-            Face::Wall { .. } => mass_flux.zero(),
+            Face::Inner { volumes: [before, after], offsets, .. } => carrier
+                .flux(fits[before].at(rounded(offsets[0])), fits[after].at(rounded(offsets[1]))),
+            Face::Wall { .. } => T::from_f64(0.0),
             // Its flux points out of the volume.
             Face::Side { volume, ghost, .. } => {
                 let own = fits[volume].profile.middle;
-                upwind_flux(mass_flux, own, fraction_or(self.fraction(ghost), own))
+                carrier.flux(own, fraction_or(self.fraction(ghost), own))
             }
-            Face::Regular { after, axis } => self.low_face_flux(axis, after, mass_flux),
+            Face::Regular { after, axis } => self.low_face_flux(axis, after, carrier),
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use kernels::rows::sources::CHUNK;
 use kernels::scheme::arithmetic::Operation;
+use kernels::scheme::mixture::Composition;
 use kernels::scheme::real::Float;
 use kernels::scheme::state::{Conserved, Primitives, StateVector};
 use kernels::scheme::tracer::TracerSource;
 
-use super::program::{Instruction, Program};
+use super::program::{Instruction, Outputs, Program};
 use super::tables::{CompiledSources, Forcing};
 use crate::case::expression::function::Function;
 use crate::data::cells::Cells;
@@ -47,6 +48,8 @@ pub struct Chunk<'a, T> {
     pub first: [isize; 3],
     /// The components of their W. Only 3-D has the last.
     pub gas: [&'a [T]; 5],
+    /// With several gases, its three parts.
+    pub composition: [&'a [T]; 3],
     pub time: f64,
     /// See [`Instruction::Step`].
     pub step: f64,
@@ -55,7 +58,7 @@ pub struct Chunk<'a, T> {
 impl<'a, T> Chunk<'a, T> {
     /// For a program that depends on the temperature alone.
     pub fn of_temperatures(temperatures: &'a [T]) -> Self {
-        Self { first: [0; 3], gas: [temperatures; 5], time: 0.0, step: 0.0 }
+        Self { first: [0; 3], gas: [temperatures; 5], composition: [&[]; 3], time: 0.0, step: 0.0 }
     }
 }
 
@@ -88,7 +91,7 @@ impl<T: Float, const N: usize> Registers<T, N> {
         arithmetic: Arithmetic<T, N>,
     ) {
         let tables = forcing.and_then(|forcing| Some((forcing, forcing.sources.as_ref()?)));
-        let (&Chunk { first, gas, time, step }, count) = (chunk, chunk.gas[0].len());
+        let (&Chunk { first, gas, composition, time, step }, count) = (chunk, chunk.gas[0].len());
         let has_uniform_results = self.uniform.replace([time, step]) == Some([time, step]);
         for (index, (&instruction, &is_uniform)) in
             program.instructions.iter().zip(&program.is_uniform).enumerate()
@@ -100,6 +103,9 @@ impl<T: Float, const N: usize> Registers<T, N> {
                 (Instruction::Time, _) => out.fill(T::from_f64(time)),
                 (Instruction::Step, _) => out.fill(T::from_f64(step)),
                 (Instruction::Gas(k), _) => out[..count].copy_from_slice(gas[k]),
+                (Instruction::Composition(k), _) => {
+                    out[..count].copy_from_slice(&composition[k][..count])
+                }
                 (Instruction::Plane(k), Some((forcing, sources))) => {
                     forcing.read_row(&sources.planes[k], first, &mut out[..count], T::from_f64)
                 }
@@ -160,7 +166,7 @@ impl<T: Float, const N: usize> Registers<T, N> {
 }
 
 /// The outputs of the sources' `terms` for one cell.
-pub struct CellSources<T, const N: usize = 1>(Vec<T>);
+pub struct CellSources<T, const N: usize = 1>(Vec<T>, Outputs);
 
 impl<T: Float, const N: usize> CellSources<T, N> {
     pub fn gas(&self) -> Conserved<T, N> {
@@ -168,7 +174,13 @@ impl<T: Float, const N: usize> CellSources<T, N> {
     }
 
     pub fn tracer(&self, tracer: usize) -> TracerSource<T> {
-        TracerSource { loss: self.0[N + 3], gain: self.0[N + 4 + tracer] }
+        TracerSource { loss: self.0[self.1.loss(tracer)], gain: self.0[self.1.gain(tracer)] }
+    }
+
+    /// See [`Outputs::predictor_energy`].
+    pub fn for_predictor(mut self) -> Self {
+        self.0[N + 2] = self.0[self.1.predictor_energy()];
+        self
     }
 }
 
@@ -177,29 +189,39 @@ impl Forcing {
     pub fn sources_at<T: Float, const N: usize>(
         &self,
         first @ [i, j, k]: [isize; 3],
-        state: Primitives<T, N>,
+        (state, composition): (Primitives<T, N>, Composition<T>),
         [time, step]: [f64; 2],
     ) -> Option<CellSources<T, N>> {
-        let (terms, state) =
-            (&self.sources.as_ref()?.terms, [0, 1, 2, 3, 4].map(|k| state.component(k)));
+        let (CompiledSources { terms, outputs, .. }, state) =
+            (self.sources.as_ref()?, [0, 1, 2, 3, 4].map(|k| state.component(k)));
         self.pieces(i..i + 1, [j, k], 1).next()?;
-        let chunk = Chunk { first, gas: state.each_ref().map(std::slice::from_ref), time, step };
+        let chunk = Chunk {
+            first,
+            gas: state.each_ref().map(std::slice::from_ref),
+            composition: composition.each_ref().map(std::slice::from_ref),
+            time,
+            step,
+        };
         let mut registers = Registers::<T, 1>::new(terms);
         registers.run(Some(self), terms, &chunk, &one_by_one);
-        Some(CellSources((0..terms.outputs.len()).map(|k| registers.output(terms, k)[0]).collect()))
+        Some(CellSources(
+            (0..terms.outputs.len()).map(|k| registers.output(terms, k)[0]).collect(),
+            *outputs,
+        ))
     }
 
     /// One over the longest step that the sources allow, and the index of a cell that sets it.
-    /// `state` gives W of each cell, with as many components as the grid's cells have.
+    /// `state` gives W of each cell, with as many components as the grid's cells have, and its composition.
     pub fn fastest_source<T: Float, const N: usize>(
         &self,
         time: f64,
-        state: impl Fn(usize) -> Primitives<T, N>,
+        state: impl Fn(usize) -> (Primitives<T, N>, Composition<T>),
     ) -> (f64, usize) {
         let (mut fastest, [nx, ny, _]) = ((0.0, 0), self.counts());
         let Some(sources) = &self.sources else { return fastest };
         let (mut registers, mut gas) =
             (Registers::<T, CHUNK>::new(&sources.step_limit), [[T::from_f64(0.0); CHUNK]; 5]);
+        let mut composition = [gas[0]; 3];
         let pieces = |row: usize| {
             let [j, k] = [row % ny, row / ny].map(|position| position as isize);
             self.pieces(0..nx as isize, [j, k], CHUNK).map(move |piece| {
@@ -207,10 +229,15 @@ impl Forcing {
             })
         };
         for (place, first, length) in self.owned_rows.clone().flat_map(pieces) {
-            (0..length).for_each(|at| state(first + at).for_each(|k, value| gas[k][at] = value));
+            for at in 0..length {
+                let (state, parts) = state(first + at);
+                state.for_each(|k, value| gas[k][at] = value);
+                composition.iter_mut().zip(parts).for_each(|(plane, part)| plane[at] = part);
+            }
             let chunk = Chunk {
                 first: place,
                 gas: gas.each_ref().map(|plane| &plane[..length]),
+                composition: composition.each_ref().map(|plane| &plane[..]),
                 time,
                 step: 0.0,
             };

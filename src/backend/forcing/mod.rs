@@ -11,3 +11,4 @@ pub mod program;
 pub mod symbolic;
 pub mod tables;
 pub mod terms;
+mod thermodynamics;

@@ -1,6 +1,7 @@
 //! A list of instructions that gives some numbers for each cell.
 
 use crate::case::expression::function::Function;
+use crate::data::cells::TracerCount;
 
 /// Each has one result, which later ones know by its place in the list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -12,11 +13,40 @@ pub enum Instruction {
     Step,
     /// One of (rho, u, v, p), or in 3-D of (rho, u, v, w, p).
     Gas(usize),
+    /// One part of the [composition](kernels::scheme::mixture).
+    Composition(usize),
     Plane(usize),
     /// A [component](crate::data::cells::Cells::component) of the cell at t = 0.
     Initial(usize),
     /// A function with fewer arguments has its first in the other places too.
     Call(Function, [usize; 3]),
+}
+
+/// Where the sources' terms are among their program's outputs. They begin with the components of U.
+#[derive(Clone, Copy, Debug)]
+pub struct Outputs {
+    pub components: usize,
+    pub tracers: TracerCount,
+}
+
+impl Outputs {
+    /// See [`TracerSource`](kernels::scheme::tracer::TracerSource). All tracers of a kind share one.
+    pub fn loss(self, tracer: usize) -> usize {
+        self.components + if self.tracers.is_by_volume(tracer) { 1 + self.tracers.all } else { 0 }
+    }
+
+    pub fn gain(self, tracer: usize) -> usize {
+        self.components + 1 + tracer
+    }
+
+    /// The source of E for Hancock's predictor. That keeps a cell's gas as it is, so this lacks what a change of gas takes.
+    pub fn predictor_energy(self) -> usize {
+        if self.tracers.by_volume > 0 {
+            self.components + self.tracers.all + 2
+        } else {
+            self.components - 1
+        }
+    }
 }
 
 #[derive(Debug, Default)]

@@ -7,7 +7,7 @@ use kernels::scheme::real::Real;
 
 use super::longest_step::least_rate;
 use super::plane::{Places, Plane, cell_for, varies_along};
-use super::program::{Instruction, Program};
+use super::program::{Instruction, Outputs, Program};
 use super::symbolic::Recorder;
 use super::terms::{Formulas, steady_parts};
 use crate::backend::local_steps::step_factor;
@@ -43,6 +43,7 @@ pub struct CompiledSources {
     /// See [`Formulas::sources`] and [`Formulas::step_limit`].
     pub terms: Program,
     pub step_limit: Program,
+    pub outputs: Outputs,
     pub planes: Vec<Plane>,
     /// It is zero where no source ever acts, so that neither program need run.
     pub may_act: Plane,
@@ -259,6 +260,10 @@ impl CompiledSources {
         Ok(Self {
             terms: formulas.sources(),
             step_limit: formulas.step_limit(epsilon),
+            outputs: Outputs {
+                components: 4 + usize::from(case.grid().is_3d()),
+                tracers: case.gases.tracer_count(),
+            },
             planes,
             may_act,
             stretches: Vec::new(),

@@ -2,6 +2,7 @@
 
 use super::program::{Instruction, Program};
 use super::symbolic::{Recorder, Symbol};
+use super::thermodynamics::SymbolicGas;
 use crate::case::expression::{Expression, Variable};
 use crate::case::model::case::Case;
 use crate::case::model::source_term::SourceTerm;
@@ -93,18 +94,47 @@ impl<'a> Formulas<'a> {
         all
     }
 
-    fn temperature(&self, [rho, .., p]: State<'a>) -> Symbol<'a> {
-        p / (rho * self.case.gas_constant())
+    fn gas(&self) -> SymbolicGas<'a> {
+        SymbolicGas::local(self.recorder, &self.case.gases)
     }
 
-    /// Per unit mass.
-    fn internal_energy(&self, temperature: Symbol<'a>) -> Symbol<'a> {
-        temperature * (self.case.gas_constant() / (self.case.gamma() - 1.0))
+    fn temperature(&self, [rho, .., p]: State<'a>) -> Symbol<'a> {
+        self.gas().shifted(p) / (rho * self.gas().gas_constant)
     }
 
     fn conserved(&self, [rho, u, v, w, p]: State<'a>) -> State<'a> {
         let kinetic = rho * (u * u + v * v + w * w) * 0.5;
-        [rho, rho * u, rho * v, rho * w, p * (1.0 / (self.case.gamma() - 1.0)) + kinetic]
+        [rho, rho * u, rho * v, rho * w, self.gas().internal_energy(p) + kinetic]
+    }
+
+    /// The volume of a unit of what a source of `mass` brings at this `temperature` and the cell's pressure, or of what it takes.
+    fn specific_volume(
+        &self,
+        term: &SourceTerm,
+        [mass, temperature]: [Symbol<'a>; 2],
+        [rho, .., p]: State<'a>,
+    ) -> Symbol<'a> {
+        let own = SymbolicGas::pure(self.recorder, &self.case.gases, term.gas);
+        self.zero().below(mass).select(
+            own.gas_constant * temperature / own.shifted(p),
+            self.recorder.number(1.0) / rho,
+        )
+    }
+
+    /// The internal energy of that unit, and what it would be if that were the cell's own gas.
+    fn internal_energies(
+        &self,
+        term: &SourceTerm,
+        given @ [mass, temperature]: [Symbol<'a>; 2],
+        state: State<'a>,
+    ) -> [Symbol<'a>; 2] {
+        if !self.case.gases.are_mixed() {
+            return [temperature * (self.case.gas_constant() / (self.case.gamma() - 1.0)); 2];
+        }
+        let own = SymbolicGas::pure(self.recorder, &self.case.gases, term.gas);
+        let [brought, present] = [own, self.gas()].map(|gas| gas.internal_energy(state[4]));
+        [self.zero().below(mass).select(brought, present), present]
+            .map(|energy| energy * self.specific_volume(term, given, state))
     }
 
     fn value(&self, expression: &Expression, state: State<'a>) -> Symbol<'a> {
@@ -161,7 +191,7 @@ impl<'a> Formulas<'a> {
             })
     }
 
-    /// The mass fraction of each tracer in the gas that it brings, and zero where it brings none.
+    /// The fraction of each tracer in the gas that it brings, and zero where it brings none.
     fn fractions(&self, term: &SourceTerm, mass: Symbol<'a>, state: State<'a>) -> Vec<Symbol<'a>> {
         let given = term.tracers.iter().map(|fraction| {
             fraction
@@ -171,13 +201,13 @@ impl<'a> Formulas<'a> {
         given.map(|given| self.zero().below(mass).select(given, self.zero())).collect()
     }
 
-    /// What all sources add to the internal energy per unit volume.
+    /// What all sources add to the internal energy per unit volume, apart from what a change of gas takes.
     fn heating(&self, state: State<'a>) -> Symbol<'a> {
         let by_mass = |term: &SourceTerm| {
             let mass = self.rates(term, state).mass;
             let [u, v, w, temperature] = self.exchanged(term, mass, state);
             let slips = [u - state[1], v - state[2], w - state[3]];
-            mass * (self.internal_energy(temperature)
+            mass * (self.internal_energies(term, [mass, temperature], state)[1]
                 + self.sum(slips.map(|slip| slip * slip)) * 0.5)
         };
         self.total_rates(state).heat + self.sum(self.case.source_terms.iter().map(by_mass))
@@ -185,15 +215,15 @@ impl<'a> Formulas<'a> {
 
     /// The step is chosen at its start, and a source may set in after that. A condition, which needs no root.
     fn is_step_too_long(&self, state: State<'a>) -> Symbol<'a> {
-        let ([rho, .., p], gamma) = (state, self.case.gamma());
+        let ([rho, .., p], gas) = (state, self.gas());
         let Rates { force, mass, relax, .. } = self.total_rates(state);
         let step =
             self.recorder.input(Instruction::Step, self.units.time()) * (1.0 / TOLERATED_EXCESS);
         let impulse = self.sum(force.map(Symbol::abs)) * step * (1.0 / LARGEST_CHANGE);
         let limits = [
-            (p * (LARGEST_CHANGE / (gamma - 1.0)), self.heating(state).abs() * step),
+            (gas.heat_content(p) * LARGEST_CHANGE, self.heating(state).abs() * step),
             (rho * LARGEST_CHANGE, mass.abs() * step),
-            (rho * p * gamma, impulse * impulse),
+            (rho * gas.shifted(p) * gas.gamma, impulse * impulse),
             (self.recorder.number(LONGEST_STIFF_STEP), relax * step),
         ];
         self.sum(
@@ -204,14 +234,16 @@ impl<'a> Formulas<'a> {
         )
     }
 
-    /// Its outputs are the sources of the components of U. With tracers, the `loss` of a
-    /// [`TracerSource`](kernels::scheme::tracer::TracerSource) follows, and then the `gain` of each.
+    /// See [`Outputs`](super::program::Outputs).
     pub fn sources(&self) -> Program {
         let (state @ [rho, u, v, w, _], units) = (self.state(), self.units.conserved_3d());
         let Rates { heat, force: [force_x, force_y, force_z], relax, .. } = self.total_rates(state);
         let (initial, components) = (self.inputs(Instruction::Initial, units), self.components());
-        let initial_tracer =
-            |tracer| self.recorder.input(Instruction::Initial(components.len() + tracer), units[0]);
+        let count = self.case.gases.tracer_count();
+        let unit_of = |tracer| count.factor(tracer, units[0]);
+        let initial_tracer = |tracer| {
+            self.recorder.input(Instruction::Initial(components.len() + tracer), unit_of(tracer))
+        };
         let (cell, given) = (
             self.conserved(state),
             [
@@ -223,30 +255,42 @@ impl<'a> Formulas<'a> {
             ],
         );
         let mut gas: State = std::array::from_fn(|k| given[k] + relax * (initial[k] - cell[k]));
-        let mut gains = Vec::from_iter(
-            (0..self.case.tracer_names().len()).map(|tracer| relax * initial_tracer(tracer)),
-        );
-        let mut loss = relax * rho;
+        let mut gains = Vec::from_iter((0..count.all).map(|tracer| relax * initial_tracer(tracer)));
+        let (mut loss, mut displaced) = (relax * rho, relax);
         for term in &self.case.source_terms {
             let mass = self.rates(term, state).mass;
             let [u, v, w, temperature] = self.exchanged(term, mass, state);
-            let energy = self.internal_energy(temperature) + (u * u + v * v + w * w) * 0.5;
+            let energy = self.internal_energies(term, [mass, temperature], state)[0]
+                + (u * u + v * v + w * w) * 0.5;
             let brought = [mass, mass * u, mass * v, mass * w, mass * energy];
             gas = std::array::from_fn(|k| gas[k] + brought[k]);
             loss = loss - mass.min(self.zero());
-            for (gain, fraction) in gains.iter_mut().zip(self.fractions(term, mass, state)) {
-                *gain = *gain + mass * fraction;
+            let volume = self
+                .zero()
+                .below(mass)
+                .select(mass * self.specific_volume(term, [mass, temperature], state), self.zero());
+            displaced = displaced + volume;
+            for (tracer, fraction) in self.fractions(term, mass, state).into_iter().enumerate() {
+                gains[tracer] = gains[tracer]
+                    + if count.is_by_volume(tracer) { volume } else { mass } * fraction;
             }
         }
         gas[0] =
             gas[0].unless(self.is_step_too_long(state), FATAL_SINK, units[0] / self.units.time());
-        let tracers = gains
-            .first()
-            .map(|_| loss)
-            .into_iter()
-            .chain(gains.clone())
-            .map(|rate| (rate, units[0]));
-        let outputs = components.iter().map(|&k| (gas[k], units[k])).chain(tracers);
+        let mut outputs = Vec::from_iter(components.iter().map(|&k| (gas[k], units[k])));
+        outputs.extend(gains.first().map(|_| (loss, units[0])));
+        outputs.extend((0..count.all).map(|tracer| (gains[tracer], unit_of(tracer))));
+        if let Some(rule) = self.case.gases.rule(1.0) {
+            let [of_big_gamma, of_big_pi] = [0, 1].map(|k| {
+                let part = self.recorder.input(Instruction::Composition(k), 1.0);
+                (gains[rule.tracers[k]] - displaced * part) * rule.range[k]
+            });
+            outputs.extend([
+                (displaced, 1.0),
+                (gas[4] - (state[4] * of_big_gamma + of_big_pi), units[4]),
+            ]);
+        }
+        let outputs = outputs.into_iter();
         self.recorder
             .program(&Vec::from_iter(outputs.map(|(rate, unit)| (rate, unit / self.units.time()))))
     }
@@ -254,9 +298,9 @@ impl<'a> Formulas<'a> {
     /// Its outputs are one over the longest step that the sources allow, and whether they have failed.
     /// The first is made of sums, through which a NaN shows. `epsilon` is that of the run's precision.
     pub fn step_limit(&self, epsilon: f64) -> Program {
-        let (state @ [rho, u, v, w, p], zero, gamma) =
-            (self.state(), self.zero(), self.case.gamma());
-        let (heat_content, sound_speed) = (p * (1.0 / (gamma - 1.0)), (p * gamma / rho).sqrt());
+        let (state @ [rho, u, v, w, p], zero, gas) = (self.state(), self.zero(), self.gas());
+        let (heat_content, sound_speed) =
+            (gas.heat_content(p), (gas.shifted(p) * gas.gamma / rho).sqrt());
         let total = self.total_rates(state);
         let relative = |Rates { heat, force, mass, .. }: Rates<'a>| {
             let [x, y, z] = force.map(|part| part / (rho * sound_speed));
@@ -273,6 +317,11 @@ impl<'a> Formulas<'a> {
                     .number(0.5 + FRACTION_ROUND_OFF)
                     .below((fraction - self.recorder.number(0.5)).abs())
             };
+            if self.case.gases.are_mixed() {
+                // The gas that it brings cannot bear the cell's tension.
+                faults =
+                    faults + self.specific_volume(term, [mass, temperature], state).below(zero);
+            }
             faults = faults
                 + relax.below(zero)
                 + temperature.below(zero)
@@ -291,7 +340,7 @@ impl<'a> Formulas<'a> {
             (sound_speed, moves),
             (sound_speed, moves),
             (sound_speed, moves && self.case.grid().is_3d()),
-            (p, true),
+            (gas.shifted(p), true),
         ]
         .into_iter()
         .enumerate()

@@ -13,7 +13,7 @@ use crate::backend::memory::Capacity;
 use crate::backend::problem::Problem;
 use crate::backend::viscous::ghost_layer::GhostLayer;
 use crate::basics::error::{Error, Result};
-use crate::data::cells::Cells;
+use crate::data::cells::{Cells, TracerCount};
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
 
@@ -39,7 +39,7 @@ pub struct StateLayout {
     ghost_layer_slots: u64,
     states: usize,
     is_3d: bool,
-    tracers: usize,
+    tracers: TracerCount,
 }
 
 impl StateLayout {
@@ -58,7 +58,7 @@ impl StateLayout {
             ghost_layer_slots: 0,
             states: if is_swept { 3 } else { problem.integrator.registers() },
             is_3d: grid.is_3d(),
-            tracers: problem.tracers,
+            tracers: problem.gases.tracer_count(),
         };
         layout.resized(grid.counts().map(|count| count as u64))
     }
@@ -78,7 +78,7 @@ impl StateLayout {
 
     /// With the last group of tracers filled up.
     fn scalars(&self) -> usize {
-        let TracerGroups { count, size } = TracerGroups::new(self.tracers);
+        let TracerGroups { count, size } = TracerGroups::new(self.tracers.all);
         usize::from(self.is_3d) + count * size
     }
 
@@ -117,7 +117,7 @@ impl StateLayout {
     /// The bytes of some `rows` with their ghosts, in the gas and in each further variable.
     pub fn spans(self, rows: Range<usize>) -> impl Iterator<Item = Range<u64>> {
         let scalars =
-            (0..usize::from(self.is_3d) + self.tracers).map(move |scalar| self.scalar(scalar));
+            (0..usize::from(self.is_3d) + self.tracers.all).map(move |scalar| self.scalar(scalar));
         let sections =
             [self.gas()].into_iter().chain(scalars).filter(move |_| rows.start < rows.end);
         sections.map(move |section| {
@@ -185,7 +185,8 @@ impl MeshBuffers {
         let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         let buffer = |label, bytes: u64| device.buffer(label, bytes.max(BLOCK_BYTES), usage);
         let (volumes, faces) = (problem.cut_cells.volumes.len() + 1, problem.cut_cells.faces.len());
-        let slots = 6 * volumes + faces + if problem.tracers > 0 { 6 * volumes + faces } else { 0 };
+        let slots = (6 * volumes + faces) * (1 + usize::from(problem.tracers > 0))
+            + faces * usize::from(problem.gases.are_mixed());
         Self {
             items: buffer("items", items as u64),
             viscous_items: buffer("viscous items", viscous_items as u64),

@@ -9,7 +9,7 @@ use kernels::scheme::real::Float;
 use super::functions::instruction_call;
 use super::tracers::TracerGroups;
 use crate::backend::forcing::plane::Plane;
-use crate::backend::forcing::program::{Instruction, Program};
+use crate::backend::forcing::program::{Instruction, Outputs, Program};
 use crate::backend::forcing::tables::CompiledSources;
 use crate::backend::local_steps::step_factor_along;
 use crate::backend::problem::Problem;
@@ -59,6 +59,36 @@ pub fn has_table(problem: &Problem) -> bool {
     problem.has_forcing() || problem.grid.is_stretched()
 }
 
+/// The end of the function of that name, given the `names` of its program's `outputs`.
+fn source_terms(problem: &Problem, outputs: Outputs, names: &[String]) -> String {
+    let mut gas = match &names[..outputs.components] {
+        [rho, m, n, l, energy] => format!("new_state({rho}, {m}, Tangential({n}, {l}), {energy})"),
+        planar => format!("new_state({})", planar.join(", ")),
+    };
+    if let Some(rule) = problem.mixing::<f64>() {
+        let [first, second] = [0, 1].map(|k| {
+            let [gain, loss] = [outputs.gain(rule.tracers[k]), outputs.loss(rule.tracers[k])]
+                .map(|output| &names[output]);
+            format!("{gain} - {loss} * composition_of(gas)[{k}]")
+        });
+        gas = format!("with_composition({gas}, vec4({first}, {second}, 0.0, 0.0))");
+    }
+    let groups = TracerGroups::new(problem.tracers);
+    let [gain, loss] = [Outputs::gain, Outputs::loss].map(|output| {
+        let all = Vec::from_iter(
+            (0..problem.tracers).map(|tracer| names[output(outputs, tracer)].clone()),
+        );
+        let of_groups = groups.vectors(&all).zip(groups.firsts());
+        of_groups.fold("FourNumbers()".to_owned(), |others, (own, first)| {
+            format!("select({others}, {own}, parameters.first_tracer == {first}u)")
+        })
+    });
+    format!(
+        "return SourceTerms({gas}, {gain}, {loss}, {});\n}}\n",
+        names[outputs.predictor_energy()]
+    )
+}
+
 pub struct ForcingProgram<'a> {
     /// Defines what `shaders/forcing.wgsl` lists: for what every sweep needs, and for the sources.
     pub shared: String,
@@ -88,19 +118,7 @@ impl<'a> ForcingProgram<'a> {
         if let Some(sources) = &problem.forcing.sources {
             let outputs =
                 program.open_function("source_terms", ["SourceTerms", ""], sources, &sources.terms);
-            let (gas, tracers) = outputs.split_at(4 + usize::from(problem.grid.is_3d()));
-            let gas = match gas {
-                [rho, m, n, l, energy] => format!("{rho}, {m}, Tangential({n}, {l}), {energy}"),
-                planar => planar.join(", "),
-            };
-            let loss = tracers.first().map_or("0.0", String::as_str);
-            let groups = TracerGroups::new(problem.tracers);
-            let gains = groups.vectors(tracers.get(1..).unwrap_or_default()).zip(groups.firsts());
-            let gain = gains.fold("FourNumbers()".to_owned(), |others, (own, first)| {
-                format!("select({others}, {own}, parameters.first_tracer == {first}u)")
-            });
-            program.source +=
-                &format!("return SourceTerms(Conserved({gas}), {gain}, {loss});\n}}\n");
+            program.source += &source_terms(problem, sources.outputs, &outputs);
             let outputs = program.open_function(
                 "step_limit",
                 ["vec2<real>", "0.0"],
@@ -155,8 +173,9 @@ impl<'a> ForcingProgram<'a> {
                 (Instruction::Step, _) => "dt".to_owned(),
                 (Instruction::Gas(k), _) => match self.grid.is_3d() {
                     true => format!("gas.{}", ["x", "y", "z.x", "z.y", "w"][k]),
-                    false => format!("gas[{k}]"),
+                    false => format!("gas.{}", ["x", "y", "z", "w"][k]),
                 },
+                (Instruction::Composition(k), _) => format!("composition_of(gas)[{k}]"),
                 (Instruction::Plane(k), _) => self.looked_up(Part::Plane(&sources.planes[k])),
                 (Instruction::Initial(k), Some(cells)) => self.looked_up(Part::Initial(cells, k)),
                 (Instruction::Initial(_), None) => {

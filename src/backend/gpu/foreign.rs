@@ -12,7 +12,9 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use super::shader::{self, GhostsAndDt, Module, ViscousKernel};
 use super::shader_tests::parse;
 use super::tasks::{StepTasks, Task};
-use super::tests::{forced_3d_problem, forced_problem, problem, viscous_problem, whole_problem};
+use super::tests::{
+    forced_3d_problem, forced_problem, mixed_problem, problem, viscous_problem, whole_problem,
+};
 use crate::backend::problem::Problem;
 use crate::basics::communicator::threads::together;
 use crate::case::expression::function::Function;
@@ -152,12 +154,14 @@ fn sweeps() -> Vec<Variant> {
     rows.into_iter().zip(Scheme::ALL.iter().cycle()).enumerate().map(variant).collect()
 }
 
-/// The kernels of the viscous terms, and the stages that add those terms.
-fn viscous() -> Vec<Variant> {
+/// The kernels of the viscous terms, and the stages that add those terms; and then those of several gases.
+fn viscous_and_mixed() -> Vec<Variant> {
     use ViscousKernel::{Ghosts, NearBodies, Stencil};
     let [plain, full, full_3d] = [(false, false), (false, true), (true, true)]
         .map(|(is_3d, has_everything)| viscous_problem(is_3d, has_everything));
     let (rk3, hancock, split) = (Integrator::Rk3, Integrator::Hancock, Integrator::Split);
+    let [two, three, three_3d] = [(false, false), (false, true), (true, true)]
+        .map(|(is_3d, has_everything)| mixed_problem(is_3d, has_everything));
     let sides = |ghost_buffers| {
         Module::GhostsAndDt(GhostsAndDt { ghost_buffers, ..GhostsAndDt::default() })
     };
@@ -175,16 +179,26 @@ fn viscous() -> Vec<Variant> {
         (&full_3d, rk3, Kernel::Tiled, Module::Viscous(Stencil, Stage::Third)),
         (&full_3d, rk3, Kernel::Tiled, Module::Viscous(NearBodies, Stage::Second)),
         (&full_3d, split, Kernel::Tiled, Module::Stage(Stage::Hancock)),
+        (&two, rk3, Kernel::Tiled, Module::Stage(Stage::Second)),
+        (&three, hancock, Kernel::Tiled, Module::RetryStage),
+        (&three, rk3, Kernel::Tiled, sides(2)),
+        (&three, rk3, Kernel::Tiled, Module::CutCells(Stage::Third)),
+        (&three, rk3, Kernel::Tiled, Module::SourceRates),
+        (&three_3d, split, Kernel::Tiled, Module::Stage(Stage::Hancock)),
     ];
-    let variant = |(number, (problem, integrator, kernel, module))| Variant {
-        name: format!("viscous{number}-{integrator}"),
-        source: Module::source(
-            module,
-            &Problem { integrator, kernel, ..Problem::clone(problem) },
-            false,
-        ),
-        is_debug: false,
-    };
+    let variant =
+        |(number, (problem, integrator, kernel, module)): (_, (&Problem, _, _, _))| Variant {
+            name: format!(
+                "{}{number}-{integrator}",
+                if problem.gases.are_mixed() { "mixed" } else { "viscous" }
+            ),
+            source: Module::source(
+                module,
+                &Problem { integrator, kernel, ..Problem::clone(problem) },
+                false,
+            ),
+            is_debug: false,
+        };
     rows.into_iter().enumerate().map(variant).collect()
 }
 
@@ -300,7 +314,7 @@ fn modules() -> Vec<Variant> {
     };
     let mut variants = stages();
     variants.extend(sweeps());
-    variants.extend(viscous());
+    variants.extend(viscous_and_mixed());
     variants.extend(usual.iter().chain(&small).map(|module| named(module, false)));
     variants.extend(small.iter().map(|module| named(module, true)));
     variants

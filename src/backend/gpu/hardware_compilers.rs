@@ -12,7 +12,9 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use super::shader::{Module, ViscousKernel};
 use super::shader_tests::parse;
-use super::tests::{forced_3d_problem, forced_problem, problem, viscous_problem, whole_problem};
+use super::tests::{
+    forced_3d_problem, forced_problem, mixed_problem, problem, viscous_problem, whole_problem,
+};
 use crate::backend::problem::Problem;
 use crate::case::model::case::Case;
 use crate::case::model::settings::Kernel;
@@ -193,6 +195,14 @@ fn the_hardware_kernel_spills_nothing() {
             let is_3d = integrator == Integrator::Split;
             add("viscous", viscous(is_3d, false), 128);
             add("viscous, every feature", viscous(is_3d, true), 256);
+            let mixed = |has_everything| Problem {
+                integrator,
+                kernel: Kernel::Tiled,
+                ..mixed_problem(is_3d, has_everything)
+            };
+            add("two gases", mixed(false), 128);
+            add("two gases, f64", Problem { precision: Precision::F64, ..mixed(false) }, 256);
+            add("three gases, every feature", mixed(true), 256);
         }
         for &scheme in Scheme::ALL {
             add(scheme.name(), Problem { scheme, ..plain.clone() }, registers);

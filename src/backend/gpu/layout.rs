@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use kernels::scheme::constants::Constants;
+use kernels::scheme::mixture::MixingRule;
 use kernels::scheme::real::Float;
 use kernels::scheme::viscous::Transport;
 
@@ -39,6 +40,8 @@ pub struct Parameters<T> {
     pub conductivity: T,
     pub tracer_diffusivity: T,
     pub diffusion_factor: T,
+    pub mixing_base: [T; 4],
+    pub mixing_range: [T; 4],
     pub boundaries: [u32; 4],
     pub table_starts: [u32; 4],
     pub table_strides: [u32; 4],
@@ -101,6 +104,10 @@ impl<T: Float> Parameters<T> {
             Tiling::along(problem, axis)
         };
         let (units, [inverse_dx, inverse_dy, inverse_dz]) = (problem.units, spacings);
+        let mixing = |parts: fn(MixingRule<T>) -> [T; 3]| {
+            let [a, b, c] = problem.mixing().map_or([T::zeroed(); 3], parts);
+            [a, b, c, T::zeroed()]
+        };
         let Transport { conductivity, tracer_diffusivity, diffusion_factor } = problem.transport();
         let (layout, first_side_record) =
             (StateLayout::new(problem), boundaries.starts()[6] as u32);
@@ -120,6 +127,8 @@ impl<T: Float> Parameters<T> {
             per_pressure: T::from_f64(1.0 / units.conserved()[3]),
             first_radius: problem.radial().map_or(T::zeroed(), |_| problem.radius_at(0)),
             gravity: gravity.unwrap_or([T::zeroed(); 2]),
+            mixing_base: mixing(|rule| rule.base),
+            mixing_range: mixing(|rule| rule.range),
             gamma: gas.gamma,
             gamma_minus_one: gas.gamma_minus_one,
             half_theta: limiter.half_theta,

@@ -1,6 +1,7 @@
 //! What the host tells the files in `shaders/`, for each module that it makes of them.
 
 use kernels::scheme::absorbing::{INLET_LAG, OUTLET_LAG};
+use kernels::scheme::flux::NumericalFlux;
 use kernels::scheme::real::Real;
 use kernels::scheme::stage::Stage;
 use kernels::scheme::tracer::LARGEST_THETA;
@@ -35,15 +36,15 @@ macro_rules! embed {
 fn files<'a>() -> Vec<File<'a>> {
     Vec::from(embed! {
         "absorbing" "advection" "anti_diffusion" "boundary" "characteristics" "clock" "columns_tracers" "correction"
-        "cut_cell" "cut_cell_tracers" "cut_cells" "elementary" "face" "fan" "forcing" "gas"
+        "cut_cell" "cut_cell_tracers" "cut_cells" "elementary" "face" "fan" "forcing" "gas" "gas/ideal" "gas/stiffened"
         "ghost_tracers" "hancock" "hydrostatic" "integrator/hancock" "integrator/runge_kutta"
         "intermediate" "item"
         "kernel_columns" "kernel_copy" "kernel_cut_cells" "kernel_ghosts_and_dt" "kernel_march"
         "kernel_near_bodies" "kernel_viscous" "kernel_viscous_ghosts"
         "kernel_record" "kernel_rows" "kernel_source_rates" "kernel_tiled" "layout" "limiter"
-        "low_mach" "mesh" "metric" "open_boundary" "positivity" "quadratic_fit" "radial" "reconstruction/adaptive" "reconstruction/minmod"
+        "low_mach" "mesh" "metric" "mixture" "open_boundary" "positivity" "quadratic_fit" "radial" "reconstruction/adaptive" "reconstruction/minmod"
         "reconstruction/mod" "reconstruction/weno5" "record/faces" "record/panels" "retry" "side"
-        "signal" "solid" "source" "stage" "stage_tracers" "state/planar" "state/spatial"
+        "signal" "solid" "source" "stage" "stage_tracers" "state/mixed" "state/planar" "state/spatial" "state/unmixed"
         "storage" "storage_plain" "storage_wide" "tile/hancock" "tile/row" "tile/runge_kutta" "tile/tracers"
         "tracer" "update" "viscous" "viscous/input" "viscous/ghost_layer" "viscous/sides" "viscous_boundary"
         "workgroup_maximum"
@@ -173,10 +174,8 @@ impl Module {
         let may_be_first = !is_swept
             || axis == 0
             || problem.has_predictor() && axis + 1 == problem.grid.dimensions();
-        let [continues_sum, tracers_continue_sum] = problem.diffuses().map(|diffuses| {
-            self != Self::Record
-                && (diffuses && may_be_first || !problem.has_predictor() && axis > 0)
-        });
+        let adds_sweeps = self != Self::Record && !problem.has_predictor() && axis > 0;
+        let adds_diffusion = self != Self::Record && problem.is_viscous() && may_be_first;
         vec![
             unsigned("THREADS", threads),
             // Hancock's stage and every stage of a retry count as the third.
@@ -209,8 +208,10 @@ impl Module {
                 if is_swept { problem.has_gravity_along(axis) } else { problem.has_gravity() },
             ),
             constant("SPLIT", is_swept && problem.has_predictor()),
-            constant("CONTINUES_SUM", continues_sum),
-            constant("TRACERS_CONTINUE_SUM", tracers_continue_sum),
+            // The output holds the earlier sweeps' parts of L(V), or those or the viscous terms.
+            constant("ADDS_SWEEPS", adds_sweeps),
+            constant("CONTINUES_SUM", adds_sweeps || adds_diffusion),
+            constant("SMEARS_CONTACTS", problem.scheme.flux().smears_contacts()),
             constant("ENDS_STAGE", !is_swept || problem.has_predictor() || axis == 2),
             // Its threads report one rate together.
             constant("HAS_WORKGROUP_RATES", tiling.is_some() && (is_swept || !is_columns)),
@@ -333,6 +334,7 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         Precision::F64 => (<f64 as Real>::EPSILON, f64::TINY, 13, 8),
     };
     let groups = TracerGroups::new(problem.tracers);
+    let composition = problem.mixing::<f64>().map_or([0; 3], |rule| rule.tracers);
     let (is_swept, is_slab, slab) =
         (problem.is_swept(), !problem.grid.is_whole(), problem.grid.slab());
     // A whole grid's shaders must not depend on its size, so that a driver's cache serves all.
@@ -359,6 +361,13 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
         constant("GROUPS", groups.count),
         constant("GROUP_SIZE", groups.size),
         constant("LARGEST_TRACER_THETA", LARGEST_THETA),
+        unsigned("DIFFUSING_TRACERS", problem.diffusing_tracers() as u32),
+        // The case has several gases. The tracers from one on are then fractions by volume, and three hold the composition.
+        constant("MIXED", problem.gases.are_mixed()),
+        unsigned("FIRST_BY_VOLUME", problem.gases.tracer_count().by_mass() as u32),
+        unsigned("BIG_GAMMA_TRACER", composition[0] as u32),
+        unsigned("BIG_PI_TRACER", composition[1] as u32),
+        unsigned("SPECIFIC_HEAT_TRACER", composition[2] as u32),
         // The case has sources of its own, or gravity that varies, or stretched cells, or any of those.
         constant("SOURCES", problem.has_sources && axis == 0),
         constant("VARYING_GRAVITY", problem.has_varying_gravity()),
@@ -394,7 +403,6 @@ fn shared_constants(problem: &Problem, axis: usize) -> Constants {
             // The axis that would be the radius.
             constant("RADIUS", problem.grid.radial_axis()),
             constant("TRACERS_DIFFUSE", problem.diffusing_tracers() > 0),
-            unsigned("DIFFUSING_TRACERS", problem.diffusing_tracers() as u32),
             unsigned("RECORD_LENGTH", record_length(problem) as u32),
         ]);
     }

@@ -69,6 +69,27 @@ pub fn viscous_problem(is_3d: bool, has_everything: bool) -> Problem {
     completed(&Case::from_toml("viscous", &text).unwrap(), Precision::F32)
 }
 
+/// With two gases, in 2-D or 3-D. If it `has_everything`, it has three, with a tracer, open sides, gravity, a source,
+/// a viscosity and a body.
+pub fn mixed_problem(is_3d: bool, has_everything: bool) -> Problem {
+    let (z, cells, g) =
+        if is_3d { ("z = [0, 1], ", "[8, 8, 8]", ", 0") } else { ("", "[16, 16]", "") };
+    let mut text = format!(
+        "t_end = 1\ngrid = {{ x = [0, 1], y = [0, 1], {z}cells = {cells} }}\ninitial = {{ rho = 1, p = 1, b = 'x' }}\n\
+         gas = [{{ name = 'a', gamma = 1.4 }}, {{ name = 'b', gamma = 3, p_inf = 2 }}]\n"
+    );
+    if has_everything {
+        text = text.replace("}]", "}, { name = 'c', gamma = 1.2 }]");
+        text += &format!(
+            "tracers = 'dye'\ngravity = [0, -1{g}]\nviscosity = 0.01\nschmidt = 1\nabsorbing_sides = true\n\
+             boundary.left = {{ kind = 'inlet', mass_flow = 0.1, rho = 1, gas = 'b' }}\n\
+             boundary.right = {{ kind = 'outlet', p = 1 }}\nboundary.top = 'far-field'\n\
+             obstacle.where = 'hypot(x - 0.5, y - 0.5) < 0.2'\nsource = {{ mass = '1 - rho', gas = 'c', relax = 'y' }}"
+        );
+    }
+    completed(&Case::from_toml("mixed", &text).unwrap(), Precision::F32)
+}
+
 pub fn implosion(cells: usize) -> Case {
     Case::builtin("implosion").unwrap().with_cells(&[cells]).unwrap()
 }

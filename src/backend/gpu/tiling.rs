@@ -294,7 +294,8 @@ pub fn ghost_workgroups(problem: &Problem, axis: usize) -> [u32; 3] {
 fn most_threads(problem: &Problem) -> u32 {
     let is_wide = [
         problem.precision == Precision::F64,
-        TracerGroups::new(problem.tracers).size > 2 - usize::from(problem.grid.is_3d()),
+        problem.gases.are_mixed()
+            || TracerGroups::new(problem.tracers).size > 2 - usize::from(problem.grid.is_3d()),
     ];
     is_wide.iter().fold(THREADS, |threads, &is_wide| if is_wide { threads / 2 } else { threads })
 }

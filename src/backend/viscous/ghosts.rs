@@ -85,7 +85,9 @@ impl<T: Float> ViscousInput<'_, T> {
     fn gas_beyond(&self, ghost: Ghost) -> Conserved<T, 2> {
         let inside =
             |side: Side, depth| self.cell(side.cell(&self.problem.grid, ghost.along, depth));
-        self.problem.ghost_on_line(ghost, GhostTime::at(self.time), inside)
+        self.problem.ghost_on_line(ghost, GhostTime::at(self.time), inside, |tracer| {
+            self.fraction(tracer, ghost.side.cell(&self.problem.grid, ghost.along, 0))
+        })
     }
 
     fn fraction_beyond(&self, tracer: usize, side: Side, cell: [usize; 3]) -> T {
@@ -111,7 +113,9 @@ impl<T: Float> ViscousInput<'_, T> {
             let gas = self.gas_beyond(ghost);
             return match is_solid(gas) {
                 true => ViscousBoundary::SLIP_WALL,
-                false => ViscousBoundary::Open(self.state_of(gas)),
+                false => ViscousBoundary::Open(
+                    self.state_of(gas, |tracer| self.fraction_beyond(tracer, side, cell)),
+                ),
             };
         }
         match sides.wall_values(&problem.grid, ghost, time) {

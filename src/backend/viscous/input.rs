@@ -3,7 +3,6 @@
 use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;
 use kernels::scheme::state::{Conserved, StateVector};
-use kernels::scheme::tracer::mass_fraction;
 use kernels::scheme::viscous::ViscousState;
 
 use crate::backend::problem::Problem;
@@ -31,30 +30,38 @@ pub fn resized<T: Float, const N: usize, const M: usize, V: StateVector<T, M>>(
 }
 
 impl<T: Float> ViscousInput<'_, T> {
-    /// Where any cell is stored, and whether that holds its mirror image.
-    fn stored(&self, [i, j, k]: [usize; 3]) -> (usize, usize, bool) {
-        match i < self.problem.first_stored(j) {
-            true => (j, i, true),
-            false => (i, k * self.problem.grid.ny() + j, false),
-        }
-    }
-
-    pub fn cell(&self, place: [usize; 3]) -> Conserved<T, 2> {
-        let (i, row, is_image) = self.stored(place);
-        (self.read_cell)(i, row).rotated(is_image.into())
+    pub fn cell(&self, place @ [i, j, _]: [usize; 3]) -> Conserved<T, 2> {
+        let [column, row] = self.problem.stored_at(place);
+        (self.read_cell)(column, row).rotated(usize::from(i < self.problem.first_stored(j)))
     }
 
     pub fn fraction(&self, tracer: usize, place: [usize; 3]) -> T {
-        let (i, row, _) = self.stored(place);
-        mass_fraction((self.read_cell)(i, row).density, (self.read_tracer)(tracer, i, row))
+        let [i, row] = self.problem.stored_at(place);
+        self.problem.fraction(
+            tracer,
+            (self.read_cell)(i, row).density,
+            (self.read_tracer)(tracer, i, row),
+        )
+    }
+
+    pub fn gas(&self, place: [usize; 3]) -> Gas<T> {
+        self.problem.gas_with(|tracer| self.fraction(tracer, place))
     }
 
     pub fn state(&self, place: [usize; 3]) -> ViscousState<T> {
-        self.state_of(self.cell(place))
+        self.state_of(self.cell(place), |tracer| self.fraction(tracer, place))
     }
 
-    pub fn state_of(&self, cell: Conserved<T, 2>) -> ViscousState<T> {
-        let state = ViscousState::new(&Gas::new(self.problem.gamma), cell, T::from_f64(0.0), true);
+    /// Of a `cell` whose tracers have such a `fraction`.
+    pub fn state_of(
+        &self,
+        cell: Conserved<T, 2>,
+        fraction: impl Fn(usize) -> T,
+    ) -> ViscousState<T> {
+        let (zero, rule) = (T::from_f64(0.0), self.problem.mixing::<T>());
+        let specific_heat = rule.map_or(zero, |rule| rule.specific_heat(fraction(rule.tracers[2])));
+        let state =
+            ViscousState::new((&self.problem.gas_with(fraction), specific_heat), cell, zero, true);
         ViscousState { viscosity: self.problem.viscous.law.at(state.temperature), ..state }
     }
 }

@@ -1,6 +1,5 @@
 //! The viscous terms on the [mesh](super::mesh) near bodies, on the host: the twin of `shaders/kernel_near_bodies.wgsl`.
 
-use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;
 use kernels::scheme::signal::signal_rate;
 use kernels::scheme::state::StateVector;
@@ -160,7 +159,7 @@ where
             gas.tangential_momentum.0[0] = gas.normal_momentum;
         }
         let spacing = problem.spacing_at(place.map(|position| position as isize), None);
-        let rate = signal_rate(&Gas::new(problem.gamma), cell, spacing.inverse_for_cfl)
+        let rate = signal_rate(&input.gas(place), cell, spacing.inverse_for_cfl)
             + self.transport.diffusion_rate(sum.conductance, cell.density);
         Diffusion { gas, tracers, rate }
     }

@@ -1,6 +1,5 @@
 //! The viscous terms by the regular stencil, in the plainest loops.
 
-use kernels::scheme::gas::Gas;
 use kernels::scheme::real::Float;
 use kernels::scheme::signal::signal_rate;
 use kernels::scheme::solid::{is_solid, unless_solid};
@@ -114,7 +113,7 @@ impl<T: Float> ViscousOperator<'_, T> {
 
         let (cell, sum) = (self.input.cell(place), ViscousFlux::sum(gas[0], [gas[1], gas[2]]));
         let in_gas = |value: T| if is_solid(cell) { zero } else { value };
-        let rate = signal_rate(&Gas::new(problem.gamma), cell, inverse)
+        let rate = signal_rate(&self.input.gas(place), cell, inverse)
             + transport.diffusion_rate(sum.conductance, cell.density);
         let of_tracer = |[x, y, z]: [T; 3]| in_gas(symmetric_sum(x, Tangential([y, z])));
         Diffusion {

@@ -9,6 +9,7 @@ use crate::basics::choice::choice;
 use crate::basics::error::InputError;
 use crate::case::expression::function::Function;
 use crate::case::expression::{Expression, Point};
+use crate::data::gases::{Gases, LocalGas};
 use crate::data::grid::{AXES, Grid};
 use crate::data::snapshot::Primitive3d;
 
@@ -118,7 +119,7 @@ impl From<Boundary> for Segment {
 pub struct Boundaries {
     sides: [Vec<Segment>; 6],
     /// To tell whether an inflow is supersonic.
-    pub gamma: f64,
+    pub gases: Gases,
 }
 
 /// Times between the start and the end at which a boundary is checked before a run.
@@ -126,8 +127,8 @@ const CHECKED_INTERVALS: usize = 16;
 
 impl Boundaries {
     /// Free on every side.
-    pub fn new(gamma: f64) -> Self {
-        Self { sides: Default::default(), gamma }
+    pub fn new(gases: Gases) -> Self {
+        Self { sides: Default::default(), gases }
     }
 
     pub fn segments(&self, side: Side) -> &[Segment] {
@@ -342,7 +343,9 @@ impl Boundaries {
                 let outwards = ghost.side.outward_state(state);
                 let lacks_pressure =
                     OpenBoundary::Inlet { holds_density: false, has_pressure: false };
-                if *opening == lacks_pressure && is_supersonic_inflow(self.gamma, outwards) {
+                if *opening == lacks_pressure
+                    && is_supersonic_inflow(&self.gases.pure(formula.gas).eos, outwards)
+                {
                     return Err(needs_pressure(formula, ghost.side, &ghost.describe(grid, &foot)));
                 }
                 Condition::Open(*opening, state)
@@ -354,7 +357,7 @@ impl Boundaries {
         })
     }
 
-    /// The mass fraction of a tracer in the gas that `ghost` lets in, if its segment decides that.
+    /// The fraction of a tracer in the gas that `ghost` lets in, if its segment decides that.
     /// An outlet knows nothing of the gas outside, unless it names the tracer.
     pub fn given_fraction(&self, grid: &Grid, ghost: Ghost, t: f64, tracer: usize) -> Option<f64> {
         match &self.segment_at(grid, ghost, t).ok()??.condition {
@@ -370,6 +373,15 @@ impl Boundaries {
         }
     }
 
+    /// The gas that `ghost` lets in, if its segment decides that.
+    pub fn given_gas(&self, grid: &Grid, ghost: Ghost, t: f64) -> Option<LocalGas> {
+        self.gases
+            .tracers()
+            .take(1)
+            .try_for_each(|tracer| self.given_fraction(grid, ghost, t, tracer).map(drop))?;
+        Some(self.gases.local(|tracer| self.given_fraction(grid, ghost, t, tracer).unwrap_or(0.0)))
+    }
+
     /// Some times from `start` to `end` that stand for all.
     pub fn sample_times(&self, [start, end]: [f64; 2]) -> impl Iterator<Item = f64> + use<> {
         let intervals = if self.depend_on_time() { CHECKED_INTERVALS } else { 0 };
@@ -383,7 +395,7 @@ impl Boundaries {
         grid: &Grid,
         interval: [f64; 2],
         layers: usize,
-        mut visit: impl FnMut(Ghost, Condition<Primitive3d>),
+        mut visit: impl FnMut(Ghost, f64, Condition<Primitive3d>),
     ) -> Result<(), InputError> {
         for t in self.sample_times(interval) {
             for side in Side::outer(grid).filter(|&side| !self.is_plain(side)) {
@@ -391,7 +403,7 @@ impl Boundaries {
                 for index in owned.start * layers..owned.end * layers {
                     let ghost = Ghost { side, along: index / layers, layer: index % layers };
                     self.wall_values(grid, ghost, t)?;
-                    visit(ghost, self.condition(grid, ghost, t)?);
+                    visit(ghost, t, self.condition(grid, ghost, t)?);
                 }
             }
         }

@@ -24,6 +24,8 @@ use super::viscosity::Viscosity;
 use crate::basics::communicator::Communicator;
 use crate::basics::error::InputError;
 use crate::case::expression::{Expression, Point};
+use crate::data::cells::components;
+use crate::data::gases::{Gases, NamedGas};
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::snapshot::{Primitive, Primitive3d};
@@ -36,8 +38,7 @@ pub struct Case {
     pub(in crate::case) name: String,
     pub(crate) title: Title,
     pub(in crate::case) citation: Option<String>,
-    pub(in crate::case) gamma: f64,
-    pub(in crate::case) gas_constant: f64,
+    pub(crate) gases: Gases,
     /// It is zero if there is a `gravity_field`, which varies in space.
     pub(in crate::case) gravity: [f64; 3],
     pub(crate) gravity_field: Option<[Located; 3]>,
@@ -100,18 +101,18 @@ impl Case {
     }
 
     fn from_function(name: &str, grid: Grid, t_end: f64, initial: StateFunction) -> Result<Self> {
+        let gases = Gases::ideal(Self::DEFAULT_GAMMA, 1.0, 0);
         Ok(Self {
             name: name.to_owned(),
             title: Title::default(),
             citation: None,
-            gamma: Self::DEFAULT_GAMMA,
-            gas_constant: 1.0,
+            gases: gases.clone(),
             t_end: check_t_end(t_end)?,
             has_own_t_end: true,
             grid,
             cells_span: None,
             communicator: Communicator::default(),
-            boundaries: Boundaries::new(Self::DEFAULT_GAMMA),
+            boundaries: Boundaries::new(gases),
             initial: Initial::Function(initial),
             gravity: [0.0; 3],
             gravity_field: None,
@@ -204,15 +205,29 @@ impl Case {
     /// The same case with another ratio of specific heats. Expressions from a case file keep
     /// the `gamma` that they were read with, and its exact solution is dropped; to change those
     /// too, use [`Case::with_values`].
-    pub fn with_gamma(mut self, gamma: f64) -> Result<Self> {
-        self.boundaries.gamma = check_gamma(gamma)?;
-        Ok(Self { gamma, exact: None, ..self })
+    pub fn with_gamma(self, gamma: f64) -> Result<Self> {
+        let gas_constant = self.gas_constant();
+        Self { exact: None, ..self }.with_ideal_gas("gamma", check_gamma(gamma)?, gas_constant)
     }
 
     /// The same case with another R in p = rho R T, for [`Field::Temperature`](crate::Field).
     /// States that a case file gives by temperature keep the R that they were read with.
     pub fn with_gas_constant(self, gas_constant: f64) -> Result<Self> {
-        Ok(Self { gas_constant: check_gas_constant(gas_constant)?, ..self })
+        let gamma = self.gamma();
+        self.with_ideal_gas("gas_constant", gamma, check_gas_constant(gas_constant)?)
+    }
+
+    /// `key` names what is changed.
+    fn with_ideal_gas(mut self, key: &str, gamma: f64, gas_constant: f64) -> Result<Self> {
+        if !self.gases().is_empty() {
+            let error = InputError::new(format!("a case with [[gas]] has no `{key}` of its own"));
+            return Err(error.help(format!(
+                "each gas has one; set it as gas.1.{key}, counting the gases from 1"
+            )));
+        }
+        self.gases = Gases::ideal(gamma, gas_constant, self.tracers.len());
+        self.boundaries.gases = self.gases.clone();
+        Ok(self)
     }
 
     /// What the grid's coordinates stand for.
@@ -242,14 +257,32 @@ impl Case {
         self.citation.as_deref()
     }
 
-    /// The ratio of specific heats.
+    /// The ratio of specific heats. With several gases it is the first's.
     pub fn gamma(&self) -> f64 {
-        self.gamma
+        self.gases.gamma
     }
 
-    /// R in p = rho R T. It is 1 unless one is given.
+    /// R in p = rho R T. It is 1 unless one is given. With several gases it is the first's.
     pub fn gas_constant(&self) -> f64 {
-        self.gas_constant
+        self.gases.gas_constant
+    }
+
+    /// The file's `[[gas]]` entries. A case without any has one ideal gas.
+    pub fn gases(&self) -> &[NamedGas] {
+        self.gases.list()
+    }
+
+    /// The names of what a cell stores, as [`Snapshot::components`](crate::Snapshot::components) and `final.npy` have it.
+    pub fn components(&self) -> Vec<String> {
+        components(
+            self.grid.is_3d(),
+            &[self.tracers.clone(), self.gases.component_names()].concat(),
+        )
+    }
+
+    /// The names of the tracers, and then those of the gases: all that can stand in place of a field.
+    pub fn fraction_names(&self) -> Vec<String> {
+        self.gases.after(&self.tracers)
     }
 
     /// The acceleration along x and y, if it is the same everywhere, and otherwise zero.
@@ -309,6 +342,7 @@ impl Case {
             (Feature::Spherical, self.geometry == Geometry::Spherical),
             (Feature::DiagonalSymmetry, self.symmetry.is_some()),
             (Feature::Sources, self.has_sources()),
+            (Feature::SeveralGases, self.gases.are_mixed()),
             (Feature::Stretched, self.grid.is_stretched()),
             (Feature::Mpi, !self.grid.is_whole()),
         ])

@@ -6,7 +6,10 @@ use crate::basics::error::InputError;
 pub enum Feature {
     Hancock,
     Split,
+    Adaptive,
     Weno5,
+    LdcuOld,
+    CuKl,
     OneD,
     TwoD,
     ThreeD,
@@ -18,6 +21,8 @@ pub enum Feature {
     SmoothWalls,
     Stretched,
     LowMach,
+    /// Or one that is stiffened.
+    SeveralGases,
     /// More than one process.
     Mpi,
 }
@@ -127,6 +132,26 @@ pub const CONFLICTS: &[Conflict] = &[
         &[Feature::LowMach, Feature::Split],
         "`low_mach` cannot go with `split`: that needs the damping which it removes",
         "use the integrator rk3",
+    ),
+    refused(
+        &[Feature::SeveralGases, Feature::Adaptive],
+        "`adaptive` cannot go with several gases or a stiffened one: it splits a jump into the waves of one ideal gas",
+        "use the reconstruction minmod",
+    ),
+    refused(
+        &[Feature::SeveralGases, Feature::Weno5],
+        "`weno5` cannot go with several gases or a stiffened one: it splits a jump into the waves of one ideal gas",
+        "use the reconstruction minmod",
+    ),
+    refused(
+        &[Feature::SeveralGases, Feature::LdcuOld],
+        "`ldcu-old` cannot go with several gases or a stiffened one: it would disturb the pressure at an interface",
+        "use the flux ldcu-bounded, ldcu, hllc or cu",
+    ),
+    refused(
+        &[Feature::SeveralGases, Feature::CuKl],
+        "`cu-kl` cannot go with several gases or a stiffened one: it would disturb the pressure at an interface",
+        "use the flux ldcu-bounded, ldcu, hllc or cu",
     ),
     refused(
         &[Feature::Mpi, Feature::OneD],

@@ -8,7 +8,7 @@ use crate::data::methods::{Integrator, Reconstruction, Scheme};
 impl Case {
     /// The solver options that the case file gives, with defaults for the rest. In 3-D the default integrator
     /// is [`Integrator::Split`], unless `weno5`, `low_mach` or `steady` needs `rk3`. The default flux is [`Scheme::LdcuBounded`]
-    /// with gravity, a source, an obstacle or a side that holds a state, and with `split` in 2-D and 3-D.
+    /// with gravity, a source, several gases, an obstacle or a side that holds a state, and with `split` in 2-D and 3-D.
     pub fn settings(&self) -> Settings {
         self.settings_with(None, None)
     }
@@ -50,6 +50,7 @@ impl Case {
         match () {
             () if self.has_gravity() => Some("gravity"),
             () if self.has_sources() => Some("a source"),
+            () if self.gases.are_mixed() => Some("several gases"),
             () if self.has_obstacles() => Some("an obstacle"),
             () => self.boundaries.any(holds).then_some("a side that holds a state"),
         }

@@ -38,7 +38,9 @@ impl Case {
                     false => value(1 + axis).or((axis >= self.grid.dimensions()).then_some(0.0)),
                 });
                 let state = Primitive3d::new(value(0)?, u?, v?, w?, value(4)?);
-                field.at(state, self.gamma, self.gas_constant)
+                // The formulas do not say which gas is where.
+                let is_known = self.gases.list().len() < 2 || field == Field::Speed;
+                field.at(state, &self.gases.pure(0)).filter(|_| is_known)
             }
             Exact::Riemann { .. } if self.geometry != Geometry::Planar => None,
             Exact::Riemann { .. }
@@ -49,11 +51,11 @@ impl Case {
             {
                 None
             }
-            Exact::Riemann { interface, solutions } => {
+            Exact::Riemann { interface, solutions, gases } => {
                 let speed = (point[0] - interface) / t.max(f64::MIN_POSITIVE);
                 let w = if self.grid.is_3d() { solutions[1].sample(speed).v } else { 0.0 };
                 let state = Primitive3d { w, ..solutions[0].sample(speed).into() };
-                field.at(state, self.gamma, self.gas_constant)
+                field.at(state, &self.gases.pure(gases[usize::from(!solutions[0].is_left(speed))]))
             }
         }
     }

@@ -8,7 +8,7 @@ pub enum Exact {
     /// Those of (rho, u, v, w, p) that are known.
     Formulas([Option<Expression>; 5]),
     /// Two states that meet at x = `interface`. The second solution has w in place of v.
-    Riemann { interface: f64, solutions: [RiemannSolution; 2] },
+    Riemann { interface: f64, solutions: [RiemannSolution; 2], gases: [usize; 2] },
 }
 
 impl Exact {

@@ -4,11 +4,14 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use kernels::scheme::gas::Gas;
+
 use super::attachment::Attachment;
 use super::state::{Fraction, Located, StateFormula, check};
 use crate::basics::choice::choice;
 use crate::basics::error::InputError;
 use crate::case::expression::Point;
+use crate::data::gases::Gases;
 use crate::data::section::Axis;
 use crate::data::snapshot::Primitive3d;
 
@@ -80,18 +83,31 @@ impl Totals {
     pub fn value(
         &self,
         volume: f64,
-        gamma: f64,
+        gases: &Gases,
         point: &Point,
         place: impl Fn() -> String,
     ) -> Result<Primitive3d> {
         let unit = self.state.value(point, &place)?;
         let density = self.mass.map(|mass| mass / volume);
-        let pressure = self.energy.map(|energy| (gamma - 1.0) * energy / volume);
+        let gas = &gases.pure(self.state.gas).eos;
+        // All pressures here have p_inf added.
+        let pressure = self
+            .energy
+            .map(|energy| gas.gamma_minus_one * (energy - gas.shifted(0.0) * volume) / volume);
         // At a given temperature, each of the two is in proportion to the other.
         let shared = self.state.temperature.as_ref().and(density.or(pressure)).unwrap_or(1.0);
-        let [rho, p] = [density.unwrap_or(shared * unit.rho), pressure.unwrap_or(shared * unit.p)];
-        let state = Primitive3d { rho, p, ..unit };
-        check(state, place).map(|()| state).map_err(|(_, error)| {
+        let per_density = if self.mass.is_none() && self.state.temperature.is_some() {
+            gas.shifted(1.0)
+        } else {
+            1.0
+        };
+        let rho = density.unwrap_or(shared * unit.rho / per_density);
+        let state = Primitive3d {
+            rho,
+            p: gas.unshifted(pressure.unwrap_or(shared * gas.shifted(unit.p))),
+            ..unit
+        };
+        check(state, gas, place).map(|()| state).map_err(|(_, error)| {
             error.at(self.span.clone()).help("the total is out of range for its region's volume")
         })
     }
@@ -106,6 +122,8 @@ pub struct StateFile {
     pub centre: Option<Centre>,
     /// For each of the case's tracers, what replaces the file's own.
     pub tracers: Vec<Option<Fraction>>,
+    /// What fills any volume that the file gives to no gas.
+    pub gas: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -142,10 +160,10 @@ choice! {
 }
 
 impl Variables {
-    pub fn conserved(self, values: [f64; 5], gamma: f64) -> [f64; 5] {
+    pub fn conserved(self, values: [f64; 5], gas: &Gas<f64>) -> [f64; 5] {
         let [rho, u, v, w, p] = values;
         if self == Self::Primitive {
-            Primitive3d::new(rho, u, v, w, p).conserved(gamma)
+            Primitive3d::new(rho, u, v, w, p).conserved(gas)
         } else {
             values
         }

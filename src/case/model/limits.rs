@@ -21,6 +21,14 @@ pub fn check_gas_constant(gas_constant: f64) -> Result<f64> {
         .help("air has 287 J/(kg K)"))
 }
 
+pub fn check_p_inf(p_inf: f64) -> Result<f64> {
+    if p_inf >= 0.0 {
+        return Ok(p_inf);
+    }
+    Err(InputError::new(format!("`p_inf` must not be negative, but is {p_inf}"))
+        .help("an ideal gas has 0, and water with gamma = 4.4 has 6e8 Pa"))
+}
+
 pub fn check_viscosity(viscosity: f64) -> Result<f64> {
     if viscosity >= 0.0 && viscosity.is_finite() {
         return Ok(viscosity);

@@ -218,6 +218,9 @@ impl Settings {
             (Feature::Hancock, self.integrator == Integrator::Hancock),
             (Feature::Split, self.integrator == Integrator::Split),
             (Feature::LowMach, self.low_mach),
+            (Feature::Adaptive, self.reconstruction == Reconstruction::Adaptive),
+            (Feature::LdcuOld, self.scheme == Scheme::LdcuOld),
+            (Feature::CuKl, self.scheme == Scheme::CuKl),
             (Feature::Weno5, self.reconstruction == Reconstruction::Weno5),
         ])
     }

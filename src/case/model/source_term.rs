@@ -22,7 +22,10 @@ pub struct SourceTerm {
     pub temperature: Located,
     /// Whether the file gives that. Otherwise it is that of the gas which is there.
     pub has_temperature: bool,
+    /// For each tracer that a cell stores.
     pub tracers: Vec<Option<Fraction>>,
+    /// The number of the gas.
+    pub gas: usize,
     /// The rate at which the gas returns to its initial state.
     pub relax: Located,
 }

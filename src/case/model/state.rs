@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
-use super::tracers::check_fraction;
+use kernels::scheme::gas::Gas;
+
+use super::tracers::{ROUND_OFF, VOLUME_FRACTION, check_fraction};
 use crate::basics::error::InputError;
 use crate::basics::text::number;
 use crate::case::expression::{Expression, Point};
+use crate::data::gases::{Gases, LocalGas};
 use crate::data::snapshot::Primitive3d;
 
 pub const UNDEFINED: &str =
@@ -51,14 +54,53 @@ pub struct StateFormula {
     pub parts: [Located; 5],
     /// The temperature, and the part that is worked out from it.
     pub temperature: Option<(Located, usize)>,
-    /// For each of the case's tracers. One that is not given is zero.
+    /// For each tracer that a cell stores. One that is not given is zero.
     pub tracers: Vec<Option<Fraction>>,
+    pub gases: Gases,
+    /// The one that it names, or else the first.
+    pub gas: usize,
+    /// For each gas, any share of the volume that it is given. If there are none, this is empty.
+    pub volumes: Vec<Option<Fraction>>,
 }
 
 impl StateFormula {
-    /// A tracer's mass fraction, if it is given. [`value`](Self::value) checks it.
+    /// A tracer's fraction, if it is given. [`value`](Self::value) checks it.
     pub fn fraction(&self, tracer: usize, point: &Point) -> Option<f64> {
+        if !self.volumes.is_empty() && self.gases.tracers().contains(&tracer) {
+            let pressure = self.parts[4].expression.value(point);
+            return Some(self.gases.mixed_fraction(
+                &self.volumes_at(point).ok()?,
+                pressure,
+                tracer,
+            ));
+        }
         Some(self.tracers[tracer].as_ref()?.value.expression.value(point).clamp(0.0, 1.0))
+    }
+
+    /// See [`Gases::volumes`].
+    fn volumes_at(&self, point: &Point) -> Result<Vec<f64>, f64> {
+        let given =
+            self.volumes.iter().map(|own| Some(own.as_ref()?.value.expression.value(point)));
+        Gases::volumes(&Vec::from_iter(given), self.gas, ROUND_OFF)
+    }
+
+    #[inline]
+    fn gas_at(&self, point: &Point) -> LocalGas {
+        self.gases.local(|tracer| self.fraction(tracer, point).unwrap_or(0.0))
+    }
+
+    fn check_volumes(&self, point: &Point, place: impl Fn() -> String) -> Result<(), InputError> {
+        let Some(last) = self.volumes.iter().flatten().last() else { return Ok(()) };
+        for own in self.volumes.iter().flatten() {
+            own.at(point, &place).map_err(|error| error.help(VOLUME_FRACTION))?;
+        }
+        self.volumes_at(point).map(drop).map_err(|sum| {
+            let message =
+                format!("the volume fractions of the gases add up to {} {}", number(sum), place());
+            InputError::new(message)
+                .at(last.value.span.clone())
+                .help("leave one gas out, and it fills the rest")
+        })
     }
 
     pub fn expressions(&self) -> impl Iterator<Item = &Located> {
@@ -72,6 +114,8 @@ impl StateFormula {
     ) -> Result<Primitive3d, InputError> {
         let [rho, u, v, w, p] = self.parts.each_ref().map(|part| part.expression.value(point));
         let state = Primitive3d::new(rho, u, v, w, p);
+        self.check_volumes(point, &place)?;
+        let gas = &self.gas_at(point).eos;
         if let Some((temperature, derived)) = &self.temperature {
             // The fault is named where the user wrote it, and not in what follows from it.
             let (key, given, value) = if *derived == 0 { ("p", 4, p) } else { ("rho", 0, rho) };
@@ -79,15 +123,15 @@ impl StateFormula {
             for (key, value, part) in
                 [("temperature", heat, temperature), (key, value, &self.parts[given])]
             {
-                if !(value > 0.0 && value.is_finite()) {
-                    return Err(refusal(key, value, &place()).at(part.span.clone()));
+                if !(value > lowest(key, gas) && value.is_finite()) {
+                    return Err(refusal_in(gas, key, value, &place()).at(part.span.clone()));
                 }
             }
         }
         for fraction in self.tracers.iter().flatten() {
             fraction.at(point, &place)?;
         }
-        check(state, place)
+        check(state, gas, place)
             .map(|()| state)
             .map_err(|(part, error)| error.at(self.parts[part].span.clone()))
     }
@@ -102,10 +146,34 @@ pub fn refusal(key: &str, value: f64, place: &str) -> InputError {
     InputError::new(format!("`{key}` is {} {place}", number(value))).help(help)
 }
 
+/// The same in a `gas` that may be stiffened.
+fn refusal_in(gas: &Gas<f64>, key: &str, value: f64, place: &str) -> InputError {
+    if key != "p" || gas.stiffened.is_none() || !value.is_finite() {
+        return refusal(key, value, place);
+    }
+    let help = match lowest(key, gas) {
+        bound @ ..0.0 => format!("its pressure must be above -p_inf, which is {}", number(bound)),
+        _ => "only a gas with `p_inf` can bear tension; any other needs a pressure above zero"
+            .to_owned(),
+    };
+    InputError::new(format!(
+        "`p` is {} {place}, so the gas has no real speed of sound",
+        number(value)
+    ))
+    .help(help)
+}
+
+/// What the value of a `key` must be above.
+#[inline]
+fn lowest(key: &str, gas: &Gas<f64>) -> f64 {
+    if key == "p" { gas.unshifted(0.0) } else { 0.0 }
+}
+
 /// Finds which of (rho, u, v, w, p) makes `state` unphysical.
 #[inline]
 pub fn check(
     Primitive3d { rho, u, v, w, p }: Primitive3d,
+    gas: &Gas<f64>,
     place: impl Fn() -> String,
 ) -> Result<(), (usize, InputError)> {
     let parts = [
@@ -113,7 +181,7 @@ pub fn check(
         ("u", u, f64::NEG_INFINITY),
         ("v", v, f64::NEG_INFINITY),
         ("w", w, f64::NEG_INFINITY),
-        ("p", p, 0.0),
+        ("p", p, gas.unshifted(0.0)),
     ];
     let Some(part) =
         parts.iter().position(|&(_, value, bound)| !(value > bound && value.is_finite()))
@@ -121,5 +189,5 @@ pub fn check(
         return Ok(());
     };
     let (key, value, _) = parts[part];
-    Err((part, refusal(key, value, &place())))
+    Err((part, refusal_in(gas, key, value, &place())))
 }

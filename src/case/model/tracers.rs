@@ -1,4 +1,4 @@
-//! The names that tracers may have, and the values.
+//! The names that tracers and gases may have, and the values.
 
 use crate::basics::choice::same_word;
 use crate::basics::error::InputError;
@@ -8,9 +8,10 @@ use crate::data::field::Field;
 pub const MOST_TRACERS: usize = 16;
 const LONGEST_NAME: usize = 32;
 /// How far round-off in an expression may take a fraction past 0 or 1.
-const ROUND_OFF: f64 = 1e-12;
+pub const ROUND_OFF: f64 = 1e-12;
 
 pub const FRACTION: &str = "a tracer is a fraction of the mass, from 0 to 1";
+pub const VOLUME_FRACTION: &str = "a gas's name stands for its fraction of the volume, from 0 to 1";
 
 /// Coordinates, and the columns and arrays of a run's files. Some are kept free for later use.
 const TAKEN: &[&str] = &[
@@ -35,8 +36,14 @@ const TAKEN: &[&str] = &[
     "q-criterion",
 ];
 
-/// A tracer's name serves as a key, a field, a column and part of a file's name. `is_key` knows the keys.
-pub fn check_tracer_name(name: &str, earlier: &[&str], is_key: bool) -> Result<(), InputError> {
+/// The name of a tracer or a gas, which is its `kind`, serves as a key, a field, a column and part of a file's name.
+/// `is_key` knows the keys.
+pub fn check_name(
+    [kind, example]: [&str; 2],
+    name: &str,
+    earlier: &[&str],
+    is_key: bool,
+) -> Result<(), InputError> {
     let is_among = |names: &[&str]| {
         names.iter().any(|known| same_word(&known.to_lowercase(), &name.to_lowercase()))
     };
@@ -49,19 +56,25 @@ pub fn check_tracer_name(name: &str, earlier: &[&str], is_key: bool) -> Result<(
                 "start with a letter, and use at most {LONGEST_NAME} letters, digits, _ and -"
             );
             return Err(InputError::new(format!(
-                "`{:.60}` cannot name a tracer",
+                "`{:.60}` cannot name a {kind}",
                 name.escape_debug().to_string()
             ))
             .help(help));
         }
-        () if is_among(earlier) => "an earlier tracer",
+        () if is_among(earlier) => {
+            if kind == "gas" {
+                "a tracer or an earlier gas"
+            } else {
+                "an earlier tracer"
+            }
+        }
         () if is_key => "a key",
         () if name.parse::<Field>().is_ok() => "a field",
         () if is_among(TAKEN) => "a coordinate or a column in a run's files",
         () => return Ok(()),
     };
-    Err(InputError::new(format!("the tracer `{name}` has the name of {cause}"))
-        .help("choose another, such as `dye`"))
+    Err(InputError::new(format!("the {kind} `{name}` has the name of {cause}"))
+        .help(format!("choose another, such as `{example}`")))
 }
 
 /// `fraction`, with round-off past 0 or 1 removed.

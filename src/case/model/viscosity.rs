@@ -4,6 +4,7 @@ use super::state::{Located, UNDEFINED, refusal};
 use crate::basics::error::InputError;
 use crate::basics::text::number;
 use crate::case::expression::{Expression, Point};
+use crate::data::gases::Gases;
 
 #[derive(Clone, Debug)]
 pub struct Viscosity {
@@ -47,8 +48,10 @@ impl Viscosity {
     }
 
     /// The fastest of the diffusivities of momentum, of heat and of tracers, over the kinematic viscosity.
-    pub fn largest_diffusivity(&self, gamma: f64) -> f64 {
-        (4.0 / 3.0f64).max(gamma / self.prandtl).max(self.schmidt.map_or(0.0, f64::recip))
+    pub fn largest_diffusivity(&self, gases: &Gases) -> f64 {
+        (4.0 / 3.0f64)
+            .max(gases.largest_conduction() / self.prandtl)
+            .max(self.schmidt.map_or(0.0, f64::recip))
     }
 }
 

@@ -52,8 +52,8 @@ impl Kind {
 }
 
 impl Reader<'_> {
-    pub fn boundaries(&self, gamma: f64) -> Result<Boundaries> {
-        let mut boundaries = Boundaries::new(gamma);
+    pub fn boundaries(&self) -> Result<Boundaries> {
+        let mut boundaries = Boundaries::new(self.gases.clone());
         let Some(table) =
             self.top.optional("boundary", |value| self.table(value, &BOUNDARY, &[]))?
         else {
@@ -176,6 +176,18 @@ impl Reader<'_> {
         }
         let (mut state, inwards) =
             (self.state(table, optional)?, if side.is_low() { 1.0 } else { -1.0 });
+        if matches!(
+            opening,
+            OpenBoundary::Outlet { has_density: false } | OpenBoundary::MassFlowOutlet
+        ) {
+            if let Some(stray) = table.get("gas") {
+                let help = "gas that flows back is like that inside, unless the outlet has `rho` or `temperature`";
+                return Err(stray
+                    .must_be("beside the density or the temperature of that gas")
+                    .help(help));
+            }
+            state.tracers[self.gases.tracers()].fill(None);
+        }
         if let Some(flow) = mass_flow {
             let sign = if opening == OpenBoundary::MassFlowOutlet { -inwards } else { inwards };
             state.parts[1 + side.axis()] = self.mass_flow(flow, sign)?;

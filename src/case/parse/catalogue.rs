@@ -20,5 +20,6 @@ embed! {
     "open-air-blast" "wedge" "diamond" "naca0012" "nozzle" "cone" "sphere" "sedov-spherical"
     "sedov-axisymmetric" "explosion-spherical" "cloud-in-wind" "point-mass" "sedov-3d"
     "explosion-3d" "taylor-green" "rayleigh-taylor-3d" "blast-between-buildings" "becker" "couette"
-    "flat-plate" "viscous-shock-tube" "cylinder-re100" "taylor-green-re1600"
+    "flat-plate" "viscous-shock-tube" "cylinder-re100" "taylor-green-re1600" "two-gas-tube"
+    "water-air-tube" "helium-cylinder" "richtmyer-meshkov" "underwater-explosion"
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::gases::{named_gas, pure_fractions};
 use super::keys::{EXACT, INITIAL, KEYS_OF_3D};
 use super::table::{Keys, Table, Value};
 use crate::basics::error::InputError;
@@ -12,6 +13,7 @@ use crate::case::model::attachment::Attachment;
 use crate::case::model::exact::Exact;
 use crate::case::model::initial::{Centre, Filling, Patch, StateFile, Totals, patch_at};
 use crate::case::model::state::{Fraction, Located, StateFormula};
+use crate::data::gases::{Gases, NamedGas};
 use crate::data::grid::Grid;
 use crate::data::riemann::RiemannSolution;
 use crate::data::snapshot::{Primitive, Primitive3d};
@@ -26,11 +28,20 @@ pub const MOST_ENTRIES: usize = 256;
 pub const JOIN_REGIONS: &str = "join regions with `or`";
 pub const THIRD_PART: &str = "a third part is for a 3-D case, which has `z` in [grid]";
 
+/// Their sum, with no operation for a `term` that is zero.
+pub(super) fn plus(sum: Expression, term: Expression) -> Expression {
+    if term == Expression::Number(0.0) {
+        sum
+    } else {
+        Expression::call(Function::Add, vec![sum, term])
+    }
+}
+
 pub struct Reader<'a> {
     pub top: &'a Table<'a>,
     pub scope: &'a Scope,
     pub grid: &'a Grid,
-    pub gas_constant: f64,
+    pub gases: &'a Gases,
     pub tracers: &'a [&'a str],
     /// Whether the file gives a 2-D grid of one row, which is taken as 1-D.
     pub is_one_row: bool,
@@ -95,6 +106,20 @@ impl Reader<'_> {
             None if optional.contains(&key) => Ok(constant(1.0)),
             None => self.located(table.require(key, example)?),
         };
+        let (gas, names) = (named_gas(table, self.gases)?, Vec::from_iter(self.gases.names()));
+        let mut volumes = self.fractions(table, &names, |value| self.located(value))?;
+        if volumes.iter().all(Option::is_none) {
+            volumes.clear();
+        }
+        let by_temperature = |operation, known: &Located, temperature: &Located| Located {
+            expression: self.by_temperature(
+                operation,
+                [known, temperature].map(|own| own.expression.clone()),
+                gas,
+                &volumes,
+            ),
+            span: temperature.span.clone(),
+        };
         let pressure = || required("p", "the pressure, such as p = 1.0");
         let (rho, p, temperature) = match (read("temperature")?, read("rho")?) {
             (None, _) => (
@@ -104,56 +129,100 @@ impl Reader<'_> {
             ),
             (Some(temperature), None) => {
                 let p = pressure()?;
-                (self.by_temperature(Function::Divide, &p, &temperature), p, Some((temperature, 0)))
+                (by_temperature(Function::Divide, &p, &temperature), p, Some((temperature, 0)))
             }
             (Some(temperature), Some(rho)) => {
                 let help = "give two of rho, p and temperature; p = rho R T sets the third";
                 table.alone("p", &["temperature"]).map_err(|error| error.help(help))?;
-                let p = self.by_temperature(Function::Multiply, &rho, &temperature);
+                let p = by_temperature(Function::Multiply, &rho, &temperature);
                 (rho, p, Some((temperature, 4)))
             }
         };
         let [u, v, w] =
             [read("u")?, read("v")?, read("w")?].map(|part| part.unwrap_or_else(|| constant(0.0)));
-        let tracers = self.fractions(table, |value| self.located(value))?;
-        Ok(Box::new(StateFormula { parts: [rho, u, v, w, p], temperature, tracers }))
+        let mut tracers = self.fractions(table, self.tracers, |value| self.located(value))?;
+        tracers.extend(pure_fractions(table, self.gases, gas));
+        let gases = self.gases.clone();
+        Ok(Box::new(StateFormula {
+            parts: [rho, u, v, w, p],
+            temperature,
+            tracers,
+            gases,
+            gas,
+            volumes,
+        }))
     }
 
-    /// For each tracer, what `table` gives it.
+    /// For each of the `names` of tracers or gases, what `table` gives it.
     pub(super) fn fractions(
         &self,
         table: &Table,
+        names: &[&str],
         read: impl Fn(Value) -> Result<Located>,
     ) -> Result<Vec<Option<Fraction>>> {
         let fraction =
             |value: Value| Ok(Fraction { name: value.key.to_owned(), value: read(value)? });
-        self.tracers.iter().map(|name| table.optional(name, fraction)).collect()
+        names.iter().map(|name| table.optional(name, fraction)).collect()
     }
 
     /// All keys that a state may have.
     pub(super) fn state_keys(&self) -> Vec<&str> {
-        [&STATE_KEYS[..], self.tracers].concat()
+        [&STATE_KEYS[..], &["gas"], self.tracers].concat()
     }
 
-    /// `known` times, or over, R T.
+    /// The pressure from a `known` density by multiplying, or the way back by dividing, in a `gas` that leaves
+    /// these `volumes` to others.
     fn by_temperature(
         &self,
         operation: Function,
-        known: &Located,
-        temperature: &Located,
-    ) -> Located {
-        let factors = vec![Expression::Number(self.gas_constant), temperature.expression.clone()];
-        let heat = Expression::call(Function::Multiply, factors);
-        let expression = Expression::call(operation, vec![known.expression.clone(), heat]);
-        Located { expression, span: temperature.span.clone() }
+        [known, temperature]: [Expression; 2],
+        gas: usize,
+        volumes: &[Option<Fraction>],
+    ) -> Expression {
+        let of = |function, a, b| Expression::call(function, vec![a, b]);
+        // At one temperature, 1/R and p_inf/R mix by volume.
+        let filler = [gas]
+            .into_iter()
+            .chain(0..volumes.len())
+            .find(|&own| volumes.get(own).is_none_or(Option::is_none));
+        let rest = self.gases.list().get(filler.unwrap_or(gas));
+        let mean = |property: fn(&NamedGas) -> f64| {
+            let base = rest.map_or(0.0, property);
+            let parts = volumes.iter().zip(self.gases.list()).filter_map(|(share, own)| {
+                let share = share.as_ref()?.value.expression.clone();
+                Some(of(Function::Multiply, share, Expression::Number(property(own) - base)))
+            });
+            parts.fold(Expression::Number(base), plus)
+        };
+        let (gas_constant, p_inf) = match volumes.is_empty() {
+            true => (
+                Expression::Number(rest.map_or(self.gases.gas_constant, |own| own.gas_constant)),
+                mean(|own| own.p_inf),
+            ),
+            false => {
+                let inverse = mean(|own| own.gas_constant.recip());
+                let p_inf =
+                    of(Function::Divide, mean(|own| own.p_inf / own.gas_constant), inverse.clone());
+                (of(Function::Divide, Expression::Number(1.0), inverse), p_inf)
+            }
+        };
+        let heat = of(Function::Multiply, gas_constant, temperature);
+        match operation {
+            Function::Divide => of(operation, plus(known, p_inf), heat),
+            _ => plus(
+                of(operation, known, heat),
+                of(Function::Multiply, Expression::Number(-1.0), p_inf),
+            ),
+        }
     }
 
     pub fn patches(&self) -> Result<Vec<Patch>> {
+        let names = Vec::from_iter(self.tracers.iter().copied().chain(self.gases.names()));
         self.top.require("initial", "[[initial]], with rho and p below it")?.each(
             MOST_ENTRIES,
             JOIN_REGIONS,
             |entry| {
-                let table = self.table(entry, &INITIAL, self.tracers)?;
+                let table = self.table(entry, &INITIAL, &names)?;
                 let filling = self.filling(&table)?;
                 Ok(Patch { region: self.region(&table)?, filling })
             },
@@ -167,6 +236,13 @@ impl Reader<'_> {
                 "it is the direction of the line through `centre` that a file is turned round";
             return Err(stray.must_be("beside `centre`").help(help));
         }
+        for key in ["file", "mass", "energy"] {
+            let help =
+                "name one gas with `gas`; a file may also have a column or an array for each gas";
+            table
+                .alone(key, &Vec::from_iter(self.gases.names()))
+                .map_err(|error| error.help(help))?;
+        }
         if let Some(file) = table.alone("file", &rivals)? {
             let mut attachment = self.attachment(file)?;
             if attachment.path.join("run.json").is_file() {
@@ -176,7 +252,8 @@ impl Reader<'_> {
                 attachment,
                 variables: table.optional("variables", Value::choice)?,
                 centre: table.optional("centre", |value| self.centre(value, table))?,
-                tracers: self.fractions(table, |value| self.located(value))?,
+                tracers: self.fractions(table, self.tracers, |value| self.located(value))?,
+                gas: named_gas(table, self.gases)?,
             }));
         }
         if let Some(stray) = table.get("variables") {
@@ -226,13 +303,16 @@ impl Reader<'_> {
         }
     }
 
-    pub fn exact(&self, patches: &[Patch], gamma: f64) -> Result<Option<Exact>> {
+    pub fn exact(&self, patches: &[Patch]) -> Result<Option<Exact>> {
         let Some(table) = self.top.optional("exact", |value| self.table(value, &EXACT, &[]))?
         else {
             return Ok(None);
         };
         if let Some(interface) = table.alone("riemann", &STATE_KEYS)? {
-            return self.riemann(interface, patches, gamma).map(Some);
+            return self.riemann(interface, patches).map(Some);
+        }
+        if let Some(stray) = table.get("temperature").filter(|_| self.gases.list().len() > 1) {
+            return Err(stray.must_be("left out with several gases").help("give `rho` and `p`"));
         }
         if table.get("temperature").is_some() {
             let [rho, u, v, w, p] =
@@ -251,7 +331,7 @@ impl Reader<'_> {
     }
 
     /// Takes the two states from `[[initial]]`, and checks on a sample that there are no others.
-    fn riemann(&self, value: Value, patches: &[Patch], gamma: f64) -> Result<Exact> {
+    fn riemann(&self, value: Value, patches: &[Patch]) -> Result<Exact> {
         const SAMPLES: usize = 1000;
         let (interface, [left, right]) = (value.number(self.scope)?, self.grid.x());
         let across = |[low, high]: [f64; 2], turns: f64| low + turns.fract() * (high - low);
@@ -271,8 +351,10 @@ impl Reader<'_> {
                 let point = Point::in_space(self.grid, [end + share * (inner - end), y, z], 0.0);
                 let place = || format!("at {}", point.describe(self.grid));
                 match &patches[patch_at(patches, &point, place)?].filling {
-                    Filling::Formula(state) => state.value(&point, place),
-                    Filling::Totals(_) | Filling::File(_) => Err(refusal()),
+                    Filling::Formula(state) if state.volumes.is_empty() => {
+                        Ok((state.value(&point, place)?, state.gas))
+                    }
+                    _ => Err(refusal()),
                 }
             };
             let outer = state(0)?;
@@ -283,13 +365,17 @@ impl Reader<'_> {
         if !(left < interface && interface < right) {
             return Err(refusal());
         }
-        let states = [side(left)?, side(right)?];
+        let ((first, left_gas), (second, right_gas)) = (side(left)?, side(right)?);
+        let (states, gases) = ([first, second], [left_gas, right_gas]);
         // The gas on each side of the contact keeps its w, just as it keeps its v.
         let solutions = [
             states.map(Primitive3d::planar),
             states.map(|state| Primitive { v: state.w, ..state.planar() }),
         ]
-        .map(|[left, right]| RiemannSolution::new(left, right, gamma));
-        Ok(Exact::Riemann { interface, solutions })
+        .map(|states @ [left, right]| match self.gases.list() {
+            [] => RiemannSolution::new(left, right, self.gases.gamma),
+            list => RiemannSolution::of_two_gases(states, gases.map(|gas| &list[gas])),
+        });
+        Ok(Exact::Riemann { interface, solutions, gases })
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use toml::de::DeTable;
 
 use super::entries::Reader;
+use super::gases::read_gases;
 use super::grid::GridReader;
 use super::keys::{GRID, KEYS_OF_3D, TOP, right_place};
 use super::sources::{read_tracers, read_uniform_gravity, source_entries};
@@ -23,7 +24,9 @@ use crate::case::model::output::Output;
 use crate::case::model::settings::Settings;
 use crate::case::model::source::Source;
 use crate::case::model::title::Title;
+use crate::data::gases::Gases;
 use crate::data::grid::Grid;
+use crate::data::precision::Precision;
 use crate::data::quantity::Quantity;
 use crate::data::section::Section;
 
@@ -55,8 +58,13 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
     let uniform_gravity =
         top.optional("gravity", |value| read_uniform_gravity(value, &scope, &grid));
     let tracers = read_tracers(&top)?;
-    let settings = Settings { steady: is_steady, ..read_settings(&top, &scope)? };
-    let output = read_output(&top, &scope, &grid, t_end, &tracers)?;
+    let gases = Gases::ideal(gamma, gas_constant, tracers.len())
+        .with_list(&read_gases(&top, &scope, &tracers)?);
+    let mut settings = Settings { steady: is_steady, ..read_settings(&top, &scope)? };
+    // The pressure of a liquid is a small difference of large energies.
+    settings.precision = settings.precision.or((gases.stiffness() > 0.0).then_some(Precision::F64));
+    let own_tracers = Vec::from_iter(tracers.iter().map(|&name| name.to_owned()));
+    let output = read_output(&top, &scope, &grid, t_end, &gases.after(&own_tracers))?;
 
     scope.define_coordinates(grid.dimensions());
     if let Some([bottom, top]) = one_row {
@@ -71,7 +79,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         top: &top,
         scope: &scope,
         grid: &grid,
-        gas_constant,
+        gases: &gases,
         tracers: &tracers,
         is_one_row: one_row.is_some(),
         folder: &source.folder,
@@ -83,19 +91,18 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
     let (viscosity, patches) = (reader.viscosity()?, reader.patches()?);
     let citation =
         top.get("citation").or(top.get("source").filter(|_| source_entries(&top).is_none()));
-    let boundaries = reader.boundaries(gamma)?;
+    let boundaries = reader.boundaries()?;
     let absorbing_sides =
         top.get("absorbing_sides").map_or(boundaries.would_ring(), |_| settings.absorbing_sides);
     let case = Case {
         name: name.to_owned(),
         title: Title::new(top.optional("title", Value::string)?, scope.numbers()),
         citation: citation.map(Value::string).transpose()?.map(str::to_owned),
-        gamma,
-        gas_constant,
+        gases: gases.clone(),
         gravity,
         gravity_field,
         viscosity,
-        tracers: tracers.iter().map(|&name| name.to_owned()).collect(),
+        tracers: own_tracers,
         source_terms: reader.source_terms()?,
         t_end,
         has_own_t_end: top.get("t_end").is_some(),
@@ -108,7 +115,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
         geometry: top.optional("geometry", Value::choice)?.unwrap_or_default(),
         obstacles: reader.obstacles()?,
         probes: reader.probes()?,
-        exact: reader.exact(&patches, gamma)?,
+        exact: reader.exact(&patches)?,
         initial: Initial::Patches(patches),
         symmetry: top.optional("symmetry", Value::choice)?,
         settings: Settings { absorbing_sides, ..settings },
@@ -159,7 +166,10 @@ fn read_constants(top: &Table) -> Result<(f64, f64, Scope)> {
         let gamma = top
             .optional("gamma", |value| check_gamma(value.number(scope)?).map_err(value.locate()))?;
         let gamma = gamma.unwrap_or(Case::DEFAULT_GAMMA);
-        scope.define("gamma", Expression::Number(gamma));
+        // With several gases it could stand for any of theirs.
+        if top.get("gas").is_none() {
+            scope.define("gamma", Expression::Number(gamma));
+        }
         Ok(gamma)
     };
     // It is a name only in a file that has the key, so that others may use the word as they like.
@@ -234,10 +244,9 @@ fn read_output(
     scope: &Scope,
     grid: &Grid,
     t_end: f64,
-    tracers: &[&str],
+    fractions: &[String],
 ) -> Result<Output> {
-    let tracers = Vec::from_iter(tracers.iter().map(|&name| name.to_owned()));
-    let fields = |list: Value| list.choices_by(|word| Quantity::from(word).on(grid, &tracers));
+    let fields = |list: Value| list.choices_by(|word| Quantity::from(word).on(grid, fractions));
     let slices = |list: Value| list.choices_by(|word| word.parse::<Section>()?.on(grid));
     let means = |list: Value| list.choices_by(|word| Section::Projection(word.parse()?).on(grid));
     let time = |item: Value| match item.number(scope)? {

@@ -11,6 +11,7 @@ pub const TOP: Keys = Keys {
         "source",
         "gamma",
         "gas_constant",
+        "gas",
         "viscosity",
         "prandtl",
         "schmidt",
@@ -50,6 +51,15 @@ pub const TOP: Keys = Keys {
     ],
     advice,
 };
+pub const GAS: Keys = Keys {
+    name: "[[gas]]",
+    keys: &["name", "gamma", "gas_constant", "p_inf"],
+    advice: |word| {
+        let is_stiffness =
+            ["pinf", "pi_inf", "p_infinity", "p0", "b"].iter().any(|own| same_word(own, word));
+        if is_stiffness { Some("did you mean `p_inf`?".to_owned()) } else { advice(word) }
+    },
+};
 pub const GRID: Keys = Keys { name: "[grid]", keys: &["x", "y", "z", "cells", "stretch"], advice };
 pub const STRETCH: Keys = Keys { name: "[grid.stretch]", keys: &["x", "y", "z"], advice };
 pub const STRETCHED_AXIS: Keys = Keys {
@@ -62,7 +72,19 @@ pub const BOUNDARY: Keys =
     Keys { name: "[boundary]", keys: &["left", "right", "bottom", "top", "back", "front"], advice };
 pub const SEGMENT: Keys = Keys {
     name: "a side of [boundary]",
-    keys: &["where", "kind", "rho", "u", "v", "w", "p", "temperature", "mass_flow", "direction"],
+    keys: &[
+        "where",
+        "kind",
+        "rho",
+        "u",
+        "v",
+        "w",
+        "p",
+        "temperature",
+        "mass_flow",
+        "direction",
+        "gas",
+    ],
     advice,
 };
 pub const INITIAL: Keys = Keys {
@@ -81,12 +103,26 @@ pub const INITIAL: Keys = Keys {
         "variables",
         "centre",
         "axis",
+        "gas",
     ],
     advice,
 };
 pub const SOURCE: Keys = Keys {
     name: "[[source]]",
-    keys: &["where", "heat", "force", "mass", "relax", "rho", "u", "v", "w", "p", "temperature"],
+    keys: &[
+        "where",
+        "heat",
+        "force",
+        "mass",
+        "relax",
+        "rho",
+        "u",
+        "v",
+        "w",
+        "p",
+        "temperature",
+        "gas",
+    ],
     advice: |word| match same_word(word, "energy") {
         true => Some("did you mean `heat`, the energy per unit volume and time?".to_owned()),
         false => advice(word),
@@ -153,6 +189,11 @@ fn advice(word: &str) -> Option<String> {
         (&["flux"], "did you mean `scheme`?"),
         (&["limiter", "order"], "did you mean `reconstruction`?"),
         (&["tracer", "scalars"], "did you mean `tracers`, at the top of the file?"),
+        (
+            &["gases", "fluid", "fluids", "material", "species"],
+            "each gas is an entry of its own, under [[gas]], and a state names one with `gas`",
+        ),
+        (&["p_inf"], "`p_inf` belongs under [[gas]], with that gas's `name` and `gamma`"),
         (&["sources"], "each source is an entry of its own, under [[source]]"),
         (
             &["cooling", "heating"],

@@ -4,6 +4,7 @@ mod boundaries;
 mod catalogue;
 mod entries;
 mod file;
+mod gases;
 mod grid;
 mod keys;
 mod obstacles;

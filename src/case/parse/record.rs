@@ -28,7 +28,7 @@ impl Case {
     pub(crate) fn needs_third_format(&self) -> bool {
         self.grid.is_3d()
             || self.grid.is_stretched()
-            || !self.tracers.is_empty()
+            || !self.fraction_names().is_empty()
             || self.has_sources()
             || self.is_viscous()
             || self.gravity_field.is_some()

@@ -1,6 +1,7 @@
 //! Reads `[[source]]`, `gravity` and `tracers`.
 
-use super::entries::{Reader, THIRD_PART};
+use super::entries::{Reader, THIRD_PART, plus};
+use super::gases::{named_gas, pure_fractions};
 use super::keys::{SOURCE, right_place};
 use super::table::{Table, Value};
 use crate::basics::choice::same_word;
@@ -11,7 +12,7 @@ use crate::case::expression::{Expression, Variable};
 use crate::case::model::limits::check_gravity;
 use crate::case::model::source_term::SourceTerm;
 use crate::case::model::state::Located;
-use crate::case::model::tracers::{MOST_TRACERS, check_tracer_name};
+use crate::case::model::tracers::{MOST_TRACERS, check_name};
 use crate::data::grid::Grid;
 
 type Result<T> = std::result::Result<T, InputError>;
@@ -51,7 +52,7 @@ pub fn read_tracers<'a>(top: &Table<'a>) -> Result<Vec<&'a str>> {
                 "slip",
             ];
             let is_free = free.iter().any(|key| same_word(key, name));
-            check_tracer_name(name, &names, right_place(name).is_some() && !is_free)
+            check_name(["tracer", "dye"], name, &names, right_place(name).is_some() && !is_free)
                 .map_err(item.locate())?;
             names.push(name);
         }
@@ -138,6 +139,11 @@ impl Reader<'_> {
                     .must_be("independent of the tracers")
                     .help("a tracer has no effect on the gas, so no source can read one"));
             }
+            if self.gases.names().any(|name| is_read(&name)) {
+                return Err(value
+                    .must_be("independent of the gases' volume fractions")
+                    .help("a source may use rho, u, v, p and temperature"));
+            }
             Ok(Located { expression: value.expression_of_gas(self.scope)?, span: value.span() })
         };
         let or_zero = |value: Option<Value>| value.map_or(Ok(constant(0.0, table.span())), read);
@@ -152,6 +158,8 @@ impl Reader<'_> {
         }
         let [force_x, force_y, force_z] =
             table.optional("force", |value| vector(value, self.grid))?.unwrap_or_default();
+        let gas = named_gas(table, self.gases)?;
+        let local = self.gases.pure(gas);
         let temperature = match (table.get("temperature"), table.get("rho"), table.get("p")) {
             (Some(_), Some(_), Some(p)) => {
                 return Err(p
@@ -168,12 +176,15 @@ impl Reader<'_> {
                 }
                 let rho_r = Expression::call(
                     Function::Multiply,
-                    vec![read(rho)?.expression, Expression::Number(self.gas_constant)],
+                    vec![read(rho)?.expression, Expression::Number(local.gas_constant)],
                 );
                 Located {
                     expression: Expression::call(
                         Function::Divide,
-                        vec![read(p)?.expression, rho_r],
+                        vec![
+                            plus(read(p)?.expression, Expression::Number(local.eos.shifted(0.0))),
+                            rho_r,
+                        ],
                     ),
                     span: p.span(),
                 }
@@ -201,7 +212,12 @@ impl Reader<'_> {
             ],
             temperature,
             has_temperature: table.get("temperature").or(table.get("p")).is_some(),
-            tracers: self.fractions(table, read)?,
+            tracers: self
+                .fractions(table, self.tracers, read)?
+                .into_iter()
+                .chain(pure_fractions(table, self.gases, gas))
+                .collect(),
+            gas,
             relax: or_zero(table.get("relax"))?,
         })
     }

@@ -15,7 +15,7 @@ use crate::case::model::case::Case;
 use crate::case::model::side::Side;
 use crate::data::cells::Cells;
 use crate::data::grid::Grid;
-use crate::data::snapshot::Primitive3d;
+use crate::data::units::Units;
 
 /// For each face of each side that absorbs sound, in the solver's units. Before the first step it may be empty.
 pub type SideMemory = Arc<[Vec<Memory>; 6]>;
@@ -27,7 +27,7 @@ pub struct Exterior {
     edges: Arc<[Vec<[f64; 5]>; 6]>,
     /// The sides along which the gas starts to fall, so that there is no equilibrium to continue.
     falling: [bool; 6],
-    /// For each of the cells in `edges`, the mass fraction of each tracer.
+    /// For each of the cells in `edges`, the fraction of each tracer.
     fractions: Arc<[Vec<Vec<f64>>; 6]>,
     /// The one part that changes: what the faces of sides that absorb sound remember.
     pub(crate) memory: SideMemory,
@@ -113,10 +113,14 @@ fn cells_needed(case: &Case, side: Side) -> usize {
 
 /// The cells on a side whose pressure bears less than half of their weight, less those where it bears more.
 /// `weight` gives that of a unit of density in a cell.
-fn falling_majority(case: &Case, cells: &Cells, side: Side, weight: impl Fn(usize) -> f64) -> i64 {
-    let state = |along, depth| {
-        Primitive3d::from_conserved(cells.cell(side.index(case.grid(), along, depth)), case.gamma())
-    };
+fn falling_majority(
+    case: &Case,
+    (cells, units): (&Cells, Units),
+    side: Side,
+    weight: impl Fn(usize) -> f64,
+) -> i64 {
+    let state =
+        |along, depth| units.state_in(&case.gases, cells, side.index(case.grid(), along, depth)).0;
     let outwards =
         |along| weight(side.index(case.grid(), along, 0)) * if side.is_low() { -1.0 } else { 1.0 };
     let weights = side.owned(case.grid()).map(|along| (along, outwards(along)));
@@ -133,7 +137,7 @@ impl Exterior {
     /// They and `cells` are in the solver's units.
     pub(crate) fn new(
         case: &Case,
-        cells: &Cells,
+        (cells, units): (&Cells, Units),
         weights: impl Fn(usize) -> [f64; 3],
     ) -> Result<Self> {
         let indices = |side: Side| {
@@ -143,7 +147,7 @@ impl Exterior {
         let fractions = |index| {
             let fraction =
                 |tracer| Some(cells.fraction(tracer, index)).filter(|own| own.is_finite());
-            (0..cells.tracer_count())
+            (0..cells.tracer_count().all)
                 .map(|tracer| fraction(tracer).unwrap_or(0.0))
                 .collect::<Vec<_>>()
         };
@@ -151,7 +155,9 @@ impl Exterior {
             Self { initial: case.has_sponge().then(|| Arc::new(cells.clone())), ..Self::default() };
         for &side in Side::of(case.grid()) {
             let majority = match case.gravity_axes()[side.axis()] {
-                true => falling_majority(case, cells, side, |place| weights(place)[side.axis()]),
+                true => falling_majority(case, (cells, units), side, |place| {
+                    weights(place)[side.axis()]
+                }),
                 false => 0,
             };
             let edge = Vec::from_iter(indices(side).map(|index| cells.cell(index)));
@@ -218,7 +224,7 @@ impl Exterior {
     /// Whether one that was read from a file can serve `case`.
     pub fn suits(&self, case: &Case) -> bool {
         let is_cell = |&cell: &[f64; 5]| cell == [0.0; 5] || is_physical(Conserved::from(cell));
-        let tracers = case.tracer_names().len();
+        let tracers = case.gases.tracer_count().all;
         let fits = |&side: &Side| {
             let (edge, fractions) = (&self.edges[side as usize], &self.fractions[side as usize]);
             edge.len() == cells_needed(case, side)

@@ -1,5 +1,7 @@
 //! The spans of the states in a case.
 
+use kernels::scheme::gas::Gas;
+
 use crate::data::field::Field;
 use crate::data::range::Range;
 use crate::data::snapshot::Primitive3d;
@@ -12,10 +14,10 @@ impl Extremes {
     const FIELDS: [Field; 4] = [Field::Density, Field::Pressure, Field::Speed, Field::Mach];
     pub const EMPTY: Self = Self([Range::EMPTY; Self::FIELDS.len() + 3]);
 
-    pub fn add(&mut self, state: Primitive3d, gamma: f64) {
+    pub fn add(&mut self, state: Primitive3d, gas: &Gas<f64>) {
         let Primitive3d { rho, u, v, w, p } = state;
         let speed = (u * u + v * v + w * w).sqrt();
-        let values = [rho, p, speed, speed / state.sound_speed(gamma), u, v, w];
+        let values = [rho, p, speed, speed / state.sound_speed(gas), u, v, w];
         *self = self.union(Self(values.map(|value| [value; 2].into())));
     }
 

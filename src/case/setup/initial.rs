@@ -15,7 +15,6 @@ use crate::data::bodies::Bodies;
 use crate::data::cells::{Arrays, Cells};
 use crate::data::halos::fill_halos;
 use crate::data::precision::Precision;
-use crate::data::snapshot::Primitive3d;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -63,7 +62,8 @@ impl Case {
         let sampler = Sampler::new(whole, &self.grid, &volumes, precision, &mut notes)
             .map_err(|error| self.with_source(error))?;
         // Only now, when the bytes of any file have been given back.
-        let mut cells = Cells::zeroed(precision, &self.grid)?.with_tracers(self.tracers.len())?;
+        let mut cells =
+            Cells::zeroed(precision, &self.grid)?.with_tracers(self.gases.tracer_count())?;
         let filled = match &mut cells {
             Cells::F32(cells) => self.fill(cells, &sampler, &volumes),
             Cells::F64(cells) => self.fill(cells, &sampler, &volumes),
@@ -89,7 +89,7 @@ impl Case {
         sampler: &Sampler,
         volumes: &ControlVolumes,
     ) -> Result<Extremes> {
-        let (grid, whole, gamma) = (&self.grid, self.grid.whole(), self.gamma);
+        let (grid, whole) = (&self.grid, self.grid.whole());
         let first_row = grid.rows_in(grid.slab().owned_in_whole()).start;
         let rows = cells.gas.chunks_mut(grid.nx());
         let mut rows =
@@ -118,7 +118,8 @@ impl Case {
                 for (tracer, &partial_density) in tracers.iter_mut().zip(&state.tracers) {
                     tracer[i] = T::from_f64(partial_density);
                 }
-                extremes.add(Primitive3d::from_conserved(state.gas, gamma), gamma);
+                let (state, gas) = state.state(&self.gases);
+                extremes.add(state, &gas.eos);
             }
             Ok(extremes)
         };

@@ -1,6 +1,7 @@
 //! From a case to its cells, its bodies and its ghosts at t = 0.
 
 mod charges;
+mod contents;
 mod control_volumes;
 mod coverage;
 pub mod extent;
@@ -12,7 +13,6 @@ mod jumps;
 mod lattice;
 mod layout;
 mod leaks;
-mod mixture;
 mod notes;
 mod owners;
 mod probes;

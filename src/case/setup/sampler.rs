@@ -7,8 +7,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::charges::{Charge, FULL_WITHIN, charges};
+use super::contents::Contents;
 use super::control_volumes::{ControlVolumes, Site};
-use super::mixture::Mixture;
 use super::stored_state::resample::Resampled;
 use super::stored_state::ring::Ring;
 use super::stored_state::{self, Placed, Stored};
@@ -47,7 +47,7 @@ enum Occupant {
 /// A cell that is being filled, from the last entry to the first.
 #[derive(Default)]
 struct Blend {
-    sum: Option<Mixture>,
+    sum: Option<Contents>,
     shares: Vec<(f64, Occupant)>,
 }
 
@@ -57,13 +57,13 @@ impl Blend {
         self.shares.iter().fold(1.0, |rest, (share, _)| rest - share)
     }
 
-    fn sum_with(&mut self, share: f64, state: &Mixture) -> Mixture {
-        let mut sum = self.sum.take().unwrap_or_else(|| Mixture::nothing(state.tracers.len()));
+    fn sum_with(&mut self, share: f64, state: &Contents) -> Contents {
+        let mut sum = self.sum.take().unwrap_or_else(|| Contents::nothing(state.tracers.len()));
         sum.add(share, state);
         sum
     }
 
-    fn add(&mut self, share: f64, state: &Mixture, occupant: Occupant) {
+    fn add(&mut self, share: f64, state: &Contents, occupant: Occupant) {
         self.sum = Some(self.sum_with(share, state));
         self.shares.push((share, occupant));
     }
@@ -78,12 +78,12 @@ impl Blend {
         (share * free).min(self.rest())
     }
 
-    fn take_if_full(&mut self) -> Option<Mixture> {
+    fn take_if_full(&mut self) -> Option<Contents> {
         let is_full = self.rest() < FULL_WITHIN;
         self.sum.take_if(|_| is_full)
     }
 
-    fn filled_with(mut self, state: Mixture) -> Mixture {
+    fn filled_with(mut self, state: Contents) -> Contents {
         if self.sum.is_some() { self.sum_with(self.rest(), &state) } else { state }
     }
 }
@@ -106,16 +106,17 @@ impl<'a> Sampler<'a> {
             let centre =
                 file.centre.as_ref().map(|centre| (centre.point.map(f64::to_bits), centre.axis));
             let mut own_notes = Vec::new();
-            let stored = match known.entry((&file.attachment.path, file.variables, centre)) {
-                Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert(Arc::new(stored_state::read(
-                    file,
-                    case,
-                    slab,
-                    precision,
-                    &mut own_notes,
-                )?)),
-            };
+            let stored =
+                match known.entry((&file.attachment.path, file.variables, centre, file.gas)) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => entry.insert(Arc::new(stored_state::read(
+                        file,
+                        case,
+                        slab,
+                        precision,
+                        &mut own_notes,
+                    )?)),
+                };
             own_notes.extend(stored.note_on_missing_tracers(file, case));
             own_notes.retain(|note| !notes.contains(note));
             notes.append(&mut own_notes);
@@ -135,13 +136,14 @@ impl<'a> Sampler<'a> {
 
     /// Of a cell that is not solid. All cells of a merged volume get one state: that at its centroid,
     /// which may lie in the body if the volume bends round one.
-    pub fn state(&self, cell: Site) -> Result<Mixture> {
+    pub fn state(&self, cell: Site) -> Result<Contents> {
         let grid = &self.case.grid;
         let Some(volume) = self.volumes.cut_at(cell) else {
             return self.state_at(cell, grid.centre_3d(cell));
         };
         let centroid = self.volumes.centroid(cell);
-        let mut mean = Mixture { gas: [0.0; 5], tracers: vec![0.0; self.case.tracers.len()] };
+        let mut mean =
+            Contents { gas: [0.0; 5], tracers: vec![0.0; self.case.gases.tracer_count().all] };
         for (count, cell) in (1..).zip(volume.cells.iter().map(|&[i, j]| [i, j, 0])) {
             let state = self
                 .state_at(cell, centroid)
@@ -152,26 +154,27 @@ impl<'a> Sampler<'a> {
     }
 
     /// Of a cell, with formulas evaluated `at` a point.
-    fn state_at(&self, cell: Site, at: Position) -> Result<Mixture> {
+    fn state_at(&self, cell: Site, at: Position) -> Result<Contents> {
         let (point, place) = (&Point::in_space(&self.case.grid, at, 0.0), || self.describe(cell));
         match &self.case.initial {
             Initial::Patches(_) if self.blends => self.blended(cell, point),
             Initial::Patches(patches) => self.whole(patch_at(patches, point, place)?, cell, point),
             Initial::Function(function) => {
                 let state = function(at);
-                check(state, place).map_err(|(_, error)| error)?;
-                Ok(Mixture { gas: state.conserved(self.case.gamma), tracers: Vec::new() })
+                let gas = &self.case.gases.pure(0).eos;
+                check(state, gas, place).map_err(|(_, error)| error)?;
+                Ok(Contents { gas: state.conserved(gas), tracers: Vec::new() })
             }
         }
     }
 
     /// From an entry that takes whole cells.
-    fn whole(&self, entry: usize, cell: Site, point: &Point) -> Result<Mixture> {
+    fn whole(&self, entry: usize, cell: Site, point: &Point) -> Result<Contents> {
         self.mark_used(entry);
         let place = || self.describe_in(entry, cell);
         match (&self.case.patches()[entry].filling, self.files[entry].as_deref()) {
             (Filling::Formula(formula), _) => {
-                Ok(self.mixture(formula.value(point, place)?, formula, point))
+                Ok(self.contents(formula.value(point, place)?, formula, point))
             }
             (Filling::File(file), Some(Stored { placed: Placed::Resampled(data), .. })) => {
                 dyed(self.resampled(file, data, cell, place)?, file, point, place)
@@ -181,7 +184,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// Charges take their shares first, then profiles, and an entry that takes whole cells the rest.
-    fn blended(&self, cell: Site, point: &Point) -> Result<Mixture> {
+    fn blended(&self, cell: Site, point: &Point) -> Result<Contents> {
         let (mut blend, mut short_profile) = (Blend::default(), None);
         for charge in &self.charges {
             if let Some((share, centroid)) = charge.share(cell, self.volumes) {
@@ -237,10 +240,11 @@ impl<'a> Sampler<'a> {
 
     /// With the tracers of the `formula` that gave it.
     #[inline]
-    fn mixture(&self, state: Primitive3d, formula: &StateFormula, point: &Point) -> Mixture {
-        let gas = state.conserved(self.case.gamma);
-        Mixture::new(gas, formula.tracers.len(), |k| {
-            gas[0] * formula.fraction(k, point).unwrap_or(0.0)
+    fn contents(&self, state: Primitive3d, formula: &StateFormula, point: &Point) -> Contents {
+        let (gases, fraction) = (&self.case.gases, |k| formula.fraction(k, point).unwrap_or(0.0));
+        let gas = state.conserved(&gases.local(fraction).eos);
+        Contents::new(gas, formula.tracers.len(), |k| {
+            gases.tracer_count().factor(k, gas[0]) * fraction(k)
         })
     }
 
@@ -250,10 +254,10 @@ impl<'a> Sampler<'a> {
         charge: &Charge,
         at: Position,
         place: impl Fn() -> String,
-    ) -> Result<Mixture> {
+    ) -> Result<Contents> {
         let point = &Point::in_space(&self.case.grid, at, 0.0);
-        let state = charge.totals.value(charge.volume, self.case.gamma, point, place)?;
-        Ok(self.mixture(state, &charge.totals.state, point))
+        let state = charge.totals.value(charge.volume, &self.case.gases, point, place)?;
+        Ok(self.contents(state, &charge.totals.state, point))
     }
 
     fn resampled(
@@ -262,7 +266,7 @@ impl<'a> Sampler<'a> {
         data: &Resampled,
         cell: Site,
         place: impl Fn() -> String,
-    ) -> Result<Mixture> {
+    ) -> Result<Contents> {
         let state = data.get(cell, self.case.has_obstacles(), self.volumes.has_cut());
         let state = state.ok_or_else(|| {
             let axes = if self.case.grid.is_3d() { "x, y and z" } else { "x and y" };
@@ -276,7 +280,8 @@ impl<'a> Sampler<'a> {
         } else {
             "an array without names holds (rho, rho u, rho v, E), unless variables = \"primitive\""
         };
-        check(Primitive3d::from_conserved(state.gas, self.case.gamma), place)
+        let (primitive, gas) = state.state(&self.case.gases);
+        check(primitive, &gas.eos, place)
             .map_err(|(_, error)| error.at(file.span.clone()).help(help))?;
         Ok(state)
     }
@@ -284,11 +289,11 @@ impl<'a> Sampler<'a> {
 
 /// A file's `state`, with the tracers that stand beside its name in place of its own.
 fn dyed(
-    mut state: Mixture,
+    mut state: Contents,
     file: &StateFile,
     point: &Point,
     place: impl Fn() -> String,
-) -> Result<Mixture> {
+) -> Result<Contents> {
     for (partial_density, fraction) in state.tracers.iter_mut().zip(&file.tracers) {
         if let Some(fraction) = fraction {
             *partial_density = state.gas[0] * fraction.at(point, &place)?;

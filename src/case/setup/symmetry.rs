@@ -1,5 +1,7 @@
 //! The checks that a case really has the symmetry that it declares.
 
+use kernels::scheme::gas::Gas;
+
 use crate::basics::error::InputError;
 use crate::case::expression::Expression;
 use crate::case::model::boundary::{Condition, Ghost};
@@ -91,18 +93,16 @@ impl Case {
             .flat_map(|t| (0..length).map(move |along| (t, along)))
         {
             let condition = |side| boundaries.condition(grid, Ghost { side, along, layer: 0 }, t);
+            // Any gas will do here, since the fractions are compared too.
+            let gas = &Gas::new(self.gamma());
             let matches = match (condition(side)?, condition(image)?) {
                 (Condition::Copied(own), Condition::Copied(other)) => own == other,
-                (Condition::Prescribed(own), Condition::Prescribed(other)) => are_images(
-                    own.planar().conserved(self.gamma),
-                    other.planar().conserved(self.gamma),
-                ),
+                (Condition::Prescribed(own), Condition::Prescribed(other)) => {
+                    are_images(own.planar().conserved(gas), other.planar().conserved(gas))
+                }
                 (Condition::Open(kind, own), Condition::Open(other_kind, other)) => {
                     kind == other_kind
-                        && are_images(
-                            own.planar().conserved(self.gamma),
-                            other.planar().conserved(self.gamma),
-                        )
+                        && are_images(own.planar().conserved(gas), other.planar().conserved(gas))
                 }
                 (Condition::Outflow, Condition::Outflow)
                 | (Condition::InitialFarField, Condition::InitialFarField) => true,
@@ -110,7 +110,7 @@ impl Case {
             };
             let fractions = |side| {
                 let ghost = Ghost { side, along, layer: 0 };
-                (0..self.tracers.len()).map(move |tracer| {
+                (0..self.gases.tracer_count().all).map(move |tracer| {
                     boundaries.given_fraction(grid, ghost, t, tracer).unwrap_or(0.0)
                 })
             };
@@ -151,7 +151,7 @@ impl Case {
                 ))));
             }
             if !are_images(cells.get(own), cells.get(image))
-                || (0..cells.tracer_count()).any(differs)
+                || (0..cells.tracer_count().all).any(differs)
             {
                 let place = self.grid.describe_cell(self.grid.index([i, j, 0]));
                 return Err(self.with_source(refusal(&format!(

@@ -50,7 +50,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let case = arguments.case.load()?;
-    let field = &arguments.field.on(case.grid(), case.tracer_names())?;
+    let field = &arguments.field.on(case.grid(), &case.fraction_names())?;
     let methods = arguments.methods.over(&case, &arguments.engine.over(case.settings()));
     let mut plot = Plot::default();
     plot.title = format!("{}, {} cells, t = {}", case.title(), case.grid(), rounded(case.t_end()));

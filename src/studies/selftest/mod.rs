@@ -81,6 +81,12 @@ const BUILDING: &str = "t_end = 1\ntracers = 'a'\ngravity = ['-x', 0, 'x*y - 1']
     initial = { rho = '1 + x', u = 'sin(7*y)/2', w = 'y/4', p = '2 - z', a = 'x*y' }\n\
     obstacle.where = 'hypot(x - 0.5, y - 0.5) < 0.2 and z < 0.6'\n\
     source = { heat = '-rho^2', force = ['sin(x - t)', '-v', '-w'] }";
+/// Three gases, of which one is stiffened, with a body, an open side and a source.
+const GASES: &str = "t_end = 1\ngrid = { x = [0, 1], y = [0, 1], cells = [71, 19] }\n\
+    gas = [{ name = 'a', gamma = 1.4 }, { name = 'b', gamma = 3, p_inf = 0.5 }, { name = 'c', gamma = 1.2 }]\n\
+    boundary = { left = { kind = 'inlet', u = 0.3, rho = 2, gas = 'b' }, bottom = 'wall' }\n\
+    initial = { rho = '1 + x', u = 'sin(7*y)/2', p = '2 - y', b = 'x < 0.3', c = 'y*(x > 0.4)' }\n\
+    obstacle.where = 'hypot(x - 0.5, y - 0.5) < 0.2'\nsource = { where = 'x > 0.7', mass = 0.5, gas = 'c' }";
 /// Makes any of those viscous.
 const CONSTANT_VISCOSITY: &str = "viscosity = 0.003\n";
 /// The same for those that have tracers.
@@ -141,6 +147,7 @@ pub fn selftest(adapter: Option<&str>) -> Result<(AdapterInfo, Vec<Check>)> {
         ("rings", RINGS, hancock.clone()),
         ("forced", FORCED, usual.clone()),
         ("forced", FORCED, hancock.clone()),
+        ("gases", GASES, hancock.clone()),
         ("features", FEATURES, sharp),
     ]);
     let split = Settings { integrator: Integrator::Split, ..usual.clone() };

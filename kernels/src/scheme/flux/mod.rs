@@ -7,6 +7,9 @@ use super::state::{Conserved, FaceState};
 
 /// A [`Flux`], or a type that stands for one of them at compile time.
 pub trait NumericalFlux: Copy {
+    /// Whether it has nothing that restores a contact.
+    fn smears_contacts(self) -> bool;
+
     fn flux<R: Real, const N: usize>(
         self,
         gas: &Gas<R>,
@@ -50,6 +53,11 @@ macro_rules! define_fluxes {
 
             impl NumericalFlux for $variant {
                 #[inline(always)]
+                fn smears_contacts(self) -> bool {
+                    Flux::$variant.smears_contacts()
+                }
+
+                #[inline(always)]
                 fn flux<R: Real, const N: usize>(self, gas: &Gas<R>, left: FaceState<R, N>, right: FaceState<R, N>, safeguards: &mut impl Safeguards<R>) -> Conserved<R, N> {
                     $file::flux(gas, left, right, safeguards)
                 }
@@ -57,6 +65,11 @@ macro_rules! define_fluxes {
         )+
 
         impl NumericalFlux for Flux {
+            #[inline(always)]
+            fn smears_contacts(self) -> bool {
+                matches!(self, Self::Cu)
+            }
+
             #[inline(always)]
             fn flux<R: Real, const N: usize>(self, gas: &Gas<R>, left: FaceState<R, N>, right: FaceState<R, N>, safeguards: &mut impl Safeguards<R>) -> Conserved<R, N> {
                 match self { $(Self::$variant => $file::flux(gas, left, right, safeguards),)+ }

@@ -24,7 +24,7 @@ pub fn faces<R: Real, const N: usize>(
         potential_drops,
         safeguards,
         #[inline(always)]
-        |cell, potential_drop| hydrostatic_increment(gas, cell, potential_drop),
+        |_, cell, potential_drop| hydrostatic_increment(gas, cell, potential_drop),
     );
     let (low, high) = (gas.face_state(cell - half_slope), gas.face_state(cell + half_slope));
     if safeguards.trigger(may_need_slope_scaling(gas, cell, low.pressure.min(high.pressure))) {
@@ -37,14 +37,14 @@ pub fn faces<R: Real, const N: usize>(
     CellFaces::uncorrected(low, high)
 }
 
-/// Of U or of W, whichever the hydrostatic `increment` is for.
+/// Of U or of W, whichever the hydrostatic `increment` is for. That takes a cell's place among the three.
 #[inline(always)]
 pub fn half_slope<R: Real, V: StateVector<R, N>, const N: usize>(
     limiter: &Limiter<R>,
     cells: [V; 3],
     potential_drops: Option<[R; 5]>,
     safeguards: &impl Safeguards<R>,
-    increment: impl Fn(V, R) -> V,
+    increment: impl Fn(usize, V, R) -> V,
 ) -> V {
     let [mut previous, cell, mut next] = cells;
     // A solid cell's own density is a minimum, so it has no slope and its faces count as solid.
@@ -54,9 +54,10 @@ pub fn half_slope<R: Real, V: StateVector<R, N>, const N: usize>(
     let Some([_, before, drop, after, _]) = potential_drops else {
         return limiter.half_slopes(previous, cell, next);
     };
-    let own = increment(cell, drop);
-    let raised = previous + (increment(previous, potential_drop_in(cells[0], before, drop)) + own);
-    let lowered = next - (increment(next, potential_drop_in(cells[2], after, drop)) + own);
+    let own = increment(1, cell, drop);
+    let raised =
+        previous + (increment(0, previous, potential_drop_in(cells[0], before, drop)) + own);
+    let lowered = next - (increment(2, next, potential_drop_in(cells[2], after, drop)) + own);
     let (density, normal, tangential, last) =
         unless_solid(cell, limiter.half_slopes(raised, cell, lowered) + own).parts();
     (bounded_change(cell.component(0), density), normal, tangential, last).into()

@@ -120,7 +120,7 @@ pub fn half_slope<const METHOD: usize, R: Real, const N: usize>(
 ) -> Primitives<R, N> {
     let near = [cells[1], cells[2], cells[3]];
     if const { METHOD == MINMOD } {
-        return plain_half_slope(gas, limiter, near, potential_drops, safeguards);
+        return plain_half_slope(&[*gas; 3], limiter, near, potential_drops, safeguards);
     }
     let states = neighbourhood(cells, safeguards);
     let basis = Basis::new(cells, states, gas.sound_speed(states[2]), potential_drops);
@@ -129,17 +129,18 @@ pub fn half_slope<const METHOD: usize, R: Real, const N: usize>(
     if safeguards.trigger(is_steep) {
         return Primitives::select(
             is_steep,
-            plain_half_slope(gas, limiter, near, potential_drops, safeguards),
+            plain_half_slope(&[*gas; 3], limiter, near, potential_drops, safeguards),
             sharp,
         );
     }
     sharp
 }
 
-/// That of `minmod`.
+/// That of `minmod`, among three cells that have these `gases`. With several gases, RK3 limits W by it too: slopes of U
+/// would disturb the pressure at an interface.
 #[inline(always)]
-fn plain_half_slope<R: Real, const N: usize>(
-    gas: &Gas<R>,
+pub fn plain_half_slope<R: Real, const N: usize>(
+    gases: &[Gas<R>; 3],
     limiter: &Limiter<R>,
     near: [Primitives<R, N>; 3],
     potential_drops: Option<[R; 5]>,
@@ -151,6 +152,6 @@ fn plain_half_slope<R: Real, const N: usize>(
         potential_drops,
         safeguards,
         #[inline(always)]
-        |state, potential_drop| primitive_increment(gas, state, potential_drop),
+        |k, state, potential_drop| primitive_increment(&gases[k], state, potential_drop),
     )
 }

@@ -3,11 +3,12 @@
 use kernels::rows::faces::{Predictions, Reconstructed};
 use kernels::rows::fluxes::Fluxes;
 use kernels::rows::lanes::Element;
+use kernels::rows::mixture::CompositionProfiles;
 use kernels::rows::passes::Passes;
 use kernels::rows::planes::FaceRow;
 use kernels::rows::prefetch::Prefetch;
 use kernels::scheme::cut_cell::VolumeProfile;
-use kernels::scheme::state::{Conserved, StateVector};
+use kernels::scheme::face::FaceFlux;
 
 use crate::backend::cut_cells::mesh::Face;
 use crate::backend::operator::SpatialOperator;
@@ -38,16 +39,17 @@ impl<T: Element> FaceRows<T> {
         operator: &SpatialOperator<T>,
         slopes: &[VolumeProfile<T>],
         first: usize,
-        out: &mut [Conserved<T>],
+        out: &mut [FaceFlux<T>],
     ) {
         let Self { cells, faces: [left, right, spare], fluxes, origins } = self;
+        let is_plain = !operator.constants.update.is_retry && operator.constants.mixing.is_none();
         origins.clear();
         for (index, (out, face)) in
             out.iter_mut().zip(&operator.problem.cut_cells.faces[first..]).enumerate()
         {
             match *face {
                 Face::Regular { .. } => {}
-                Face::Inner { volumes, offsets, axis } if !operator.constants.update.is_retry => {
+                Face::Inner { volumes, offsets, axis } if is_plain => {
                     // A row's y-faces see it transposed.
                     let [before, after] = operator.inner_states(slopes, volumes, offsets, 1 - axis);
                     cells[0].middle.set(origins.len(), before);
@@ -57,14 +59,22 @@ impl<T: Element> FaceRows<T> {
                 _ => *out = operator.cut_cell_flux(face, slopes),
             }
         }
+        if origins.is_empty() {
+            return;
+        }
         let all = 0..origins.len();
         for (cells, low) in cells.iter().zip([&mut *left, &mut *right]) {
-            let faces = Reconstructed { low, high: spare, corrections: &mut fluxes.flux };
+            let faces = Reconstructed {
+                low,
+                high: spare,
+                corrections: &mut fluxes.flux,
+                composition: CompositionProfiles::NONE,
+            };
             passes.predicted_faces(1, cells, faces, all.clone());
         }
         passes.flux(1, [left, right], fluxes, all, [Prefetch::at_hand(left); 2]);
         for (at, &(index, axis)) in origins.iter().enumerate() {
-            out[index] = fluxes.flux.get(at).rotated(axis);
+            out[index] = fluxes.get(at).rotated(axis);
         }
     }
 }

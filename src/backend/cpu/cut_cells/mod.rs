@@ -14,6 +14,7 @@ use kernels::rows::lanes::Element;
 use kernels::rows::loops::TroubledCells;
 use kernels::rows::passes::HasPasses;
 use kernels::scheme::cut_cell::VolumeProfile;
+use kernels::scheme::face::FaceFlux;
 use kernels::scheme::hancock::Prediction;
 use kernels::scheme::reduction::Reduction;
 use kernels::scheme::state::{Conserved, Primitives, StateVector};
@@ -25,6 +26,7 @@ use super::pool::Threads;
 use super::stage::StageInput;
 use super::state::State;
 use crate::backend::executor::Executor;
+use crate::backend::ghosts::StateReader;
 use crate::backend::operator::SpatialOperator;
 use crate::backend::problem::Problem;
 use crate::backend::tracers::TracerOperator;
@@ -37,7 +39,7 @@ pub struct CutCellPasses<T> {
     /// For each of the batches' cells.
     states: Vec<Primitives<T>>,
     slopes: Vec<VolumeProfile<T>>,
-    fluxes: Vec<Conserved<T>>,
+    fluxes: Vec<FaceFlux<T>>,
     tendencies: Vec<Conserved<T>>,
     /// For each thread.
     face_rows: Vec<Mutex<FaceRows<T>>>,
@@ -56,17 +58,13 @@ impl<T: HasPasses> CutCellPasses<T> {
                 VolumeProfile { linear: flat, curvatures: [zeros.into(); 3] };
                 mesh.volumes.len()
             ],
-            fluxes: vec![zeros.into(); mesh.faces.len()],
+            fluxes: vec![FaceFlux::bare(zeros.into()); mesh.faces.len()],
             tendencies: vec![zeros.into(); mesh.volumes.len()],
             face_rows: (0..threads).map(|_| FaceRows::new().into()).collect(),
         })
     }
 
-    pub fn take_outer_fluxes(
-        &mut self,
-        faces: &OuterFaces,
-        found: &mut Vec<(usize, Conserved<T>)>,
-    ) {
+    pub fn take_outer_fluxes(&mut self, faces: &OuterFaces, found: &mut Vec<(usize, FaceFlux<T>)>) {
         found.drain(..).for_each(|(index, flux)| faces.store(index, flux, &mut self.fluxes));
     }
 
@@ -80,20 +78,30 @@ impl<T: HasPasses> CutCellPasses<T> {
     ) -> Reduction {
         let Self { batches, states, slopes, fluxes, tendencies, face_rows } = self;
         let (StageInput { problem, constants, .. }, current) = (input, |i, j| input.current(i, j));
-        let operator = SpatialOperator::new(problem, &current, constants.update, input.time);
-        threads.fill(states, |number| {
-            let ([i, j], is_image) = batches.cells[number];
-            constants.gas.primitives(if is_image {
-                current(j, i).transposed()
-            } else {
-                current(i, j)
-            })
-        });
-        threads.for_each_chunk(slopes, |first, _, out| {
-            input.with_passes(&TroubledCells::default(), |passes| {
-                batches.find_slopes(passes, &operator, states, first, out)
-            })
-        });
+        let read = StateReader {
+            cell: &current,
+            tracer: &|tracer, i, j| input.current_tracer(tracer, i, j),
+        };
+        let operator = SpatialOperator::new(problem, read, constants.update, input.time);
+        if constants.mixing.is_some() {
+            threads.fill(slopes, |number| {
+                operator.cut_cell_slopes(&problem.cut_cells.volumes[number])
+            });
+        } else {
+            threads.fill(states, |number| {
+                let ([i, j], is_image) = batches.cells[number];
+                constants.gas.primitives(if is_image {
+                    current(j, i).transposed()
+                } else {
+                    current(i, j)
+                })
+            });
+            threads.for_each_chunk(slopes, |first, _, out| {
+                input.with_passes(&TroubledCells::default(), |passes| {
+                    batches.find_slopes(passes, &operator, states, first, out)
+                })
+            });
+        }
         threads.for_each_chunk(fluxes, |first, thread, out| {
             let mut rows = face_rows[thread].lock().unwrap_or_else(PoisonError::into_inner);
             input.with_passes(&TroubledCells::default(), |passes| {
@@ -106,8 +114,7 @@ impl<T: HasPasses> CutCellPasses<T> {
             .zip(viscous_terms)
             .for_each(|(sum, own)| *sum = *sum + resized(own.gas));
         for tracer in 0..problem.tracers {
-            let read_tracer = &|tracer, i, j| input.current_tracer(tracer, i, j);
-            let mut tendencies = TracerOperator { gas: &operator, tracer, read_tracer }
+            let mut tendencies = TracerOperator { gas: &operator, tracer }
                 .cut_cell_tendencies(slopes, fluxes, &threads);
             let diffusion = viscous_terms.iter().filter_map(|own| own.tracers.get(tracer));
             tendencies.iter_mut().zip(diffusion).for_each(|(sum, &own)| *sum += own);
@@ -137,8 +144,12 @@ fn update<T: Element>(
     stored_cells(problem, tendencies).for_each(|([i, j], tendency)| {
         let states = [input.start.get(i, j), input.current(i, j), tendency];
         let spacing = problem.spacing_in(input.constants, [i as isize, j as isize, 0]);
-        let cell =
-            reduction.update_cell(input.constants, (j * problem.grid.nx() + i, spacing), states);
+        let gas = input.constants.gas_with(|tracer| output.view().scalar(tracer, i, j));
+        let cell = reduction.update_cell(
+            (input.constants.update, &gas),
+            (j * problem.grid.nx() + i, spacing),
+            states,
+        );
         output.set(i, j, cell.to_array());
     });
     reduction

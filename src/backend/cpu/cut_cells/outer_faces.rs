@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use kernels::scheme::face::FaceFlux;
 use kernels::scheme::real::Float;
-use kernels::scheme::state::{Conserved, StateVector};
 
 use crate::backend::cut_cells::mesh::Face;
 use crate::backend::problem::Problem;
@@ -49,7 +49,7 @@ impl OuterFaces {
     }
 
     /// `flux` is as its face sees it.
-    pub fn store<T: Float>(&self, index: usize, flux: Conserved<T>, fluxes: &mut [Conserved<T>]) {
+    pub fn store<T: Float>(&self, index: usize, flux: FaceFlux<T>, fluxes: &mut [FaceFlux<T>]) {
         let Entry { face, axis, .. } = self.0[index];
         fluxes[face] = flux.rotated(axis);
     }

@@ -7,11 +7,11 @@ use kernels::rows::lanes::{Element, MOST_LANES};
 use kernels::rows::planes::MARGIN;
 use kernels::scheme::solid::primitives_or_solid;
 use kernels::scheme::state::{Conserved, StateVector};
-use kernels::scheme::tracer::mass_fraction;
 
 use super::passes::{RowSweep, SweepInput};
 use super::scratch::SweepScratch;
 use crate::backend::cpu::metric::find_potential_drops;
+use crate::backend::cpu::mixture::find_primitives;
 use crate::backend::ghosts::GhostCopy;
 use crate::case::model::boundary::{Boundary, Ghost};
 use crate::case::model::side::Side;
@@ -111,6 +111,7 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
             let (blocks, places) =
                 (rows.map(|row| row.scalar(scalar)), first..first + rows[0].gas.len() * MOST_LANES);
             self.passes.load_fractions(
+                scalar + 1 - N,
                 blocks,
                 &cells[position],
                 &mut tracer.fractions[position],
@@ -132,17 +133,20 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
             let ([start, input], column) = inside(side, depth);
             constants.update.input(start.get(column), input.get(column))
         };
-        let (gas, row) =
-            (problem.ghost_on_line(ghost, *when, cell), &mut self.scratch.cells[position]);
-        match constants.is_hancock() {
+        let stored = |tracer: usize, side, depth| {
+            let (rows, column) = inside(side, depth);
+            let [start, input] = rows.map(|row| row.scalar(N - 1 + tracer).get(column));
+            constants.update.input(start, input)
+        };
+        let gas = problem.ghost_on_line(ghost, *when, cell, |tracer| stored(tracer, ghost.side, 0));
+        let row = &mut self.scratch.cells[position];
+        match constants.loads_primitives() {
             true => row.set(place, primitives_or_solid(&constants.gas, gas, true).rotated(*axis)),
             false => row.set(place, gas.rotated(*axis)),
         }
         for (number, tracer) in self.scratch.tracers.iter_mut().enumerate() {
             let fraction = |side, depth| {
-                let (rows, column) = inside(side, depth);
-                let [start, input] = rows.map(|row| row.scalar(N - 1 + number).get(column));
-                mass_fraction(cell(side, depth).density, constants.update.input(start, input))
+                problem.fraction(number, cell(side, depth).density, stored(number, side, depth))
             };
             tracer.fractions[position].0[0][place] =
                 problem.fraction_on_line(number, ghost, when.time, gas, fraction);
@@ -154,7 +158,16 @@ impl<T: Element, const N: usize> RowSweep<'_, T, N> {
         let (input @ SweepInput { problem, constants, .. }, [i, j, k]) =
             (self.input, self.place(position));
         let places = MARGIN - halo..MARGIN + self.columns.len() + halo;
-        let SweepScratch { cells, gravity, .. } = &mut *self.scratch;
+        let SweepScratch { cells, conserved, gravity, tracers, .. } = &mut *self.scratch;
+        if let Some(conserved) = conserved {
+            find_primitives(
+                (self.passes, constants),
+                [cells, conserved],
+                tracers,
+                (position, input.axis),
+                places.clone(),
+            );
+        }
         if let (Some(rows), Some(planes), true) =
             (gravity, &problem.forcing.gravity, input.has_varying_gravity())
         {

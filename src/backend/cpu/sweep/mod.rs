@@ -155,12 +155,12 @@ impl<'a, T: HasPasses> SweptStage<'a, T> {
 
     /// The first sweep of a stage adds any viscous terms.
     fn input(&self, axis: usize, is_first: bool) -> SweepInput<'a, T> {
-        let adds_diffusion = self.problem.diffuses().map(|has| has && is_first);
         SweepInput {
             problem: self.problem,
             metric: self.metric,
             constants: Constants {
-                adds_diffusion,
+                adds_diffusion: is_first && self.problem.is_viscous(),
+                diffused_tracers: if is_first { self.problem.diffusing_tracers() } else { 0 },
                 ..self.problem.sweep_constants(self.at.update, axis)
             },
             axis,

@@ -23,8 +23,9 @@ use kernels::scheme::signal::exceeds_cfl_limit;
 use kernels::scheme::solid::is_solid;
 use kernels::scheme::state::StateVector;
 
-use super::scratch::{SweepScratch, SweptTracer};
-use crate::backend::cpu::metric::{Metric, fastest_rate, inverse_size};
+use super::scratch::SweepScratch;
+use crate::backend::cpu::metric::{Metric, fastest_rate, inverse_at_face, inverse_size};
+use crate::backend::cpu::mixture::{CompositionRows, TracerRows, fastest_or_failed};
 use crate::backend::cpu::scratch::turn;
 use crate::backend::cpu::sources::{GasRow, Stretch};
 use crate::backend::cpu::state::View;
@@ -72,14 +73,18 @@ pub struct RowSweep<'a, T, const N: usize> {
     pub reduction: &'a mut Reduction,
 }
 
-/// The fluxes at the low and the high faces of the row at `position`.
+/// The fluxes at the low and the high faces of the row at `position`, each with the place of the first.
 fn faces_of<T: Element>(
     fluxes: &[Fluxes<T>; 2],
     position: isize,
     shift: usize,
-) -> [Line<'_, T>; 2] {
+) -> [(&Fluxes<T>, usize); 2] {
     let after = position + 1 - shift as isize;
-    [fluxes[turn(position)].flux.starting_at(0), fluxes[turn(after)].flux.starting_at(shift)]
+    [(&fluxes[turn(position)], 0), (&fluxes[turn(after)], shift)]
+}
+
+fn lines_of<T: Element>(faces: [(&Fluxes<T>, usize); 2]) -> [Line<'_, T>; 2] {
+    faces.map(|(fluxes, first)| fluxes.flux.starting_at(first))
 }
 
 impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
@@ -139,22 +144,56 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             0 => Stencil::along_row(&cells[position], own_gravity),
             _ => Stencil::across_rows(cells.stencil(), gravity.map(|rows| rows.stencil())),
         };
-        let (high, corrections) =
-            (&mut high_faces[turn(position)], &mut corrections[turn(position)]);
-        let (faces, is_too_fast) =
-            (Reconstructed { low: low_faces, high, corrections }, Cell::new(false));
         let mut sources =
             sources.as_mut().filter(|_| constants.has_prescribed_sources && constants.is_hancock());
         if let Some(sources) = &mut sources {
-            let stretch =
-                Stretch { first: [i - 1, j, k], count: span.end, time: input.when.time, step: 0.0 };
+            let composition =
+                CompositionRows::new(&constants.mixing, tracers).parts(position, MARGIN - 1);
+            let stretch = Stretch {
+                first: [i - 1, j, k],
+                count: span.end,
+                time: input.when.time,
+                step: 0.0,
+                composition,
+            };
             sources.evaluate(
                 passes,
                 &problem.forcing,
                 stretch,
                 GasRow::Primitives(&cells[position], MARGIN - 1),
             );
+            sources.suit_predictor(span.end);
         }
+        for (tracer, TracerRows { fractions, profiles }) in tracers.iter_mut().enumerate() {
+            profiles.move_up_to(position);
+            let lines = [-1, 0, 1].map(|steps: isize| match input.axis {
+                0 => &fractions[position].0[0][(MARGIN - 1).wrapping_add_signed(steps)..],
+                _ => &fractions[position + steps].0[0][MARGIN..],
+            });
+            let sources = sources.as_ref().and_then(|sources| sources.for_profile(tracer));
+            let gas = cells[position].starting_at(MARGIN - shift);
+            passes.swept_profiles(
+                (tracer, lines),
+                gas,
+                metric,
+                sources,
+                &mut profiles[position],
+                span.clone(),
+            );
+        }
+
+        let composition = CompositionRows::new(&constants.mixing, tracers);
+        let stencil =
+            stencil.with_composition(composition.lines(position, MARGIN - shift, input.axis == 0));
+        let (faces, is_too_fast) = (
+            Reconstructed {
+                low: low_faces,
+                high: &mut high_faces[turn(position)],
+                corrections: &mut corrections[turn(position)],
+                composition: composition.profiles(position, 0, 0),
+            },
+            Cell::new(false),
+        );
         if constants.is_hancock() {
             let row = RowSources {
                 metric,
@@ -163,27 +202,9 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             };
             let (middle, is_too_fast) =
                 (&mut middles[turn(position)], input.checks_cfl.then_some(&is_too_fast));
-            let out = Predicted { faces, middle, is_too_fast };
-            passes.predict_faces(&stencil, row, out, span.clone());
+            passes.predict_faces(&stencil, row, Predicted { faces, middle, is_too_fast }, span);
         } else {
-            passes.reconstruct(0, &stencil, faces, span.clone());
-        }
-        for (tracer, SweptTracer { fractions, profiles, .. }) in tracers.iter_mut().enumerate() {
-            profiles.move_up_to(position);
-            let lines = [-1, 0, 1].map(|steps: isize| match input.axis {
-                0 => &fractions[position].0[0][(MARGIN - 1).wrapping_add_signed(steps)..],
-                _ => &fractions[position + steps].0[0][MARGIN..],
-            });
-            let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
-            let gas = cells[position].starting_at(MARGIN - shift);
-            passes.swept_profiles(
-                lines,
-                gas,
-                metric,
-                sources,
-                &mut profiles[position],
-                span.clone(),
-            );
+            passes.reconstruct(0, &stencil, faces, span);
         }
         if is_too_fast.get() {
             self.note_fast_cells(position);
@@ -200,7 +221,9 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let is_too_fast = |&at: &usize| {
             let state = self.scratch.cells[position].get::<N>(MARGIN + at).parts().into();
             exceeds_cfl_limit(
-                &constants.gas,
+                &constants.gas_with(|tracer| {
+                    self.scratch.tracers[tracer].fractions[position].0[0][MARGIN + at]
+                }),
                 state,
                 constants.update.dt * inverse_size(constants, &row, at, *axis),
             )
@@ -218,8 +241,16 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let (span, input, first) =
             (0..self.columns.len() + shift, self.input, self.place(position));
         let metrics = || input.metric.at_faces(input.axis, first);
-        let SweepScratch { cells, low_faces, high_faces, corrections, fluxes, .. } =
-            &mut *self.scratch;
+        let SweepScratch {
+            cells,
+            low_faces,
+            high_faces,
+            corrections,
+            fluxes,
+            conserved,
+            tracers,
+            ..
+        } = &mut *self.scratch;
         let (faces, out) =
             ([&*high_faces[turn(before)], &**low_faces], &mut fluxes[turn(position)]);
         passes.flux(axis, faces, out, span.clone(), prefetch);
@@ -228,9 +259,22 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             passes.correct(axis, faces, corrections, &mut out.flux, span.clone());
         }
         if constants.update.is_retry {
-            let cells =
-                [cells[before].starting_at(MARGIN - shift), cells[position].starting_at(MARGIN)];
-            passes.limit(axis, cells, &metrics(), &mut out.flux, span.clone());
+            let lines = [(before, MARGIN - shift), (position, MARGIN)];
+            if let Some(conserved) = conserved {
+                let (metrics, composition) =
+                    (metrics(), CompositionRows::new(&constants.mixing, tracers));
+                let inverse_spacing = |at| inverse_at_face(constants, &metrics, at, input.axis);
+                composition.limit::<N>(
+                    (constants, conserved),
+                    (lines, 0),
+                    inverse_spacing,
+                    out,
+                    span.clone(),
+                );
+            } else {
+                let cells = lines.map(|(position, first)| cells[position].starting_at(first));
+                passes.limit(axis, cells, &metrics(), &mut out.flux, span.clone());
+            }
         }
         if constants.update.stores_tendency() {
             self.reduction.note_rate(fastest_rate(
@@ -246,8 +290,17 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
     pub fn find_tendencies(&mut self, position: isize, has_gas: bool) {
         let (input @ SweepInput { problem, constants, .. }, passes) = (self.input, self.passes);
         let (shift, span, first) = (input.shift(), 0..self.columns.len(), self.place(position));
-        let SweepScratch { cells, gravity, middles, fluxes, tendency, sources, tracers, .. } =
-            &mut *self.scratch;
+        let SweepScratch {
+            cells,
+            gravity,
+            middles,
+            fluxes,
+            tendency,
+            sources,
+            tracers,
+            tracer_tendencies,
+            ..
+        } = &mut *self.scratch;
         let metric = input.metric.row(first);
         let (own, middle) = (&cells[position], &*middles[turn(position)]);
         let mut sources = sources.as_mut().filter(|_| constants.has_prescribed_sources);
@@ -256,17 +309,21 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
                 (constants.update.source_time(input.when.time), constants.update.dt.to_f64());
             let gas = if constants.is_hancock() {
                 GasRow::Primitives(middle, 1)
+            } else if constants.limits_primitives() {
+                GasRow::Primitives(own, MARGIN)
             } else {
                 GasRow::Conserved(own)
             };
+            let composition =
+                CompositionRows::new(&constants.mixing, tracers).for_sources(position, [MARGIN, 1]);
             sources.evaluate(
                 passes,
                 &problem.forcing,
-                Stretch { first, count: span.end, time, step },
+                Stretch { first, count: span.end, time, step, composition },
                 gas,
             );
         }
-        let (fluxes, cells) = (faces_of(fluxes, position, shift), own.starting_at(MARGIN));
+        let (faces, cells) = (faces_of(fluxes, position, shift), own.starting_at(MARGIN));
         if has_gas {
             let gravity = gravity.as_ref().filter(|_| input.has_varying_gravity());
             let row = RowSources {
@@ -276,16 +333,18 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             };
             let gas =
                 [cells, if constants.is_hancock() { middle.starting_at(shift) } else { cells }];
-            passes.net_inflow(input.axis, fluxes, gas, row, tendency, span.clone());
+            passes.net_inflow(input.axis, lines_of(faces), gas, row, tendency, span.clone());
         }
-        for (tracer, SweptTracer { profiles, tendency, .. }) in tracers.iter_mut().enumerate() {
+        for (tracer, (TracerRows { profiles, .. }, tendency)) in
+            tracers.iter().zip(tracer_tendencies).enumerate()
+        {
             let profiles = [0, 1, 2].map(|k| match input.axis {
                 0 => (&profiles[position], k),
                 _ => (&profiles[position + k as isize - 1], 0),
             });
             let sources = sources.as_ref().map(|sources| sources.of_tracer(tracer));
             passes.tracer_inflow(
-                TracerInflow { profiles, cells, fluxes, sources, metric },
+                TracerInflow { tracer, profiles, cells, fluxes: faces, sources, metric },
                 tendency,
                 span.clone(),
             );
@@ -303,10 +362,12 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         }
         let start = self.strip_rows(position).map(|[start, _]| start);
         let metric = input.metric.row(self.place(position));
-        let SweepScratch { fluxes, tendency, rates, tracers, .. } = &mut *self.scratch;
+        let SweepScratch { fluxes, tendency, rates, tracer_tendencies, .. } = &mut *self.scratch;
+        let finds_rates = input.finds_rates && constants.mixing.is_none();
         let tendency = match is_plain {
             true => Tendency::Fluxes(
-                faces_of(fluxes, position, input.shift()).map(|line| line.rotated(input.axis)),
+                lines_of(faces_of(fluxes, position, input.shift()))
+                    .map(|line| line.rotated(input.axis)),
             ),
             false => Tendency::Whole(tendency),
         };
@@ -315,17 +376,17 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
             start,
             tendency,
             output,
-            rates: input.finds_rates.then_some(&mut **rates),
+            rates: finds_rates.then_some(&mut **rates),
         };
         let needs_check = self.passes.advance(row, count);
-        if input.finds_rates {
+        if finds_rates {
             self.reduction.note_rate(self.passes.fastest(rates, 0..count));
         }
-        for (scalar, tracer) in (N - 1..).zip(tracers) {
+        for (scalar, tendency) in (N - 1..).zip(tracer_tendencies) {
             let how = TracerUpdate::Split(start.map(|start| start.scalar(scalar)));
-            self.passes.advance_tracer(&tracer.tendency, how, output, scalar);
+            self.passes.advance_tracer(tendency, how, output, scalar);
         }
-        if needs_check {
+        if self.find_mixed_rates(position, output) | needs_check {
             self.check_cells(position, output);
         }
     }
@@ -334,8 +395,8 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
     pub fn store_part(&mut self, position: isize, output: &mut StoredRowMut<T>) {
         self.find_tendencies(position, true);
         self.passes.store_row(&self.scratch.tendency, output);
-        for (scalar, tracer) in (N - 1..).zip(&self.scratch.tracers) {
-            self.passes.advance_tracer(&tracer.tendency, TracerUpdate::Store, output, scalar);
+        for (scalar, tendency) in (N - 1..).zip(&self.scratch.tracer_tendencies) {
+            self.passes.advance_tracer(tendency, TracerUpdate::Store, output, scalar);
         }
     }
 
@@ -345,30 +406,52 @@ impl<'a, T: Element, const N: usize> RowSweep<'a, T, N> {
         let Some(rows @ [start, _]) = self.strip_rows(0) else {
             unreachable!("RK3 does not work in place")
         };
-        let SweepScratch { cells, tendency, tracers, .. } = &*self.scratch;
+        let SweepScratch { cells, conserved, tendency, tracer_tendencies, .. } = &*self.scratch;
+        let cells = conserved.as_ref().unwrap_or(cells);
         let tendency = Tendency::Parts([tendency, &along_y.tendency], cells[0].starting_at(MARGIN));
         let metric = self.input.metric.row(self.place(0));
         let row = SweptRow { metric, start: Some(start), tendency, output, rates: None };
         let needs_check = self.passes.advance(row, self.columns.len());
-        for ((scalar, x), y) in (N - 1..).zip(tracers).zip(&along_y.tracers) {
-            let how = TracerUpdate::RungeKutta(&y.tendency, rows.map(|row| row.scalar(scalar)));
-            self.passes.advance_tracer(&x.tendency, how, output, scalar);
+        for ((scalar, x), y) in (N - 1..).zip(tracer_tendencies).zip(&along_y.tracer_tendencies) {
+            let how = TracerUpdate::RungeKutta(y, rows.map(|row| row.scalar(scalar)));
+            self.passes.advance_tracer(x, how, output, scalar);
         }
-        if needs_check {
+        if self.find_mixed_rates(0, output) | needs_check {
             self.check_cells(0, output);
         }
+    }
+
+    /// With several gases, notes any signal rates of the row's output, and returns whether any cell needs a check.
+    fn find_mixed_rates(&mut self, position: isize, output: &StoredRowMut<T>) -> bool {
+        let SweepInput { constants, metric, finds_rates, .. } = self.input;
+        if constants.mixing.is_none() || constants.update.stores_tendency() {
+            return false;
+        }
+        let row = (output.shared(), finds_rates.then(|| metric.row(self.place(position))));
+        let fastest = fastest_or_failed(
+            self.passes,
+            row,
+            &mut self.scratch.rates,
+            0..self.columns.len(),
+            std::iter::empty(),
+        );
+        fastest.map(|rate| self.reduction.note_rate(rate)).is_none()
     }
 
     /// Floors and checks the output of the row at `position`, cell by cell.
     #[cold]
     fn check_cells(&mut self, position: isize, output: &mut StoredRowMut<T>) {
-        let (update, first) = (self.input.constants.update, self.first_index(position));
+        let (constants, first) = (&self.input.constants, self.first_index(position));
+        let cells = self.scratch.conserved.as_ref().unwrap_or(&self.scratch.cells);
         let is_gas = |&at: &usize| !is_solid(self.scratch.cells[position].get::<N>(MARGIN + at));
         for at in (0..self.columns.len()).filter(is_gas) {
             // Only a Runge-Kutta stage checks V, and its rows hold that.
-            let (current, cell) =
-                (self.scratch.cells[position].get::<N>(MARGIN + at), output.shared().get(at));
-            output.set(at, self.reduction.checked(update, first + at, current, cell));
+            let (current, cell) = (cells[position].get::<N>(MARGIN + at), output.shared().get(at));
+            let gas = constants.gas_with(|tracer| output.shared().scalar(N - 1 + tracer).get(at));
+            output.set(
+                at,
+                self.reduction.checked((constants.update, &gas), first + at, current, cell),
+            );
         }
     }
 }

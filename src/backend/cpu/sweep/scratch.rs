@@ -5,12 +5,15 @@ use kernels::rows::fluxes::Fluxes;
 use kernels::rows::lanes::Element;
 use kernels::rows::planes::{CellRow, FaceRow, Planes};
 
+use crate::backend::cpu::mixture::TracerRows;
 use crate::backend::cpu::sources::SourceRows;
 use crate::backend::cpu::window::Window;
 use crate::backend::problem::Problem;
 
 pub struct SweepScratch<T> {
     pub cells: Window<T>,
+    /// With several gases the cells hold W, and these hold V.
+    pub conserved: Option<Window<T>>,
     /// The [gravity](kernels::rows::sources::GravityRow) along the sweep in the same rows, if it varies.
     pub gravity: Option<Window<T, 4>>,
     pub low_faces: Box<FaceRow<T>>,
@@ -23,28 +26,18 @@ pub struct SweepScratch<T> {
     pub tendency: Box<CellRow<T>>,
     pub rates: Box<Planes<T, 1>>,
     pub sources: Option<SourceRows<T>>,
-    pub tracers: Vec<SweptTracer<T>>,
+    pub tracers: Vec<TracerRows<T, 2>>,
+    /// Each one's part of L(V), likewise.
+    pub tracer_tendencies: Vec<Box<Planes<T, 1>>>,
     pub kept: KeptRows<T>,
-}
-
-pub struct SweptTracer<T> {
-    /// Of the same rows as the cells.
-    pub fractions: Window<T, 1>,
-    /// Of the row whose faces were found last, and of the two before.
-    pub profiles: Window<T, 2>,
-    pub tendency: Box<Planes<T, 1>>,
 }
 
 impl<T: Element> SweepScratch<T> {
     pub fn new(problem: &Problem) -> Self {
         let rows = 2 * problem.ghost_width() - 1;
-        let tracer = |_| SweptTracer {
-            fractions: Window::new(rows),
-            profiles: Window::new(3),
-            tendency: Planes::new(),
-        };
         Self {
             cells: Window::new(rows),
+            conserved: problem.gases.are_mixed().then(|| Window::new(rows)),
             gravity: problem.has_varying_gravity().then(|| Window::new(rows)),
             low_faces: FaceRow::new(),
             high_faces: [FaceRow::new(), FaceRow::new()],
@@ -53,8 +46,9 @@ impl<T: Element> SweepScratch<T> {
             fluxes: Default::default(),
             tendency: CellRow::new(),
             rates: Planes::new(),
-            sources: SourceRows::new(&problem.forcing, &problem.grid),
-            tracers: (0..problem.tracers).map(tracer).collect(),
+            sources: SourceRows::new(&problem.forcing),
+            tracers: (0..problem.tracers).map(|_| TracerRows::new(rows)).collect(),
+            tracer_tendencies: (0..problem.tracers).map(|_| Planes::new()).collect(),
             kept: KeptRows::default(),
         }
     }

@@ -20,8 +20,8 @@ struct Layout {
 }
 
 impl Layout {
-    /// With no tracers, or with so many. `dimensions` are the most that it may have.
-    fn all(shape: &[usize], dimensions: usize, tracers: usize) -> Vec<Self> {
+    /// With no tracers, or with either of these counts. `dimensions` are the most that it may have.
+    fn all(shape: &[usize], dimensions: usize, tracers: [usize; 2]) -> Vec<Self> {
         let (last, first) = match *shape {
             [a, b, c, d] if dimensions == 3 => (([c, b, a], d), ([d, c, b], a)),
             [a, b, c] => (([b, a, 1], c), ([c, b, 1], a)),
@@ -37,7 +37,8 @@ impl Layout {
             Self { size, gas, variables, are_variables_last }
         };
         let is_possible = |layout: &Self| {
-            [layout.gas, layout.gas + tracers].contains(&layout.variables)
+            [layout.gas, layout.gas + tracers[0], layout.gas + tracers[1]]
+                .contains(&layout.variables)
                 && (layout.size[1] == 1 || dimensions > 1)
         };
         [(last, true), (first, false)].into_iter().map(layout).filter(is_possible).collect()
@@ -81,10 +82,24 @@ impl Reading<'_> {
             if variables == Variables::Conserved { array.precision() } else { Precision::F64 };
         let nx = layout.size[0];
         let mut data = self.zeroed(layout.size.map(Axis::Unplaced), precision, &tracers)?;
+        // It may end with the tracers of the case's gases.
+        let (own, count) = (self.gases.tracers(), self.gases.tracer_count());
+        let has_gases = match self.run.as_ref().filter(|run| run.shape() == array.shape()) {
+            Some(run) => run.gases().are_mixed(),
+            None => !own.is_empty() && layout.variables == layout.gas + count.all,
+        };
         let cells = &mut data.cells;
         for (index, cell) in (data.first..).take(cells.count()).enumerate() {
-            let gas = variables.conserved(layout.gas(array, cell), self.gamma);
-            cells.set_cell(index, gas);
+            let gas = layout.gas(array, cell);
+            let given =
+                |tracer: usize| layout.value(array, cell, layout.variables + tracer - own.end);
+            self.set_cell((cells, index), (variables, gas), |tracer| match has_gases {
+                true => given(tracer),
+                false => self.gases.pure_fraction(self.gas, tracer),
+            });
+            if has_gases && variables == Variables::Conserved {
+                own.clone().for_each(|tracer| cells.set_tracer(tracer, index, given(tracer)));
+            }
             let factor = if variables == Variables::Primitive { gas[0] } else { 1.0 };
             for (tracer, source) in tracers.iter().enumerate() {
                 let value = source.map_or(0.0, |own| layout.value(array, cell, layout.gas + own));
@@ -104,7 +119,10 @@ impl Reading<'_> {
 
     /// For each of the case's tracers, also which of the array's it is. A run's go by their names.
     fn layout_with_tracers(&mut self, shape: &[usize]) -> io::Result<(Layout, Vec<Option<usize>>)> {
-        let run = self.run.as_ref().filter(|run| !run.tracers.is_empty() && run.shape() == shape);
+        let run = self
+            .run
+            .as_ref()
+            .filter(|run| run.gases().tracer_count().all > 0 && run.shape() == shape);
         let Some(run) = run else {
             let layout = self.layout(shape)?;
             let in_order =
@@ -112,7 +130,13 @@ impl Reading<'_> {
             return Ok((layout, in_order.collect()));
         };
         let (size, variables) = (run.grid.counts(), shape[shape.len() - 1]);
-        let gas = variables - run.tracers.len();
+        let gas = variables - run.gases().tracer_count().all;
+        if run.gases().are_mixed() && run.gases != self.gases.list() {
+            return Err(io::Error::other(format!(
+                "it is from a run with the gases {:.200}, and this case needs the same [[gas]] entries, in that order",
+                Vec::from_iter(run.gases().names()).join(", ")
+            )));
+        }
         let sources = Vec::from_iter(self.tracers.iter().map(|name| run.tracer(name)));
         let unused = (0..run.tracers.len()).filter(|&k| !sources.contains(&Some(k)));
         self.note_unused(Vec::from_iter(unused.map(|k| run.tracers[k].clone())).iter());
@@ -122,7 +146,7 @@ impl Reading<'_> {
     fn layout(&mut self, shape: &[usize]) -> io::Result<Layout> {
         let (counts, tracers) = (self.grid.counts(), self.tracers.len());
         let dimensions = if self.wants_volume() { 3 } else { self.grid.dimensions().min(2) };
-        let all = Layout::all(shape, dimensions, tracers);
+        let all = Layout::all(shape, dimensions, [tracers, self.gases.tracer_count().all]);
         let fits = |each: &&Layout| each.size == counts || each.size == [counts[0], counts[1], 1];
         let fitting = Vec::from_iter(all.iter().filter(fits));
         let divides =
@@ -139,6 +163,10 @@ impl Reading<'_> {
                     _ => "[nz, ny, nx, 5] or [5, nz, ny, nx]",
                 },
                 match tracers {
+                    _ if self.gases.are_mixed() => format!(
+                        "; with all that the case stores it has {} variables",
+                        gas + self.gases.tracer_count().all
+                    ),
                     0 if has_more => {
                         "; if it has tracers, name them in `tracers`, or keep its run.json beside it".to_owned()
                     }

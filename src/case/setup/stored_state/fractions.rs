@@ -14,7 +14,11 @@ impl Reading<'_> {
     pub(super) fn check_fractions(&self, data: &mut Data) -> io::Result<()> {
         let is_own = |name| self.run_of(data).is_some_and(|run| run.tracer(name).is_some());
         let are_own = Vec::from_iter(self.tracers.iter().map(|name| is_own(name)));
-        for (tracer, (name, is_own)) in self.tracers.iter().zip(are_own).enumerate() {
+        // Those of the gases must stay as they are, or the pressure would change.
+        let of_gases = self.gases.component_names();
+        let names =
+            self.tracers.iter().zip(are_own).chain(of_gases.iter().map(|name| (name, true)));
+        for (tracer, (name, is_own)) in names.enumerate() {
             let margin = if is_own { OVERSHOOT } else { ROUND_OFF };
             for index in 0..data.cells.count() {
                 // Solids have no fractions, and bad gas gets an error of its own where it is used.

@@ -25,8 +25,8 @@ use crate::basics::text::number;
 use crate::case::model::case::Case;
 use crate::case::model::initial::{Centre, StateFile};
 use crate::case::model::tracers::FRACTION;
+use crate::case::setup::contents::Contents;
 use crate::case::setup::control_volumes::{ControlVolumes, Site};
-use crate::case::setup::mixture::Mixture;
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::precision::Precision;
@@ -59,7 +59,7 @@ impl Turned {
     }
 
     /// The share that it covers of a cell's control volume, and its mean state there.
-    pub fn over(&self, cell: Site, volumes: &ControlVolumes) -> Option<(f64, Mixture)> {
+    pub fn over(&self, cell: Site, volumes: &ControlVolumes) -> Option<(f64, Contents)> {
         match self {
             Self::InPlane(profile) => profile.over([cell[0], cell[1]], volumes),
             Self::InSpace(revolved) => revolved.over(cell),
@@ -97,9 +97,9 @@ pub fn read(
         grid: &case.grid,
         slab,
         geometry: case.geometry,
-        gamma: case.gamma,
+        gases: &case.gases,
+        gas: file.gas,
         precision,
-        gas_constant: case.gas_constant,
         tracers: &case.tracers,
         variables: *variables,
         is_radial: centre.is_some(),

@@ -9,12 +9,16 @@ use crate::basics::choice::same_word;
 use crate::basics::decode::read_text;
 use crate::basics::text::number;
 use crate::case::model::initial::Variables;
+use crate::data::gases::Gases;
 use crate::data::precision::Precision;
+use crate::data::snapshot::Primitive3d;
 use crate::formats::npy::{Archive, Array};
 use crate::formats::spreadsheet::Sheet;
 use crate::formats::units::{self, Heading};
 
 const LARGEST_SHEET: usize = 256 << 20;
+/// Volume fractions may miss their bounds by this much, as rounded numbers and a run's own do. They are then clipped.
+const OVERSHOOT: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Quantity {
@@ -64,7 +68,8 @@ impl Quantity {
     /// A temperature counts only where the others do not make a state, since `t` may be the time.
     fn all_named(names: &[String], reading: &Reading) -> Vec<Option<Self>> {
         let headings = Heading::all(names);
-        let tracers = reading.tracers.iter().chain(reading.run.iter().flat_map(|run| &run.tracers));
+        let own = reading.gases.after(reading.tracers);
+        let tracers = own.iter().chain(reading.run.iter().flat_map(|run| &run.tracers));
         let quantity = |(text, heading): (&String, &Heading)| {
             Self::named(heading.name, reading)
                 .filter(|_| !tracers.clone().any(|tracer| names_tracer(text, tracer)))
@@ -101,6 +106,8 @@ struct Roles {
     state: [Option<usize>; 5],
     /// The mass fraction of each of the case's tracers.
     tracers: Vec<Option<usize>>,
+    /// The volume fraction of each of its gases.
+    gases: Vec<Option<usize>>,
     place: [Option<usize>; 3],
     /// The part of the state, density or pressure, for which `state` names a temperature.
     by_temperature: Option<usize>,
@@ -113,7 +120,7 @@ impl Roles {
 
     /// All but the coordinates.
     fn values(&self) -> impl Iterator<Item = usize> {
-        self.state.iter().chain(&self.tracers).flatten().copied()
+        self.state.iter().chain(&self.tracers).chain(&self.gases).flatten().copied()
     }
 }
 
@@ -155,6 +162,8 @@ impl Reading<'_> {
         }
         let tracers = self.tracers.iter().map(|tracer| Self::tracer_among(names, tracer));
         let tracers: Vec<_> = tracers.collect::<io::Result<_>>()?;
+        let gases = self.gases.names().map(|gas| Self::tracer_among(names, gas));
+        let gases: Vec<_> = gases.collect::<io::Result<_>>()?;
         let is_meridian = self.is_radial && self.grid.is_3d() && find(Y).is_some();
         if let Some(radius) = find(Radius).filter(|_| is_meridian) {
             return Err(io::Error::other(format!(
@@ -169,7 +178,9 @@ impl Reading<'_> {
             && state[1].is_none()
         {
             let velocity = (0..names.len()).find(|&k| {
-                names[k].to_lowercase().starts_with("vel") && !tracers.contains(&Some(k))
+                names[k].to_lowercase().starts_with("vel")
+                    && !tracers.contains(&Some(k))
+                    && !gases.contains(&Some(k))
             });
             state[1] = state[2].take().or(velocity);
         }
@@ -188,7 +199,7 @@ impl Reading<'_> {
             )));
         }
         let place = [find(Radius).or(find(X)), find(Y), find(Z)];
-        let roles = Roles { variables, state, tracers, place, by_temperature };
+        let roles = Roles { variables, state, tracers, gases, place, by_temperature };
         let used = roles.used();
         let unused = (0..names.len()).filter(|k| !used.contains(k) && !names[*k].is_empty());
         self.note_unused(unused.map(|k| &names[k]));
@@ -358,6 +369,27 @@ impl Reading<'_> {
         self.arranged(roles, axes, sources.into_iter().map(|point| point as usize), value)
     }
 
+    /// Each gas's share of the volume at a point that has such a `value` for each name.
+    fn volumes(
+        &self,
+        roles: &Roles,
+        value: impl Fn(usize) -> f64,
+        is_solid: bool,
+    ) -> Result<Vec<f64>, String> {
+        let given =
+            Vec::from_iter(roles.gases.iter().map(|name| name.filter(|_| !is_solid).map(&value)));
+        for (name, share) in self.gases.names().zip(&given) {
+            if let Some(share) = share.filter(|own| !(-OVERSHOOT..=1.0 + OVERSHOOT).contains(own)) {
+                return Err(format!("the volume fraction `{name}` is {}", number(share)));
+            }
+        }
+        if given.is_empty() {
+            return Ok(Vec::new());
+        }
+        Gases::volumes(&given, self.gas, OVERSHOOT)
+            .map_err(|sum| format!("the volume fractions add up to {}", number(sum)))
+    }
+
     /// `order` has for each cell the point that gives it.
     fn arranged(
         &self,
@@ -369,12 +401,35 @@ impl Reading<'_> {
         let mut data = self.zeroed(axes, Precision::F64, &roles.tracers)?;
         for (cell, point) in order.skip(data.first).take(data.cells.count()).enumerate() {
             let mut values = roles.state.map(|name| name.map_or(0.0, |name| value(name, point)));
+            let volumes = self
+                .volumes(roles, |name| value(name, point), values[0] == 0.0 || values[0].is_nan())
+                .map_err(|cause| {
+                    io::Error::other(format!(
+                        "{cause} at {}",
+                        data.describe_cell(data.first + cell)
+                    ))
+                })?;
+            let [gas_constant, p_inf] = self.gases.at_one_temperature(&volumes);
             match roles.by_temperature {
-                Some(0) => values[0] = values[4] / (self.gas_constant * values[0]),
-                Some(_) => values[4] *= self.gas_constant * values[0],
+                Some(0) => values[0] = (values[4] + p_inf) / (gas_constant * values[0]),
+                Some(_) => values[4] = values[4] * (gas_constant * values[0]) - p_inf,
                 None => {}
             }
-            data.cells.set_cell(cell, roles.variables.conserved(values, self.gamma));
+            let fraction = |pressure, tracer| self.gases.mixed_fraction(&volumes, pressure, tracer);
+            let pressure = match roles.variables {
+                Variables::Primitive => values[4],
+                // That needs only the fractions by volume, which are the same at any pressure.
+                Variables::Conserved => {
+                    Primitive3d::from_conserved(
+                        values,
+                        &self.gases.local(|tracer| fraction(1.0, tracer)).eos,
+                    )
+                    .p
+                }
+            };
+            self.set_cell((&mut data.cells, cell), (roles.variables, values), |tracer| {
+                fraction(pressure, tracer)
+            });
             for (tracer, name) in roles.tracers.iter().enumerate() {
                 let fraction = name.map_or(0.0, |name| value(name, point));
                 data.cells.set_tracer(tracer, cell, values[0] * fraction);

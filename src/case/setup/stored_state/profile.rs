@@ -15,10 +15,9 @@ use crate::body::polygon::ranges;
 use crate::body::{Place, Point, difference, length};
 use crate::case::model::initial::Centre;
 use crate::case::model::state::check;
+use crate::case::setup::contents::Contents;
 use crate::case::setup::control_volumes::ControlVolumes;
-use crate::case::setup::mixture::Mixture;
 use crate::data::geometry::Geometry;
-use crate::data::snapshot::Primitive3d;
 
 /// Thinner shells than both of these would cost time, and show nothing more.
 const SHELLS_PER_CELL: f64 = 4.0;
@@ -30,7 +29,7 @@ pub struct Profile {
     /// The radii between the shells, and at both ends.
     pub faces: Vec<f64>,
     /// Each has its radial momentum as its first.
-    pub shells: Vec<Mixture>,
+    pub shells: Vec<Contents>,
     /// Spherical, or axisymmetric for a cylinder.
     geometry: Geometry,
     /// Shells are merged up to this thickness.
@@ -52,7 +51,7 @@ impl Reading<'_> {
         // A run's obstacle may fill either end.
         let is_gas = |&k: &usize| data.cells.get(k)[0] != 0.0;
         let gas = (0..nx).find(is_gas).unwrap_or(0)..=(0..nx).rfind(is_gas).unwrap_or(0);
-        gas.clone().try_for_each(|k| self.check_point(data.cells.cell(k), radii[k]))?;
+        gas.clone().try_for_each(|k| self.check_point(&data.state(k), radii[k]))?;
         let (first, last, state) = (*gas.start(), *gas.end(), |k| data.state(k));
 
         let grid = self.grid;
@@ -121,12 +120,13 @@ impl Reading<'_> {
     }
 
     pub(super) fn note_on_gamma(&mut self, run: &RunRecord) {
-        if run.gamma != self.gamma {
+        let gamma = self.gases.list().get(self.gas).map_or(self.gases.gamma, |own| own.gamma);
+        if run.gamma != gamma && !run.gases().are_mixed() {
             self.note(format!(
                 "is from a run with gamma = {}, and this case has {}, so its pressure and its energy \
                  cannot both be kept; a file that holds the pressure keeps that, and final.npy the energy",
                 number(run.gamma),
-                number(self.gamma) ));
+                number(gamma) ));
         }
     }
 
@@ -163,11 +163,11 @@ impl Reading<'_> {
         Ok(((0..count).map(|k| low + (k as f64 + 0.5) * width).collect(), Some(vec![width; count])))
     }
 
-    fn check_point(&self, gas: [f64; 5], radius: f64) -> io::Result<()> {
+    fn check_point(&self, point: &Contents, radius: f64) -> io::Result<()> {
         let place = || format!("at radius {}", number(radius));
-        check(Primitive3d::from_conserved(gas, self.gamma), place)
-            .map_err(|(_, error)| io::Error::other(error.cause()))?;
-        if gas[2] != 0.0 {
+        let (state, gas) = point.state(self.gases);
+        check(state, &gas.eos, place).map_err(|(_, error)| io::Error::other(error.cause()))?;
+        if state.v != 0.0 {
             return Err(io::Error::other(format!(
                 "it has a second velocity {}, and only the radial one can be turned",
                 place()
@@ -179,7 +179,7 @@ impl Reading<'_> {
 
 impl Profile {
     /// Adds a shell that ends at `outer`.
-    fn push(&mut self, outer: f64, state: Mixture) {
+    fn push(&mut self, outer: f64, state: Contents) {
         let (inner, count) = (self.ring.radii[1], self.shells.len());
         if outer <= inner {
             return;
@@ -197,7 +197,7 @@ impl Profile {
     }
 
     /// Adds shells that vary linearly between two points, as far as the grid can `reach`.
-    fn interpolate(&mut self, [low, high]: [f64; 2], [first, second]: [Mixture; 2], reach: f64) {
+    fn interpolate(&mut self, [low, high]: [f64; 2], [first, second]: [Contents; 2], reach: f64) {
         let span = high.min(reach + self.thinnest) - low;
         let count = (span / self.thinnest).ceil() as usize;
         for k in 0..count {
@@ -220,7 +220,7 @@ impl Profile {
     }
 
     /// The share that it covers of a cell's control volume, and its mean state there.
-    pub fn over(&self, cell: Place, volumes: &ControlVolumes) -> Option<(f64, Mixture)> {
+    pub fn over(&self, cell: Place, volumes: &ControlVolumes) -> Option<(f64, Contents)> {
         let mut shape = volumes.shape(cell);
         for point in shape.as_flattened_mut() {
             *point = difference(
@@ -232,7 +232,7 @@ impl Profile {
     }
 
     /// The same for any part of the plane, measured from the centre.
-    pub fn over_shape(&self, shape: &[Quadrilateral]) -> Option<(f64, Mixture)> {
+    pub fn over_shape(&self, shape: &[Quadrilateral]) -> Option<(f64, Contents)> {
         let [near, far] = distances(ranges(shape.as_flattened())?);
         let within = |radius: f64| {
             let parts = shape.iter().filter(|_| radius > near).map(|corners| {
@@ -245,7 +245,7 @@ impl Profile {
             parts.fold(Moments::default(), |sum, part| sum + part)
         };
         let first = self.faces.partition_point(|&face| face <= near).saturating_sub(1);
-        let mut sum = Mixture::nothing(self.shells.get(first)?.tracers.len());
+        let mut sum = Contents::nothing(self.shells.get(first)?.tracers.len());
         let (mut covered, mut below) = (0.0, within(self.faces[first]));
         let shells = self.shells[first..].iter().zip(self.faces[first..].windows(2));
         for (shell, faces) in shells.take_while(|(_, faces)| faces[0] < far) {

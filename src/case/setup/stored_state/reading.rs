@@ -7,8 +7,9 @@ use std::path::Path;
 use super::run_record::RunRecord;
 use crate::basics::text::number;
 use crate::case::model::initial::Variables;
-use crate::case::setup::mixture::Mixture;
+use crate::case::setup::contents::Contents;
 use crate::data::cells::Cells;
+use crate::data::gases::Gases;
 use crate::data::geometry::Geometry;
 use crate::data::grid::{AXES, Grid};
 use crate::data::precision::Precision;
@@ -61,7 +62,7 @@ pub struct Data {
     /// With the case's tracers. They are those from the index `first` on that this process needs.
     pub cells: Cells,
     pub first: usize,
-    /// For each of those, whether the file has it. The others are zero.
+    /// For each of the case's own tracers, whether the file has it. The others are zero.
     pub has_tracers: Vec<bool>,
 }
 
@@ -94,9 +95,9 @@ impl Data {
     }
 
     #[inline]
-    pub fn state(&self, index: usize) -> Mixture {
+    pub fn state(&self, index: usize) -> Contents {
         let index = index - self.first;
-        Mixture::new(self.cells.cell(index), self.has_tracers.len(), |k| {
+        Contents::new(self.cells.cell(index), self.cells.tracer_count().all, |k| {
             self.cells.tracer(k, index)
         })
     }
@@ -109,10 +110,11 @@ pub struct Reading<'a> {
     /// This process's part of that.
     pub slab: &'a Grid,
     pub geometry: Geometry,
-    pub gamma: f64,
+    pub gases: &'a Gases,
+    /// That which the entry names.
+    pub gas: usize,
     /// That of the run.
     pub precision: Precision,
-    pub gas_constant: f64,
     pub tracers: &'a [String],
     pub variables: Option<Variables>,
     /// Whether it is to be turned round a centre.
@@ -185,7 +187,7 @@ impl Reading<'_> {
         };
         let needed = self.needed_cells(&axes);
         let cells = Cells::zeroed_cells(precision, needed.len(), self.wants_volume())
-            .and_then(|cells| cells.with_tracers(sources.len()))
+            .and_then(|cells| cells.with_tracers(self.gases.tracer_count()))
             .map_err(io::Error::other)?;
         Ok(Data {
             axes,
@@ -193,6 +195,24 @@ impl Reading<'_> {
             first: needed.start,
             has_tracers: sources.iter().map(Option::is_some).collect(),
         })
+    }
+
+    /// Makes the `values` of some `variables` one of `cells`, in which the tracers of the gases have such a `fraction`.
+    #[inline]
+    pub fn set_cell(
+        &self,
+        (cells, index): (&mut Cells, usize),
+        (variables, values): (Variables, [f64; 5]),
+        fraction: impl Fn(usize) -> f64,
+    ) {
+        cells.set_cell(index, variables.conserved(values, &self.gases.local(&fraction).eos));
+        for tracer in self.gases.tracers() {
+            cells.set_tracer(
+                tracer,
+                index,
+                cells.tracer_count().factor(tracer, values[0]) * fraction(tracer),
+            );
+        }
     }
 
     /// The run in the file's folder, if `data` is on its grid.

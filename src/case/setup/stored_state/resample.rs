@@ -5,7 +5,7 @@
 use std::io;
 
 use super::reading::{Axis, Data, FARTHEST_GAS, Reading};
-use crate::case::setup::mixture::Mixture;
+use crate::case::setup::contents::Contents;
 use crate::data::grid::stretching::first_unshared_face;
 use crate::data::grid::{AXES, Grid};
 
@@ -221,7 +221,7 @@ impl Resampled {
     /// The state of a cell of the grid: zeros if the file has a solid there, and `None` if it has
     /// no data. With `has_obstacles`, gas that a coarser staircase covered takes after its neighbours,
     /// and so does gas that `is_cut` out of one.
-    pub fn get(&self, cell: [usize; 3], has_obstacles: bool, is_cut: bool) -> Option<Mixture> {
+    pub fn get(&self, cell: [usize; 3], has_obstacles: bool, is_cut: bool) -> Option<Contents> {
         let weights = [0, 1, 2].map(|k| &self.weights[k][cell[k]]);
         if weights.iter().any(|along| along.is_empty()) {
             return None;
@@ -238,12 +238,12 @@ impl Resampled {
         Some(
             self.mean_of_gas(weights)
                 .or_else(|| (1..=farthest).find_map(around))
-                .unwrap_or(Mixture { gas: [0.0; 5], tracers: Vec::new() }),
+                .unwrap_or(Contents { gas: [0.0; 5], tracers: Vec::new() }),
         )
     }
 
-    fn mean_of_gas(&self, [columns, rows, layers]: [&Weights; 3]) -> Option<Mixture> {
-        let (mut sum, mut total) = (Mixture::nothing(self.data.has_tracers.len()), 0.0);
+    fn mean_of_gas(&self, [columns, rows, layers]: [&Weights; 3]) -> Option<Contents> {
+        let (mut sum, mut total) = (Contents::nothing(self.data.cells.tracer_count().all), 0.0);
         let rows = layers.iter().flat_map(|&(k, deep)| {
             rows.iter().map(move |&(j, up)| (k * self.size[1] + j, deep * up))
         });

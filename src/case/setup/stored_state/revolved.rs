@@ -16,7 +16,7 @@ use crate::body::moments::Moments;
 use crate::body::{Point, length};
 use crate::case::model::initial::Centre;
 use crate::case::model::state::check;
-use crate::case::setup::mixture::Mixture;
+use crate::case::setup::contents::Contents;
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 use crate::data::snapshot::Primitive3d;
@@ -28,7 +28,7 @@ const MOST_RINGS: f64 = 16384.0;
 
 /// The share of a ring that gas fills within one layer, and the mean of that gas. Its first momentum
 /// is along the axis, and its second is radial.
-type Filling = Option<(f64, Mixture)>;
+type Filling = Option<(f64, Contents)>;
 
 /// What one ring covers of a cell's cross-section.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl Revolved {
     pub fn of_profile(profile: &Profile, grid: &Grid) -> Self {
         let ring = profile.ring;
         if let Some((axis, _)) = ring.line {
-            let filling = |shell: &Mixture| {
+            let filling = |shell: &Contents| {
                 let mut state = shell.clone();
                 state.gas.swap(1, 2);
                 Some((1.0, state))
@@ -147,14 +147,14 @@ impl Revolved {
     }
 
     /// The share that it covers of a cell, and its mean state there.
-    pub fn over(&self, cell: [usize; 3]) -> Option<(f64, Mixture)> {
+    pub fn over(&self, cell: [usize; 3]) -> Option<(f64, Contents)> {
         let [first, second] = axes_across(self.axis);
         let layer = &self.layers[cell[self.axis].min(self.layers.len() - 1)];
         let (mut sum, mut momentum, mut covered) = (None, [0.0; 3], 0.0);
         for overlap in &self.overlaps[cell[second] * self.width + cell[first]] {
             let Some(Some((filled, state))) = layer.get(overlap.ring) else { continue };
             let share = overlap.share * filled;
-            sum.get_or_insert_with(|| Mixture::nothing(state.tracers.len())).add(share, state);
+            sum.get_or_insert_with(|| Contents::nothing(state.tracers.len())).add(share, state);
             momentum[self.axis] += share * state.gas[1];
             momentum[first] += share * state.gas[2] * overlap.direction[0];
             momentum[second] += share * state.gas[2] * overlap.direction[1];
@@ -172,8 +172,8 @@ impl Reading<'_> {
         let [stations, radii] = self.faces_of_section(data)?;
         let is_gas = |&index: &usize| data.cells.cell(index) != [0.0; 5];
         for index in (0..data.cells.count()).filter(is_gas) {
-            let state = Primitive3d::from_conserved(data.cells.cell(index), self.gamma);
-            check(state, || format!("at {}", data.describe_cell(index)))
+            let (state, gas) = Primitive3d::in_cell(self.gases, &data.cells, index);
+            check(state, &gas.eos, || format!("at {}", data.describe_cell(index)))
                 .map_err(|(_, error)| io::Error::other(error.cause()))?;
         }
         if centre.axis.is_none() {
@@ -192,7 +192,7 @@ impl Reading<'_> {
             let columns =
                 Vec::from_iter((0..nx).map(|i| (i, share(i))).filter(|&(_, share)| share > 0.0));
             let filling = |j: usize| {
-                let (mut sum, mut filled) = (Mixture::nothing(data.has_tracers.len()), 0.0);
+                let (mut sum, mut filled) = (Contents::nothing(data.cells.tracer_count().all), 0.0);
                 for &(i, share) in columns.iter().filter(|(i, _)| is_gas(&(j * nx + i))) {
                     sum.add(share, &data.state(j * nx + i));
                     filled += share;

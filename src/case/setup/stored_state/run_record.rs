@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use crate::basics::choice::same_word;
 use crate::basics::decode::read_text;
+use crate::data::gases::{Gases, NamedGas};
 use crate::data::geometry::Geometry;
 use crate::data::grid::Grid;
 
@@ -20,6 +21,8 @@ pub struct RunRecord {
     /// In the order of their components.
     #[serde(default)]
     pub tracers: Vec<String>,
+    #[serde(default)]
+    pub gases: Vec<NamedGas>,
 }
 
 impl RunRecord {
@@ -34,9 +37,13 @@ impl RunRecord {
         self.tracers.iter().position(|own| same_word(own, name))
     }
 
+    pub fn gases(&self) -> Gases {
+        Gases::ideal(self.gamma, 1.0, self.tracers.len()).with_list(&self.gases)
+    }
+
     /// That of its `final.npy`.
     pub fn shape(&self) -> Vec<usize> {
-        let ([nx, ny, nz], tracers) = (self.grid.counts(), self.tracers.len());
+        let ([nx, ny, nz], tracers) = (self.grid.counts(), self.gases().tracer_count().all);
         if self.grid.is_3d() { vec![nz, ny, nx, 5 + tracers] } else { vec![ny, nx, 4 + tracers] }
     }
 }

@@ -2,15 +2,18 @@
 //!
 //! Each operation treats a tracer as it does the density, so one that is 1 keeps the density's bits.
 
+use crate::data::gases::{Gases, LocalGas};
+use crate::data::snapshot::Primitive3d;
+
 #[derive(Clone, Debug)]
-pub struct Mixture {
+pub struct Contents {
     /// (rho, rho u, rho v, rho w, E).
     pub gas: [f64; 5],
-    /// Each tracer's rho Y.
+    /// Each tracer's rho Y, or fraction by volume.
     pub tracers: Vec<f64>,
 }
 
-impl Mixture {
+impl Contents {
     /// The start of a sum. Minus zero changes nothing that is added to it, not even a sign.
     pub fn nothing(tracers: usize) -> Self {
         Self::new([-0.0; 5], tracers, |_| -0.0)
@@ -22,6 +25,15 @@ impl Mixture {
         let tracers =
             if tracers == 0 { Vec::new() } else { (0..tracers).map(partial_density).collect() };
         Self { gas, tracers }
+    }
+
+    /// With the gas that it is of. Zeros may stand for a solid.
+    #[inline]
+    pub fn state(&self, gases: &Gases) -> (Primitive3d, LocalGas) {
+        let stored = |tracer| self.tracers.get(tracer).copied().unwrap_or(0.0);
+        let gas =
+            gases.local(|tracer| stored(tracer) / gases.tracer_count().factor(tracer, self.gas[0]));
+        (Primitive3d::from_conserved(self.gas, &gas.eos), gas)
     }
 
     /// Replaces each variable by what `merge` makes of it and its counterpart in `other`.
