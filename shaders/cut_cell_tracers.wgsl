@@ -110,7 +110,7 @@ fn update_volume_tracers(number: i32, source: Conserved, gas_inflow: Conserved) 
     for (var k = volume.first_cell; k < volume.end; k++) {
         let place = place_of(items[k]);
         if place.x >= first_stored(place.y) {
-            store_tracers(place.x, place.y, tracers_at(place), source, fractions_at(number, vec2<real>()), inflow, gas_inflow);
+            store_tracers(place.x, place.y, tracers_at(place), source, fractions_at(number, vec2<real>(0.0)), inflow, gas_inflow);
         }
     }
 }

@@ -33,7 +33,7 @@ fn face_flux(before: FaceState, after: FaceState) -> FaceFlux {
     }
     var flux = numerical_flux(left, right);
     #if MIXED
-        let volumes = select(volume_fluxes(new_fan(left, right), SMEARS_CONTACTS), vec2<real>(), is_solid(before.conserved) | is_solid(after.conserved));
+        let volumes = select(volume_fluxes(new_fan(left, right), SMEARS_CONTACTS), vec2<real>(0.0), is_solid(before.conserved) | is_solid(after.conserved));
         flux = with_composition(flux, carried_composition(volumes, left.conserved, right.conserved));
     #end
     return FaceFlux(flux, speed);

@@ -18,7 +18,7 @@ fn limited_flux(flux: Conserved, before: Conserved, after: Conserved, dt_area_pe
         abs(from_left.velocity) + from_left.sound_speed,
         abs(from_right.velocity) + from_right.sound_speed,
     );
-    let volumes = select(vec2(from_left.velocity + speed, from_right.velocity - speed) * 0.5, vec2<real>(), is_solid(before) | is_solid(after));
+    let volumes = select(vec2(from_left.velocity + speed, from_right.velocity - speed) * 0.5, vec2<real>(0.0), is_solid(before) | is_solid(after));
     let safe = with_composition(times(plus(flux_through(from_left, -speed), flux_through(from_right, speed)), 0.5), carried_composition(volumes, left, right));
     let excess = minus(flux, safe);
     let fraction = min(

@@ -148,6 +148,12 @@ impl Gases {
         self.list.iter().map(|gas| gas.gamma * gas.p_inf).fold(0.0, f64::max)
     }
 
+    /// The number of the gas that bears the least tension.
+    pub fn least_stiff(&self) -> usize {
+        let p_inf = |gas: &usize| self.list[*gas].p_inf;
+        (0..self.list.len()).min_by(|a, b| p_inf(a).total_cmp(&p_inf(b))).unwrap_or(0)
+    }
+
     /// The first gas's c_p, over the least c_v that any mixture has.
     pub fn largest_conduction(&self) -> f64 {
         let heats = self.list.iter().map(|gas| self.properties(gas)[2]);
@@ -211,7 +217,9 @@ impl Gases {
             Some(k) => (self.properties(&self.list[gas])[k] - rule.base[k]) / rule.range[k],
             None => f64::from(
                 gas > 0
-                    && [self.passive, self.tracer_count().by_mass()].contains(&(tracer + 1 - gas)),
+                    && [self.passive, self.tracer_count().by_mass()]
+                        .map(|first| first + gas)
+                        .contains(&(tracer + 1)),
             ),
         }
     }

@@ -93,16 +93,30 @@ fn with_viscosity() {
     for (is_3d, sides, integrator) in
         [(false, walls, "rk3"), (false, PERIODIC, "hancock"), (true, walls, "split")]
     {
-        let sandbox = Sandbox::new();
         let gas = "viscosity = '0.002*temperature^0.7'\nschmidt = 1\n";
-        sandbox.write("case.toml", gas.to_owned() + &crowded(is_3d, sides));
-        let line = format!(
-            "run case.toml --backend cpu --precision f64 --integrator {integrator} --steps 12 --out"
-        );
-        sandbox.succeed(&format!("{line} alone"));
-        sandbox.mpirun(3, &format!("{line} shared")).expect(0, &[]);
-        assert_same_folder(&sandbox, ["alone", "shared"]);
+        assert_same_start(&(gas.to_owned() + &crowded(is_3d, sides)), integrator);
     }
+}
+
+#[test]
+fn with_several_gases() {
+    let gases = "gas = [{ name = 'air', gamma = 1.4 }, { name = 'oil', gamma = 3, p_inf = 0.5 }]\n";
+    for (is_3d, sides, integrator) in [(false, OPEN, "rk3"), (true, PERIODIC, "split")] {
+        let text = crowded(is_3d, sides).replace("p = 0.01, dye", "p = 0.01, oil = 'x*y', dye");
+        assert_same_start(&(gases.to_owned() + &text), integrator);
+    }
+}
+
+/// The first steps of a case give the same folder on three processes as on one.
+fn assert_same_start(text: &str, integrator: &str) {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", text);
+    let line = format!(
+        "run case.toml --backend cpu --precision f64 --integrator {integrator} --steps 12 --out"
+    );
+    sandbox.succeed(&format!("{line} alone"));
+    sandbox.mpirun(3, &format!("{line} shared")).expect(0, &[]);
+    assert_same_folder(&sandbox, ["alone", "shared"]);
 }
 
 #[test]

@@ -47,7 +47,10 @@ fn both_tubes_have_their_exact_solutions_and_a_flat_pressure_at_the_interface() 
         assert_within_share(exact(Field::Pressure), pressure, 1e-5);
         assert_within_share(exact(Field::VelocityX), speed, 1e-5);
         for integrator in integrators(&case) {
-            let state = solve(&case, &by(&case, integrator));
+            let mut settings = by(&case, integrator);
+            // That of the trials.
+            settings.cfl = Some(0.475);
+            let state = solve(&case, &settings);
             let densest = case.exact(Field::Density, [0.0; 2], 0.0).unwrap();
             let error = case.error(&state, Field::Density).unwrap().l1 / densest;
             let allowed = 1.1 * errors[usize::from(integrator != Integrator::Rk3)];
@@ -289,7 +292,7 @@ fn a_retried_step_is_the_same_on_every_back_end() {
     let case = parsed(&format!(
         "t_end = 0.02\ngas = [{AIR}, {HELIUM}]\ngrid = {{ x = [0, 1], y = [0, 1], cells = [24, 20] }}\n\
          obstacle = {{ where = 'hypot(x - 0.2, y - 0.5) < 0.12', wall = 'staircase' }}\n\
-         initial = [{{ rho = 1, u = -20, v = -9, p = 0.01 }}, {{ where = 'x + y/3 > 0.6', gas = 'helium', rho = 0.1, u = 20, v = 9, p = 0.001 }}]"
+         initial = [{{ rho = 1, u = -50, v = -9, p = 1e-4 }}, {{ where = 'x + y/3 > 0.6', gas = 'helium', rho = 0.1, u = 20, v = 9, p = 1e-5 }}]"
     ));
     for integrator in integrators(&case) {
         let states = engines(Precision::F64).into_iter().map(|engine| {
@@ -297,7 +300,7 @@ fn a_retried_step_is_the_same_on_every_back_end() {
             (settings.backend, settings.kernel, settings.cfl) =
                 (engine.backend, engine.kernel, Some(0.99));
             let mut simulation = start(&case, &settings);
-            simulation.advance_steps(6).unwrap();
+            simulation.advance_steps(12).unwrap();
             assert!(simulation.interventions().retried_steps > 0, "{settings:?}");
             simulation.snapshot().unwrap().components()
         });

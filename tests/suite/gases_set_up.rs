@@ -155,7 +155,7 @@ fn a_run_stores_its_gases_and_resumes_and_starts_another() {
     let (header, rows) = sandbox.table("whole/history.csv");
     assert!(header.ends_with("dye_mass,air_mass,water_mass,He_mass"));
     assert_within_share(rows[0][rows[0].len() - 2], 250.0, 1e-14);
-    assert!(sandbox.list("whole/frames").contains(&"He_0001.npy".to_owned()));
+    assert!(sandbox.list("whole").contains(&"He_0001.npy".to_owned()));
     sandbox.succeed("plot whole --field he --out he.png");
     sandbox.succeed("diff whole parts");
 

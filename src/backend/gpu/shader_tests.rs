@@ -8,7 +8,8 @@ use super::layout::{Clock, Parameters};
 use super::shader::{GhostsAndDt, Module, ViscousKernel};
 use super::tasks::{StepTasks, Task};
 use super::tests::{
-    forced_3d_problem, forced_problem, implosion, problem, viscous_problem, whole_problem,
+    forced_3d_problem, forced_problem, implosion, mixed_problem, problem, viscous_problem,
+    whole_problem,
 };
 use super::*;
 use crate::case::model::case::Case;
@@ -163,6 +164,24 @@ fn so_do_those_of_viscosity() {
     }
 }
 
+#[test]
+fn so_do_those_of_several_gases() {
+    let sides = Module::GhostsAndDt(GhostsAndDt { ghost_buffers: 2, ..GhostsAndDt::default() });
+    let rows = [
+        (false, Integrator::Hancock, Kernel::Tiled, Precision::F32),
+        (false, Integrator::Rk3, Kernel::Columns, Precision::F64),
+        (true, Integrator::Split, Kernel::Columns, Precision::F32),
+        (true, Integrator::Rk3, Kernel::Tiled, Precision::F64),
+    ];
+    for (is_3d, integrator, kernel, precision) in rows {
+        let problem = Problem { integrator, kernel, precision, ..mixed_problem(is_3d, true) };
+        let stage = Module::Stage(integrator.stages()[0]);
+        for module in [stage, Module::RetryStage, Module::Record, Module::SourceRates, sides] {
+            translate(&module.source(&problem, true), precision);
+        }
+    }
+}
+
 fn translate(source: &str, precision: Precision) {
     use naga::back::{hlsl, msl, spv};
     let module = parse(source);
@@ -223,7 +242,7 @@ fn host_and_shader_structs_have_one_layout() {
             host_layout!(Parameters<T>: gravity per_density per_speed per_pressure first_radius gamma
                 gamma_minus_one half_theta central_weight inverse_dx inverse_dy inverse_dz
                 face_count checks_cfl finds_rates cfl time_unit weight
-                step_fraction viscosity conductivity tracer_diffusivity diffusion_factor
+                step_fraction viscosity conductivity tracer_diffusivity diffusion_factor mixing_base mixing_range
                 boundaries table_starts table_strides nx ny tile_rows tile_count
                 first_workgroup exponent_bits rate_count first_source_rate first_tracer stored_cells least_rate
                 grid_counts first_rate sweep_number layer_count first_viscous_ghost first_side_record

@@ -86,7 +86,9 @@ impl StateFormula {
 
     #[inline]
     fn gas_at(&self, point: &Point) -> LocalGas {
-        self.gases.local(|tracer| self.fraction(tracer, point).unwrap_or(0.0))
+        let unless_given = |tracer| self.gases.pure_fraction(self.gas, tracer);
+        self.gases
+            .local(|tracer| self.fraction(tracer, point).unwrap_or_else(|| unless_given(tracer)))
     }
 
     fn check_volumes(&self, point: &Point, place: impl Fn() -> String) -> Result<(), InputError> {

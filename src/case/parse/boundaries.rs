@@ -187,6 +187,8 @@ impl Reader<'_> {
                     .help(help));
             }
             state.tracers[self.gases.tracers()].fill(None);
+            // Any gas may come to the outlet, and each must bear its pressure.
+            state.gas = self.gases.least_stiff();
         }
         if let Some(flow) = mass_flow {
             let sign = if opening == OpenBoundary::MassFlowOutlet { -inwards } else { inwards };

@@ -320,7 +320,7 @@ fn a_wrong_shader_fails_the_check_that_it_should() {
         ("TAU_ROUGH = -0.25", "TAU_ROUGH = -0.2", "accuracy"),
         ("- shear_energy *", "+ shear_energy *", "accuracy"),
         ("minus(low_flux, high_flux)", "(low_flux - 1.0001 * high_flux)", "conservation"),
-        ("left_flux) + y_inflow", "left_flux) + 1.001 * y_inflow", "symmetry"),
+        ("left_flux), y_inflow)", "left_flux), 1.001 * y_inflow)", "symmetry"),
         ("select(failure, NO_CELL, is_good)", "NO_CELL", "stops at a NaN"),
     ] {
         let reconstruction = if right.starts_with("TAU") {
@@ -353,7 +353,7 @@ fn cut_cells_that_leak_fail_the_check_of_conservation() {
         checks.iter().find(|check| check.property == "conservation").unwrap().passed()
     };
     // Two cut cells still share each flux, so only the cells beside them disagree.
-    let leak = ("(item).axis, flux);", "(item).axis, flux * 1.001);");
+    let leak = ("(item).axis, flux));", "(item).axis, flux * 1.001));");
     assert!(conserves(None) && !conserves(Some(leak)));
 }
 
