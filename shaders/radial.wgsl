@@ -30,7 +30,8 @@ fn radial_net_inflow(place: vec2<i32>, low_flux: Conserved, high_flux: Conserved
         return net_inflow(low_flux, high_flux, inverse_spacing);
     }
     let faces = areas(radial_position(place));
-    let own = new_state(0.0, pressure_of(cell), Tangential(), 0.0);
+    // With several gases the faces come from the floored pressure, which an early stage may need.
+    let own = new_state(0.0, select(pressure_of(cell), floored_pressure(cell), MIXED), Tangential(), 0.0);
     return net_inflow(times(minus(low_flux, own), faces.x), times(minus(high_flux, own), faces.y), inverse_spacing);
 }
 

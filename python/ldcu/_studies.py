@@ -14,6 +14,7 @@ from ._names import field_name
 from ._reporting import reporter
 
 USUAL_METHODS = ("minmod", "adaptive", "weno5", "cu", "cu-kl", "hllc")
+USUAL_WITH_GASES = ("minmod", "cu", "hllc")
 KINDS = dict.fromkeys(["minmod", "adaptive", "weno5"], "reconstruction") | dict.fromkeys(
     ["rk3", "hancock", "split"], "integrator"
 )
@@ -94,6 +95,8 @@ def compare(
     hold for all. With an exact solution, coarser grids are timed too, up to `levels` in all.
     """
     case, field = as_case(case, cells, t_end)._with_own_files(), field_name(field)
+    if methods is USUAL_METHODS and case.gases:
+        methods = USUAL_WITH_GASES
 
     def own(method: str | Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(method, str):

@@ -190,7 +190,7 @@ impl SolverOptions {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Engine")]
 pub struct EngineOptions {
-    /// The number type [default: f32; f64 on the reference back end and in converge]
+    /// The number type [default: f32; f64 on the reference back end, in converge, and with p_inf]
     #[arg(long, value_parser = choices!(Precision))]
     precision: Option<Precision>,
     /// Compute the whole grid, even if the case declares a symmetry

@@ -45,7 +45,7 @@ impl NamedGas {
         [1.0, self.gamma * self.p_inf, self.gamma * self.gas_constant].map(|own| own * big_gamma)
     }
 
-    pub(crate) fn is_sound(&self) -> bool {
+    pub(crate) fn is_valid(&self) -> bool {
         self.gamma > 1.0
             && self.gas_constant > 0.0
             && self.p_inf >= 0.0
@@ -87,15 +87,19 @@ impl Gases {
         Self { gamma, gas_constant, list: Arc::new([]), passive, rule: None }
     }
 
-    /// The same with these in its place, if there are any.
+    /// With the gases of `list` in place of that one, unless the list is empty.
     pub fn with_list(self, list: &[NamedGas]) -> Self {
         let Some(&NamedGas { gamma, gas_constant, p_inf, .. }) = list.first() else { return self };
         let mut gases = Self { gamma, gas_constant, list: list.into(), rule: None, ..self };
-        let properties = || list.iter().map(|own| gases.properties(own));
+        let properties = || list.iter().map(|own| gases.mixing_properties(own));
         let (first, count) = (gases.passive, list.len());
         let (base, ends, tracers) = match list {
             [_] if p_inf == 0.0 => return gases,
-            [a, b] => (gases.properties(a), gases.properties(b), [first + 1, first + 1, first]),
+            [a, b] => (
+                gases.mixing_properties(a),
+                gases.mixing_properties(b),
+                [first + 1, first + 1, first],
+            ),
             _ => {
                 let ends = |start, merge: fn(f64, f64) -> f64| {
                     [0, 1, 2].map(|k| properties().map(|own| own[k]).fold(start, merge))
@@ -114,8 +118,8 @@ impl Gases {
         gases
     }
 
-    /// As a [`MixingRule`] has them.
-    fn properties(&self, gas: &NamedGas) -> [f64; 3] {
+    /// Gamma, Pi, and c_p over the first gas's R, as a [`MixingRule`] has them.
+    fn mixing_properties(&self, gas: &NamedGas) -> [f64; 3] {
         let [big_gamma, big_pi, specific_heat] = gas.properties();
         [big_gamma, big_pi, specific_heat / self.gas_constant]
     }
@@ -128,8 +132,8 @@ impl Gases {
         self.list.iter().map(|gas| gas.name.as_str())
     }
 
-    /// The names of the case's own `tracers`, and then these.
-    pub fn after(&self, tracers: &[String]) -> Vec<String> {
+    /// The names of the case's own `tracers`, and then those of the gases.
+    pub fn names_after(&self, tracers: &[String]) -> Vec<String> {
         tracers.iter().cloned().chain(self.names().map(str::to_owned)).collect()
     }
 
@@ -155,8 +159,8 @@ impl Gases {
     }
 
     /// The first gas's c_p, over the least c_v that any mixture has.
-    pub fn largest_conduction(&self) -> f64 {
-        let heats = self.list.iter().map(|gas| self.properties(gas)[2]);
+    pub fn largest_heat_capacity_ratio(&self) -> f64 {
+        let heats = self.list.iter().map(|gas| self.mixing_properties(gas)[2]);
         let gamma = self.list.iter().map(|gas| gas.gamma).fold(self.gamma, f64::max);
         heats.clone().next().map_or(gamma, |first| gamma * first / heats.fold(first, f64::min))
     }
@@ -167,7 +171,7 @@ impl Gases {
         heats.clone().fold(0.0, f64::max) / heats.fold(f64::INFINITY, f64::min)
     }
 
-    /// With this unit of `pressure`.
+    /// How the gas of a cell follows from its tracers, with Pi in this unit of `pressure`.
     #[inline]
     pub fn rule(&self, pressure: f64) -> Option<MixingRule<f64>> {
         let mut rule = self.rule?;
@@ -175,7 +179,7 @@ impl Gases {
         Some(rule)
     }
 
-    /// Of all that a cell stores, with the case's own.
+    /// How many tracers a cell stores, the case's own included.
     #[inline]
     pub fn tracer_count(&self) -> TracerCount {
         let (by_mass, by_volume) = match self.list.len() {
@@ -186,7 +190,7 @@ impl Gases {
         TracerCount { all: self.passive + by_mass + by_volume, by_volume }
     }
 
-    /// The numbers of those that are not the case's own.
+    /// The numbers of the tracers that describe the gases.
     pub fn tracers(&self) -> Range<usize> {
         self.passive..self.tracer_count().all
     }
@@ -214,13 +218,13 @@ impl Gases {
         let Some(rule) = &self.rule else { return 0.0 };
         match rule.tracers.iter().position(|&own| own == tracer).filter(|_| self.list.len() != 2) {
             Some(k) if rule.range[k] == 0.0 => 0.0,
-            Some(k) => (self.properties(&self.list[gas])[k] - rule.base[k]) / rule.range[k],
-            None => f64::from(
-                gas > 0
-                    && [self.passive, self.tracer_count().by_mass()]
-                        .map(|first| first + gas)
-                        .contains(&(tracer + 1)),
-            ),
+            Some(k) => (self.mixing_properties(&self.list[gas])[k] - rule.base[k]) / rule.range[k],
+            None if gas == 0 => 0.0,
+            None => {
+                let [by_mass, by_volume] =
+                    [self.passive, self.tracer_count().by_mass()].map(|first| first + gas - 1);
+                f64::from(tracer == by_mass || tracer == by_volume)
+            }
         }
     }
 
@@ -228,6 +232,7 @@ impl Gases {
     pub fn mixed_fraction(&self, volumes: &[f64], pressure: f64, tracer: usize) -> f64 {
         let share = |gas: usize| {
             let NamedGas { gas_constant, p_inf, .. } = self.list[gas];
+            // An ideal gas beside a liquid under tension has almost no mass.
             let density = (pressure + p_inf).max(f64::EPSILON * pressure.abs()) / gas_constant;
             volumes[gas]
                 * if self.tracer_count().is_by_volume(tracer) || density == 0.0 {
@@ -316,15 +321,25 @@ impl Gases {
         (self.in_solver_units(pressure, &stored).primitives(cell), composition)
     }
 
-    /// That of one of `cells`.
+    /// The gas in one of `cells`.
     #[inline]
     pub fn at(&self, cells: &Cells, index: usize) -> LocalGas {
         self.local(|tracer| cells.fraction(tracer, index))
     }
 
-    /// A gas's share of the volume, given the `fraction` of any tracer.
+    /// A gas's share of the volume, given the `fraction` of any tracer. Shares that overfill the cell are scaled back.
     pub fn volume_fraction(&self, gas: usize, fraction: impl Fn(usize) -> f64) -> f64 {
-        self.share(gas, 1.0, |other| fraction(self.tracer_count().by_mass() + other))
+        let others = self.volume_of_others(&fraction);
+        match gas.checked_sub(1) {
+            Some(other) => fraction(self.tracer_count().by_mass() + other) / others.max(1.0),
+            None => 1.0 - others.min(1.0),
+        }
+    }
+
+    /// The sum of the stored volume fractions, which are those of all gases but the first.
+    pub fn volume_of_others(&self, fraction: impl Fn(usize) -> f64) -> f64 {
+        let first = self.tracer_count().by_mass();
+        (first..first + self.list.len().saturating_sub(1)).map(fraction).sum()
     }
 
     /// The same in one of `cells`. It is NaN in a solid.
@@ -336,16 +351,12 @@ impl Gases {
         }
     }
 
-    /// Its mass per unit volume in one of `cells`.
+    /// Its mass per unit volume in one of `cells`. The first gas has what the others leave.
     pub fn partial_density(&self, gas: usize, cells: &Cells, index: usize) -> f64 {
-        self.share(gas, cells.get(index)[0], |other| cells.tracer(self.passive + other, index))
-    }
-
-    /// The first gas has what the others leave of the `whole`.
-    fn share(&self, gas: usize, whole: f64, of_other: impl Fn(usize) -> f64) -> f64 {
-        match gas.checked_sub(1) {
-            Some(other) => of_other(other),
-            None => (1..self.list.len()).fold(whole, |rest, gas| rest - of_other(gas - 1)),
+        let stored = |gas: usize| cells.tracer(self.passive + gas - 1, index);
+        match gas {
+            0 => (1..self.list.len()).fold(cells.get(index)[0], |rest, gas| rest - stored(gas)),
+            _ => stored(gas),
         }
     }
 }

@@ -229,7 +229,7 @@ impl Snapshot {
 
     /// The names of the tracers, and then those of the gases.
     pub(crate) fn fraction_names(&self) -> Vec<String> {
-        self.gases.after(&self.tracer_names)
+        self.gases.names_after(&self.tracer_names)
     }
 
     /// (rho, rho u, rho v, E), in 3-D with rho w before E, then each tracer's rho Y, and then what several

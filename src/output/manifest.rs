@@ -362,7 +362,7 @@ impl Manifest {
         if self.tracers.len() > MOST_TRACERS {
             return Err("it has too many `tracers`");
         }
-        if self.gases.len() > MOST_GASES || !self.gases.iter().all(NamedGas::is_sound) {
+        if self.gases.len() > MOST_GASES || !self.gases.iter().all(NamedGas::is_valid) {
             return Err("it has too many `gases`, or one that cannot be");
         }
         let names = self.fraction_names();
@@ -399,7 +399,7 @@ impl Manifest {
 
     /// The names of the tracers, and then those of the gases: all that can stand in place of a field.
     pub fn fraction_names(&self) -> Vec<String> {
-        self.equation_of_state().after(&self.tracers)
+        self.equation_of_state().names_after(&self.tracers)
     }
 
     pub(crate) fn equation_of_state(&self) -> Gases {

@@ -19,6 +19,7 @@ use crate::output::manifest::{Manifest, Status};
 #[cfg(feature = "figures")]
 use crate::output::plots;
 use crate::output::step_logs::{Logs, RESIDUALS, SIDES};
+use crate::simulation::gas_advice::on_thin_layers;
 use crate::simulation::monitors::{Monitors, Reading};
 use crate::simulation::saved::{Counters, SavedState};
 use crate::simulation::{Simulation, advice, choking};
@@ -118,6 +119,7 @@ impl Recorder {
                 .extend(advice::on_escape_speed(&self.case, (&state.cells, counters.units))?);
             let cfl = self.manifest.settings.cfl();
             self.manifest.notices.extend(advice::on_overshoot(&self.case, &state.cells, cfl)?);
+            self.manifest.notices.extend(on_thin_layers(&self.case, &state.cells)?);
         }
         let started = Instant::now();
         let snapshot = self.snapshot(state, job)?;

@@ -22,7 +22,7 @@ const LATE_CROSSINGS: f64 = 3.0;
 /// Pressures closer than this share count as one.
 const SAME_PRESSURE: f64 = 1e-3;
 /// Below this Mach number, the dissipation of sound wears vortices down.
-const SLOWEST_MACH: f64 = 0.1;
+pub const SLOWEST_MACH: f64 = 0.1;
 /// Gas with less than this share of the highest pressure or density counts as a vacuum.
 const VACUUM: f64 = 1e-6;
 /// The highest CFL number at which `hancock` or `split` keeps an expansion into it near the escape speed.
@@ -79,6 +79,8 @@ struct Sides {
     still: Range,
     /// Whether a boundary layer leaves through a far field.
     cuts_boundary_layer: bool,
+    /// Whether one beside a liquid gives an ideal gas the density of that liquid.
+    lacks_liquid: bool,
 }
 
 impl Sides {
@@ -92,6 +94,12 @@ impl Sides {
         let is_at_rest = |state: Primitive3d| state.velocity() == [0.0; 3];
         let enters = |state| side.outward_state(state)[1] < 0.0;
         let is_subsonic = |state: Primitive3d| state.speed() < state.sound_speed(&gases.outside);
+        if let Condition::Prescribed(state) | Condition::Open(_, state) = condition {
+            let is_liquid = |gas: &Gas<f64>| gas.shifted(0.0) > edge.p.abs();
+            self.lacks_liquid |= is_liquid(&gases.inside)
+                && gases.outside.shifted(0.0) == 0.0
+                && state.rho > 0.5 * edge.rho;
+        }
         match condition {
             Condition::Copied(Boundary::Free) | Condition::Outflow => {
                 let values = [edge.p, edge.sound_speed(&gases.inside)];
@@ -128,6 +136,7 @@ impl Sides {
             holds_pressure: self.holds_pressure || other.holds_pressure,
             still: self.still.union(other.still),
             cuts_boundary_layer: self.cuts_boundary_layer || other.cuts_boundary_layer,
+            lacks_liquid: self.lacks_liquid || other.lacks_liquid,
         }
     }
 
@@ -139,6 +148,7 @@ impl Sides {
             holds_pressure: false,
             still: Range::EMPTY,
             cuts_boundary_layer: false,
+            lacks_liquid: false,
         };
         // A flow that is ramped up shows at the end.
         for t in
@@ -221,7 +231,10 @@ pub fn on_sides(case: &Case, cells: &Cells, initial: &Extremes) -> Result<Option
     let lengths = grid.axes().map(|axis| grid.edges(axis)[1] - grid.edges(axis)[0]);
     let crossings = sound.low * case.t_end() / lengths.fold(0.0, f64::max);
     let starts_still = is_weightless && initial.of(Field::Speed).high == 0.0 && !varies(ambient);
-    let note = if is_adrift && sides.has_subsonic_inflow {
+    let note = if sides.lacks_liquid {
+        "a side gives an ideal gas the density of the liquid beside it; if it is to let in that liquid, \
+         name it there with `gas`"
+    } else if is_adrift && sides.has_subsonic_inflow {
         "a subsonic stream meets only free sides, which hold no pressure, so its speed and pressure \
          may drift; let it enter by an `inlet` or a `reservoir` and leave by an `outlet`, or use `far-field`"
     } else if is_adrift

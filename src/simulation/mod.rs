@@ -8,6 +8,7 @@ mod combination_tests;
 pub mod engine;
 mod forcing;
 pub mod forecast;
+pub mod gas_advice;
 pub mod monitors;
 mod replacing;
 mod round_off;

@@ -11,7 +11,7 @@ use super::saved::{Counters, SavedState};
 use super::viscosity::{ViscousGas, ViscousScales};
 use super::viscous_advice::ViscousStart;
 use super::wave_speed::{fastest_rate, rate_in};
-use super::{advice, round_off};
+use super::{advice, gas_advice, round_off};
 use crate::backend::cut_cells::mesh::CutCells;
 use crate::backend::forcing::evaluate::FAILED_RATE;
 use crate::backend::forcing::tables::{Forcing, places};
@@ -97,6 +97,7 @@ impl Start {
         disturbance.all = communicator.all_reduce(disturbance.all, Extremes::union)?;
         let mut dt = problem.cfl / communicator.all_reduce(rate, f64::max)?;
 
+        let slow_liquid = gas_advice::on_slow_liquid(case, problem, dt);
         let mut viscous_scales = None;
         if let Some(viscosity) = &case.viscosity {
             let gas =
@@ -108,7 +109,10 @@ impl Start {
         }
 
         warnings.extend(advice::on_sides(case, &cells, &extremes)?);
-        warnings.extend(advice::on_slow_vortices(case, &extremes).filter(|_| !problem.is_low_mach));
+        let slow_vortices =
+            advice::on_slow_vortices(case, &extremes).filter(|_| !problem.is_low_mach);
+        warnings.extend(slow_liquid.or(slow_vortices));
+        warnings.extend(gas_advice::on_spray(case));
         warnings.extend(advice::on_vacuum(problem, &all_states));
         let strong = match case.geometry() {
             Geometry::Planar => STRONG_BOW_SHOCK,

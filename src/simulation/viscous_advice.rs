@@ -54,7 +54,17 @@ impl ViscousStart<'_> {
     fn on_gases(&self) -> Option<String> {
         let (spread, first) =
             (self.case.gases.spread_of_specific_heat(), self.case.gases().first()?);
-        (spread > 1.1 && self.viscosity.prandtl.is_finite()).then(|| {
+        let conducts = self.viscosity.prandtl.is_finite() && self.case.gases().len() > 1;
+        if conducts
+            && self.case.gases.stiffness() > 0.0
+            && self.case.gases().iter().all(|gas| gas.gas_constant == 1.0)
+        {
+            return Some(
+                "no gas has a `gas_constant`, so the liquid's temperature has no meaning, and heat will flow \
+                 at its surface; give each gas its own, or set prandtl = inf".to_owned(),
+            );
+        }
+        (spread > 1.1 && conducts).then(|| {
             format!(
                 "all gases have the one `viscosity`, and the conductivity of `{}`; their specific heats differ by a factor of \
                  {spread:.1}, and so do their Prandtl numbers",

@@ -49,13 +49,22 @@ fn assert_every_case_finishes_in(
         if case.grid().is_stretched() && method.1 == ldcu::Reconstruction::Weno5 {
             continue;
         }
+        let takes_gases = method.1 == Reconstruction::Minmod
+            && !matches!(method.0, Scheme::LdcuOld | Scheme::CuKl);
+        if !(case.gases().is_empty() || takes_gases) {
+            continue;
+        }
         // The cells of a steady case may be far too small for a long run in time.
         let case = if case.settings().steady { case.with_t_end(0.5).unwrap() } else { case };
         // The viscous cases are slow to settle.
         let t_end = if case.is_viscous() { case.t_end().min(3.0) } else { case.t_end() };
         let case = case.with_t_end(t_end).unwrap();
         let case = case.with_cells(&[cells_across]).unwrap();
-        let precisions = if name == "jet-mach-2000" { &[Precision::F64] } else { precisions };
+        let precisions = if name == "jet-mach-2000" || name.contains("water") {
+            &[Precision::F64]
+        } else {
+            precisions
+        };
         for &precision in precisions {
             let mut settings = using(method, quickest(precision));
             (settings.integrator, settings.smooth_walls) =

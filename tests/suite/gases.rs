@@ -311,3 +311,20 @@ fn a_retried_step_is_the_same_on_every_back_end() {
         }
     }
 }
+
+#[test]
+fn the_back_ends_agree_on_a_spherical_charge_whose_early_stages_cannot_bear_their_tension() {
+    let case = parsed(&format!(
+        "t_end = 3e-4\ngeometry = 'spherical'\ngas = [{AIR}, {WATER}, {HELIUM}]\ngrid = {{ x = [0, 1], cells = [50] }}\n\
+         initial = [{{ gas = 'water', rho = 1000, p = 1e5 }}, {{ where = 'x < 0.0527', gas = 'helium', mass = 1, energy = 4.184e6 }}]"
+    ));
+    let states = Vec::from_iter(engines(Precision::F64).into_iter().map(|engine| {
+        let mut settings = by(&case, Integrator::Rk3);
+        (settings.backend, settings.kernel) = (engine.backend, engine.kernel);
+        solve(&case, &settings).field(Field::Density)
+    }));
+    for state in &states[1..] {
+        let error = largest(state.iter().zip(&states[0]).map(|(a, b)| (a - b).abs()));
+        assert!(error < 1e-7, "{error:e}");
+    }
+}

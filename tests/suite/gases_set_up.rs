@@ -192,3 +192,54 @@ fn a_table_is_of_the_gas_that_its_entry_names_but_for_the_fractions_that_it_has(
     let error = start("x,rho,p,HE\n0.25,500,1e5,50\n0.75,500,1e5,0.5\n").unwrap_err();
     assert!(error.contains("the volume fraction `He` is 50"), "{error}");
 }
+
+#[test]
+fn a_set_up_that_the_model_would_get_wrong_has_a_note() {
+    let water = "initial = { gas = 'water', rho = 1000, p = 1e5 }";
+    let inlet = |gas: &str| {
+        line(&format!(
+            "{water}\nboundary = {{ left = {{ kind = 'inlet', u = 10, rho = 1000{gas} }}, right = {{ kind = 'outlet', p = 1e5 }} }}"
+        ))
+    };
+    let tank = |t_end: &str, top: &str| {
+        let text = line(&format!("{top}\n{water}")).replace("1e-4", t_end);
+        text.replace("cells = [8]", "y = [0, 1], cells = [8, 8]")
+    };
+    let without_constants = "t_end = 1e-4\nviscosity = 1\ngrid = { x = [0, 1], cells = [8] }\ninitial = { rho = 1, p = 1e5 }\n\
+        gas = [{ name = 'air', gamma = 1.4 }, { name = 'water', gamma = 4.4, p_inf = 6e8 }]";
+    for (text, phrase) in [
+        (inlet(""), "name it there with `gas`"),
+        (tank("0.1", ""), "--low-mach"),
+        (line(&format!("{water}\nsource.mass = 10")), "brings `air`"),
+        (without_constants.to_owned(), "no gas has a `gas_constant`"),
+    ] {
+        assert!(notes(&parsed(&text)).contains(phrase), "{text}");
+    }
+    for text in [inlet(", gas = 'water'"), tank("1e-3", ""), tank("0.1", "low_mach = true")] {
+        assert_eq!(notes(&parsed(&text)), "", "{text}");
+    }
+}
+
+#[test]
+fn three_gases_in_thin_layers_get_a_note_and_still_fill_each_cell_once() {
+    let sandbox = Sandbox::new();
+    let start = "t_end = 3e-3\ngrid = { x = [0, 1], cells = [50] }\nboundary = { left = 'periodic', right = 'periodic' }\n\
+        gas = [{ name = 'air', gamma = 1.4 }, { name = 'He', gamma = '5/3' }, { name = 'sf6', gamma = 1.093 }]\n";
+    let layers = "initial = [{ rho = 1.2, p = 1e5, u = 100 }, { where = 'x < 0.5', gas = 'sf6', rho = 6, p = 1e5, u = 100 }, \
+        { where = 'x < 0.1', gas = 'He', rho = 0.16, p = 1e5, u = 100 }]";
+    sandbox.write("case.toml", format!("{start}{layers}"));
+    sandbox.succeed("run case.toml --backend cpu --precision f64 --out thin");
+    assert!(sandbox.manifest("thin")["notices"].to_string().contains("too thin for the grid"));
+    for row in sandbox.table("thin/final.csv").1 {
+        assert!(row[4..].iter().all(|&share| share > -1e-12), "{row:?}");
+        assert_near(row[4..].iter().sum(), 1.0, 1e-12);
+    }
+    sandbox.write("again.toml", format!("{start}initial.file = 'thin/final.csv'"));
+    sandbox.succeed("run again.toml --backend cpu --out again --steps 100000");
+    assert!(sandbox.manifest("again")["notices"].to_string().contains("the run's folder"));
+}
+
+#[test]
+fn compare_takes_the_methods_that_accept_several_gases() {
+    Sandbox::new().succeed("compare two-gas-tube --cells 32 --backend cpu");
+}

@@ -69,7 +69,8 @@ pub fn is_physical(snapshot: &Snapshot) -> bool {
     let mut gas = places(snapshot)
         .filter(|&place| snapshot.conserved_3d(place) != [0.0; 5])
         .map(|place| snapshot.primitive_3d(place));
-    gas.all(|state| state.rho > 0.0 && state.p > 0.0 && (state.rho + state.p).is_finite())
+    let tension = snapshot.gases().iter().map(|gas| gas.p_inf).fold(0.0, f64::max);
+    gas.all(|state| state.rho > 0.0 && state.p > -tension && (state.rho + state.p).is_finite())
 }
 
 /// The larger relative change, of mass and of energy.

@@ -282,7 +282,7 @@ impl Case {
 
     /// The names of the tracers, and then those of the gases: all that can stand in place of a field.
     pub fn fraction_names(&self) -> Vec<String> {
-        self.gases.after(&self.tracers)
+        self.gases.names_after(&self.tracers)
     }
 
     /// The acceleration along x and y, if it is the same everywhere, and otherwise zero.

@@ -108,7 +108,10 @@ impl Totals {
             ..unit
         };
         check(state, gas, place).map(|()| state).map_err(|(_, error)| {
-            error.at(self.span.clone()).help("the total is out of range for its region's volume")
+            error.at(self.span.clone()).help(match self.energy.is_some() && gas.shifted(0.0) > 0.0 {
+                true => "at zero pressure, a stiffened gas already has the energy gamma p_inf/(gamma - 1) per unit volume, and `energy` includes that",
+                false => "the total is out of range for its region's volume",
+            })
         })
     }
 }

@@ -50,7 +50,7 @@ impl Viscosity {
     /// The fastest of the diffusivities of momentum, of heat and of tracers, over the kinematic viscosity.
     pub fn largest_diffusivity(&self, gases: &Gases) -> f64 {
         (4.0 / 3.0f64)
-            .max(gases.largest_conduction() / self.prandtl)
+            .max(gases.largest_heat_capacity_ratio() / self.prandtl)
             .max(self.schmidt.map_or(0.0, f64::recip))
     }
 }

@@ -64,7 +64,7 @@ fn read(name: &str, source: &Arc<Source>, recorded: Option<&Grid>) -> Result<Cas
     // The pressure of a liquid is a small difference of large energies.
     settings.precision = settings.precision.or((gases.stiffness() > 0.0).then_some(Precision::F64));
     let own_tracers = Vec::from_iter(tracers.iter().map(|&name| name.to_owned()));
-    let output = read_output(&top, &scope, &grid, t_end, &gases.after(&own_tracers))?;
+    let output = read_output(&top, &scope, &grid, t_end, &gases.names_after(&own_tracers))?;
 
     scope.define_coordinates(grid.dimensions());
     if let Some([bottom, top]) = one_row {

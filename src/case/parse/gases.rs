@@ -49,7 +49,7 @@ pub fn read_gases(top: &Table, scope: &Scope, tracers: &[&str]) -> Result<Vec<Na
                 .unwrap_or(1.0),
             p_inf: table.optional("p_inf", |value| read(value, check_p_inf))?.unwrap_or(0.0),
         };
-        if !gas.is_sound() {
+        if !gas.is_valid() {
             return Err(table
                 .locate(InputError::new(format!("the constants of `{name}` are too large")))
                 .help("use other units"));
@@ -85,7 +85,7 @@ pub fn named_gas(table: &Table, gases: &Gases) -> Result<usize> {
     position("gas", value.string()?, &Vec::from_iter(gases.names())).map_err(value.locate())
 }
 
-/// Those of its tracers, in a `table` whose `gas` is pure.
+/// The fractions of the tracers that describe the gases, for a `table` whose `gas` is pure.
 pub fn pure_fractions(
     table: &Table,
     gases: &Gases,

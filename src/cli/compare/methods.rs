@@ -17,6 +17,8 @@ struct Method {
 
 /// Each reconstruction on the paper's flux, and the paper's reconstruction on the rival fluxes.
 const USUAL: [&str; 6] = ["minmod", "adaptive", "weno5", "cu", "cu-kl", "hllc"];
+/// Those of them that accept several gases.
+const USUAL_WITH_GASES: [&str; 3] = ["minmod", "cu", "hllc"];
 
 impl FromStr for Method {
     type Err = InputError;
@@ -54,7 +56,7 @@ impl FromStr for Method {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Methods")]
 pub struct MethodOptions {
-    /// Each a flux, a reconstruction, an integrator, or several as in hllc+weno5 [default: minmod,adaptive,weno5,cu,cu-kl,hllc and the case's own]
+    /// Each a flux, a reconstruction, an integrator, or several as in hllc+weno5 [default: minmod,adaptive,weno5,cu,cu-kl,hllc if the case allows them, and its own]
     #[arg(long, alias = "method", value_name = "METHOD,...", value_delimiter = ',', conflicts_with_all = ["scheme", "reconstruction"])]
     methods: Vec<Method>,
     /// Each of these fluxes with each of those reconstructions [default: the case's]
@@ -82,7 +84,7 @@ impl MethodOptions {
     /// `common`, once for each method.
     pub fn over(&self, case: &Case, common: &Settings) -> Vec<Settings> {
         let mut all: Vec<Settings> = Vec::new();
-        for method in self.chosen(common) {
+        for method in self.chosen(case, common) {
             let reconstruction = Some(method.reconstruction.unwrap_or_default());
             let own = case.settings_with(reconstruction, None).integrator;
             for &integrator in or_own(&self.integrator, &own) {
@@ -106,7 +108,7 @@ impl MethodOptions {
         all
     }
 
-    fn chosen(&self, common: &Settings) -> Vec<Method> {
+    fn chosen(&self, case: &Case, common: &Settings) -> Vec<Method> {
         let method = |scheme, reconstruction| Method {
             scheme: Some(scheme),
             reconstruction: Some(reconstruction),
@@ -116,8 +118,10 @@ impl MethodOptions {
             return self.methods.clone();
         }
         if self.scheme.is_empty() && self.reconstruction.is_empty() {
-            let all = USUAL
+            let usual = if case.gases().is_empty() { &USUAL[..] } else { &USUAL_WITH_GASES };
+            let all = usual
                 .iter()
+                .filter(|&&name| name != "weno5" || !case.grid().is_stretched())
                 .flat_map(|name| name.parse())
                 .chain([method(common.scheme, common.reconstruction)]);
             // Nobody asked for weno5 here, so it keeps the one integrator that it can have.

@@ -133,7 +133,8 @@ impl Reading<'_> {
         let gas = variables - run.gases().tracer_count().all;
         if run.gases().are_mixed() && run.gases != self.gases.list() {
             return Err(io::Error::other(format!(
-                "it is from a run with the gases {:.200}, and this case needs the same [[gas]] entries, in that order",
+                "it is from a run with the gases {:.200}, and this case needs the same [[gas]] entries, in that \
+                 order and with each `gamma`, `gas_constant` and `p_inf` as in its run.json",
                 Vec::from_iter(run.gases().names()).join(", ")
             )));
         }

@@ -68,7 +68,7 @@ impl Quantity {
     /// A temperature counts only where the others do not make a state, since `t` may be the time.
     fn all_named(names: &[String], reading: &Reading) -> Vec<Option<Self>> {
         let headings = Heading::all(names);
-        let own = reading.gases.after(reading.tracers);
+        let own = reading.gases.names_after(reading.tracers);
         let tracers = own.iter().chain(reading.run.iter().flat_map(|run| &run.tracers));
         let quantity = |(text, heading): (&String, &Heading)| {
             Self::named(heading.name, reading)
@@ -231,6 +231,9 @@ impl Reading<'_> {
             )
         })?;
         let roles = self.roles(&sheet.header)?;
+        if self.path.ends_with("final.csv") && roles.gases.iter().flatten().count() > 1 {
+            self.note("lacks the mass of each gas, so the gases of a mixed cell are put at one temperature; to keep their masses, start from the run's folder");
+        }
         let used = roles.used();
         let (columns, lines) = sheet.columns(&used)?;
         let value = |name, row: usize| {
