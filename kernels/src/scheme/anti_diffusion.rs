@@ -59,15 +59,23 @@ pub fn complete_anti_diffusion<R: Real, const N: usize>(
 
     let kinetic_energy = (u_star * u_star + v_star.dot(v_star)).times(0.5);
     let internal_energy = fan.specific_energy - kinetic_energy;
-    let spare_energy = match mean_gas(fan, [b_minus, b_plus]) {
-        Some(gas) => {
-            internal_energy
-                - gas.big_pi / ((gas.big_gamma + u_star.constant(1.0)) * fan.star.density)
-        }
-        None => internal_energy,
-    };
+    // A stiffened gas cannot spare p_inf/rho of that, which is this fraction.
+    let bound = mean_gas(fan, [b_minus, b_plus]).map(
+        #[inline(always)]
+        |gas| (gas.big_pi, (gas.big_gamma + u_star.constant(1.0)) * fan.star.density),
+    );
     // A cheap test first, which holds wherever the limit acts.
-    if safeguards.trigger(spare_energy.less_than(shear_energy + shear_energy)) {
+    let may_be_too_sharp = match bound {
+        Some((numerator, denominator)) => {
+            ((internal_energy - (shear_energy + shear_energy)) * denominator).less_than(numerator)
+        }
+        None => internal_energy.less_than(shear_energy + shear_energy),
+    };
+    if safeguards.trigger(may_be_too_sharp) {
+        let spare_energy = match bound {
+            Some((numerator, denominator)) => internal_energy - numerator / denominator,
+            None => internal_energy,
+        };
         let limit = shear_energy_limit(spare_energy);
         let too_sharp = limit.less_than(shear_energy);
         shear = Tangential::select(too_sharp, shear * (limit / shear_energy).sqrt(), shear);

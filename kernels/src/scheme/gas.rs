@@ -181,7 +181,11 @@ impl<R: Real> Gas<R> {
         mut state: Primitives<R, N>,
     ) -> FaceState<R, N> {
         // The gas at a face may be softer than that of its cell, and unable to bear the same tension.
-        if let Some(gas) = self.stiffened {
+        // A cheap test comes first, which holds wherever that matters.
+        let (given, zero) = (state.pressure, state.pressure.zero());
+        if let Some(gas) = self.stiffened
+            && R::bits(given.min(given + gas.big_pi.times(2.0)).less_than(zero)) != 0
+        {
             let p_inf = gas.p_inf();
             state.pressure = state.pressure.max(p_inf.abs().times(LEAST_STIFFNESS) - p_inf);
         }

@@ -87,6 +87,14 @@ impl StateFormula {
     #[inline]
     fn gas_at(&self, point: &Point) -> LocalGas {
         let unless_given = |tracer| self.gases.pure_fraction(self.gas, tracer);
+        if !self.volumes.is_empty()
+            && let Ok(volumes) = self.volumes_at(point)
+        {
+            let pressure = self.parts[4].expression.value(point);
+            return self
+                .gases
+                .local(|tracer| self.gases.mixed_fraction(&volumes, pressure, tracer));
+        }
         self.gases
             .local(|tracer| self.fraction(tracer, point).unwrap_or_else(|| unless_given(tracer)))
     }
