@@ -197,8 +197,10 @@ impl<S: Simd, T: Element> Loops<'_, S, T> {
         out: &mut Predictions<T>,
         range: Range<usize>,
     ) {
-        for axis in 0..1 + usize::from(self.constants.is_2d) {
-            self.slopes(axis, stencils[axis], &mut out.half_slopes[axis], range.clone());
+        for (axis, stencil) in
+            stencils.iter().enumerate().take(1 + usize::from(self.constants.is_2d))
+        {
+            self.slopes(axis, stencil, &mut out.half_slopes[axis], range.clone());
         }
         match self.constants.mixing {
             Some(_) => self.half_step::<true>(stencils[0], sources, out, range),
