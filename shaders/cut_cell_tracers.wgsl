@@ -92,11 +92,14 @@ fn tracer_flux(item: Item, carrier: Carrier) -> Tracers {
     // With one gas, only the cell upwind is needed.
     let face = regular_face(item);
     let upwind = i32(carrier.x > 0.0);
-    var sides: array<Tracers, 2>;
+    var left = Tracers();
+    var right = Tracers();
     for (var back = select(upwind, 0, MIXED); back <= select(upwind, 1, MIXED); back++) {
-        sides[back] = regular_fractions(face.after - vec2(1 - face.axis, face.axis) * back, face.axis, real(2 * back - 1));
+        let side = regular_fractions(face.after - vec2(1 - face.axis, face.axis) * back, face.axis, real(2 * back - 1));
+        left = select(left, side, back == 1);
+        right = select(right, side, back == 0);
     }
-    return upwind_flux(carrier, sides[1], sides[0]);
+    return upwind_flux(carrier, left, right);
 }
 
 // `source` is the gas at which its sources are taken, and `gas_inflow` what flows into that.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Floats, gas_components, velocity_names
+from ._arrays import Floats, velocity_names
 from ._case import Case
 
 

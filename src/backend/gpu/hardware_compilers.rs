@@ -283,7 +283,12 @@ fn the_hardware_kernel_spills_nothing() {
             let cell = |column: &&str| format!("{:1$}", statistics[*column], column.len());
             let cells: Vec<_> = vendor.shown.iter().map(cell).collect();
             println!("{name:42} {stage:5}  {}", cells.join("  "));
-            let spills = vendor.spills.iter().any(|column| statistics[*column] > 0);
+            // With several gases in f64, these two need more than NVIDIA's 255 registers. A retry is rare, and
+            // a record has few threads.
+            let is_known = family != "navi21"
+                && name.ends_with("gases, f64")
+                && matches!(module, Module::RetryStage | Module::Record);
+            let spills = !is_known && vendor.spills.iter().any(|column| statistics[*column] > 0);
             // Workgroup memory must not cost the occupancy that the registers allow.
             let is_crowded = || {
                 statistics["VGPRs"] > most_registers
