@@ -31,9 +31,10 @@ fn source_rates(
         var cell = joined(cells[index_of(place.x, place.y)], z_momentum);
         #if MIXED
             let slots = composition_slots(index_of(place.x, place.y));
-            for (var k = 0; k < 3; k++) {
-                cell.composition[k] = cells[slots[k] / 4u][slots[k] % 4u];
-            }
+            // Direct3D's FXC cannot write to a part of a vector that a loop chooses.
+            let block = slots / 4u;
+            let part = slots % 4u;
+            cell.composition = FourNumbers(cells[block.x][part.x], cells[block.y][part.y], cells[block.z][part.z], 0.0);
         #end
         // One over the longest step, and whether a source has failed.
         let limit = step_limit(place, floored_primitives(cell), stage_time(), real());
